@@ -1,0 +1,1 @@
+//! Upper and lower bounds on the cost of a placement, and what they rule out.

@@ -1,0 +1,25 @@
+//! Shortest paths with one tie rule.
+//!
+//! A site prefers the source with the least **(distance, hops, source id)**, and its next hop is the
+//! lowest neighbour that lies on such a path. So even with ties and zero lengths each source's cell
+//! is connected and closed under "next hop", and all functions here agree with each other.
+//!
+//! ```
+//! use replan_graph::{Graph, SiteId};
+//!
+//! let path = Graph::unweighted(3, [(0, 1), (1, 2)])?;
+//! let [left, middle, right] = [0, 1, 2].map(SiteId::new);
+//! let cells = replan_paths::nearest_sources(&path, &[right, left]);
+//! assert_eq!(cells.source(middle), Some(left));
+//! assert_eq!(replan_paths::all_pairs(&path).distance(left, right), 2);
+//! # Ok::<(), replan_graph::GraphError>(())
+//! ```
+
+mod cells;
+mod matrix;
+
+pub use cells::{Bridge, Cells, nearest_sources, single_source};
+pub use matrix::{DistanceMatrix, all_pairs, all_pairs_until};
+
+/// The distance between sites that no path joins. It can be added to itself without overflow.
+pub const UNREACHABLE: replan_graph::Length = i64::MAX / 2;

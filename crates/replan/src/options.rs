@@ -1,0 +1,92 @@
+//! How to search: budgets, the engine, and watching progress.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use replan_graph::SiteId;
+use replan_model::Decimal;
+
+/// Which algorithm to run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whatever is predicted to prove the answer soonest.
+    #[default]
+    Auto,
+    /// Kalpakis and Dasgupta's dynamic program alone, with no bounds and no branching.
+    Dp,
+    /// The dynamic program for large networks of width 1 or 2.
+    Envelope,
+    /// Local search and a quick lower bound, with no attempt at a proof.
+    Heuristic,
+}
+
+/// What the search is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Computing distances.
+    Distances,
+    /// Finding a tree decomposition.
+    Decomposition,
+    /// Looking for a cheaper placement.
+    LocalSearch,
+    /// Raising the lower bound.
+    Bounds,
+    /// Running a dynamic program.
+    DynamicProgram,
+    /// Branching on sites.
+    Branching,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Distances => "distances",
+            Self::Decomposition => "decomposition",
+            Self::LocalSearch => "local search",
+            Self::Bounds => "bounds",
+            Self::DynamicProgram => "dynamic program",
+            Self::Branching => "branching",
+        })
+    }
+}
+
+/// The state of a running search.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub stage: Stage,
+    /// The cost of the best placement so far.
+    pub best_cost: Option<Decimal>,
+    /// No placement costs less.
+    pub lower_bound: Decimal,
+}
+
+/// Called from any thread, often, whenever the [`Progress`] may have changed. It must be quick.
+pub type ProgressCallback = Arc<dyn Fn(&Progress) + Send + Sync>;
+
+/// How to search. The default runs until it has a proof.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Which algorithm to run.
+    pub engine: Engine,
+    /// How long the call may take.
+    pub time_limit: Option<Duration>,
+    /// The bytes that the search may hold, beyond the problem itself.
+    pub memory_limit: Option<usize>,
+    /// Stop once `(cost - bound) / cost` is at most this fraction.
+    pub gap: f64,
+    /// The number of threads; by default, those of the current rayon pool.
+    pub threads: Option<usize>,
+    /// A placement to start the search from. It is ignored if it breaks a limit.
+    pub start: Vec<SiteId>,
+    /// Set from any thread to end the search with the best placement so far.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// Told how the search is going.
+    pub progress: Option<ProgressCallback>,
+}
