@@ -12,6 +12,9 @@
 
 mod components;
 mod convert;
+#[cfg(feature = "generate")]
+#[doc(hidden)]
+pub mod generate;
 mod graph;
 mod names;
 
