@@ -1,0 +1,25 @@
+//! One module for each command.
+
+mod cost;
+mod solve;
+
+use anyhow::Result;
+
+use crate::context::Context;
+use crate::status::Status;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Solve(solve::Solve),
+    Cost(cost::Cost),
+}
+
+impl Command {
+    /// An error ends the process with its message and, unless `Status::report` knows better, status 2.
+    pub fn run(&self, context: &Context) -> Result<Status> {
+        match self {
+            Self::Solve(command) => command.run(context),
+            Self::Cost(command) => command.run(context),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Flags that several commands share, and how they become the library's types.
+
+mod limits;
+mod search;
+mod sites;
+mod values;
+
+pub use limits::LimitArgs;
+pub use search::SearchArgs;
+pub use sites::find_sites;
+pub use values::TimeLimit;

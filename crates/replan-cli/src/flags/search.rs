@@ -1,0 +1,71 @@
+//! How to search.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use replan::{Engine, Network, Options};
+
+use super::{TimeLimit, values};
+use crate::context::Context;
+use crate::{interrupt, memory};
+
+/// The flags that steer and limit a search.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchArgs {
+    /// Stop after this long with the best placement so far; "none" for no limit
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        default_value = "60",
+        allow_negative_numbers = true
+    )]
+    pub time_limit: TimeLimit,
+    /// The most memory for the whole process, such as 512M [default: under 2G]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub memory_limit: Option<usize>,
+    /// Stop once the cost is proven to be within this of the optimum
+    #[arg(long, value_name = "PERCENT", value_parser = values::percent, allow_negative_numbers = true)]
+    gap: Option<f64>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The algorithm
+    #[arg(long, value_enum, default_value_t = EngineName::Auto)]
+    engine: EngineName,
+    /// A tree decomposition of the network, in the PACE format
+    #[arg(long, value_name = "FILE.td")]
+    pub decomposition: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum EngineName {
+    /// Whatever is predicted to prove the answer soonest
+    Auto,
+    /// The dynamic program of Kalpakis and Dasgupta, with no bounds and no branching
+    Dp,
+    /// The dynamic program for large networks of width 1 or 2
+    Envelope,
+    /// Local search and a quick lower bound, with no attempt at a proof
+    Heuristic,
+}
+
+impl SearchArgs {
+    /// The options for a search that begins now: it gets the time and the memory that reading has
+    /// left. From here on Ctrl-C ends the search and not the process.
+    pub fn options(&self, context: &Context, _network: &Network) -> Result<Options> {
+        let mut options = Options::default();
+        options.engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Dp => Engine::Dp,
+            EngineName::Envelope => Engine::Envelope,
+            EngineName::Heuristic => Engine::Heuristic,
+        };
+        options.gap = self.gap.unwrap_or(0.0);
+        options.threads = self.threads.map(usize::from);
+        options.memory_limit = Some(memory::left_for_search(self.memory_limit, options.threads));
+        options.time_limit = self.time_limit.left_since(context.started);
+        options.interrupt = Some(interrupt::flag());
+        Ok(options)
+    }
+}

@@ -1,0 +1,119 @@
+//! The fields of a placement and of its proof.
+
+use replan::{Costs, Names, Placement, Problem, SiteId, Solution, SolveError};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::Number;
+
+/// How a search ended, without the site-by-site assignment. It serialises as a map, so
+/// `#[serde(flatten)]` can put other fields beside it.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome<'a> {
+    names: &'a Names,
+    result: Result<&'a Solution, &'a SolveError>,
+}
+
+impl<'a> Outcome<'a> {
+    /// The view of what solving `problem` returned.
+    pub fn new(problem: &'a Problem, result: Result<&'a Solution, &'a SolveError>) -> Self {
+        let names = problem.network().names();
+        Self { names, result }
+    }
+}
+
+impl Serialize for Outcome<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        match self.result {
+            Ok(solution) => {
+                proof_fields(&mut map, solution)?;
+                placement_fields(&mut map, self.names, &solution.placement)?;
+            }
+            Err(error) => failure_fields(&mut map, error)?,
+        }
+        map.end()
+    }
+}
+
+fn proof_fields<M: SerializeMap>(map: &mut M, solution: &Solution) -> Result<(), M::Error> {
+    match solution.stopped {
+        None => map.serialize_entry("status", "optimal")?,
+        Some(stop) => {
+            map.serialize_entry("status", "feasible")?;
+            map.serialize_entry("stopped", &format_args!("{stop}"))?;
+            map.serialize_entry("gap", &solution.gap())?;
+        }
+    }
+    map.serialize_entry("lower_bound", &Number(solution.lower_bound))?;
+    if let Some(error) = solution.rounding_error {
+        map.serialize_entry("rounding_error", &error)?;
+    }
+    map.serialize_entry("width", &solution.width)
+}
+
+fn failure_fields<M: SerializeMap>(map: &mut M, error: &SolveError) -> Result<(), M::Error> {
+    match error {
+        SolveError::Infeasible(_) => map.serialize_entry("status", "infeasible")?,
+        SolveError::Stopped(stop) => {
+            map.serialize_entry("status", "unknown")?;
+            map.serialize_entry("stopped", &format_args!("{stop}"))?;
+        }
+        _ => map.serialize_entry("status", "error")?,
+    }
+    map.serialize_entry("reason", &format_args!("{error}"))
+}
+
+pub(super) fn placement_fields<M: SerializeMap>(
+    map: &mut M,
+    names: &Names,
+    placement: &Placement,
+) -> Result<(), M::Error> {
+    map.serialize_entry("cost", &CostFields::from(placement.cost))?;
+    map.serialize_entry("replicas", &ids(names, &placement.replicas))?;
+    let links = placement.write_tree.iter();
+    let ends = links.map(|link| link.replicas.map(|site| names.id(site)));
+    map.serialize_entry("write_tree", &List(ends))
+}
+
+#[derive(serde::Serialize)]
+pub(super) struct CostFields {
+    total: Number,
+    access: Number,
+    update: Number,
+    storage: Number,
+}
+
+impl From<Costs> for CostFields {
+    fn from(cost: Costs) -> Self {
+        Self {
+            total: Number(cost.total),
+            access: Number(cost.access),
+            update: Number(cost.update),
+            storage: Number(cost.storage),
+        }
+    }
+}
+
+pub(super) fn ids<'a>(names: &'a Names, sites: &'a [SiteId]) -> impl Serialize + 'a {
+    List(sites.iter().map(|&site| names.id(site)))
+}
+
+/// An array that is written straight from an iterator.
+pub(crate) struct List<I>(pub I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
+    }
+}
+
+/// Each site's replica.
+pub struct Assignment<'a>(pub &'a Names, pub &'a Placement);
+
+impl Serialize for Assignment<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let id = |site| self.0.id(site);
+        let sites = self.1.assignment.iter().enumerate();
+        serializer.collect_map(sites.map(|(at, replica)| (id(SiteId::new(at)), replica.map(id))))
+    }
+}
