@@ -25,6 +25,7 @@ mod network;
 mod placement;
 mod problem;
 mod scale;
+mod shortlist;
 #[cfg(feature = "testing")]
 #[doc(hidden)]
 pub mod testing;
@@ -39,4 +40,6 @@ pub use metric::Metric;
 pub use network::{CoordinateSystem, Coordinates, Network};
 pub use placement::{Costs, Placement, PriceError, WriteLink};
 pub use problem::{Problem, ProblemError};
+#[doc(hidden)]
+pub use shortlist::{ListedLabel, ListedLink, Shortlist};
 pub use workload::{Limits, Workload, WritePolicy};

@@ -1,0 +1,5 @@
+//! Set partitions for dynamic programs on graphs.
+
+mod packed;
+
+pub use packed::PackedPartition;
