@@ -1,0 +1,159 @@
+//! A first placement, in the time of a few shortest-path searches.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use replan_graph::{Graph, Length, SiteId};
+use replan_model::{Candidate, Instance, Role};
+use replan_paths::{Cells, UNREACHABLE, nearest_sources, single_source};
+
+/// The greedy cover may scan the network this many times before it settles for nearest sites.
+const COVER_SCANS: usize = 12;
+
+/// An allowed placement, in O(m log n) time and O(n) space.
+///
+/// It finds one whenever one exists, unless both the reach and the replica count are limited: that
+/// is set cover, and `None` then proves nothing.
+pub fn first_placement(instance: &Instance) -> Option<Candidate> {
+    instance.evaluate(first_replicas(instance)?)
+}
+
+/// A set that keeps every limit except perhaps `max`; `None` proves that no placement exists.
+pub(super) fn first_replicas(instance: &Instance) -> Option<Vec<SiteId>> {
+    let graph = instance.graph();
+    let is_allowed = |site: &SiteId| instance.role[site.index()] != Role::Forbidden;
+    let allowed: Vec<SiteId> = graph.sites().filter(is_allowed).collect();
+    let mut replicas: Vec<SiteId> = instance.sites_with(Role::Required).collect();
+    if instance.min > allowed.len().min(instance.max) || replicas.len() > instance.max {
+        return None;
+    }
+    if instance.limits_reach() {
+        cover(instance, &allowed, &mut replicas)?;
+    }
+    if replicas.is_empty() {
+        let from_centre = single_source(graph, centre(instance));
+        let demand: i64 = instance.demand.iter().sum();
+        let estimate = |site: &&SiteId| {
+            instance.price[site.index()] + demand / 2 * from_centre.distance(**site)
+        };
+        replicas.extend(allowed.iter().min_by_key(estimate));
+    }
+    if replicas.len() < instance.min {
+        fill(instance, allowed, &mut replicas);
+    }
+    Some(replicas)
+}
+
+/// The site that splits the demand evenly in a shortest-path tree.
+fn centre(instance: &Instance) -> SiteId {
+    let graph = instance.graph();
+    let busiest = graph.sites().max_by_key(|v| instance.demand[v.index()]);
+    let root = busiest.unwrap_or_default();
+    let tree = single_source(graph, root);
+    let mut deepest_first: Vec<SiteId> = graph.sites().collect();
+    deepest_first.sort_by_cached_key(|&site| Reverse(tree.hops(site)));
+    let total: i64 = instance.demand.iter().sum();
+    let mut load = instance.demand.clone();
+    for site in deepest_first {
+        match tree.next_hop(site) {
+            Some(next) if load[site.index()] <= total / 2 => {
+                load[next.index()] += load[site.index()];
+            }
+            _ => return site,
+        }
+    }
+    root
+}
+
+/// Adds the cheapest-looking sites until there are `min`.
+fn fill(instance: &Instance, mut allowed: Vec<SiteId>, replicas: &mut Vec<SiteId>) {
+    let cells = nearest_sources(instance.graph(), replicas);
+    allowed.retain(|&site| cells.hops(site) > 0);
+    allowed.sort_by_cached_key(|&site| {
+        let rate = instance.tree_rate - instance.demand[site.index()];
+        instance.price[site.index()] + rate * cells.distance(site)
+    });
+    replicas.extend(&allowed[..instance.min - replicas.len()]);
+}
+
+/// Adds replicas until every site has one in reach. The uncovered site whose reach ends farthest
+/// from the centre takes the most central site that it can, which on a tree needs the fewest.
+fn cover(instance: &Instance, allowed: &[SiteId], replicas: &mut Vec<SiteId>) -> Option<()> {
+    let graph = instance.graph();
+    let reach = |site: SiteId| instance.reach[site.index()];
+    let nearest = nearest_sources(graph, allowed);
+    let mut limited: Vec<SiteId> = graph.sites().filter(|&v| reach(v) < UNREACHABLE).collect();
+    if limited.iter().any(|&v| nearest.distance(v) > reach(v)) {
+        return None;
+    }
+    let longest = limited.iter().map(|&site| reach(site)).max()?;
+    let from_centre: Cells = single_source(graph, centre(instance));
+    limited.sort_by_cached_key(|&site| reach(site) - from_centre.distance(site));
+
+    let (mut served, mut ball) = (Flood::new(graph), Flood::new(graph));
+    served.spread(replicas, longest);
+    let allowance = COVER_SCANS * (graph.site_count() + 2 * graph.link_count()) + (1 << 20);
+    for site in limited {
+        if served.distance[site.index()] <= reach(site) {
+            continue;
+        }
+        if served.work + ball.work > allowance {
+            replicas.extend(nearest.source(site));
+            continue;
+        }
+        ball.spread(&[site], reach(site));
+        let choice = (ball.reached.iter().copied())
+            .filter(|v| instance.role[v.index()] != Role::Forbidden)
+            .min_by_key(|&v| (from_centre.distance(v), from_centre.hops(v)))?;
+        for v in &ball.reached {
+            ball.distance[v.index()] = UNREACHABLE;
+        }
+        replicas.push(choice);
+        served.spread(&[choice], longest);
+    }
+    replicas.sort_unstable();
+    replicas.dedup();
+    Some(())
+}
+
+/// Distances to a growing set of sources.
+struct Flood<'a> {
+    graph: &'a Graph,
+    distance: Vec<Length>,
+    /// The sites that the last spread brought nearer.
+    reached: Vec<SiteId>,
+    work: usize,
+}
+
+impl<'a> Flood<'a> {
+    fn new(graph: &'a Graph) -> Self {
+        Self {
+            graph,
+            distance: vec![UNREACHABLE; graph.site_count()],
+            reached: Vec::new(),
+            work: 0,
+        }
+    }
+
+    fn spread(&mut self, sources: &[SiteId], radius: Length) {
+        self.reached.clear();
+        let mut heap: BinaryHeap<_> = sources.iter().map(|&site| Reverse((0, site))).collect();
+        for site in sources {
+            self.distance[site.index()] = 0;
+        }
+        while let Some(Reverse((distance, site))) = heap.pop() {
+            if distance > self.distance[site.index()] {
+                continue;
+            }
+            self.reached.push(site);
+            self.work += 1 + self.graph.neighbours(site).len();
+            for (head, length) in self.graph.arcs(site) {
+                let offer = distance + length;
+                if offer <= radius && offer < self.distance[head.index()] {
+                    self.distance[head.index()] = offer;
+                    heap.push(Reverse((offer, head)));
+                }
+            }
+        }
+    }
+}
