@@ -5,7 +5,7 @@
 //! is connected and closed under "next hop", and all functions here agree with each other.
 //!
 //! ```
-//! use replan_graph::{Graph, SiteId};
+//! use replan_paths::{Graph, SiteId};
 //!
 //! let path = Graph::unweighted(3, [(0, 1), (1, 2)])?;
 //! let [left, middle, right] = [0, 1, 2].map(SiteId::new);
@@ -20,6 +20,7 @@ mod matrix;
 
 pub use cells::{Bridge, Cells, nearest_sources, single_source};
 pub use matrix::{DistanceMatrix, all_pairs, all_pairs_until};
+pub use replan_graph::{Graph, GraphError, Length, Link, SiteId};
 
 /// The distance between sites that no path joins. It can be added to itself without overflow.
-pub const UNREACHABLE: replan_graph::Length = i64::MAX / 2;
+pub const UNREACHABLE: Length = i64::MAX / 2;
