@@ -1,14 +1,32 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod deps;
+mod dist;
+mod install;
+mod shell;
+mod spark;
+
 use clap::Parser;
 
 /// Development tasks for the replan workspace.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
-enum Task {}
+enum Task {
+    /// Check that each crate uses only the crates that it may
+    Deps,
+    /// Build a release archive in target/dist
+    Dist(dist::Dist),
+    /// Install the command and use the libraries outside the checkout, as a new user would
+    InstallCheck,
+    /// Run the Spark job on this machine, and compare it with a plain batch run
+    Spark,
+}
 
 fn main() -> anyhow::Result<()> {
-    Task::try_parse()
-        .map(|task| match task {})
-        .map_err(Into::into)
+    match Task::parse() {
+        Task::Deps => deps::run(),
+        Task::Dist(task) => task.run(),
+        Task::InstallCheck => install::check(),
+        Task::Spark => spark::check(),
+    }
 }

@@ -1,0 +1,54 @@
+//! Where things are, and running other programs.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+/// The top of the workspace.
+pub fn root() -> &'static Path {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().expect("xtask lies inside the workspace")
+}
+
+/// Where builds go.
+pub fn target() -> PathBuf {
+    root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// Cargo with these blank-separated arguments, at the top of the workspace.
+pub fn cargo(arguments: &str) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root());
+    command.args(arguments.split_whitespace());
+    command
+}
+
+/// Runs `command`, which must succeed.
+pub fn run(command: &mut Command) -> Result<()> {
+    capture(command.stdout(Stdio::inherit())).map(drop)
+}
+
+/// Runs `command`, which must succeed, and returns its standard output.
+pub fn capture(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output();
+    let output = output.with_context(|| format!("cannot start {command:?}"))?;
+    ensure!(output.status.success(), "{command:?}: {}", output.status);
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// Builds the `replan` command for release, and returns its path.
+pub fn release_binary() -> Result<PathBuf> {
+    run(&mut cargo("build --release --locked --package replan-cli"))?;
+    Ok(target().join(format!("release/replan{}", env::consts::EXE_SUFFIX)))
+}
+
+/// Makes `folder` exist with nothing in it.
+pub fn empty_folder(folder: PathBuf) -> Result<PathBuf> {
+    if folder.exists() {
+        fs::remove_dir_all(&folder)?;
+    }
+    fs::create_dir_all(&folder)?;
+    Ok(folder)
+}
