@@ -1,0 +1,91 @@
+//! The guesses that reading a file took.
+
+use std::fmt;
+
+use crate::wording::printable;
+
+/// What an [`Assumption`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AssumptionKind {
+    /// The format, where the content fits more than one.
+    Format,
+    /// The text encoding.
+    Encoding,
+    /// A table's header, title or comments, or how links name their ends.
+    Layout,
+    /// A decimal mark or a unit.
+    Numbers,
+    /// Where lengths came from.
+    Lengths,
+    /// What coordinates mean, or where sites without any are.
+    Coordinates,
+    /// Links from a site to itself were dropped.
+    SelfLoops,
+    /// Several links between two sites became one.
+    ParallelLinks,
+    /// Directed links were taken as undirected.
+    Directed,
+    /// Smaller components were left out.
+    Components,
+    /// Where reads came from.
+    Reads,
+    /// Where writes came from.
+    Writes,
+    /// Where storage prices came from.
+    Storage,
+    /// The file sets the number of replicas.
+    ReplicaCount,
+}
+
+impl AssumptionKind {
+    /// A stable name in `snake_case`, for machines.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Format => "format",
+            Self::Encoding => "encoding",
+            Self::Layout => "layout",
+            Self::Numbers => "numbers",
+            Self::Lengths => "lengths",
+            Self::Coordinates => "coordinates",
+            Self::SelfLoops => "self_loops",
+            Self::ParallelLinks => "parallel_links",
+            Self::Directed => "directed",
+            Self::Components => "components",
+            Self::Reads => "reads",
+            Self::Writes => "writes",
+            Self::Storage => "storage",
+            Self::ReplicaCount => "replica_count",
+        }
+    }
+}
+
+/// One guess. It displays as one line that names what it touched and the flag that changes it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// What it is about.
+    pub kind: AssumptionKind,
+    /// The line to show, free of control characters.
+    pub message: String,
+}
+
+impl fmt::Display for Assumption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+/// The assumptions made so far.
+#[derive(Debug, Default)]
+pub(crate) struct Notes(pub Vec<Assumption>);
+
+impl Notes {
+    pub fn add(&mut self, kind: AssumptionKind, message: impl AsRef<str>) {
+        let message = printable(message.as_ref());
+        let assumption = Assumption { kind, message };
+        if !self.0.contains(&assumption) {
+            self.0.push(assumption);
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! What a file says, before any rule is applied. Every reader fills in a [`Draft`].
+
+mod attributes;
+mod ids;
+mod values;
+
+use replan_graph::{Names, SiteId, nearest_names};
+use replan_model::CoordinateSystem;
+
+pub(crate) use self::attributes::{Attributes, Cell, ColumnId};
+pub(crate) use self::ids::Ids;
+pub(crate) use self::values::Reading;
+use crate::Error;
+use crate::synonyms::LABEL;
+use crate::text::Text;
+use crate::wording::{listed, quoted};
+
+/// The place of a site that a link has named, but that is not declared yet.
+const UNDECLARED: u32 = u32::MAX;
+
+/// A link as the file gives it.
+#[derive(Clone, Copy)]
+pub(crate) struct DraftLink {
+    pub from: SiteId,
+    pub to: SiteId,
+    pub at: u32,
+    pub directed: bool,
+}
+
+pub(crate) struct Draft<'a> {
+    pub text: Text<'a>,
+    pub ids: Ids,
+    /// Where each site was declared.
+    declared_at: Vec<u32>,
+    pub links: Vec<DraftLink>,
+    pub site_attributes: Attributes<'a>,
+    pub link_attributes: Attributes<'a>,
+    /// What the file says its `x` and `y` mean.
+    pub coordinates: Option<CoordinateSystem>,
+    /// The attribute that this format keeps lengths in, when none has a usual name.
+    pub fallback_length: Option<&'static str>,
+    /// The number of replicas that the file asks for.
+    pub replica_count: Option<usize>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(text: Text<'a>) -> Self {
+        Self {
+            text,
+            ids: Ids::default(),
+            declared_at: Vec::new(),
+            links: Vec::new(),
+            site_attributes: Attributes::new(text),
+            link_attributes: Attributes::new(text),
+            coordinates: None,
+            fallback_length: None,
+            replica_count: None,
+        }
+    }
+
+    /// The site with this id, which is added if it is new.
+    #[inline]
+    pub fn site(&mut self, id: &str) -> SiteId {
+        self.ids.get(id).unwrap_or_else(|| {
+            self.declared_at.push(UNDECLARED);
+            self.ids.add(id)
+        })
+    }
+
+    /// As [`site`](Self::site), for formats in which each site is declared exactly once.
+    pub fn declare(&mut self, id: &str, at: usize) -> Result<SiteId, Error> {
+        if id.is_empty() {
+            return Err(self.text.invalid(at, "this node has no id"));
+        }
+        let site = self.site(id);
+        match std::mem::replace(&mut self.declared_at[site.index()], at as u32) {
+            UNDECLARED => Ok(site),
+            first => {
+                let (id, line) = (quoted(id), self.text.line(first as usize));
+                let message =
+                    format!("the id {id} is already used on line {line}; ids must differ");
+                Err(self.text.invalid(at, message))
+            }
+        }
+    }
+
+    /// Adds a link and returns its row.
+    #[inline]
+    pub fn link(&mut self, from: SiteId, to: SiteId, directed: bool, at: usize) -> usize {
+        let at = at as u32;
+        self.links.push(DraftLink {
+            from,
+            to,
+            at,
+            directed,
+        });
+        self.links.len() - 1
+    }
+
+    /// Refuses a link to a site that was never declared.
+    pub fn check_declared(&self) -> Result<(), Error> {
+        let declared = |site: SiteId| self.declared_at[site.index()] != UNDECLARED;
+        for link in &self.links {
+            let Some(site) = [link.from, link.to].into_iter().find(|&end| !declared(end)) else {
+                continue;
+            };
+            let id = |site| self.ids.names.id(site);
+            let known = (0..self.ids.len())
+                .map(SiteId::new)
+                .filter(|&site| declared(site));
+            let nearest = nearest_names(id(site), known.map(id));
+            let message = format!(
+                "a link ends at {}, but no node has that id; the nearest ids are {}",
+                quoted(id(site)),
+                listed(nearest.iter().map(|name| quoted(name)), nearest.len(), 5)
+            );
+            return Err(self.text.invalid(link.at as usize, message));
+        }
+        Ok(())
+    }
+
+    /// The ids with their labels, if the sites have any.
+    pub fn labelled_names(&self) -> Option<Names> {
+        let &(_, column) = self.site_attributes.candidates(&LABEL).first()?;
+        let mut labels = vec![None; self.ids.len()];
+        for cell in self.site_attributes.cells(column) {
+            labels[cell.row] = Some(cell.text.trim());
+        }
+        let mut names = Names::default();
+        for (site, label) in labels.into_iter().enumerate() {
+            let id = self.ids.names.id(SiteId::new(site));
+            names.push(id, label.filter(|&label| label != id));
+        }
+        Some(names)
+    }
+}

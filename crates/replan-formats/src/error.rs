@@ -1,0 +1,91 @@
+//! Why a file was refused.
+
+use std::fmt;
+
+use crate::wording::printable;
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The file could not be read.
+    Io,
+    /// The file breaks its format's grammar.
+    Syntax,
+    /// A value or a name is wrong or missing.
+    Value,
+    /// The file can be read in several ways, and an option must choose.
+    Ambiguous,
+    /// The file is past a limit on size, nesting or counts.
+    Limit,
+}
+
+/// A refusal. It displays as one line: the file, the place, the cause and what to do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    file: String,
+    line: Option<u64>,
+    column: Option<u64>,
+    message: String,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, file: &str, message: impl fmt::Display) -> Self {
+        Self(Box::new(Details {
+            kind,
+            file: file.to_owned(),
+            line: None,
+            column: None,
+            message: printable(&message.to_string()),
+        }))
+    }
+
+    pub(crate) fn on_line(mut self, line: u64) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn in_column(mut self, column: u64) -> Self {
+        self.0.column = Some(column);
+        self
+    }
+
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The name of the file at fault.
+    pub fn file(&self) -> &str {
+        &self.0.file
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// The cause and what to do, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&printable(&self.0.file))?;
+        if let Some(line) = self.0.line {
+            write!(f, ", line {line}")?;
+        }
+        if let Some(column) = self.0.column {
+            write!(f, ", column {column}")?;
+        }
+        write!(f, ": {}", self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}

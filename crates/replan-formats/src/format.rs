@@ -1,0 +1,86 @@
+//! The formats that can be read.
+
+use std::fmt;
+
+/// The format of a network file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// JSON with `nodes` and `edges` or `links`.
+    NodeLink,
+    /// A table with one link a row.
+    EdgeList,
+    /// A distance matrix, as a table or as nested JSON.
+    Matrix,
+    /// GraphML.
+    GraphMl,
+    /// The Graph Modelling Language.
+    Gml,
+    /// Graphviz's DOT.
+    Dot,
+    /// SNDlib, as text or as XML.
+    Sndlib,
+    /// A PACE or DIMACS graph.
+    Gr,
+    /// An OR-Library p-median problem.
+    Pmed,
+    /// The binary form that `replan prepare` writes.
+    Prepared,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[
+        Self::NodeLink,
+        Self::EdgeList,
+        Self::Matrix,
+        Self::GraphMl,
+        Self::Gml,
+        Self::Dot,
+        Self::Sndlib,
+        Self::Gr,
+        Self::Pmed,
+        Self::Prepared,
+    ];
+
+    /// The name that `--format` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NodeLink => "node-link",
+            Self::EdgeList => "edge-list",
+            Self::Matrix => "matrix",
+            Self::GraphMl => "graphml",
+            Self::Gml => "gml",
+            Self::Dot => "dot",
+            Self::Sndlib => "sndlib",
+            Self::Gr => "gr",
+            Self::Pmed => "pmed",
+            Self::Prepared => "prepared",
+        }
+    }
+
+    /// Other names that [`from_name`](Self::from_name) takes.
+    pub fn aliases(self) -> &'static [&'static str] {
+        match self {
+            Self::NodeLink => &["json", "nodelink"],
+            Self::EdgeList => &["csv", "tsv", "edges", "edgelist", "rocketfuel"],
+            Self::Dot => &["gv", "graphviz"],
+            Self::Gr => &["pace", "dimacs"],
+            Self::Pmed => &["orlib"],
+            _ => &[],
+        }
+    }
+
+    /// The format with this name or alias, in any letter case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        let mut all = Self::ALL.iter().copied();
+        all.find(|format| is_it(format.name()) || format.aliases().iter().any(|alias| is_it(alias)))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,40 @@
+//! Reads networks and workloads from the files that people already have.
+//!
+//! [`read`] gives a network with lengths and a workload; [`read_topology`] gives only who is linked
+//! to whom. Both tell the [`Format`] from the content, and return each guess as an [`Assumption`].
+//! Messages name the flags of the `replan` command, which match the fields of [`ReadOptions`].
+//!
+//! ```
+//! use replan_formats::{ReadOptions, Source};
+//!
+//! let links = Source::from_bytes("links.csv", "From;To;Latency\nZürich;Genève;2,5\n");
+//! let sites = Source::from_bytes("sites.csv", "site,reads\nZürich,90\nGenève,10\n");
+//! let loaded = replan_formats::read(links, Some(sites), &ReadOptions::default())?;
+//! assert_eq!(loaded.network.links()[0].2.to_string(), "2.5");
+//! assert_eq!(loaded.workload.reads, [90.into(), 10.into()]);
+//! # Ok::<(), replan_formats::Error>(())
+//! ```
+
+mod assumption;
+mod draft;
+mod error;
+mod format;
+mod limits;
+mod load;
+mod loaded;
+mod options;
+mod parse;
+mod resolve;
+mod source;
+mod synonyms;
+mod table;
+mod text;
+mod wording;
+
+pub use assumption::{Assumption, AssumptionKind};
+pub use error::{Error, ErrorKind};
+pub use format::Format;
+pub use load::{read, read_topology};
+pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
+pub use options::{Amount, DecimalMark, Directions, Lengths, Parallel, ReadOptions};
+pub use source::Source;

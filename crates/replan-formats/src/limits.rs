@@ -1,0 +1,18 @@
+//! Limits on input. `docs/limits.md` lists them for users.
+
+/// The bytes of one file, also after gunzip and decoding. Offsets and counts then fit 32 bits.
+pub(crate) const MAX_BYTES: usize = 2 << 30;
+
+/// How many times its own size a gzip stream may expand to, once past [`FREE_GUNZIP_BYTES`].
+/// Real networks stay below 50; a bomb reaches 1,000.
+pub(crate) const MAX_GZIP_RATIO: u64 = 250;
+pub(crate) const FREE_GUNZIP_BYTES: u64 = 64 << 20;
+
+/// Nested lists, objects, elements or subgraphs.
+pub(crate) const MAX_DEPTH: usize = 1000;
+
+/// The bytes of one number.
+pub(crate) const MAX_NUMBER_BYTES: usize = 1000;
+
+/// The different attribute names of sites, or of links.
+pub(crate) const MAX_ATTRIBUTES: usize = 100_000;

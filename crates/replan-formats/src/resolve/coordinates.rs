@@ -1,0 +1,131 @@
+//! Finding the sites' coordinates, and what they mean.
+
+use replan_model::{CoordinateSystem, Coordinates, DecimalError};
+
+use super::Sites;
+use crate::assumption::Notes;
+use crate::draft::{Attributes, ColumnId, Reading};
+use crate::synonyms::{LATITUDE, LONGITUDE};
+use crate::wording::quoted;
+use crate::{Error, ErrorKind};
+
+type Points = Vec<Option<[f64; 2]>>;
+
+/// The coordinates of every site in the file, if any has some. `declared` is what the file says
+/// of its `x` and `y`.
+pub(crate) fn find(
+    sites: Sites<'_>,
+    declared: Option<CoordinateSystem>,
+    notes: &mut Notes,
+) -> Result<Option<Coordinates>, Error> {
+    for layer in sites.layers.iter().rev() {
+        let best = |synonyms| layer.candidates(synonyms).first().map(|found| found.1);
+        let named = |name: &str| {
+            layer
+                .in_use()
+                .find(|&c| layer.name(c).eq_ignore_ascii_case(name))
+        };
+        let (points, meant) = if let (Some(x), Some(y)) = (best(&LONGITUDE), best(&LATITUDE)) {
+            (
+                columns(sites, layer, [x, y], notes)?,
+                Some(CoordinateSystem::Degrees),
+            )
+        } else if let Some(column) = named("pos").or_else(|| named("coordinates")) {
+            let points = pairs(sites, layer, column)?;
+            let fits = beyond_degrees(&points).is_none();
+            (
+                points,
+                declared.or(fits.then_some(CoordinateSystem::Degrees)),
+            )
+        } else if let (Some(x), Some(y)) = (named("x"), named("y")) {
+            (columns(sites, layer, [x, y], notes)?, declared)
+        } else {
+            continue;
+        };
+        let system = (sites.options.coordinates.or(meant)).unwrap_or_else(|| guess(&points));
+        if let (CoordinateSystem::Degrees, Some((site, [x, y]))) = (system, beyond_degrees(&points))
+        {
+            let message = format!(
+                "{} is at longitude {x}, latitude {y}, which is not on the globe; \
+                 correct it, or give --coordinates plane",
+                sites.name(site)
+            );
+            return Err(Error::new(ErrorKind::Value, layer.text.name, message));
+        }
+        if sites.kept().any(|site| points[site].is_some()) {
+            return Ok(Some(Coordinates::new(system, points)));
+        }
+    }
+    Ok(None)
+}
+
+fn beyond_degrees(points: &Points) -> Option<(usize, [f64; 2])> {
+    let mut present =
+        (points.iter().enumerate()).filter_map(|(site, point)| Some((site, (*point)?)));
+    present.find(|(_, [x, y])| !(-180.0..=360.0).contains(x) || y.abs() > 90.0)
+}
+
+/// Real places are not all at whole degrees, but the points of a drawing often are.
+fn guess(points: &Points) -> CoordinateSystem {
+    let has_fraction = points.iter().flatten().flatten().any(|x| x.fract() != 0.0);
+    match has_fraction && beyond_degrees(points).is_none() {
+        true => CoordinateSystem::Degrees,
+        false => CoordinateSystem::Plane,
+    }
+}
+
+fn coordinate(text: &str) -> Result<f64, DecimalError> {
+    match text.parse::<f64>() {
+        Ok(value) if value.abs() <= 1e90 => Ok(value),
+        Ok(value) if value.is_finite() => Err(DecimalError::OutOfRange),
+        Ok(_) => Err(DecimalError::NotFinite),
+        Err(_) => Err(DecimalError::Malformed),
+    }
+}
+
+fn columns(
+    sites: Sites<'_>,
+    layer: &Attributes<'_>,
+    [x, y]: [ColumnId; 2],
+    notes: &mut Notes,
+) -> Result<Points, Error> {
+    let mut read = |column| {
+        let reading = Reading {
+            column,
+            rows: sites.names.len(),
+            options: sites.options,
+            parse: |text| coordinate(text).map(Some),
+            describe: &|site| sites.name(site),
+        };
+        layer.numbers(&reading, notes)
+    };
+    let pairs = read(x)?.into_iter().zip(read(y)?);
+    Ok(pairs.map(|(x, y)| Some([x?, y?])).collect())
+}
+
+/// Points written `[x, y]`, `(x, y)` or, in DOT, `x,y!`. A third number is a height.
+fn pairs(sites: Sites<'_>, layer: &Attributes<'_>, column: ColumnId) -> Result<Points, Error> {
+    let mut points = vec![None; sites.names.len()];
+    for cell in layer.cells(column) {
+        let is_mark = |c: char| {
+            c.is_ascii_whitespace() || matches!(c, '[' | ']' | '(' | ')' | ',' | '!' | '"')
+        };
+        let mut parts = cell.text.split(is_mark).filter(|part| !part.is_empty());
+        points[cell.row] = match [parts.next(), parts.next()] {
+            [None, _] | [Some("null"), Some("null")] => None,
+            [Some(x), y] => {
+                let point = coordinate(x).and_then(|x| Ok([x, coordinate(y.unwrap_or(""))?]));
+                Some(point.map_err(|_| {
+                    let message = format!(
+                        "{} of {}: {} is not two finite numbers; correct it, or give --hops",
+                        quoted(layer.name(column)),
+                        sites.name(cell.row),
+                        quoted(cell.text)
+                    );
+                    layer.text.invalid(cell.at, message)
+                })?)
+            }
+        };
+    }
+    Ok(points)
+}

@@ -1,0 +1,125 @@
+//! Distances between coordinates, and places for the sites that have none.
+
+use replan_graph::{Graph, SiteId};
+use replan_model::{CoordinateSystem, Coordinates, Decimal};
+
+/// The mean radius of the Earth.
+const RADIUS_KM: f64 = 6371.0088;
+/// Great circles are rounded to a millimetre.
+const KM_EXPONENT: i16 = -6;
+/// Straight lines are rounded to this many digits of the drawing's extent.
+const PLANE_DIGITS: i16 = 9;
+/// Enough sweeps to spread a chain of ten sites evenly; a fixed number keeps the time linear.
+const SWEEPS: usize = 100;
+
+/// A point on the unit sphere, or on the plane `z = 0`. Means of these need no care at the date line.
+type Vector = [f64; 3];
+
+pub(crate) struct Geometry {
+    on_sphere: bool,
+    /// Lengths are whole units of this power of ten.
+    exponent: i16,
+    places: Vec<Option<Vector>>,
+}
+
+fn norm([x, y, z]: Vector) -> f64 {
+    (x * x + y * y + z * z).sqrt()
+}
+
+impl Geometry {
+    pub fn new(coordinates: &Coordinates) -> Self {
+        let on_sphere = coordinates.system == CoordinateSystem::Degrees;
+        let vector = |[x, y]: [f64; 2]| {
+            if !on_sphere {
+                return [x, y, 0.0];
+            }
+            let (longitude, latitude) = (x.to_radians(), y.to_radians());
+            let ring = latitude.cos();
+            [
+                ring * longitude.cos(),
+                ring * longitude.sin(),
+                latitude.sin(),
+            ]
+        };
+        let extent = |axis: usize| {
+            let values = || coordinates.points.iter().flatten().map(|point| point[axis]);
+            values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+        };
+        let exponent = match on_sphere {
+            true => KM_EXPONENT,
+            false => extent(0).max(extent(1)).max(1e-80).log10().ceil() as i16 - PLANE_DIGITS,
+        };
+        let places = (coordinates.points.iter())
+            .map(|point| point.map(vector))
+            .collect();
+        Self {
+            on_sphere,
+            exponent,
+            places,
+        }
+    }
+
+    pub fn is_placed(&self, site: SiteId) -> bool {
+        self.places[site.index()].is_some()
+    }
+
+    /// Puts each site that has no place at the mean of its neighbours, and returns those sites.
+    /// Every step reads only the step before, so the order of the sites does not matter.
+    pub fn place_among_neighbours(&mut self, graph: &Graph) -> Vec<SiteId> {
+        let mut frontier: Vec<_> = graph.sites().filter(|&site| self.is_placed(site)).collect();
+        let mut moved = Vec::new();
+        while !frontier.is_empty() {
+            let beside = frontier.iter().flat_map(|&site| graph.neighbours(site));
+            frontier = beside
+                .copied()
+                .filter(|&site| !self.is_placed(site))
+                .collect();
+            frontier.sort_unstable();
+            frontier.dedup();
+            self.move_to_means(graph, &frontier);
+            moved.extend(&frontier);
+        }
+        for _ in 0..SWEEPS {
+            self.move_to_means(graph, &moved);
+        }
+        moved.sort_unstable();
+        moved
+    }
+
+    fn move_to_means(&mut self, graph: &Graph, sites: &[SiteId]) {
+        let means: Vec<_> = sites
+            .iter()
+            .map(|&site| self.mean(graph.neighbours(site)))
+            .collect();
+        for (site, mean) in sites.iter().zip(means) {
+            self.places[site.index()] = mean;
+        }
+    }
+
+    fn mean(&self, sites: &[SiteId]) -> Option<Vector> {
+        let mut places = sites.iter().filter_map(|site| self.places[site.index()]);
+        let first = places.next()?;
+        let add = |(sum, count): (Vector, f64), place: Vector| {
+            ([0, 1, 2].map(|axis| sum[axis] + place[axis]), count + 1.0)
+        };
+        let (sum, count) = places.fold((first, 1.0), add);
+        let divisor = if self.on_sphere { norm(sum) } else { count };
+        // Opposite points of the globe have no mean.
+        Some(if divisor < 1e-9 {
+            first
+        } else {
+            sum.map(|x| x / divisor)
+        })
+    }
+
+    pub fn length(&self, a: SiteId, b: SiteId) -> Option<Decimal> {
+        let (a, b) = (self.places[a.index()]?, self.places[b.index()]?);
+        let mut length = norm([0, 1, 2].map(|axis| a[axis] - b[axis]));
+        if self.on_sphere {
+            let across = norm([0, 1, 2].map(|axis| a[axis] + b[axis]));
+            length = 2.0 * length.atan2(across) * RADIUS_KM;
+        }
+        let units = (length * 10f64.powi(-i32::from(self.exponent))).round();
+        Some(Decimal::new(units as u64, self.exponent))
+    }
+}

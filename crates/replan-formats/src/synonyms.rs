@@ -1,0 +1,103 @@
+//! The usual names of columns and attributes.
+
+/// Names for one thing, in lower case with only letters and digits. The first is the canonical one.
+pub(crate) struct Synonyms {
+    names: &'static [&'static str],
+    /// What may follow a name, such as a unit.
+    suffixes: &'static [&'static str],
+}
+
+const fn named(names: &'static [&'static str], suffixes: &'static [&'static str]) -> Synonyms {
+    Synonyms { names, suffixes }
+}
+
+const OF_SITES: &[&str] = &["id", "name", "node", "site", "city", "region"];
+const UNITS: &[&str] = &[
+    "m", "km", "mi", "miles", "meters", "metres", "s", "ms", "msec", "us", "µs", "inkm", "inms",
+];
+const RATES: &[&str] = &[
+    "s",
+    "sec",
+    "rate",
+    "count",
+    "pers",
+    "persec",
+    "persecond",
+    "perhour",
+    "perday",
+    "permonth",
+];
+
+pub(crate) const SOURCE: Synonyms = named(
+    &[
+        "source", "from", "src", "origin", "start", "node1", "site1", "nodea", "sitea", "aend", "u",
+    ],
+    OF_SITES,
+);
+pub(crate) const TARGET: Synonyms = named(
+    &[
+        "target",
+        "to",
+        "dst",
+        "dest",
+        "destination",
+        "tgt",
+        "end",
+        "node2",
+        "site2",
+        "nodeb",
+        "siteb",
+        "bend",
+        "zend",
+        "v",
+    ],
+    OF_SITES,
+);
+pub(crate) const SITE: Synonyms = named(
+    &[
+        "site", "id", "node", "name", "vertex", "label", "location", "city", "pop", "region",
+    ],
+    &["id", "name"],
+);
+pub(crate) const LABEL: Synonyms = named(&["label", "name"], &[]);
+pub(crate) const LENGTH: Synonyms = named(
+    &[
+        "length", "weight", "distance", "dist", "latency", "cost", "delay", "rtt", "len", "metric",
+        "km", "miles", "ms",
+    ],
+    UNITS,
+);
+pub(crate) const READS: Synonyms = named(&["reads", "read", "demand"], RATES);
+pub(crate) const WRITES: Synonyms = named(&["writes", "write", "updates"], RATES);
+pub(crate) const STORAGE: Synonyms = named(&["storage", "price"], &["cost", "price"]);
+pub(crate) const LONGITUDE: Synonyms = named(&["longitude", "lon", "lng", "long"], &["deg"]);
+pub(crate) const LATITUDE: Synonyms = named(&["latitude", "lat"], &["deg"]);
+
+/// `name` in lower case, with only its letters and digits.
+pub(crate) fn folded(name: &str) -> String {
+    let kept = name.chars().filter(|c| c.is_alphanumeric());
+    kept.flat_map(char::to_lowercase).collect()
+}
+
+impl Synonyms {
+    /// How well `name` fits: 0 for the canonical name, more for later synonyms; `None` if not at all.
+    pub fn rank(&self, name: &str) -> Option<usize> {
+        if name.len() > 64 {
+            return None;
+        }
+        // A remark in brackets, as in "Latency (one way)", is no part of the name.
+        let name = folded(name.split(['(', '[']).next().unwrap_or(name));
+        let mut ranked = self.names.iter().enumerate();
+        ranked.find_map(|(index, known)| match name.strip_prefix(known)? {
+            "" => Some(2 * index),
+            suffix => self.suffixes.contains(&suffix).then_some(2 * index + 1),
+        })
+    }
+
+    /// The position of the best fit among `names`.
+    pub fn best<S: AsRef<str>>(&self, names: impl IntoIterator<Item = S>) -> Option<usize> {
+        let ranked = (names.into_iter().enumerate())
+            .filter_map(|(index, name)| Some((self.rank(name.as_ref())?, index)));
+        ranked.min().map(|(_, index)| index)
+    }
+}
