@@ -3,15 +3,82 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use replan::{Network, Workload};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use replan::{CoordinateSystem, Decimal, Network, Workload, WritePolicy};
+use replan_formats::{
+    Amount, Assumption, AssumptionKind, DecimalMark, Directions, Format, Lengths, Loaded, Parallel,
+    ReadOptions, Source,
+};
 
 use crate::context::Context;
+use crate::flags::values;
 
 /// The network and its workload.
 #[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
 pub struct InputArgs {
-    /// The network; "-" reads standard input
+    /// The network, in any format and perhaps gzipped; "-" reads standard input
+    #[arg(help_heading = None)]
     pub network: PathBuf,
+    /// A table of site,reads,writes,storage
+    #[arg(long, value_name = "FILE")]
+    sites: Option<PathBuf>,
+    /// The attribute that holds reads, or a number for sites with none of their own [default: 1]
+    #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
+    reads: Vec<Amount>,
+    /// The attribute that holds writes, or a number for sites with none of their own [default: 0]
+    #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
+    writes: Vec<Amount>,
+    /// The attribute that holds a replica's price, or a number for sites with none [default: 0]
+    #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
+    storage: Vec<Amount>,
+    /// Whether writes follow a spanning tree of the replicas, or go to each [default: tree]
+    #[arg(long, value_name = "POLICY", ignore_case = true)]
+    #[arg(value_parser = choice(&[("tree", WritePolicy::Tree), ("direct", WritePolicy::Direct)]))]
+    write_policy: Option<WritePolicy>,
+    /// The links' attribute that holds lengths; "coordinates" measures them instead
+    #[arg(long, value_name = "ATTRIBUTE")]
+    length: Option<String>,
+    /// Give every link length 1
+    #[arg(long, conflicts_with_all = ["length", "missing_length"])]
+    hops: bool,
+    /// Whether coordinates are longitude and latitude, or x and y
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    #[arg(value_parser = choice(&[("degrees", CoordinateSystem::Degrees), ("plane", CoordinateSystem::Plane)]))]
+    coordinates: Option<CoordinateSystem>,
+    /// The length of links that lack the length attribute
+    #[arg(long, value_name = "NUMBER", value_parser = values::decimal)]
+    #[arg(allow_negative_numbers = true, hide_short_help = true)]
+    missing_length: Option<Decimal>,
+    /// Which of several links between two sites counts [default: shortest; in pmed, last]
+    #[arg(long, value_name = "WHICH", ignore_case = true, hide_short_help = true)]
+    #[arg(value_parser = choice(&[("shortest", Parallel::Shortest), ("longest", Parallel::Longest), ("last", Parallel::Last)]))]
+    parallel: Option<Parallel>,
+    /// The length of a link whose two directions differ [default: mean]
+    #[arg(long, value_name = "WHICH", ignore_case = true, hide_short_help = true)]
+    #[arg(value_parser = choice(&[("mean", Directions::Mean), ("shortest", Directions::Shortest), ("longest", Directions::Longest)]))]
+    directions: Option<Directions>,
+    /// The decimal mark in tables, where a number such as 1,234 leaves it open
+    #[arg(long, value_name = "MARK", ignore_case = true, hide_short_help = true)]
+    #[arg(value_parser = choice(&[("point", DecimalMark::Point), ("comma", DecimalMark::Comma)]))]
+    decimal_mark: Option<DecimalMark>,
+    #[command(flatten)]
+    file: FileArgs,
+}
+
+/// The input flags that apply even where only the links matter.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct FileArgs {
+    /// Keep only the component with the most sites
+    #[arg(long)]
+    largest_component: bool,
+    /// The network's format, if its content should not decide
+    #[arg(long, value_name = "NAME", value_parser = format(), ignore_case = true)]
+    format: Option<Format>,
+    /// The encoding of files that are not Unicode, such as windows-1250
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    encoding: Option<String>,
 }
 
 /// What was read.
@@ -24,14 +91,103 @@ pub struct Input {
     pub assumptions: Vec<String>,
 }
 
+impl FileArgs {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.encoding = self.encoding.clone();
+        options.largest_component = self.largest_component;
+        options
+    }
+}
+
 impl InputArgs {
     /// Every file that `read` opens.
     pub fn paths(&self) -> Vec<&Path> {
-        vec![&self.network]
+        let all = [&self.network].into_iter().chain(&self.sites);
+        all.map(PathBuf::as_path).collect()
+    }
+
+    pub fn options(&self) -> Result<ReadOptions> {
+        let mut options = self.file.options();
+        options.lengths = match &self.length {
+            None if self.hops => Lengths::Hops,
+            None => Lengths::Auto,
+            Some(name) if name == "coordinates" => Lengths::Coordinates,
+            Some(name) => Lengths::Attribute(name.clone()),
+        };
+        options.missing_length = self.missing_length;
+        options.coordinates = self.coordinates;
+        options.parallel = self.parallel;
+        options.directions = self.directions;
+        options.decimal_mark = self.decimal_mark;
+        options.reads = combined("--reads", &self.reads)?;
+        options.writes = combined("--writes", &self.writes)?;
+        options.storage = combined("--storage", &self.storage)?;
+        options.write_policy = self.write_policy;
+        Ok(options)
+    }
+
+    /// Reads the input, and prints nothing.
+    pub fn load(&self) -> Result<Loaded> {
+        let options = self.options()?;
+        if self.paths() == ["-", "-"].map(Path::new) {
+            bail!("only one of NETWORK and --sites can be standard input");
+        }
+        let _span = tracing::info_span!("reading").entered();
+        let network = Source::open(&self.network)?;
+        let sites = self.sites.as_ref().map(Source::open).transpose()?;
+        Ok(replan_formats::read(network, sites, &options)?)
     }
 
     /// Reads the input, and prints each assumption as a note.
-    pub fn read(&self, _context: &Context) -> Result<Input> {
-        bail!("{}: unknown format", self.network.display())
+    pub fn read(&self, context: &Context) -> Result<Input> {
+        let loaded = self.load()?;
+        // Whether the file's count is used depends on the limits, so the command says that.
+        let applies = |assumption: &&Assumption| assumption.kind != AssumptionKind::ReplicaCount;
+        let assumptions = loaded.assumptions.iter().filter(applies);
+        let assumptions: Vec<_> = assumptions.map(Assumption::to_string).collect();
+        for assumption in &assumptions {
+            context.note(assumption);
+        }
+        Ok(Input {
+            network: loaded.network,
+            workload: loaded.workload,
+            replica_count: loaded.replica_count,
+            assumptions,
+        })
     }
+}
+
+fn amount(text: &str) -> Result<Amount, String> {
+    text.parse().map_err(|why| format!("it {why}"))
+}
+
+/// The flag may name an attribute once, and a number once.
+fn combined(flag: &str, given: &[Amount]) -> Result<Amount> {
+    let mut attributes = given.iter().filter_map(|amount| amount.attribute.clone());
+    let mut numbers = given.iter().filter_map(|amount| amount.number);
+    let mut amount = Amount::default();
+    (amount.attribute, amount.number) = (attributes.next(), numbers.next());
+    if attributes.next().is_some() || numbers.next().is_some() {
+        bail!("{flag} takes at most one attribute and one number");
+    }
+    Ok(amount)
+}
+
+fn choice<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |given| {
+        let found = choices
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(&given));
+        found.map(|choice| choice.1).ok_or("it is not known")
+    })
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    let value = |format: &Format| PossibleValue::new(format.name()).aliases(format.aliases());
+    PossibleValuesParser::new(Format::ALL.iter().map(value))
+        .try_map(|name| Format::from_name(&name).ok_or("it is not known"))
 }

@@ -3,7 +3,7 @@
 mod limits;
 mod search;
 mod sites;
-mod values;
+pub mod values;
 
 pub use limits::LimitArgs;
 pub use search::SearchArgs;
