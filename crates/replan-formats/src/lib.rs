@@ -24,8 +24,12 @@ mod load;
 mod loaded;
 mod options;
 mod parse;
+#[allow(dead_code)]
+mod reapply;
 mod resolve;
 mod source;
+#[allow(dead_code)]
+mod stream;
 mod synonyms;
 mod table;
 mod text;

@@ -16,3 +16,6 @@ pub(crate) const MAX_NUMBER_BYTES: usize = 1000;
 
 /// The different attribute names of sites, or of links.
 pub(crate) const MAX_ATTRIBUTES: usize = 100_000;
+
+/// The bytes of one record of a file that is read as a stream.
+pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;

@@ -23,7 +23,6 @@ pub struct Loaded {
     /// What the file holds, and where the numbers came from.
     pub description: Description,
     /// For reads, writes and storage: whether each site's value is its own, rather than filled in.
-    #[allow(dead_code)]
     pub(crate) own: [Vec<bool>; 3],
 }
 

@@ -5,7 +5,7 @@ use replan_model::{Decimal, Workload};
 use super::Sites;
 use crate::assumption::Notes;
 use crate::draft::{Attributes, ColumnId, Reading};
-use crate::synonyms::{READS, STORAGE, Synonyms, WRITES};
+use crate::synonyms::{READS, STORAGE, Synonyms, WRITES, folded};
 use crate::wording::{Touched, quoted};
 use crate::{Amount, AssumptionKind, Error, ErrorKind, Origin};
 
@@ -90,13 +90,26 @@ impl Quantity {
         earlier: Option<Resolved>,
         notes: &mut Notes,
     ) -> Result<Resolved, Error> {
-        let columns = self.columns(sites, amount)?;
+        let still_wanted = |earlier: &Resolved| match (&amount.attribute, &earlier.origin) {
+            (Some(wanted), Origin::Attribute { name, .. }) => folded(wanted) == folded(name),
+            (wanted, _) => wanted.is_none(),
+        };
+        let earlier = earlier.filter(still_wanted);
+        let columns = match self.columns(sites, amount) {
+            Err(_) if earlier.is_some() && amount.attribute.is_some() => Vec::new(),
+            found => found?,
+        };
         let mut fill = amount.number;
         let (mut values, mut origin) = (Vec::new(), None);
-        if let Some(earlier) = earlier.filter(|_| amount.attribute.is_none()) {
+        if let Some(earlier) = earlier {
             if let (None, Some(site)) = (fill, earlier.own.iter().position(|own| !own)) {
-                let was_given = !matches!(earlier.origin, Origin::Default(_));
-                fill = was_given.then_some(earlier.values[site]);
+                let filled = earlier.values[site];
+                let was_given = match earlier.origin {
+                    Origin::Default(_) => false,
+                    Origin::Given(_) => true,
+                    _ => Some(filled) != self.missing,
+                };
+                fill = was_given.then_some(filled);
             }
             if earlier.own.contains(&true) {
                 let pairs = earlier.values.into_iter().zip(earlier.own);
@@ -120,7 +133,7 @@ impl Quantity {
             origin = Some(Origin::Attribute { name, file });
         }
         match origin {
-            Some(origin) => self.complete(sites, values, origin, fill, notes),
+            Some(origin) => self.complete(sites, amount, values, origin, fill, notes),
             None => Ok(self.uniform(sites, fill, notes)),
         }
     }
@@ -186,6 +199,7 @@ impl Quantity {
     fn complete(
         &self,
         sites: Sites<'_>,
+        amount: &Amount,
         values: Vec<Option<Decimal>>,
         origin: Origin,
         number: Option<Decimal>,
@@ -200,15 +214,7 @@ impl Quantity {
             Origin::Attribute { name, file } => (name.as_str(), file.as_str()),
             _ => (*name, sites.file),
         };
-        let amount = [
-            &sites.options.reads,
-            &sites.options.writes,
-            &sites.options.storage,
-        ];
-        let is_named = amount.iter().any(|amount| {
-            (amount.attribute.as_ref()).is_some_and(|name| name.eq_ignore_ascii_case(attribute))
-        });
-        if !is_named && self.synonyms.rank(attribute) != Some(0) {
+        if amount.attribute.is_none() && self.synonyms.rank(attribute) != Some(0) {
             notes.add(
                 self.kind,
                 format!("{name} taken from {origin}; {flag} changes that"),
@@ -227,7 +233,7 @@ impl Quantity {
                     format!("no {name} for {lacking}: taken as {value}; {flag} changes that");
                 notes.add(self.kind, message);
             }
-            (None, Some(number), _) => {
+            (None, Some(number), _) if amount.number.is_some() => {
                 let message =
                     format!("{flag} {number} is not used: every site has its own {origin}");
                 notes.add(self.kind, message);
