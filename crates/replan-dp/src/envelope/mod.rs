@@ -1,0 +1,173 @@
+//! The envelope dynamic program: exact placement on networks of width 1 or 2, without a distance matrix.
+//!
+//! A solution is a spanning tree of the network. Each of its links leads a site toward its replica, or
+//! is a *bridge* between two replicas' cells and costs the tree rate times the distance between them
+//! (Mehlhorn, 1988). No such tree is cheaper than its replica set, and the best one costs the same.
+//!
+//! A part of the network then affects the rest only through the one or two sites where they meet: by
+//! the load that it sends through each, or the distance at which it serves it. The total is linear in
+//! those numbers, so a table keeps only the lower envelope of its entries.
+
+mod branch;
+mod context;
+mod count;
+mod hull;
+mod outside;
+mod pass;
+mod piece;
+mod plan;
+mod polygon;
+#[cfg(test)]
+pub(crate) mod shapes;
+mod sieve;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+
+use context::{Context, DEAREST, Meter, Pricing, Rules};
+use count::Priced;
+use plan::Step;
+
+/// Why the envelope dynamic program ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EnvelopeError {
+    /// The network has treewidth 3 or more.
+    #[error("the envelope engine takes only networks of treewidth 1 or 2")]
+    TooWide,
+    /// It needed more work than was allowed.
+    #[error("work limit")]
+    WorkLimit,
+    /// The budget ran out.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+/// The envelope dynamic program, planned for one instance.
+///
+/// Planning takes O(n log n) time. Solving takes time and memory linear in the number of sites for a
+/// given table size, and that depends on how many sites one replica serves and not on the network's size.
+///
+/// ```
+/// use std::sync::Arc;
+/// use replan_dp::Envelope;
+/// use replan_graph::Graph;
+/// use replan_model::{Budget, Instance, Metric};
+///
+/// let ring = Graph::unweighted(900, (0..900).map(|site| (site, (site + 1) % 900)))?;
+/// let mut instance = Instance::new(Arc::new(Metric::new(ring)));
+/// instance.demand.fill(2);
+/// instance.price.fill(5);
+/// let best = Envelope::new(&instance)?.solve(&Budget::default())?.expect("nothing is forbidden");
+/// assert_eq!((best.replicas.len(), best.cost), (300, 2700));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Envelope<'a> {
+    instance: &'a Instance,
+    steps: Vec<Step>,
+    rules: Rules,
+    work_limit: Option<u64>,
+    work: u64,
+}
+
+impl<'a> Envelope<'a> {
+    /// Plans the work, or fails with [`EnvelopeError::TooWide`].
+    pub fn new(instance: &'a Instance) -> Result<Self, EnvelopeError> {
+        Ok(Self {
+            instance,
+            steps: plan::plan(instance.graph()).ok_or(EnvelopeError::TooWide)?,
+            rules: Rules::default(),
+            work_limit: None,
+            work: 0,
+        })
+    }
+
+    /// The network's treewidth: 0, 1 or 2.
+    pub fn width(&self) -> usize {
+        match self.instance.graph().link_count() {
+            0 => 0,
+            links if links < self.instance.site_count() => 1,
+            _ => 2,
+        }
+    }
+
+    /// Makes [`solve`](Self::solve) give up after this much work. Work is the same on every machine;
+    /// a unit is about one table entry made or compared.
+    #[must_use]
+    pub fn with_work_limit(mut self, work: u64) -> Self {
+        self.work_limit = Some(work);
+        self
+    }
+
+    /// The work that the last call of [`solve`](Self::solve) did.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// A cheapest placement, or `None` if no placement keeps the limits.
+    pub fn solve(&mut self, budget: &Budget) -> Result<Option<Candidate>, EnvelopeError> {
+        let mut passes = Passes {
+            envelope: self,
+            meter: Meter::new(budget, self.work_limit),
+        };
+        let best = count::solve_within_limits(self.instance, &mut passes);
+        self.work = passes.meter.work();
+        best
+    }
+}
+
+/// The passes of one search.
+struct Passes<'a> {
+    envelope: &'a Envelope<'a>,
+    meter: Meter<'a>,
+}
+
+impl Passes<'_> {
+    fn run(
+        &mut self,
+        instance: &Instance,
+        pricing: Pricing,
+    ) -> Result<Option<Candidate>, EnvelopeError> {
+        let mut cx = Context::new(instance, self.envelope.rules, pricing, &mut self.meter);
+        let (_, whole) = pass::run(&self.envelope.steps, &mut cx)?.remove(0);
+        let is_counted = pricing.slack.is_some();
+        let allowed = (whole.offers.iter()).filter(|offer| {
+            offer.cost <= DEAREST && (!is_counted || offer.count as usize >= instance.min)
+        });
+        let plain = |cost: Cost, count: usize| cost - pricing.surcharge * count as Cost;
+        Ok(allowed
+            .min_by_key(|offer| plain(offer.cost, offer.count as usize))
+            .map(|best| {
+                let replicas = cx.traces.sites(best.trace);
+                let charged = if is_counted {
+                    best.count as usize
+                } else {
+                    replicas.len()
+                };
+                Candidate {
+                    cost: plain(best.cost, charged),
+                    replicas,
+                }
+            }))
+    }
+}
+
+impl Priced for Passes<'_> {
+    type Error = EnvelopeError;
+
+    fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, EnvelopeError> {
+        self.run(self.envelope.instance, pricing)
+    }
+
+    fn extreme(&mut self, fewest: bool) -> Result<Option<Candidate>, EnvelopeError> {
+        if !fewest {
+            return Ok(count::fullest(self.envelope.instance));
+        }
+        let found = self.run(&count::counting(self.envelope.instance), Pricing::default())?;
+        Ok(found
+            .and_then(|found| count::uncounted(self.envelope.instance).evaluate(found.replicas)))
+    }
+}

@@ -1,0 +1,46 @@
+//! Seeded networks of width 1 and 2 for the tests.
+
+use fastrand::Rng;
+use replan_graph::{Graph, Link, SiteId};
+use replan_model::Instance;
+use replan_model::testing::{add_random_limits, random_workload};
+
+/// The links of a random connected graph of width at most 2.
+pub(crate) fn thin_pairs(rng: &mut Rng, sites: usize) -> Vec<(usize, usize)> {
+    let mut pairs: Vec<(usize, usize)> = Vec::new();
+    // How often a new site is a leaf, and how often it splits a link rather than doubling it.
+    let (leaves, splits) = ([0, 0, 3, 10][rng.usize(..4)], [2, 5, 9][rng.usize(..3)]);
+    for site in 1..sites {
+        if pairs.is_empty() || rng.u8(..10) < leaves {
+            pairs.push((rng.usize(..site), site));
+            continue;
+        }
+        let at = rng.usize(..pairs.len());
+        let (a, b) = pairs[at];
+        if site > 2 && rng.u8(..10) < splits {
+            pairs.swap_remove(at);
+        }
+        pairs.extend([(a, site), (site, b)]);
+    }
+    pairs
+}
+
+/// `pairs` with shuffled ids, random lengths that often tie, and a random workload.
+pub(crate) fn instance_on(rng: &mut Rng, sites: usize, pairs: &[(usize, usize)]) -> Instance {
+    let mut ids: Vec<SiteId> = (0..sites).map(SiteId::new).collect();
+    rng.shuffle(&mut ids);
+    let lengths = [0..=1, 1..=1, 0..=3, 0..=20, 1..=1000][rng.usize(..5)].clone();
+    let links = pairs
+        .iter()
+        .map(|&(a, b)| Link::new(ids[a], ids[b], rng.i64(lengths.clone())));
+    let graph = Graph::new(sites, links).expect("the links are in range");
+    random_workload(rng, graph)
+}
+
+/// A random instance of width at most 2, with every kind of limit some of the time.
+pub(crate) fn thin_instance(rng: &mut Rng, sites: usize) -> Instance {
+    let pairs = thin_pairs(rng, sites);
+    let mut instance = instance_on(rng, sites, &pairs);
+    add_random_limits(rng, &mut instance);
+    instance
+}
