@@ -87,7 +87,7 @@ impl Network {
                 .map(|link| link.2)
                 .filter(|x| x.to_f64() <= 2.0 * span),
         );
-        let longest_path = 2.0 * span * n.min(links.len()) as f64;
+        let longest_path = 2.0 * span * n as f64;
         let exponent = useful
             .finest
             .unwrap_or(0)

@@ -1,14 +1,28 @@
 //! Where to keep copies of data in a network: the cheapest placement, with its proof.
 
+mod components;
+mod direct;
+mod engine;
+mod infeasible;
+mod large;
 mod options;
+mod paper;
+mod reduce;
+mod search;
 mod solution;
 mod solve;
+mod thin;
+mod tuned;
+mod width;
 
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
+#[doc(hidden)]
+pub use replan_bounds::Rules;
 pub use replan_graph::{Graph, Link, NameError, Names, SiteId};
 pub use replan_model::{
     CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,
     PriceError, Problem, ProblemError, Stop, Workload, WriteLink, WritePolicy,
 };
+pub use replan_treewidth::TreeDecomposition;
 pub use solution::{Solution, SolveError};
 pub use solve::solve;

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use replan_bounds::Rules;
 use replan_graph::SiteId;
 use replan_model::Decimal;
+use replan_treewidth::TreeDecomposition;
 
 /// Which algorithm to run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,10 +85,18 @@ pub struct Options {
     pub gap: f64,
     /// The number of threads; by default, those of the current rayon pool.
     pub threads: Option<usize>,
+    /// A tree decomposition of the network for the dynamic programs to run on; any valid one will do.
+    pub decomposition: Option<Arc<TreeDecomposition>>,
     /// A placement to start the search from. It is ignored if it breaks a limit.
     pub start: Vec<SiteId>,
     /// Set from any thread to end the search with the best placement so far.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Told how the search is going.
     pub progress: Option<ProgressCallback>,
+    /// The width to report, which spares a decomposition when many problems share a network.
+    #[doc(hidden)]
+    pub known_width: Option<usize>,
+    /// Switches for tests and benchmarks.
+    #[doc(hidden)]
+    pub rules: Rules,
 }

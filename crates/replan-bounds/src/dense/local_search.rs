@@ -1,0 +1,388 @@
+//! Add, drop and swap on the distance matrix.
+//!
+//! It steers by floating point and treats the distance limit as a steep penalty; the result is priced
+//! exactly and checked against every limit before it is returned.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use replan_graph::{Length, SiteId};
+use replan_model::{Budget, Candidate, Role};
+use replan_paths::UNREACHABLE;
+
+use super::domain::Dense;
+use super::write_tree::WriteTree;
+
+/// A site's nearest and second nearest replicas.
+#[derive(Clone, Copy)]
+struct Service {
+    distance: [Length; 2],
+    /// Positions among the replicas.
+    replica: [u32; 2],
+}
+
+const UNSERVED: Service = Service {
+    distance: [UNREACHABLE; 2],
+    replica: [0; 2],
+};
+
+struct Search<'a> {
+    dense: Dense<'a>,
+    /// The sites that have demand or a distance limit.
+    clients: Vec<SiteId>,
+    service: Vec<Service>,
+    replicas: Vec<SiteId>,
+    is_replica: Vec<bool>,
+    tree: WriteTree,
+    /// For each replica, what its clients would pay more without it.
+    loss: Vec<f64>,
+    /// What it costs to leave a site beyond its reach: more than any move can save.
+    penalty: f64,
+    /// Savings below this may be rounding noise.
+    noise: f64,
+}
+
+impl Dense<'_> {
+    /// Improves `start`, which need not keep the limits, by adding sites of `hosts` and dropping
+    /// replicas. Returns `None` if it ends without an allowed placement.
+    pub fn local_search(
+        self,
+        start: &[SiteId],
+        hosts: &[SiteId],
+        budget: &Budget,
+    ) -> Option<Candidate> {
+        let instance = self.instance;
+        let allowed = start
+            .iter()
+            .copied()
+            .filter(|site| instance.role[site.index()] == Role::Free);
+        let mut replicas: Vec<SiteId> =
+            instance.sites_with(Role::Required).chain(allowed).collect();
+        if replicas.is_empty() {
+            let alone = |&site: &SiteId| self.access_to(site) + instance.price[site.index()];
+            replicas.push(hosts.iter().copied().min_by_key(alone)?);
+        }
+        let mut search = Search::new(self, replicas);
+        search.fit_count(hosts, budget)?;
+        search.descend(hosts, budget);
+        search.candidate()
+    }
+}
+
+/// The price on replicas at which `replicas` would be about content with their number: what the best
+/// one more would save at the most allowed, or minus what the best one fewer would at the fewest.
+pub(crate) fn marginal_price(dense: Dense, replicas: &[SiteId], hosts: &[SiteId]) -> f64 {
+    let (instance, count) = (dense.instance, replicas.len());
+    if count == 0 || (count < instance.max && count > instance.min.max(1)) {
+        return 0.0;
+    }
+    let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec()), Vec::new());
+    let (mut adding, mut dropping) = (0.0f64, 0.0f64);
+    for &site in hosts.iter().filter(|_| count >= instance.max) {
+        if !search.is_replica[site.index()] {
+            adding = adding
+                .min(search.add_change(site, &mut scratch) + search.tree_change(Some(site), None));
+        }
+    }
+    for at in (0..count).filter(|_| count <= instance.min && count > 1) {
+        if search.may_drop(at) {
+            dropping = dropping.min(search.drop_change(at));
+        }
+    }
+    dropping - adding
+}
+
+impl<'a> Search<'a> {
+    fn new(dense: Dense<'a>, mut replicas: Vec<SiteId>) -> Self {
+        let instance = dense.instance;
+        replicas.sort_unstable();
+        replicas.dedup();
+        let clients: Vec<SiteId> = instance
+            .graph()
+            .sites()
+            .filter(|&site| dense.is_client(site))
+            .collect();
+        let diameter = 2.0
+            * dense
+                .distances
+                .row(replicas[0])
+                .iter()
+                .copied()
+                .max()
+                .unwrap_or(0) as f64;
+        let rate = (instance.demand.iter().sum::<i64>() + instance.tree_rate) as f64;
+        let dearest = instance.price.iter().copied().max().unwrap_or(0) as f64;
+        let mut search = Self {
+            dense,
+            service: vec![UNSERVED; clients.len()],
+            clients,
+            is_replica: vec![false; instance.site_count()],
+            replicas,
+            tree: WriteTree::default(),
+            loss: Vec::new(),
+            penalty: rate * diameter + dearest + 1.0,
+            noise: 0.0,
+        };
+        search.noise = 0.5 + 1e-12 * search.penalty;
+        search
+            .replicas
+            .iter()
+            .for_each(|site| search.is_replica[site.index()] = true);
+        (0..search.replicas.len()).for_each(|at| search.offer(at));
+        search.refresh();
+        search
+    }
+
+    /// What `site` pays at `distance`.
+    #[inline]
+    fn pays(&self, site: SiteId, distance: Length) -> f64 {
+        let instance = self.dense.instance;
+        let beyond = if distance > instance.reach[site.index()] {
+            self.penalty
+        } else {
+            0.0
+        };
+        instance.demand[site.index()] as f64 * distance as f64 + beyond
+    }
+
+    /// Lets every client consider the replica at position `at`.
+    fn offer(&mut self, at: usize) {
+        let row = self.dense.distances.row(self.replicas[at]);
+        for (service, site) in self.service.iter_mut().zip(&self.clients) {
+            service.offer(row[site.index()], at as u32);
+        }
+    }
+
+    fn insert(&mut self, site: SiteId) {
+        self.is_replica[site.index()] = true;
+        self.replicas.push(site);
+        self.offer(self.replicas.len() - 1);
+    }
+
+    fn remove(&mut self, at: usize) {
+        self.is_replica[self.replicas.swap_remove(at).index()] = false;
+        let (gone, moved) = (at as u32, self.replicas.len() as u32);
+        for (service, &site) in self.service.iter_mut().zip(&self.clients) {
+            if service.replica.contains(&gone) {
+                *service = UNSERVED;
+                let row = self.dense.distances.row(site);
+                (0..moved).for_each(|other| {
+                    service.offer(row[self.replicas[other as usize].index()], other)
+                });
+            } else {
+                service.replica = service
+                    .replica
+                    .map(|other| if other == moved { gone } else { other });
+            }
+        }
+    }
+
+    fn refresh(&mut self) {
+        if self.dense.instance.tree_rate > 0 {
+            self.tree.span(self.dense.distances, &self.replicas);
+        }
+        let mut loss = std::mem::take(&mut self.loss);
+        loss.clear();
+        loss.resize(self.replicas.len(), 0.0);
+        for (service, &site) in self
+            .service
+            .iter()
+            .zip(&self.clients)
+            .filter(|_| self.replicas.len() > 1)
+        {
+            loss[service.replica[0] as usize] +=
+                self.pays(site, service.distance[1]) - self.pays(site, service.distance[0]);
+        }
+        self.loss = loss;
+    }
+
+    fn price(&self, site: SiteId) -> f64 {
+        self.dense.instance.price[site.index()] as f64
+    }
+
+    fn may_drop(&self, at: usize) -> bool {
+        self.dense.instance.role[self.replicas[at].index()] != Role::Required
+    }
+
+    /// The change in the update cost from adding `added` and dropping the replica at `dropped`.
+    fn tree_change(&mut self, added: Option<SiteId>, dropped: Option<usize>) -> f64 {
+        match self.dense.instance.tree_rate {
+            0 => 0.0,
+            rate => {
+                rate as f64
+                    * self
+                        .tree
+                        .change(self.dense.distances, &self.replicas, added, dropped)
+                        as f64
+            }
+        }
+    }
+
+    fn drop_change(&mut self, at: usize) -> f64 {
+        self.loss[at] - self.price(self.replicas[at]) + self.tree_change(None, Some(at))
+    }
+
+    /// The change in access and storage from adding `site`. `loss` becomes each replica's loss after that.
+    fn add_change(&self, site: SiteId, loss: &mut Vec<f64>) -> f64 {
+        loss.clone_from(&self.loss);
+        let (row, alone) = (self.dense.distances.row(site), self.replicas.len() == 1);
+        let mut change = self.price(site);
+        for (service, &client) in self.service.iter().zip(&self.clients) {
+            let distance = row[client.index()];
+            if distance < service.distance[1] {
+                let (first, here) = (
+                    self.pays(client, service.distance[0]),
+                    self.pays(client, distance),
+                );
+                let second = if alone {
+                    first
+                } else {
+                    self.pays(client, service.distance[1])
+                };
+                change += (here - first).min(0.0);
+                loss[service.replica[0] as usize] += here.max(first) - second;
+            }
+        }
+        change
+    }
+
+    /// Adds or drops greedily until the count keeps its limits.
+    fn fit_count(&mut self, hosts: &[SiteId], budget: &Budget) -> Option<()> {
+        let mut scratch = Vec::new();
+        while self.replicas.len() > self.dense.instance.max {
+            budget.check().ok()?;
+            let free: Vec<usize> = (0..self.replicas.len())
+                .filter(|&at| self.may_drop(at))
+                .collect();
+            let (_, at) = free
+                .into_iter()
+                .map(|at| (self.drop_change(at), at))
+                .min_by(|a, b| a.0.total_cmp(&b.0))?;
+            self.remove(at);
+            self.refresh();
+        }
+        // A site's change seldom falls as others are added, so only the front runner is priced again.
+        let mut queue: BinaryHeap<_> = hosts
+            .iter()
+            .map(|&site| Reverse((i64::MIN, 0, site)))
+            .collect();
+        while self.replicas.len() < self.dense.instance.min {
+            let Reverse((_, priced_at, site)) = queue.pop()?;
+            if self.is_replica[site.index()] {
+                continue;
+            }
+            if priced_at == self.replicas.len() {
+                budget.check().ok()?;
+                self.insert(site);
+                self.refresh();
+            } else {
+                let change =
+                    self.add_change(site, &mut scratch) + self.tree_change(Some(site), None);
+                queue.push(Reverse((change as i64, self.replicas.len(), site)));
+            }
+        }
+        Some(())
+    }
+
+    /// Takes the first move that saves anything, until a whole round of `hosts` offers none.
+    fn descend(&mut self, hosts: &[SiteId], budget: &Budget) {
+        let (mut loss, mut idle) = (Vec::new(), 0);
+        for (turn, &site) in hosts.iter().cycle().enumerate() {
+            if idle == hosts.len() || (turn % 32 == 31 && budget.check().is_err()) {
+                return;
+            }
+            let moved = match self.is_replica[site.index()] {
+                true => self.try_drop(site),
+                false => self.try_add_or_swap(site, &mut loss),
+            };
+            idle = if moved { 0 } else { idle + 1 };
+            if moved {
+                self.refresh();
+            }
+        }
+    }
+
+    fn try_drop(&mut self, site: SiteId) -> bool {
+        let at = self
+            .replicas
+            .iter()
+            .position(|&replica| replica == site)
+            .expect("it is a replica");
+        let saves = self.replicas.len() > self.dense.instance.min
+            && self.may_drop(at)
+            && self.drop_change(at) < -self.noise;
+        if saves {
+            self.remove(at);
+        }
+        saves
+    }
+
+    fn try_add_or_swap(&mut self, site: SiteId, loss: &mut Vec<f64>) -> bool {
+        let opening = self.add_change(site, loss);
+        let adding = opening + self.tree_change(Some(site), None);
+        let may_add = self.replicas.len() < self.dense.instance.max;
+        let mut best = (if may_add { adding } else { 0.0 }, None);
+        let (row, rate) = (
+            self.dense.distances.row(site),
+            self.dense.instance.tree_rate as f64,
+        );
+        for (at, &loss) in loss.iter().enumerate() {
+            let replica = self.replicas[at];
+            let closing = loss - self.price(replica);
+            // Dropping a replica shortens the tree by at most the distance to its nearest neighbour.
+            let nearest = if rate > 0.0 {
+                self.tree.nearest(at).min(row[replica.index()])
+            } else {
+                0
+            };
+            if adding + closing - rate * (nearest as f64) < best.0.min(-self.noise)
+                && self.may_drop(at)
+            {
+                let change = opening + closing + self.tree_change(Some(site), Some(at));
+                if change < best.0 {
+                    best = (change, Some(at));
+                }
+            }
+        }
+        if best.0 < -self.noise {
+            self.insert(site);
+            best.1.into_iter().for_each(|at| self.remove(at));
+        }
+        best.0 < -self.noise
+    }
+
+    fn candidate(mut self) -> Option<Candidate> {
+        let instance = self.dense.instance;
+        let mut cost = instance.tree_rate * self.tree.length();
+        for (service, site) in self.service.iter().zip(&self.clients) {
+            if service.distance[0] > instance.reach[site.index()] {
+                return None;
+            }
+            cost += instance.demand[site.index()] * service.distance[0];
+        }
+        cost += self
+            .replicas
+            .iter()
+            .map(|site| instance.price[site.index()])
+            .sum::<i64>();
+        self.replicas.sort_unstable();
+        Some(Candidate {
+            cost,
+            replicas: self.replicas,
+        })
+    }
+}
+
+impl Service {
+    #[inline]
+    fn offer(&mut self, distance: Length, replica: u32) {
+        if distance < self.distance[0] {
+            *self = Self {
+                distance: [distance, self.distance[0]],
+                replica: [replica, self.replica[0]],
+            };
+        } else if distance < self.distance[1] {
+            (self.distance[1], self.replica[1]) = (distance, replica);
+        }
+    }
+}

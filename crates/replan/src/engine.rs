@@ -1,0 +1,44 @@
+//! The choice of engine for a connected instance.
+
+use replan_bounds::Relaxation;
+use replan_model::Instance;
+use replan_paths::DistanceMatrix;
+
+use crate::search::{Outcome, Search, Task};
+use crate::{Engine, SolveError, large, paper, thin, tuned};
+
+/// Past this many sites the dense bounds cannot finish a round in useful time.
+const DENSE_UP_TO: usize = 3500;
+
+pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcome, SolveError> {
+    Ok(match engine {
+        Engine::Dp => paper::solve(task, search),
+        Engine::Envelope => thin::envelope(task, search)?,
+        Engine::Heuristic if fits_dense(task.instance, search) => tuned::estimate(task, search),
+        Engine::Heuristic => large::solve(task, search),
+        Engine::Auto => match search
+            .rules
+            .thin
+            .then(|| thin::attempt(task, search))
+            .flatten()
+        {
+            Some(outcome) => outcome,
+            None => general(task, search),
+        },
+    })
+}
+
+/// Solves an instance without relying on its width.
+pub(crate) fn general(task: &Task, search: &Search) -> Outcome {
+    match fits_dense(task.instance, search) {
+        true => tuned::solve(task, search),
+        false => large::solve(task, search),
+    }
+}
+
+/// Whether the tuned search can take the instance.
+pub(crate) fn fits_dense(instance: &Instance, search: &Search) -> bool {
+    let bytes = DistanceMatrix::bytes_for(instance.site_count())
+        .saturating_add(Relaxation::bytes_for(instance));
+    instance.site_count() <= DENSE_UP_TO && search.budget.check_memory(bytes).is_ok()
+}

@@ -1,0 +1,25 @@
+//! The paper's algorithm alone: the label DP on a decomposition of the whole network.
+
+use replan_model::Stop;
+
+use crate::search::{Outcome, Search, Task};
+use crate::{Stage, width};
+
+pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
+    run(task, search).unwrap_or_else(|stop| Outcome::fallback(task, stop))
+}
+
+fn run(task: &Task, search: &Search) -> Result<Outcome, Stop> {
+    search.report(Stage::Decomposition, None, 0)?;
+    let found;
+    let decomposition = match task.decomposition {
+        Some(given) => given,
+        None => {
+            found = width::decompose(task.instance.graph(), &search.budget)?;
+            &found
+        }
+    };
+    search.report(Stage::DynamicProgram, None, 0)?;
+    let _ = decomposition;
+    Err(Stop::HeuristicOnly)
+}

@@ -1,0 +1,133 @@
+//! What every engine is given, and what it returns.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+use replan_bounds::{Rules, sparse};
+use replan_graph::SiteId;
+use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+use replan_treewidth::TreeDecomposition;
+
+use crate::Stage;
+
+/// An instance, with what is known about it beforehand.
+pub(crate) struct Task<'a> {
+    pub instance: &'a Instance,
+    /// A placement to start from; it may be empty, or break a limit.
+    pub start: &'a [SiteId],
+    /// A decomposition of the instance's graph, if the caller has one.
+    pub decomposition: Option<&'a TreeDecomposition>,
+}
+
+/// How a search ended. With no placement and no stop, it has proven that none exists.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outcome {
+    pub best: Option<Candidate>,
+    pub bound: Cost,
+    pub stopped: Option<Stop>,
+    /// The width of the decomposition that a dynamic program ran on.
+    pub width: Option<usize>,
+}
+
+impl Outcome {
+    /// A finished search.
+    pub fn proven(best: Option<Candidate>) -> Self {
+        let bound = best.as_ref().map_or(0, |best| best.cost);
+        Self {
+            best,
+            bound,
+            ..Self::default()
+        }
+    }
+
+    /// A search that ended early. If the bound has met the cost all the same, it is finished.
+    pub fn stopped(best: Option<Candidate>, bound: Cost, stop: Stop) -> Self {
+        match best {
+            Some(best) if best.cost <= bound => Self::proven(Some(best)),
+            best => Self {
+                best,
+                bound,
+                stopped: Some(stop),
+                width: None,
+            },
+        }
+    }
+
+    /// The last resort, in near-linear time, of a search that ended before it had anything.
+    pub fn fallback(task: &Task, stop: Stop) -> Self {
+        let best = cheaper(
+            task.instance.evaluate(task.start.to_vec()),
+            sparse::first_placement(task.instance),
+        );
+        Self::stopped(best, sparse::quick_bound(task.instance), stop)
+    }
+}
+
+/// The cheaper of two placements; the first if they tie.
+pub(crate) fn cheaper(first: Option<Candidate>, second: Option<Candidate>) -> Option<Candidate> {
+    first
+        .into_iter()
+        .chain(second)
+        .min_by_key(|candidate| candidate.cost)
+}
+
+type Observer<'a> = &'a (dyn Fn(Stage, Option<Cost>, Cost) + Sync);
+
+/// The limits of a search, and where it reports.
+#[derive(Clone)]
+pub(crate) struct Search<'a> {
+    pub budget: Budget,
+    pub rules: Rules,
+    gap: f64,
+    /// What the rest of the problem costs, when the instance is only a part of it.
+    offset: Cost,
+    /// The least cost and the greatest bound reported.
+    seen: Arc<[AtomicI64; 2]>,
+    observer: Option<Observer<'a>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(budget: Budget, rules: Rules, gap: f64, observer: Option<Observer<'a>>) -> Self {
+        let seen = Arc::new([Cost::MAX, 0].map(AtomicI64::new));
+        Self {
+            budget,
+            rules,
+            gap,
+            offset: 0,
+            seen,
+            observer,
+        }
+    }
+
+    /// The search for an equivalent instance in which everything costs `offset` less.
+    #[allow(dead_code)]
+    pub fn shifted(&self, offset: Cost) -> Self {
+        Self {
+            offset: self.offset + offset,
+            ..self.clone()
+        }
+    }
+
+    /// The search for another instance, whose figures say nothing about this one.
+    pub fn apart(&self) -> Self {
+        Self::new(self.budget.clone(), self.rules, self.gap, None)
+    }
+
+    /// Tells the caller of a placement's cost and a true lower bound, which need not be the best so
+    /// far. Fails when the search should end.
+    pub fn report(&self, stage: Stage, cost: Option<Cost>, bound: Cost) -> Result<(), Stop> {
+        let (cost, bound) = (
+            cost.map_or(Cost::MAX, |cost| cost + self.offset),
+            bound + self.offset,
+        );
+        let least = self.seen[0].fetch_min(cost, Relaxed).min(cost);
+        let greatest = self.seen[1].fetch_max(bound, Relaxed).max(bound).min(least);
+        if let Some(observer) = self.observer {
+            observer(stage, (least < Cost::MAX).then_some(least), greatest);
+        }
+        if self.gap > 0.0 && cost < Cost::MAX && (cost - bound) as f64 <= self.gap * cost as f64 {
+            return Err(Stop::GapReached);
+        }
+        self.budget.check()
+    }
+}
