@@ -73,6 +73,16 @@ impl PackedPartition {
         (other.followers()).fold(self, |result, at| result.merge(at, other.leader(at)))
     }
 
+    /// The closure, or `None` if two forests that induce the two partitions, and share no link, would
+    /// together hold a cycle.
+    #[inline]
+    pub fn acyclic_closure(self, other: Self) -> Option<Self> {
+        other.followers().try_fold(self, |result, at| {
+            let leader = other.leader(at);
+            (!result.same_block(at, leader)).then(|| result.merge(at, leader))
+        })
+    }
+
     /// Whether each block lies within a block of `other`.
     #[inline]
     pub fn refines(self, other: Self) -> bool {
