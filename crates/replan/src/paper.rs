@@ -20,6 +20,11 @@ fn run(task: &Task, search: &Search) -> Result<Outcome, Stop> {
         }
     };
     search.report(Stage::DynamicProgram, None, 0)?;
-    let _ = decomposition;
-    Err(Stop::HeuristicOnly)
+    let _span = tracing::info_span!("label dp").entered();
+    let mut outcome = match replan_dp::solve_labels(task.instance, decomposition, &search.budget) {
+        Ok(best) => Outcome::proven(best),
+        Err(stop) => Outcome::fallback(task, stop),
+    };
+    outcome.width = Some(decomposition.width());
+    Ok(outcome)
 }
