@@ -67,7 +67,7 @@ pub(crate) const LENGTH: Synonyms = named(
     ],
     UNITS,
 );
-pub(crate) const READS: Synonyms = named(&["reads", "read", "demand"], RATES);
+pub(crate) const READS: Synonyms = named(&["reads", "read", "demand", "outgoingdemand"], RATES);
 pub(crate) const WRITES: Synonyms = named(&["writes", "write", "updates"], RATES);
 pub(crate) const STORAGE: Synonyms = named(&["storage", "price"], &["cost", "price"]);
 pub(crate) const LONGITUDE: Synonyms = named(&["longitude", "lon", "lng", "long"], &["deg"]);

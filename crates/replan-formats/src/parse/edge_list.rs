@@ -3,7 +3,7 @@
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::synonyms::{SOURCE, TARGET};
-use crate::table::{Keys, Row, Sample, Table};
+use crate::table::{Delimiter, Keys, Row, Sample, Table, is_number};
 use crate::text::Text;
 use crate::wording::quoted;
 use crate::{AssumptionKind, Error};
@@ -16,7 +16,8 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
     draft.link_attributes.delimiter = Some(table.delimiter());
     let (from, to) = (table.layout.keys[0], table.layout.keys[1]);
     let indent = if table.layout.keys_named { 0 } else { from };
-    let mut row = Row::default();
+    let may_shift = table.layout.header.is_empty() && table.delimiter() == Delimiter::Blanks;
+    let (mut row, mut first_width, mut has_words) = (Row::default(), None, false);
     while table.next(&mut row)? {
         if row.cell(from).is_empty() || row.cell(to).is_empty() {
             let message = format!(
@@ -33,6 +34,14 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
                 draft.link_attributes.set(name, link, value, start)?;
             }
             continue;
+        }
+        // With blanks as the delimiter, a name with a blank in it shifts the cells after it.
+        let is_uneven = *first_width.get_or_insert(row.cells.len()) != row.cells.len();
+        has_words |= may_shift && !row.cell(to + 1).is_empty() && !is_number(row.cell(to + 1));
+        if is_uneven && has_words {
+            let message = "rows differ in their number of cells; put quotes around names with \
+                           blanks in them, or give --format if the file is not an edge list";
+            return Err(text.syntax(row.at, message));
         }
         let unnamed = |position: usize| format!("column{}", (position + 1).saturating_sub(indent));
         table.store(&row, link, &mut draft.link_attributes, unnamed)?;

@@ -1,34 +1,37 @@
 //! One reader for each format. A reader only parses: the rules are applied in `resolve`.
 
+mod detect;
+mod dot;
+mod dot_tokens;
 mod edge_list;
+mod gml;
+mod graphml;
 mod json;
+mod matrix;
+mod matrix_shape;
 mod node_link;
+mod numbered;
 pub(crate) mod sites;
+mod sndlib;
+mod xml;
 
+pub(crate) use self::detect::detect;
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::text::Text;
 use crate::{Error, ErrorKind, Format};
 
-pub(crate) fn detect(text: Text<'_>, _: &mut Notes) -> Result<Format, Error> {
-    Ok(match text.body.trim_start().starts_with(['{', '[']) {
-        true => Format::NodeLink,
-        false => Format::EdgeList,
-    })
-}
-
-pub(crate) fn parse<'a>(
-    format: Format,
-    text: Text<'a>,
-    notes: &mut Notes,
-) -> Result<Draft<'a>, Error> {
+pub(crate) fn parse<'a>(format: Format, text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
     match format {
         Format::NodeLink => node_link::read(text, notes),
         Format::EdgeList => edge_list::read(text, notes),
-        _ => Err(Error::new(
-            ErrorKind::Syntax,
-            text.name,
-            "this format cannot be read",
-        )),
+        Format::Matrix => matrix::read(text, notes),
+        Format::GraphMl => graphml::read(text, notes),
+        Format::Gml => gml::read(text),
+        Format::Dot => dot::read(text),
+        Format::Sndlib => sndlib::read(text),
+        Format::Gr => numbered::read_gr(text),
+        Format::Pmed => numbered::read_pmed(text),
+        Format::Prepared => Err(Error::new(ErrorKind::Syntax, text.name, "this is not a prepared network")),
     }
 }

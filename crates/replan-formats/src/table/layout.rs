@@ -17,6 +17,8 @@ pub(crate) type Keys<'k> = &'k [&'k Synonyms];
 pub(crate) struct Sample<'a> {
     pub delimiter: Delimiter,
     pub rows: Vec<Row<'a>>,
+    /// Whether the table has no more rows.
+    pub is_whole: bool,
 }
 
 /// Where the header and the data are.
@@ -68,6 +70,7 @@ impl<'a> Sample<'a> {
         }
         Self {
             delimiter: rows.delimiter,
+            is_whole: sample.len() < SAMPLE_ROWS,
             rows: sample,
         }
     }

@@ -1,0 +1,101 @@
+//! Telling a file's format by its content, and then by its extension.
+
+use super::json::Json;
+use super::matrix_shape::Shape;
+use super::xml::Xml;
+use super::{dot, edge_list, gml, matrix, node_link, numbered, sndlib};
+use crate::assumption::Notes;
+use crate::table::{Sample, is_number};
+use crate::text::Text;
+use crate::wording::quoted;
+use crate::{AssumptionKind, Error, ErrorKind, Format};
+
+pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error> {
+    let refuse = |message| Err(Error::new(ErrorKind::Syntax, text.name, message));
+    let start = text.body.trim_start();
+    let after_first = start.get(1..).unwrap_or_default().trim_start();
+    match start.bytes().next() {
+        None => refuse("the file is empty"),
+        Some(b'{') => Ok(json_object(text)),
+        Some(b'[') if matrix::recognises_arrays(text) => Ok(Format::Matrix),
+        Some(b'[') if after_first.starts_with(['{', '[', ']']) => Ok(Format::NodeLink),
+        Some(b'<') => xml(text),
+        _ if sndlib::recognises(text) => Ok(Format::Sndlib),
+        _ if dot::recognises(text) => Ok(Format::Dot),
+        _ if gml::recognises(text) => Ok(Format::Gml),
+        _ if numbered::recognises_gr(text) => Ok(Format::Gr),
+        _ if numbered::is_decomposition(text) => refuse("this is a tree decomposition, not a network"),
+        _ if start.starts_with("version https://git-lfs") => {
+            refuse("this is a Git LFS pointer; fetch the file with `git lfs pull`")
+        }
+        _ if numbered::recognises_pmed(text) => {
+            let message = "the first line is read as pmed's numbers of sites, links and medians; \
+                           --format edge-list changes that";
+            notes.add(AssumptionKind::Format, message);
+            Ok(Format::Pmed)
+        }
+        _ => Ok(table(text)),
+    }
+}
+
+/// Node-link as soon as a list shows, so that a large file is not scanned twice.
+fn json_object(text: Text<'_>) -> Format {
+    let scan = |json: &mut Json<'_>| -> Result<Format, Error> {
+        let (mut members, mut format) = (json.object()?, Format::Matrix);
+        while let Some(key) = json.key(&mut members)? {
+            if node_link::is_list(&key) && (json.peek() == b'[' || key == "nodes") {
+                return Ok(Format::NodeLink);
+            }
+            if matches!(&*key, "graph" | "elements" | "directed") {
+                format = Format::NodeLink;
+            }
+            json.value()?;
+        }
+        Ok(format)
+    };
+    // Either reader reports broken JSON.
+    scan(&mut Json::new(text)).unwrap_or(Format::NodeLink)
+}
+
+fn xml(text: Text<'_>) -> Result<Format, Error> {
+    let root = Xml::new(text).child()?;
+    match root.as_ref().map(|root| root.name()) {
+        Some("graphml") | None => Ok(Format::GraphMl),
+        Some("network") => Ok(Format::Sndlib),
+        Some(other) => {
+            let message = format!("XML that starts with {} is neither GraphML nor SNDlib", quoted(other));
+            Err(text.syntax(root.map_or(0, |root| root.at), message))
+        }
+    }
+}
+
+fn table(text: Text<'_>) -> Format {
+    let sample = Sample::new(text, edge_list::KEYS);
+    let header = sample.named_header(edge_list::KEYS);
+    // A matrix's corner may well say "from to", and its sites may be called `u` and `v`.
+    let shape = Shape::find(&sample).filter(|shape| {
+        header.as_ref().is_none_or(|(row, keys)| {
+            let mut names = sample.rows[shape.first_row + 1..].iter().map(|row| row.cell(sample.indent()));
+            *row < shape.first_row || names.any(|name| name == sample.rows[*row].cell(keys[1]))
+        })
+    });
+    let rows = || sample.rows.iter().filter(|row| !row.commented);
+    let with_numbers = rows().filter(|row| is_number(row.cell(2))).count();
+    match shape {
+        Some(_) => Format::Matrix,
+        None if header.is_some() || 2 * with_numbers > rows().count() => Format::EdgeList,
+        None => by_extension(text.name).unwrap_or(Format::EdgeList),
+    }
+}
+
+fn by_extension(name: &str) -> Option<Format> {
+    let name = name.to_lowercase();
+    match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
+        "json" => Some(Format::NodeLink),
+        "graphml" | "xml" => Some(Format::GraphMl),
+        "gml" => Some(Format::Gml),
+        "dot" | "gv" => Some(Format::Dot),
+        "gr" => Some(Format::Gr),
+        _ => None,
+    }
+}
