@@ -1,5 +1,6 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod corpus;
 mod deps;
 mod dist;
 mod install;
@@ -12,6 +13,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Open every network file under a folder, and list those that fail
+    Corpus(corpus::Corpus),
     /// Check that each crate uses only the crates that it may
     Deps,
     /// Build a release archive in target/dist
@@ -24,6 +27,7 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Corpus(task) => task.run(),
         Task::Deps => deps::run(),
         Task::Dist(task) => task.run(),
         Task::InstallCheck => install::check(),

@@ -24,7 +24,9 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         _ if dot::recognises(text) => Ok(Format::Dot),
         _ if gml::recognises(text) => Ok(Format::Gml),
         _ if numbered::recognises_gr(text) => Ok(Format::Gr),
-        _ if numbered::is_decomposition(text) => refuse("this is a tree decomposition, not a network"),
+        _ if numbered::is_decomposition(text) => {
+            refuse("this is a tree decomposition, not a network")
+        }
         _ if start.starts_with("version https://git-lfs") => {
             refuse("this is a Git LFS pointer; fetch the file with `git lfs pull`")
         }
@@ -63,7 +65,10 @@ fn xml(text: Text<'_>) -> Result<Format, Error> {
         Some("graphml") | None => Ok(Format::GraphMl),
         Some("network") => Ok(Format::Sndlib),
         Some(other) => {
-            let message = format!("XML that starts with {} is neither GraphML nor SNDlib", quoted(other));
+            let message = format!(
+                "XML that starts with {} is neither GraphML nor SNDlib",
+                quoted(other)
+            );
             Err(text.syntax(root.map_or(0, |root| root.at), message))
         }
     }
@@ -75,7 +80,9 @@ fn table(text: Text<'_>) -> Format {
     // A matrix's corner may well say "from to", and its sites may be called `u` and `v`.
     let shape = Shape::find(&sample).filter(|shape| {
         header.as_ref().is_none_or(|(row, keys)| {
-            let mut names = sample.rows[shape.first_row + 1..].iter().map(|row| row.cell(sample.indent()));
+            let mut names = sample.rows[shape.first_row + 1..]
+                .iter()
+                .map(|row| row.cell(sample.indent()));
             *row < shape.first_row || names.any(|name| name == sample.rows[*row].cell(keys[1]))
         })
     });
@@ -90,7 +97,12 @@ fn table(text: Text<'_>) -> Format {
 
 fn by_extension(name: &str) -> Option<Format> {
     let name = name.to_lowercase();
-    match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
+    match name
+        .strip_suffix(".gz")
+        .unwrap_or(&name)
+        .rsplit_once('.')?
+        .1
+    {
         "json" => Some(Format::NodeLink),
         "graphml" | "xml" => Some(Format::GraphMl),
         "gml" => Some(Format::Gml),

@@ -97,7 +97,9 @@ impl<'a> Reader<'a> {
         match self.tokens.current {
             Token::Id(_) => self.nodes()?,
             Token::Keyword("subgraph") | Token::Mark(b'{') => self.open()?,
-            Token::Keyword(kind @ ("graph" | "node" | "edge")) if starts_statement => self.defaults(kind)?,
+            Token::Keyword(kind @ ("graph" | "node" | "edge")) if starts_statement => {
+                self.defaults(kind)?
+            }
             Token::Mark(b';' | b',') if starts_statement => drop(self.tokens.advance()?),
             Token::Mark(b'}') if starts_statement => {
                 self.tokens.advance()?;
@@ -111,7 +113,9 @@ impl<'a> Reader<'a> {
                     // A name that is used again reopens its subgraph.
                     let all = self.subgraphs.entry(name).or_default();
                     all.append(&mut operand);
-                    if !self.scope.chain.is_empty() || matches!(self.tokens.current, Token::Edge { .. }) {
+                    if !self.scope.chain.is_empty()
+                        || matches!(self.tokens.current, Token::Edge { .. })
+                    {
                         self.allowance.spend(all.len(), Allowance::ITEM_BYTES, at)?;
                         operand.clone_from(all);
                     }
@@ -119,7 +123,11 @@ impl<'a> Reader<'a> {
                 self.after_operand(operand, false)?;
             }
             _ if starts_statement => return Err(self.tokens.expected("a statement or \"}\"")),
-            _ => return Err(self.tokens.expected("a node or a subgraph at the edge's end")),
+            _ => {
+                return Err(self
+                    .tokens
+                    .expected("a node or a subgraph at the edge's end"));
+            }
         }
         Ok(true)
     }
@@ -127,7 +135,11 @@ impl<'a> Reader<'a> {
     fn open(&mut self) -> Result<(), Error> {
         let at = self.tokens.at;
         let is_keyword = self.tokens.accept(&Token::Keyword("subgraph"))?;
-        let name = if is_keyword { self.tokens.accept_id()? } else { None };
+        let name = if is_keyword {
+            self.tokens.accept_id()?
+        } else {
+            None
+        };
         if !self.tokens.accept_mark(b'{')? {
             return Err(self.tokens.expected("\"{\""));
         }
@@ -149,12 +161,22 @@ impl<'a> Reader<'a> {
         let at = self.tokens.at;
         self.tokens.advance()?;
         if self.tokens.current != Token::Mark(b'[') {
-            return Err(self.tokens.expected("\"[\"; put quotes around a node with a keyword's name"));
+            return Err(self
+                .tokens
+                .expected("\"[\"; put quotes around a node with a keyword's name"));
         }
         let (attributes, defaults) = match kind {
-            "node" => (&mut self.draft.site_attributes, &mut self.scope.node_defaults),
-            "edge" => (&mut self.draft.link_attributes, &mut self.scope.edge_defaults),
-            _ => return settings(&mut self.tokens, &mut Attributes::new(self.draft.text)).map(drop),
+            "node" => (
+                &mut self.draft.site_attributes,
+                &mut self.scope.node_defaults,
+            ),
+            "edge" => (
+                &mut self.draft.link_attributes,
+                &mut self.scope.edge_defaults,
+            ),
+            _ => {
+                return settings(&mut self.tokens, &mut Attributes::new(self.draft.text)).map(drop);
+            }
         };
         for setting in settings(&mut self.tokens, attributes)? {
             self.allowance.spend(defaults.len(), 1, at)?;
@@ -170,14 +192,20 @@ impl<'a> Reader<'a> {
         loop {
             let at = self.tokens.at;
             let id = self.tokens.expect_id("a node")?;
-            if self.scope.chain.is_empty() && start == self.log.len() && self.tokens.accept_mark(b'=')? {
+            if self.scope.chain.is_empty()
+                && start == self.log.len()
+                && self.tokens.accept_mark(b'=')?
+            {
                 return self.tokens.expect_id("a value").map(drop);
             }
             while self.tokens.accept_mark(b':')? {
                 self.tokens.expect_id("a port")?;
             }
             if id.is_empty() {
-                return Err(self.tokens.text.invalid(at, "a node's name is empty; give it one"));
+                return Err(self
+                    .tokens
+                    .text
+                    .invalid(at, "a node's name is empty; give it one"));
             }
             let known = self.draft.ids.len();
             let site = self.draft.site(&id);
@@ -206,7 +234,8 @@ impl<'a> Reader<'a> {
         }
         let settings = settings(&mut self.tokens, &mut self.draft.site_attributes)?;
         for range in operand.into_iter().filter(|_| is_nodes) {
-            self.allowance.spend(range.len() - 1, weight(&settings), at)?;
+            self.allowance
+                .spend(range.len() - 1, weight(&settings), at)?;
             for site in &self.log[range] {
                 apply(&settings, site.index(), &mut self.draft.site_attributes);
             }
@@ -218,17 +247,27 @@ impl<'a> Reader<'a> {
         let chain = std::mem::take(&mut self.scope.chain);
         let own = settings(&mut self.tokens, &mut self.draft.link_attributes)?;
         let mut inherited = self.scope.edge_defaults.clone();
-        self.allowance.spend(inherited.len(), own.len() + 1, self.tokens.at)?;
+        self.allowance
+            .spend(inherited.len(), own.len() + 1, self.tokens.at)?;
         inherited.retain(|default| own.iter().all(|setting| setting.0 != default.0));
         let each = 2 * Allowance::ITEM_BYTES + weight(&own) + weight(&inherited);
         for (index, (operand, directed, at)) in chain.iter().enumerate() {
             let next = chain.get(index + 1).map_or(last, |step| &step.0);
             let (tails, heads) = (self.members(operand, *at)?, self.members(next, *at)?);
-            self.allowance.spend(tails.len().saturating_mul(heads.len()), each, *at)?;
-            for (&from, &to) in tails.iter().flat_map(|from| heads.iter().map(move |to| (from, to))) {
+            self.allowance
+                .spend(tails.len().saturating_mul(heads.len()), each, *at)?;
+            for (&from, &to) in tails
+                .iter()
+                .flat_map(|from| heads.iter().map(move |to| (from, to)))
+            {
                 let new = self.draft.links.len();
-                let ends = if *directed || from < to { (from, to) } else { (to, from) };
-                let row = (self.strict.as_mut()).map_or(new, |rows| *rows.entry(ends).or_insert(new));
+                let ends = if *directed || from < to {
+                    (from, to)
+                } else {
+                    (to, from)
+                };
+                let row =
+                    (self.strict.as_mut()).map_or(new, |rows| *rows.entry(ends).or_insert(new));
                 if row == new {
                     self.draft.link(from, to, *directed, *at);
                     apply(&inherited, row, &mut self.draft.link_attributes);
@@ -252,7 +291,10 @@ impl<'a> Reader<'a> {
 }
 
 /// Reads any number of `[name = value, …]`.
-fn settings<'a>(tokens: &mut Tokens<'a>, attributes: &mut Attributes<'a>) -> Result<Vec<Setting>, Error> {
+fn settings<'a>(
+    tokens: &mut Tokens<'a>,
+    attributes: &mut Attributes<'a>,
+) -> Result<Vec<Setting>, Error> {
     let mut settings = Vec::new();
     while tokens.accept_mark(b'[')? {
         while !tokens.accept_mark(b']')? {
@@ -264,7 +306,10 @@ fn settings<'a>(tokens: &mut Tokens<'a>, attributes: &mut Attributes<'a>) -> Res
             };
             // `\N` stands for the node's own name.
             let is_set = !matches!(&*value, "" | "\\N");
-            settings.push((column, is_set.then(|| (attributes.keep(&value, at), value.len()))));
+            settings.push((
+                column,
+                is_set.then(|| (attributes.keep(&value, at), value.len())),
+            ));
             if !tokens.accept_mark(b',')? {
                 tokens.accept_mark(b';')?;
             }

@@ -12,7 +12,9 @@ pub(crate) enum Token<'a> {
     /// A keyword, in lower case.
     Keyword(&'static str),
     /// `--` or, if directed, `->`.
-    Edge { directed: bool },
+    Edge {
+        directed: bool,
+    },
     Mark(u8),
     End,
 }
@@ -31,7 +33,12 @@ pub(crate) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: Text<'a>) -> Result<Self, Error> {
-        let mut tokens = Self { text, current: Token::End, at: 0, end: 0 };
+        let mut tokens = Self {
+            text,
+            current: Token::End,
+            at: 0,
+            end: 0,
+        };
         tokens.advance()?;
         Ok(tokens)
     }
@@ -84,22 +91,35 @@ impl<'a> Tokens<'a> {
             self.end += match rest.as_bytes() {
                 [byte, ..] if byte.is_ascii_whitespace() => 1,
                 [b'#', ..] | [b'/', b'/', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-                [b'/', b'*', ..] => 4 + rest[2..].find("*/").ok_or_else(|| self.unclosed("comment"))?,
+                [b'/', b'*', ..] => {
+                    4 + rest[2..]
+                        .find("*/")
+                        .ok_or_else(|| self.unclosed("comment"))?
+                }
                 _ => return Ok(()),
             };
         }
     }
 
     fn unclosed(&self, what: &str) -> Error {
-        self.text.syntax(self.end, format!("a {what} opens here and is not closed"))
+        self.text
+            .syntax(self.end, format!("a {what} opens here and is not closed"))
     }
 
     fn scan(&mut self) -> Result<Token<'a>, Error> {
         let rest = self.rest();
         let (token, length) = match rest.as_bytes() {
             [] => (Token::End, 0),
-            [b'-', second @ (b'-' | b'>'), ..] => (Token::Edge { directed: *second == b'>' }, 2),
-            [mark @ (b'{' | b'}' | b'[' | b']' | b';' | b',' | b':' | b'='), ..] => (Token::Mark(*mark), 1),
+            [b'-', second @ (b'-' | b'>'), ..] => (
+                Token::Edge {
+                    directed: *second == b'>',
+                },
+                2,
+            ),
+            [
+                mark @ (b'{' | b'}' | b'[' | b']' | b';' | b',' | b':' | b'='),
+                ..,
+            ] => (Token::Mark(*mark), 1),
             [b'"', ..] => return self.strings().map(Token::Id),
             [b'<', ..] => {
                 let mut depth = 0usize;
@@ -107,7 +127,10 @@ impl<'a> Tokens<'a> {
                     depth = depth + usize::from(byte == b'<') - usize::from(byte == b'>');
                     depth == 0
                 };
-                let close = rest.bytes().position(closes).ok_or_else(|| self.unclosed("label"))?;
+                let close = rest
+                    .bytes()
+                    .position(closes)
+                    .ok_or_else(|| self.unclosed("label"))?;
                 (Token::Id(rest[1..close].into()), close + 1)
             }
             bytes => {
@@ -115,8 +138,13 @@ impl<'a> Tokens<'a> {
                 if matches!(word, "" | "-") {
                     return Err(self.expected("a name; put quotes around one with punctuation"));
                 }
-                let keyword = KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word));
-                (keyword.map_or(Token::Id(word.into()), Token::Keyword), word.len())
+                let keyword = KEYWORDS
+                    .into_iter()
+                    .find(|keyword| keyword.eq_ignore_ascii_case(word));
+                (
+                    keyword.map_or(Token::Id(word.into()), Token::Keyword),
+                    word.len(),
+                )
             }
         };
         self.end += length;
@@ -144,7 +172,9 @@ impl<'a> Tokens<'a> {
     fn string(&mut self, joined: &mut Cow<'a, str>) -> Result<(), Error> {
         let mut rest = &self.rest()[1..];
         loop {
-            let stop = rest.find(['"', '\\']).ok_or_else(|| self.unclosed("string"))?;
+            let stop = rest
+                .find(['"', '\\'])
+                .ok_or_else(|| self.unclosed("string"))?;
             let (kept, skipped) = match rest.as_bytes()[stop..] {
                 [b'"', ..] => {
                     *joined += &rest[..stop];

@@ -30,14 +30,22 @@ struct Scanner<'a> {
 
 /// Whether the text starts as GML does: a few keys with values, then `graph [`.
 pub(crate) fn recognises(text: Text<'_>) -> bool {
-    let mut scanner = Scanner { text, at: 0, depth: 0 };
+    let mut scanner = Scanner {
+        text,
+        at: 0,
+        depth: 0,
+    };
     let pairs = std::iter::from_fn(|| scanner.pair().ok().flatten());
     let first_list = pairs.take(20).find(|pair| pair.value.is_none());
     first_list.is_some_and(|pair| pair.key.eq_ignore_ascii_case("graph"))
 }
 
 pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
-    let mut scanner = Scanner { text, at: 0, depth: 0 };
+    let mut scanner = Scanner {
+        text,
+        at: 0,
+        depth: 0,
+    };
     let mut draft = None;
     while let Some(pair) = scanner.pair()? {
         match (pair.key.eq_ignore_ascii_case("graph"), pair.value) {
@@ -69,12 +77,19 @@ fn graph<'a>(scanner: &mut Scanner<'a>) -> Result<Draft<'a>, Error> {
             }
             None if is("edge") => {
                 scanner.record(&mut record)?;
-                let ends = (take(text, &mut record, "source")?, take(text, &mut record, "target")?);
+                let ends = (
+                    take(text, &mut record, "source")?,
+                    take(text, &mut record, "target")?,
+                );
                 let (Some(source), Some(target)) = ends else {
                     return Err(text.syntax(at, "an edge needs a source and a target"));
                 };
                 let (from, to) = (draft.site(&source), draft.site(&target));
-                store(&record, draft.link(from, to, false, at), &mut draft.link_attributes)?;
+                store(
+                    &record,
+                    draft.link(from, to, false, at),
+                    &mut draft.link_attributes,
+                )?;
             }
             None => scanner.skip_list()?,
         }
@@ -88,8 +103,14 @@ fn graph<'a>(scanner: &mut Scanner<'a>) -> Result<Draft<'a>, Error> {
 }
 
 /// Takes the value of `key` out of a record.
-fn take<'a>(text: Text<'_>, record: &mut [Pair<'a>], key: &str) -> Result<Option<Cow<'a, str>>, Error> {
-    let mut pairs = record.iter_mut().filter(|pair| pair.key.eq_ignore_ascii_case(key));
+fn take<'a>(
+    text: Text<'_>,
+    record: &mut [Pair<'a>],
+    key: &str,
+) -> Result<Option<Cow<'a, str>>, Error> {
+    let mut pairs = record
+        .iter_mut()
+        .filter(|pair| pair.key.eq_ignore_ascii_case(key));
     match (pairs.next(), pairs.next()) {
         (_, Some(second)) => Err(text.syntax(second.at, format!("a second {key:?}; remove one"))),
         (first, None) => Ok(first.and_then(|pair| pair.value.take())),
@@ -118,18 +139,30 @@ impl<'a> Scanner<'a> {
         while let Some(pair) = self.pair()? {
             match pair {
                 Pair { value: Some(_), .. } => record.push(pair),
-                Pair { key: "graphics", .. } => {
+                Pair {
+                    key: "graphics", ..
+                } => {
                     while let Some(inner) = self.pair()? {
                         match inner {
                             Pair { value: None, .. } => self.skip_list()?,
-                            Pair { key: "x", .. } => record.push(Pair { key: "graphics.x", ..inner }),
-                            Pair { key: "y", .. } => record.push(Pair { key: "graphics.y", ..inner }),
+                            Pair { key: "x", .. } => record.push(Pair {
+                                key: "graphics.x",
+                                ..inner
+                            }),
+                            Pair { key: "y", .. } => record.push(Pair {
+                                key: "graphics.y",
+                                ..inner
+                            }),
                             _ => {}
                         }
                     }
                 }
                 // This is a missing bracket far more often than a node within a node.
-                Pair { key: "node" | "edge", at, .. } => return Err(self.text.expected(at, "\"]\"")),
+                Pair {
+                    key: "node" | "edge",
+                    at,
+                    ..
+                } => return Err(self.text.expected(at, "\"]\"")),
                 _ => self.skip_list()?,
             }
         }
@@ -167,7 +200,10 @@ impl<'a> Scanner<'a> {
             }
             Some(b'"') => {
                 let inside = self.text.body[self.at + 1..].split_once('"');
-                let (inside, _) = inside.ok_or_else(|| self.text.syntax(at, "a string opens here and is not closed"))?;
+                let (inside, _) = inside.ok_or_else(|| {
+                    self.text
+                        .syntax(at, "a string opens here and is not closed")
+                })?;
                 self.at += inside.len() + 2;
                 Some(unescape(inside))
             }
@@ -181,7 +217,12 @@ impl<'a> Scanner<'a> {
         let bytes = self.text.body.as_bytes();
         loop {
             match *bytes.get(self.at)? {
-                b'#' => self.at += bytes[self.at..].iter().take_while(|b| !b"\r\n".contains(b)).count(),
+                b'#' => {
+                    self.at += bytes[self.at..]
+                        .iter()
+                        .take_while(|b| !b"\r\n".contains(b))
+                        .count()
+                }
                 byte if byte.is_ascii_whitespace() => self.at += 1,
                 byte => return Some(byte),
             }
@@ -202,7 +243,9 @@ fn unescape(text: &str) -> Cow<'_, str> {
     let mut parts = text.split('&');
     let mut plain = Cow::Borrowed(parts.next().unwrap_or_default());
     for part in parts {
-        let found = part.split_once(';').and_then(|(name, rest)| Some((character(name)?, rest)));
+        let found = part
+            .split_once(';')
+            .and_then(|(name, rest)| Some((character(name)?, rest)));
         let (first, rest) = found.unwrap_or(('&', part));
         plain.to_mut().push(first);
         plain.to_mut().push_str(rest);

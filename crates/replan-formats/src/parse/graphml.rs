@@ -54,7 +54,10 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
             (_, "graph") => {
                 graphs += usize::from(matches!(scope, Scope::Root));
                 let [default] = element.named(["edgedefault"])?;
-                open.push((Scope::Graph, default.map_or(directed, |default| default == "directed")));
+                open.push((
+                    Scope::Graph,
+                    default.map_or(directed, |default| default == "directed"),
+                ));
             }
             (_, "node") => open.push((reader.node(&element)?, directed)),
             (_, "edge") => open.push((reader.edge(&element, directed)?, directed)),
@@ -71,7 +74,10 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
     reader.apply_defaults()?;
     reader.draft.fallback_length = Some("label");
     if graphs > 1 {
-        notes.add(AssumptionKind::Layout, format!("the file's {graphs} graphs are read as one network"));
+        notes.add(
+            AssumptionKind::Layout,
+            format!("the file's {graphs} graphs are read as one network"),
+        );
     }
     Ok(reader.draft)
 }
@@ -94,22 +100,33 @@ impl<'a> Reader<'a> {
         }
         // Some writers use one id for a node's key and an edge's, which is harmless under one name.
         match self.keys.insert(id.to_string(), name.to_string()) {
-            Some(earlier) if earlier != name => {
-                Err(element_error(&self.draft, element, "two keys have this id; ids must differ"))
-            }
+            Some(earlier) if earlier != name => Err(element_error(
+                &self.draft,
+                element,
+                "two keys have this id; ids must differ",
+            )),
             _ => Ok(()),
         }
     }
 
     fn node(&mut self, element: &Element<'a>) -> Result<Scope, Error> {
-        let row = self.draft.declare(&element.required("id")?, element.at)?.index();
+        let row = self
+            .draft
+            .declare(&element.required("id")?, element.at)?
+            .index();
         inline_attributes(element, row, &mut self.draft.site_attributes)?;
         Ok(Scope::Node(row))
     }
 
     fn edge(&mut self, element: &Element<'a>, by_default: bool) -> Result<Scope, Error> {
-        let [Some(source), Some(target), directed] = element.named(["source", "target", "directed"])? else {
-            return Err(element_error(&self.draft, element, "<edge> needs a source and a target"));
+        let [Some(source), Some(target), directed] =
+            element.named(["source", "target", "directed"])?
+        else {
+            return Err(element_error(
+                &self.draft,
+                element,
+                "<edge> needs a source and a target",
+            ));
         };
         let directed = directed.map_or(by_default, |directed| matches!(&*directed, "true" | "1"));
         let (from, to) = (self.draft.site(&source), self.draft.site(&target));
@@ -129,24 +146,47 @@ impl<'a> Reader<'a> {
                 let value = self.xml.content()?.to_lowercase();
                 if name == "crs" {
                     let degrees = value.contains("4326") || value.contains("longlat");
-                    let system = if degrees { CoordinateSystem::Degrees } else { CoordinateSystem::Plane };
+                    let system = if degrees {
+                        CoordinateSystem::Degrees
+                    } else {
+                        CoordinateSystem::Plane
+                    };
                     self.draft.coordinates = Some(system);
                 }
                 return Ok(());
             }
         };
-        let value = self.xml.content_with(|xml, inner| drawing(xml, inner, row, attributes))?;
+        let value = self
+            .xml
+            .content_with(|xml, inner| drawing(xml, inner, row, attributes))?;
         attributes.set(name, row, &value, element.at)
     }
 
     fn apply_defaults(&mut self) -> Result<(), Error> {
         let mut allowance = Allowance::new(self.draft.text);
-        for Fallback { name, domain, value, at } in &self.defaults {
+        for Fallback {
+            name,
+            domain,
+            value,
+            at,
+        } in &self.defaults
+        {
             let domains = [
-                ("node", self.draft.ids.len(), &mut self.draft.site_attributes),
-                ("edge", self.draft.links.len(), &mut self.draft.link_attributes),
+                (
+                    "node",
+                    self.draft.ids.len(),
+                    &mut self.draft.site_attributes,
+                ),
+                (
+                    "edge",
+                    self.draft.links.len(),
+                    &mut self.draft.link_attributes,
+                ),
             ];
-            for (_, rows, attributes) in domains.into_iter().filter(|(kind, ..)| domain == kind || domain == "all") {
+            for (_, rows, attributes) in domains
+                .into_iter()
+                .filter(|(kind, ..)| domain == kind || domain == "all")
+            {
                 let column = attributes.column(name, *at)?;
                 allowance.spend(rows, Allowance::ITEM_BYTES + value.len(), *at)?;
                 allowance.spend(attributes.cells(column).len(), 1, *at)?;
@@ -169,8 +209,19 @@ fn element_error(draft: &Draft<'_>, element: &Element<'_>, message: &str) -> Err
 }
 
 /// Keeps what a hand-written tag adds to the standard, as in `<edge weight="3" …>`.
-fn inline_attributes(element: &Element<'_>, row: usize, attributes: &mut Attributes<'_>) -> Result<(), Error> {
-    const STANDARD: [&str; 6] = ["id", "source", "target", "directed", "sourceport", "targetport"];
+fn inline_attributes(
+    element: &Element<'_>,
+    row: usize,
+    attributes: &mut Attributes<'_>,
+) -> Result<(), Error> {
+    const STANDARD: [&str; 6] = [
+        "id",
+        "source",
+        "target",
+        "directed",
+        "sourceport",
+        "targetport",
+    ];
     for attribute in element.attributes() {
         let (name, value) = attribute?;
         if !STANDARD.contains(&name) {
@@ -181,7 +232,12 @@ fn inline_attributes(element: &Element<'_>, row: usize, attributes: &mut Attribu
 }
 
 /// Keeps the label and the position that yEd writes as elements of its own.
-fn drawing<'a>(xml: &mut Xml<'a>, element: &Element<'a>, row: usize, attributes: &mut Attributes<'a>) -> Result<(), Error> {
+fn drawing<'a>(
+    xml: &mut Xml<'a>,
+    element: &Element<'a>,
+    row: usize,
+    attributes: &mut Attributes<'a>,
+) -> Result<(), Error> {
     match element.name() {
         "NodeLabel" | "EdgeLabel" => attributes.set("label", row, &xml.content()?, element.at),
         "Geometry" => {

@@ -41,7 +41,10 @@ pub(crate) fn recognises_arrays(text: Text<'_>) -> bool {
 }
 
 pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
-    let mut matrix = Matrix { draft: Draft::new(text), zeros: Touched::default() };
+    let mut matrix = Matrix {
+        draft: Draft::new(text),
+        zeros: Touched::default(),
+    };
     let mut json = Json::new(text);
     match json.peek() {
         b'{' => matrix.objects(json)?,
@@ -80,21 +83,31 @@ impl<'a> Matrix<'a> {
     fn table(&mut self, notes: &mut Notes) -> Result<(), Error> {
         let text = self.draft.text;
         let sample = Sample::new(text, KEYS);
-        let shape = Shape::find(&sample).or_else(|| Shape::assume(&sample)).ok_or_else(|| text.expected(0, "a matrix of two rows or more"))?;
+        let shape = Shape::find(&sample)
+            .or_else(|| Shape::assume(&sample))
+            .ok_or_else(|| text.expected(0, "a matrix of two rows or more"))?;
         note_title(text, &sample.rows[..shape.first_row], notes);
         self.draft.link_attributes.delimiter = Some(sample.delimiter);
         let top = &sample.rows[shape.first_row];
-        let mut rows = Rows { text, delimiter: sample.delimiter, at: top.at };
+        let mut rows = Rows {
+            text,
+            delimiter: sample.delimiter,
+            at: top.at,
+        };
         let mut row = Row::default();
         let columns: Vec<SiteId> = match shape.names_from {
             Some(from) => {
                 rows.next(&mut row)?;
-                let declared = top.cells[from..].iter().map(|name| self.draft.declare(name, top.at));
+                let declared = top.cells[from..]
+                    .iter()
+                    .map(|name| self.draft.declare(name, top.at));
                 declared.collect::<Result<_, _>>()?
             }
             None => {
                 note_unnamed(text, notes);
-                (0..top.cells.len() - shape.numbers_from).map(|index| self.numbered(index)).collect()
+                (0..top.cells.len() - shape.numbers_from)
+                    .map(|index| self.numbered(index))
+                    .collect()
             }
         };
         let (mut seen, mut strangers) = (HashSet::new(), Touched::default());
@@ -104,10 +117,13 @@ impl<'a> Matrix<'a> {
             }
             let cells = row.cells.get(shape.numbers_from..).unwrap_or_default();
             let from = match shape.rows_named {
-                true => Some(row.cell(shape.numbers_from - 1)).filter(|name| !name.is_empty()).map(|name| self.draft.site(name)),
+                true => Some(row.cell(shape.numbers_from - 1))
+                    .filter(|name| !name.is_empty())
+                    .map(|name| self.draft.site(name)),
                 false => columns.get(seen.len()).copied(),
             };
-            let Some(from) = from.filter(|&from| cells.len() <= columns.len() && seen.insert(from)) else {
+            let Some(from) = from.filter(|&from| cells.len() <= columns.len() && seen.insert(from))
+            else {
                 let message = format!(
                     "each row needs a site of its own and at most {}",
                     counted(columns.len(), "number")
@@ -122,7 +138,10 @@ impl<'a> Matrix<'a> {
             }
         }
         if let Some(rows) = strangers.describe("row") {
-            let message = format!("{}: no column has the name of {rows}; each is a site of its own", text.name);
+            let message = format!(
+                "{}: no column has the name of {rows}; each is a site of its own",
+                text.name
+            );
             notes.add(AssumptionKind::Layout, message);
         }
         Ok(())
@@ -185,7 +204,9 @@ impl<'a> Matrix<'a> {
         let mut members = json.object()?;
         while let Some(name) = json.key(&mut members)? {
             let at = json.at;
-            self.draft.link_attributes.set(&name, row, &json.value()?, at)?;
+            self.draft
+                .link_attributes
+                .set(&name, row, &json.value()?, at)?;
         }
         Ok(())
     }

@@ -44,23 +44,45 @@ impl Shape {
     /// The likeliest shape of a sample that is said to be a matrix.
     pub fn assume(sample: &Sample<'_>) -> Option<Self> {
         let candidate = candidates(sample).next()?;
-        Some(candidate.unnamed_rows(false).unwrap_or_else(|| candidate.named()))
+        Some(
+            candidate
+                .unnamed_rows(false)
+                .unwrap_or_else(|| candidate.named()),
+        )
     }
 }
 
 fn candidates<'s>(sample: &'s Sample<'s>) -> impl Iterator<Item = Candidate<'s>> {
     let (indent, mut widest_above) = (sample.indent(), 0);
-    let rows = || sample.rows.iter().enumerate().filter(|(_, row)| !row.commented);
+    let rows = || {
+        sample
+            .rows
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| !row.commented)
+    };
     rows().take(TITLE_ROWS).filter_map(move |(first_row, top)| {
-        let below: Vec<_> = rows().filter(|&(index, _)| index > first_row).map(|(_, row)| row).collect();
+        let below: Vec<_> = rows()
+            .filter(|&(index, _)| index > first_row)
+            .map(|(_, row)| row)
+            .collect();
         // Cut at its blanks, a title can be as wide as anything.
         let is_title = widest_above < top.cells.len() || sample.delimiter.byte().is_none();
         let has_numbers_above = sample.rows[..first_row].iter().any(|row| {
-            !row.commented && row.cells.len() == top.cells.len() && row.cells.last().is_some_and(|cell| is_number(cell))
+            !row.commented
+                && row.cells.len() == top.cells.len()
+                && row.cells.last().is_some_and(|cell| is_number(cell))
         });
         widest_above = widest_above.max(top.cells.len());
-        let fits = is_title && !has_numbers_above && top.cells.len() > indent + 1 && !below.is_empty();
-        fits.then_some(Candidate { first_row, top, below, indent, is_whole: sample.is_whole })
+        let fits =
+            is_title && !has_numbers_above && top.cells.len() > indent + 1 && !below.is_empty();
+        fits.then_some(Candidate {
+            first_row,
+            top,
+            below,
+            indent,
+            is_whole: sample.is_whole,
+        })
     })
 }
 
@@ -108,9 +130,15 @@ impl Candidate<'_> {
         let across = &self.top.cells[shape.names_from.unwrap_or(0)..];
         let down = || self.below.iter().map(|row| row.cell(self.indent));
         let names: HashSet<&str> = across.iter().map(|name| &**name).collect();
-        let known = down().filter(|name| names.contains(name)).collect::<HashSet<_>>().len();
+        let known = down()
+            .filter(|name| names.contains(name))
+            .collect::<HashSet<_>>()
+            .len();
         if self.corner().is_empty() {
-            let first = self.below[0].cells.get(shape.numbers_from..).unwrap_or_default();
+            let first = self.below[0]
+                .cells
+                .get(shape.numbers_from..)
+                .unwrap_or_default();
             return known > 0 || (!first.is_empty() && first.iter().all(|cell| is_number(cell)));
         }
         let numeric = across.iter().filter(|name| is_number(name)).count();

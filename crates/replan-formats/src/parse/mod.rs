@@ -21,7 +21,11 @@ use crate::draft::Draft;
 use crate::text::Text;
 use crate::{Error, ErrorKind, Format};
 
-pub(crate) fn parse<'a>(format: Format, text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
+pub(crate) fn parse<'a>(
+    format: Format,
+    text: Text<'a>,
+    notes: &mut Notes,
+) -> Result<Draft<'a>, Error> {
     match format {
         Format::NodeLink => node_link::read(text, notes),
         Format::EdgeList => edge_list::read(text, notes),
@@ -32,6 +36,10 @@ pub(crate) fn parse<'a>(format: Format, text: Text<'a>, notes: &mut Notes) -> Re
         Format::Sndlib => sndlib::read(text),
         Format::Gr => numbered::read_gr(text),
         Format::Pmed => numbered::read_pmed(text),
-        Format::Prepared => Err(Error::new(ErrorKind::Syntax, text.name, "this is not a prepared network")),
+        Format::Prepared => Err(Error::new(
+            ErrorKind::Syntax,
+            text.name,
+            "this is not a prepared network",
+        )),
     }
 }

@@ -39,7 +39,9 @@ fn whole(word: &str) -> Option<usize> {
 pub(crate) fn recognises_gr(text: Text<'_>) -> bool {
     gr_lines(text).next().is_some_and(|line| match line.words {
         ["p", "tw" | "sp" | "edge" | "col", n, m, _] => !n.is_empty() && !m.is_empty(),
-        ["p", kind, n, m, ""] => kind.len() <= 5 && whole(kind).is_none() && whole(n).and(whole(m)).is_some(),
+        ["p", kind, n, m, ""] => {
+            kind.len() <= 5 && whole(kind).is_none() && whole(n).and(whole(m)).is_some()
+        }
         _ => false,
     })
 }
@@ -52,15 +54,27 @@ pub(crate) fn is_decomposition(text: Text<'_>) -> bool {
 pub(crate) fn read_gr(text: Text<'_>) -> Result<Draft<'_>, Error> {
     let mut lines = gr_lines(text);
     let (at, kind, n, m) = match lines.next() {
-        Some(Line { at, words: ["p", kind, n, m, ""] }) => (at, kind, n, m),
-        other => return Err(text.expected(other.map_or(0, |line| line.at), "\"p tw N M\" or \"p sp N M\"")),
+        Some(Line {
+            at,
+            words: ["p", kind, n, m, ""],
+        }) => (at, kind, n, m),
+        other => {
+            return Err(text.expected(
+                other.map_or(0, |line| line.at),
+                "\"p tw N M\" or \"p sp N M\"",
+            ));
+        }
     };
     let (mut draft, declared) = declare(text, at, n, m)?;
     for line in lines {
         match line.words {
-            ["a", from, to, length, ""] if !length.is_empty() => add(&mut draft, line.at, [from, to], length, true)?,
+            ["a", from, to, length, ""] if !length.is_empty() => {
+                add(&mut draft, line.at, [from, to], length, true)?
+            }
             _ if kind == "sp" => return Err(text.expected(line.at, "\"a FROM TO LENGTH\"")),
-            ["e", from, to, length, ""] | [from, to, length, "", _] => add(&mut draft, line.at, [from, to], length, false)?,
+            ["e", from, to, length, ""] | [from, to, length, "", _] => {
+                add(&mut draft, line.at, [from, to], length, false)?
+            }
             _ => return Err(text.expected(line.at, "the two ends of a link")),
         }
     }
@@ -98,18 +112,29 @@ pub(crate) fn recognises_pmed(text: Text<'_>) -> bool {
 
 pub(crate) fn read_pmed(text: Text<'_>) -> Result<Draft<'_>, Error> {
     let mut lines = lines(text);
-    let first = lines.next().unwrap_or(Line { at: 0, words: [""; 5] });
+    let first = lines.next().unwrap_or(Line {
+        at: 0,
+        words: [""; 5],
+    });
     let count = whole(first.words[2]).filter(|&p| p > 0 && first.words[3].is_empty());
-    let count = count.ok_or_else(|| text.expected(first.at, "the numbers of sites, links and medians"))?;
+    let count =
+        count.ok_or_else(|| text.expected(first.at, "the numbers of sites, links and medians"))?;
     let (mut draft, declared) = declare(text, first.at, first.words[0], first.words[1])?;
     draft.replica_count = Some(count);
     for line in lines {
         match line.words {
-            [from, to, length, "", _] if !length.is_empty() => add(&mut draft, line.at, [from, to], length, false)?,
+            [from, to, length, "", _] if !length.is_empty() => {
+                add(&mut draft, line.at, [from, to], length, false)?
+            }
             _ => return Err(text.expected(line.at, "two sites and a length")),
         }
     }
-    check_count(draft, declared, first.at, "; if this is a plain list of links, give --format edge-list")
+    check_count(
+        draft,
+        declared,
+        first.at,
+        "; if this is a plain list of links, give --format edge-list",
+    )
 }
 
 /// A draft with sites 1 to `n`, and the number of links to expect.
@@ -136,12 +161,21 @@ fn declare<'a>(text: Text<'a>, at: usize, n: &str, m: &str) -> Result<(Draft<'a>
     Ok((draft, links))
 }
 
-fn add(draft: &mut Draft<'_>, at: usize, ends: [&str; 2], length: &str, directed: bool) -> Result<(), Error> {
+fn add(
+    draft: &mut Draft<'_>,
+    at: usize,
+    ends: [&str; 2],
+    length: &str,
+    directed: bool,
+) -> Result<(), Error> {
     let count = draft.ids.len();
     let site = |word| match whole(word).filter(|site| (1..=count).contains(site)) {
         Some(site) => Ok(SiteId::new(site - 1)),
         None => {
-            let message = format!("{} is not a site: the header declares 1 to {count}", quoted(word));
+            let message = format!(
+                "{} is not a site: the header declares 1 to {count}",
+                quoted(word)
+            );
             Err(draft.text.invalid(at, message))
         }
     };
@@ -150,7 +184,12 @@ fn add(draft: &mut Draft<'_>, at: usize, ends: [&str; 2], length: &str, directed
     draft.link_attributes.set("length", row, length, at)
 }
 
-fn check_count<'a>(draft: Draft<'a>, declared: usize, at: usize, advice: &str) -> Result<Draft<'a>, Error> {
+fn check_count<'a>(
+    draft: Draft<'a>,
+    declared: usize,
+    at: usize,
+    advice: &str,
+) -> Result<Draft<'a>, Error> {
     if draft.links.len() == declared {
         return Ok(draft);
     }

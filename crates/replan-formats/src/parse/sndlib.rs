@@ -15,23 +15,39 @@ use crate::wording::quoted;
 const LINK_FIELDS: [&str; 4] = ["capacity", "capacity_cost", "routing_cost", "setup_cost"];
 
 pub(crate) fn recognises(text: Text<'_>) -> bool {
-    let mut words = Words { text, at: 0, start: 0 };
+    let mut words = Words {
+        text,
+        at: 0,
+        start: 0,
+    };
     text.body.trim_start().starts_with("?SNDlib")
         || (matches!(words.next(), "META" | "NODES") && words.next() == "(")
 }
 
 pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
-    let mut network = Builder { draft: Draft::new(text), demand: Vec::new() };
+    let mut network = Builder {
+        draft: Draft::new(text),
+        demand: Vec::new(),
+    };
     match text.body.trim_start().starts_with('<') {
         true => network.xml(&mut Xml::new(text))?,
-        false => network.native(&mut Words { text, at: 0, start: 0 })?,
+        false => network.native(&mut Words {
+            text,
+            at: 0,
+            start: 0,
+        })?,
     }
-    let Builder { mut draft, mut demand } = network;
+    let Builder {
+        mut draft,
+        mut demand,
+    } = network;
     draft.check_declared()?;
     if !demand.is_empty() {
         demand.resize(draft.ids.len(), Decimal::ZERO);
         for (site, sum) in demand.iter().enumerate() {
-            draft.site_attributes.set("outgoing_demand", site, &sum.to_string(), 0)?;
+            draft
+                .site_attributes
+                .set("outgoing_demand", site, &sum.to_string(), 0)?;
         }
     }
     Ok(draft)
@@ -57,8 +73,12 @@ impl<'a> Builder<'a> {
             found.map_err(|error| text.invalid(at, format!("in a demand, {error}")))
         };
         let (source, _) = (find(ends[0])?.index(), find(ends[1])?);
-        let value: Decimal = (value.parse())
-            .map_err(|why| text.invalid(at, format!("the demand {} {why}; correct it", quoted(value))))?;
+        let value: Decimal = (value.parse()).map_err(|why| {
+            text.invalid(
+                at,
+                format!("the demand {} {why}; correct it", quoted(value)),
+            )
+        })?;
         self.demand.resize(self.draft.ids.len(), Decimal::ZERO);
         self.demand[source] = self.demand[source] + value;
         Ok(())
@@ -96,7 +116,9 @@ impl<'a> Builder<'a> {
         let row = self.draft.declare(id, at)?.index();
         if words.accept("(") && !words.accept(")") {
             for axis in ["x", "y"] {
-                self.draft.site_attributes.set(axis, row, words.word("a coordinate")?, at)?;
+                self.draft
+                    .site_attributes
+                    .set(axis, row, words.word("a coordinate")?, at)?;
             }
             words.expect(")")?;
         }
@@ -106,7 +128,9 @@ impl<'a> Builder<'a> {
     fn native_link(&mut self, words: &mut Words<'a>, at: usize) -> Result<(), Error> {
         let row = self.add_link(words.pair()?, at);
         for field in LINK_FIELDS {
-            self.draft.link_attributes.set(field, row, words.word(field)?, at)?;
+            self.draft
+                .link_attributes
+                .set(field, row, words.word(field)?, at)?;
         }
         words.expect("(")?;
         words.skip_group()
@@ -115,7 +139,9 @@ impl<'a> Builder<'a> {
     fn xml(&mut self, xml: &mut Xml<'a>) -> Result<(), Error> {
         xml.root("network")?;
         while xml.depth > 0 {
-            let Some(element) = xml.child()? else { continue };
+            let Some(element) = xml.child()? else {
+                continue;
+            };
             match element.name() {
                 "networkStructure" | "links" | "demands" => {}
                 "nodes" => {
@@ -126,9 +152,14 @@ impl<'a> Builder<'a> {
                     });
                 }
                 "node" => {
-                    let row = self.draft.declare(&element.required("id")?, element.at)?.index();
+                    let row = self
+                        .draft
+                        .declare(&element.required("id")?, element.at)?
+                        .index();
                     for (axis, value) in ["x", "y"].into_iter().zip(fields(xml, ["x", "y"])?) {
-                        self.draft.site_attributes.set(axis, row, &value, element.at)?;
+                        self.draft
+                            .site_attributes
+                            .set(axis, row, &value, element.at)?;
                     }
                 }
                 "link" => self.xml_link(xml, &element)?,
@@ -143,20 +174,32 @@ impl<'a> Builder<'a> {
     }
 
     fn xml_link(&mut self, xml: &mut Xml<'a>, element: &Element<'a>) -> Result<(), Error> {
-        let names = ["source", "target", "capacity", "cost", "routingCost", "setupCost"];
+        let names = [
+            "source",
+            "target",
+            "capacity",
+            "cost",
+            "routingCost",
+            "setupCost",
+        ];
         let [source, target, numbers @ ..] = fields(xml, names)?;
         let row = self.add_link([&source, &target], element.at);
         for (field, value) in LINK_FIELDS.into_iter().zip(numbers) {
             // The text form writes 0 where the XML leaves an element out.
             let value = if value.is_empty() { "0" } else { &value };
-            self.draft.link_attributes.set(field, row, value, element.at)?;
+            self.draft
+                .link_attributes
+                .set(field, row, value, element.at)?;
         }
         Ok(())
     }
 }
 
 /// Leaves the open element, and returns the text of these elements below it; empty if absent.
-fn fields<'a, const N: usize>(xml: &mut Xml<'a>, names: [&str; N]) -> Result<[Cow<'a, str>; N], Error> {
+fn fields<'a, const N: usize>(
+    xml: &mut Xml<'a>,
+    names: [&str; N],
+) -> Result<[Cow<'a, str>; N], Error> {
     let mut values = [const { Cow::Borrowed("") }; N];
     xml.content_with(|xml, element| {
         match names.iter().position(|&name| name == element.name()) {

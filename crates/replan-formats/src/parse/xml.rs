@@ -33,21 +33,29 @@ impl<'a> Xml<'a> {
     pub fn new(text: Text<'a>) -> Self {
         let mut reader = quick_xml::Reader::from_str(text.body);
         reader.config_mut().expand_empty_elements = true;
-        Self { text, reader, depth: 0 }
+        Self {
+            text,
+            reader,
+            depth: 0,
+        }
     }
 
     /// Enters the document's element, which must be called `name`.
     pub fn root(&mut self, name: &str) -> Result<(), Error> {
         match self.child()? {
             Some(root) if root.name() == name => Ok(()),
-            other => Err(self.text.expected(other.map_or(0, |root| root.at), &format!("<{name}>"))),
+            other => Err(self
+                .text
+                .expected(other.map_or(0, |root| root.at), &format!("<{name}>"))),
         }
     }
 
     /// Refuses anything after the document's element.
     pub fn finish(&mut self) -> Result<(), Error> {
         let extra = self.child()?;
-        extra.map_or(Ok(()), |extra| Err(self.text.expected(extra.at, "the end of the document")))
+        extra.map_or(Ok(()), |extra| {
+            Err(self.text.expected(extra.at, "the end of the document"))
+        })
     }
 
     /// Enters the next child of the open element; `None`, and leaves that element, if there is none.
@@ -91,7 +99,10 @@ impl<'a> Xml<'a> {
             let at = self.reader.buffer_position() as usize;
             let event = self.reader.read_event().map_err(|error| {
                 let cause: String = error.to_string().chars().take(160).collect();
-                text.syntax(self.reader.error_position() as usize, format!("broken XML: {cause}"))
+                text.syntax(
+                    self.reader.error_position() as usize,
+                    format!("broken XML: {cause}"),
+                )
             })?;
             return Ok(match event {
                 Event::Start(tag) => {
@@ -105,9 +116,11 @@ impl<'a> Xml<'a> {
                 }
                 Event::Text(content) => Step::Text(content.into_inner()),
                 Event::CData(content) => Step::Text(content.into_inner()),
-                Event::GeneralRef(name) => {
-                    Step::Text(unescaped(text, at, &format!("&{};", &*name))?.into_owned().into())
-                }
+                Event::GeneralRef(name) => Step::Text(
+                    unescaped(text, at, &format!("&{};", &*name))?
+                        .into_owned()
+                        .into(),
+                ),
                 Event::Eof if self.depth == 0 => Step::Close,
                 Event::Eof => return Err(text.expected(at, "a closing tag")),
                 _ => continue,
@@ -120,7 +133,10 @@ fn unescaped<'t>(text: Text<'_>, at: usize, raw: &'t str) -> Result<Cow<'t, str>
     unescape(raw).map_err(|error| match error {
         EscapeError::UnrecognizedEntity(_, name) => {
             let name = quoted(&name);
-            text.syntax(at, format!("the entity {name} is not expanded; write its text instead"))
+            text.syntax(
+                at,
+                format!("the entity {name} is not expanded; write its text instead"),
+            )
         }
         _ => text.syntax(at, format!("{} has a broken & reference", quoted(raw))),
     })
@@ -137,7 +153,8 @@ impl Element<'_> {
         // The check for repeats compares every pair; `named` does it for those that matter.
         attributes.with_checks(false);
         attributes.map(|attribute| {
-            let attribute = attribute.map_err(|_| self.text.expected(self.at, "attributes as name=\"value\""))?;
+            let attribute = attribute
+                .map_err(|_| self.text.expected(self.at, "attributes as name=\"value\""))?;
             let value = match attribute.value {
                 Cow::Borrowed(raw) => unescaped(self.text, self.at, raw)?,
                 owned => owned,
@@ -147,14 +164,19 @@ impl Element<'_> {
     }
 
     /// The values of these attributes.
-    pub fn named<const N: usize>(&self, names: [&str; N]) -> Result<[Option<Cow<'_, str>>; N], Error> {
+    pub fn named<const N: usize>(
+        &self,
+        names: [&str; N],
+    ) -> Result<[Option<Cow<'_, str>>; N], Error> {
         let mut values = [const { None }; N];
         for attribute in self.attributes() {
             let (name, value) = attribute?;
             if let Some(index) = names.iter().position(|&wanted| wanted == name)
                 && values[index].replace(value).is_some()
             {
-                return Err(self.text.syntax(self.at, format!("this tag has two {name:?}")));
+                return Err(self
+                    .text
+                    .syntax(self.at, format!("this tag has two {name:?}")));
             }
         }
         Ok(values)

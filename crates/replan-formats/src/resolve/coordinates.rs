@@ -40,7 +40,10 @@ pub(crate) fn find(
         } else if let (Some(x), Some(y)) = (named("x"), named("y")) {
             (columns(sites, layer, [x, y], notes)?, declared)
         } else if let (Some(x), Some(y)) = (named("graphics.x"), named("graphics.y")) {
-            (columns(sites, layer, [x, y], notes)?, Some(CoordinateSystem::Plane))
+            (
+                columns(sites, layer, [x, y], notes)?,
+                Some(CoordinateSystem::Plane),
+            )
         } else {
             continue;
         };
