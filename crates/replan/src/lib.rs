@@ -1,5 +1,6 @@
 //! Where to keep copies of data in a network: the cheapest placement, with its proof.
 
+mod batch;
 mod components;
 mod direct;
 mod engine;
@@ -15,6 +16,9 @@ mod thin;
 mod tuned;
 mod width;
 
+pub use batch::Prepared;
+#[doc(hidden)]
+pub use batch::side_by_side;
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
 #[doc(hidden)]
 pub use replan_bounds::Rules;
@@ -23,6 +27,6 @@ pub use replan_model::{
     CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,
     PriceError, Problem, ProblemError, Stop, Workload, WriteLink, WritePolicy,
 };
-pub use replan_treewidth::TreeDecomposition;
+pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 pub use solution::{Solution, SolveError};
 pub use solve::solve;

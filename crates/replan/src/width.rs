@@ -28,8 +28,13 @@ pub(crate) fn decompose(graph: &Graph, budget: &Budget) -> Result<TreeDecomposit
 
 /// The width to report where no engine needed a decomposition of the whole network.
 pub(crate) fn quick_width(graph: &Graph, budget: &Budget) -> Option<usize> {
+    quick_decomposition(graph, budget).map(|decomposition| decomposition.width())
+}
+
+/// A decomposition by the best rule that is quick on a graph of this size.
+pub(crate) fn quick_decomposition(graph: &Graph, budget: &Budget) -> Option<TreeDecomposition> {
     let _span = tracing::info_span!("width").entered();
-    let found = match graph.site_count() {
+    match graph.site_count() {
         ..=3000 if graph.link_count() <= 4 * graph.site_count() => {
             greedy(graph, Greedy::min_fill(), budget)
         }
@@ -37,6 +42,5 @@ pub(crate) fn quick_width(graph: &Graph, budget: &Budget) -> Option<usize> {
         _ if budget.check().is_err() => None,
         3001..=200_000 => greedy(graph, Greedy::min_degree().max_width(WIDEST_USEFUL), budget),
         _ => width_at_most_two(graph),
-    };
-    found.map(|decomposition| decomposition.width())
+    }
 }
