@@ -22,14 +22,13 @@ mod format;
 mod limits;
 mod load;
 mod loaded;
+mod objects;
 mod options;
 mod parse;
-#[allow(dead_code)]
+mod prepared;
 mod reapply;
 mod resolve;
 mod source;
-#[allow(dead_code)]
-mod stream;
 mod synonyms;
 mod table;
 mod text;
@@ -40,5 +39,7 @@ pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use load::{read, read_topology};
 pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
+pub use objects::{Entry, Object, Objects, ObjectsFormat};
 pub use options::{Amount, DecimalMark, Directions, Lengths, Parallel, ReadOptions};
+pub use prepared::to_prepared;
 pub use source::Source;

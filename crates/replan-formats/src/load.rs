@@ -9,7 +9,7 @@ use crate::resolve::{Selection, Sites, coordinates, lengths, merge, workload};
 use crate::text::Decoded;
 use crate::{
     AssumptionKind, Description, Error, ErrorKind, Format, Lengths, Loaded, ReadOptions, Source,
-    Topology, parse,
+    Topology, parse, prepared,
 };
 
 /// Reads a network with its lengths and its workload. `sites` is a table of
@@ -23,6 +23,10 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<Loaded, Error> {
     let mut notes = Notes::default();
+    let network = network.unpacked()?;
+    if prepared::is_prepared(&network) {
+        return prepared::read(&network, sites, options);
+    }
     let file = network.name.clone();
     // The text and the draft are gone by the time that the network takes its own memory.
     let parts = {
@@ -35,7 +39,7 @@ pub fn read(
                 "the file holds no sites",
             ));
         }
-        let table = sites.map(|sites| Decoded::new(sites, options, &mut notes));
+        let table = sites.map(|sites| Decoded::new(sites.unpacked()?, options, &mut notes));
         apply_rules(
             format,
             draft,
@@ -57,6 +61,7 @@ pub fn read(
         replica_count: parts.replica_count,
         assumptions: notes.0,
         description: parts.description,
+        decomposition: None,
         own: parts.own,
     })
 }
@@ -64,6 +69,10 @@ pub fn read(
 /// Reads only the sites and which are linked. Lengths and workloads are not looked at, so they may
 /// be missing or wrong, and the graph may be empty.
 pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology, Error> {
+    let network = network.unpacked()?;
+    if prepared::is_prepared(&network) {
+        return prepared::read_topology(&network, options);
+    }
     let mut notes = Notes::default();
     let decoded = Decoded::new(network, options, &mut notes)?;
     let (format, draft) = parse(&decoded, options, &mut notes)?;

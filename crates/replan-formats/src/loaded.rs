@@ -4,6 +4,7 @@ use std::fmt;
 
 use replan_graph::{Graph, Names};
 use replan_model::{Decimal, Network, Workload};
+use replan_treewidth::TreeDecomposition;
 
 use crate::wording::quoted;
 use crate::{Assumption, Format};
@@ -22,6 +23,8 @@ pub struct Loaded {
     pub assumptions: Vec<Assumption>,
     /// What the file holds, and where the numbers came from.
     pub description: Description,
+    /// The valid tree decomposition that a prepared file holds.
+    pub decomposition: Option<TreeDecomposition>,
     /// For reads, writes and storage: whether each site's value is its own, rather than filled in.
     pub(crate) own: [Vec<bool>; 3],
 }

@@ -25,6 +25,7 @@ pub(crate) fn reapply(
         replica_count,
         assumptions,
         mut description,
+        decomposition,
         own,
     } = stored;
     let mut notes = Notes(assumptions);
@@ -34,7 +35,7 @@ pub(crate) fn reapply(
         false => Selection::default(),
     };
     let decoded = sites
-        .map(|sites| Decoded::new(sites, options, &mut notes))
+        .map(|sites| Decoded::new(sites.unpacked()?, options, &mut notes))
         .transpose()?;
     let table = (decoded.as_ref())
         .map(|table| parse::sites::read(table.text(), names, |_| None, &mut notes));
@@ -82,7 +83,8 @@ pub(crate) fn reapply(
             )
         });
     }
-    let network = match hops || new_workload.reads.len() < network.site_count() {
+    let keeps_all = new_workload.reads.len() == network.site_count();
+    let network = match hops || !keeps_all {
         true => rebuild(&network, &selection, hops)
             .map_err(|error| Error::new(ErrorKind::Limit, file, error))?,
         false => network,
@@ -93,6 +95,7 @@ pub(crate) fn reapply(
         replica_count,
         assumptions: notes.0,
         description,
+        decomposition: decomposition.filter(|_| keeps_all),
         own,
     })
 }

@@ -59,6 +59,13 @@ pub(crate) const SITE: Synonyms = named(
     ],
     &["id", "name"],
 );
+pub(crate) const OBJECT: Synonyms = named(
+    &[
+        "object", "obj", "key", "item", "file", "blob", "path", "url", "id", "name",
+    ],
+    &["id", "name", "key"],
+);
+pub(crate) const SIZE: Synonyms = named(&["size"], &["bytes", "kb", "mb", "gb", "tb"]);
 pub(crate) const LABEL: Synonyms = named(&["label", "name"], &[]);
 pub(crate) const LENGTH: Synonyms = named(
     &[

@@ -36,9 +36,9 @@ pub(crate) struct Decoded {
 }
 
 impl Decoded {
-    /// Undoes gzip and decodes: by byte-order mark, as UTF-8, or else in a legacy code page.
+    /// Decodes a source that is unpacked: by byte-order mark, as UTF-8, or else in a legacy code page.
     pub fn new(source: Source, options: &ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
-        let Source { name, bytes } = source.unpacked()?;
+        let Source { name, bytes } = source;
         let mut text = match wide_encoding(&name, &bytes)? {
             Some(encoding) => decode(&name, &bytes, encoding)?,
             None => String::from_utf8(bytes).or_else(|error| {

@@ -3,14 +3,10 @@
 mod layout;
 mod number;
 mod rows;
-#[allow(dead_code)]
-mod stream;
 
 pub(crate) use self::layout::{Keys, Layout, Sample};
 pub(crate) use self::number::{Evidence, NumberError, Numbers, is_number};
 pub(crate) use self::rows::{Delimiter, Row, Rows};
-#[allow(unused_imports)]
-pub(crate) use self::stream::TableStream;
 use crate::assumption::Notes;
 use crate::draft::{Attributes, ColumnId};
 use crate::text::Text;

@@ -1,0 +1,152 @@
+//! The fields of an object, which are the same in JSON and in a table.
+
+use replan_graph::{Names, SiteId};
+use replan_model::Decimal;
+
+use super::Object;
+use crate::synonyms::{OBJECT, READS, SIZE, WRITES, folded};
+use crate::wording::quoted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Field {
+    Name,
+    Reads,
+    Writes,
+    Size,
+    Min,
+    Max,
+    Exactly,
+    MaxDistance,
+    Require,
+    Forbid,
+}
+
+/// The fields, for a message.
+pub(super) const KNOWN: &str =
+    "object, size, reads, writes, min, max, exactly, require, forbid and max_distance";
+
+impl Field {
+    /// The field that `name` stands for, and how well: 0 if it is the field's own name.
+    pub fn named(name: &str) -> Option<(Self, usize)> {
+        let own = |name: &str| match name {
+            "object" => Some(Self::Name),
+            "reads" => Some(Self::Reads),
+            "writes" => Some(Self::Writes),
+            "size" => Some(Self::Size),
+            "min" | "minreplicas" => Some(Self::Min),
+            "max" | "maxreplicas" => Some(Self::Max),
+            "exactly" => Some(Self::Exactly),
+            "maxdistance" => Some(Self::MaxDistance),
+            "require" | "required" => Some(Self::Require),
+            "forbid" | "forbidden" => Some(Self::Forbid),
+            _ => None,
+        };
+        if let Some(field) = own(name).or_else(|| own(&folded(name))) {
+            return Some((field, 0));
+        }
+        let others = [
+            (Self::Name, &OBJECT),
+            (Self::Reads, &READS),
+            (Self::Writes, &WRITES),
+            (Self::Size, &SIZE),
+        ];
+        (others.into_iter()).find_map(|(field, names)| Some((field, names.rank(name)?)))
+    }
+
+    /// The field of each of `names`. Of several names for one field the best is taken; an error
+    /// gives two that are as good as each other.
+    pub fn of_all<'a>(names: &[&'a str]) -> Result<Vec<Option<Self>>, [&'a str; 2]> {
+        let mut best: [Option<(usize, usize)>; 10] = [None; 10];
+        let mut fields = vec![None; names.len()];
+        for (at, name) in names.iter().enumerate() {
+            let Some((field, rank)) = Self::named(name) else {
+                continue;
+            };
+            match best[field as usize] {
+                Some((held, other)) if held == rank => return Err([names[other], name]),
+                Some((held, _)) if held < rank => continue,
+                Some((_, other)) => fields[other] = None,
+                None => {}
+            }
+            (best[field as usize], fields[at]) = (Some((rank, at)), Some(field));
+        }
+        Ok(fields)
+    }
+}
+
+pub(super) fn number(text: &str) -> Result<Decimal, String> {
+    text.parse()
+        .map_err(|why| format!("{} {why}", quoted(text)))
+}
+
+/// The sites of a comma-separated list, or the one site whose whole name it is.
+pub(super) fn site_list(text: &str, names: &Names) -> Result<Vec<SiteId>, String> {
+    if let Some(site) = names.get(text) {
+        return Ok(vec![site]);
+    }
+    let listed = text.split(',').map(str::trim).filter(|x| !x.is_empty());
+    listed.map(|name| site(name, names)).collect()
+}
+
+pub(super) fn site(name: &str, names: &Names) -> Result<SiteId, String> {
+    names.find(name).map_err(|error| error.to_string())
+}
+
+/// A table repeats an object's own values on each of its rows, where they must agree.
+fn agree<T: PartialEq>(slot: &mut Option<T>, value: T) -> Result<(), String> {
+    if slot.as_ref().is_some_and(|held| *held != value) {
+        return Err("this contradicts another value of the same object".into());
+    }
+    *slot = Some(value);
+    Ok(())
+}
+
+impl Object {
+    /// Sets the size or a limit that is a number.
+    pub(super) fn set_number(&mut self, field: Field, value: Decimal) -> Result<(), String> {
+        let count = |least: usize| {
+            let count = value
+                .to_string()
+                .parse()
+                .ok()
+                .filter(|&count| count >= least);
+            count.ok_or_else(|| format!("{value} is not a number of replicas"))
+        };
+        match field {
+            Field::Min => agree(&mut self.min, count(0)?),
+            Field::Max => agree(&mut self.max, count(1)?),
+            Field::Exactly => agree(&mut self.min, count(1)?).and(agree(&mut self.max, count(1)?)),
+            Field::MaxDistance => agree(&mut self.max_distance, value),
+            _ => agree(&mut self.size, value),
+        }
+    }
+
+    /// Sets the required or the forbidden sites.
+    pub(super) fn set_sites(&mut self, field: Field, mut sites: Vec<SiteId>) -> Result<(), String> {
+        sites.sort_unstable();
+        sites.dedup();
+        match field {
+            Field::Require => agree(&mut self.required, sites),
+            _ => agree(&mut self.forbidden, sites),
+        }
+    }
+
+    pub(super) fn demand_mut(&mut self, field: Field) -> &mut Vec<(SiteId, Decimal)> {
+        &mut self.demand[usize::from(field == Field::Writes)]
+    }
+
+    /// Sorts the demand and adds up the values of each site; returns a site that had several.
+    pub(super) fn add_up_demand(&mut self) -> Option<SiteId> {
+        let mut repeated = None;
+        for given in &mut self.demand {
+            given.sort_by_key(|&(site, _)| site);
+            given.dedup_by(|later, first| {
+                if later.0 == first.0 {
+                    (first.1, repeated) = (first.1 + later.1, Some(first.0));
+                }
+                later.0 == first.0
+            });
+        }
+        repeated
+    }
+}

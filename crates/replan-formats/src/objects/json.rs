@@ -1,0 +1,118 @@
+//! One object from one line of JSON.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use replan_graph::{Names, SiteId};
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::Object;
+use super::fields::{Field, number, site, site_list};
+use crate::wording::quoted;
+
+/// The members of a JSON object as written, so that numbers stay exact and a repeat shows.
+struct Members<'a>(Vec<(Key<'a>, &'a RawValue)>);
+
+#[derive(serde::Deserialize)]
+struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+
+impl<'a> Deserialize<'a> for Members<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'a> Visitor<'a> for Members<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object in braces")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(member) = map.next_entry()? {
+            self.0.push(member);
+        }
+        Ok(self)
+    }
+}
+
+/// Reads `line`, and sets `name` as soon as that is known. `ignore` is told of other fields.
+pub(super) fn read(
+    line: &str,
+    names: &Names,
+    name: &mut Option<String>,
+    mut ignore: impl FnMut(&str),
+) -> Result<Object, String> {
+    let Members(members) = serde_json::from_str(line).map_err(|error| {
+        let cause = error.to_string();
+        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |x| x.0);
+        let (cause, column) = (&cause[..cause.floor_char_boundary(200)], error.column());
+        format!("the line is not one JSON object: {cause} at column {column}")
+    })?;
+    let keys: Vec<&str> = members.iter().map(|(key, _)| &*key.0).collect();
+    let fields = Field::of_all(&keys);
+    let name_at = match &fields {
+        Ok(fields) => fields.iter().position(|&field| field == Some(Field::Name)),
+        Err(_) => keys.iter().position(|&key| key == "object"),
+    };
+    *name = name_at.and_then(|at| Some(scalar(members[at].1).ok()?.into_owned()));
+    let fields = fields.map_err(|[a, b]| format!("{} repeats {}", quoted(b), quoted(a)))?;
+    if name.is_none() {
+        return Err(r#"the object has no name; give it one, as in "object": "logo.png""#.into());
+    }
+    let mut object = Object::default();
+    for ((key, (_, value)), field) in keys.iter().zip(&members).zip(fields) {
+        match field {
+            None => ignore(key),
+            Some(_) if value.get() == "null" => {}
+            Some(field) => {
+                set(&mut object, field, value, names).map_err(|why| format!("{key}: {why}"))?;
+            }
+        }
+    }
+    match object.add_up_demand() {
+        Some(site) => Err(format!("site {} is named twice", quoted(names.id(site)))),
+        None => Ok(object),
+    }
+}
+
+fn set(object: &mut Object, field: Field, value: &RawValue, names: &Names) -> Result<(), String> {
+    match field {
+        Field::Name => Ok(()),
+        Field::Reads | Field::Writes => {
+            let Members(members) = serde_json::from_str(value.get())
+                .map_err(|_| unexpected(value, r#"a number for each site, as in {"oslo": 90}"#))?;
+            for (Key(name), value) in members.into_iter().filter(|(_, x)| x.get() != "null") {
+                let amount = scalar(value).and_then(|text| number(&text));
+                let amount = amount.map_err(|why| format!("site {}: {why}", quoted(&name)))?;
+                object.demand_mut(field).push((site(&name, names)?, amount));
+            }
+            Ok(())
+        }
+        Field::Require | Field::Forbid => object.set_sites(field, sites(value, names)?),
+        _ => object.set_number(field, number(&scalar(value)?)?),
+    }
+}
+
+fn sites(value: &RawValue, names: &Names) -> Result<Vec<SiteId>, String> {
+    match serde_json::from_str::<Vec<&RawValue>>(value.get()) {
+        Ok(list) => list.iter().map(|x| site(&scalar(x)?, names)).collect(),
+        Err(_) => site_list(&scalar(value)?, names),
+    }
+}
+
+/// The text of a string or of a number.
+fn scalar(value: &RawValue) -> Result<Cow<'_, str>, String> {
+    let text = value.get();
+    match text.starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
+        true => Ok(text.into()),
+        false => (serde_json::from_str(text).map(|Key(text)| text))
+            .map_err(|_| unexpected(value, "a number or a string")),
+    }
+}
+
+fn unexpected(value: &RawValue, wanted: &str) -> String {
+    format!("expected {wanted}, but found {}", quoted(value.get()))
+}

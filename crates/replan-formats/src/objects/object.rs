@@ -1,0 +1,72 @@
+//! One object of a catalogue, and the workload and limits that it stands for.
+
+use replan_graph::SiteId;
+use replan_model::{Decimal, Limits, Workload};
+
+/// What one object asks for. Sites that it does not name neither read nor write it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Object {
+    pub(super) size: Option<Decimal>,
+    /// Reads, then writes: each in the order of the sites, and each site once.
+    pub(super) demand: [Vec<(SiteId, Decimal)>; 2],
+    pub(super) min: Option<usize>,
+    pub(super) max: Option<usize>,
+    pub(super) required: Option<Vec<SiteId>>,
+    pub(super) forbidden: Option<Vec<SiteId>>,
+    pub(super) max_distance: Option<Decimal>,
+}
+
+impl Object {
+    /// What multiplies the storage prices.
+    pub fn size(&self) -> Decimal {
+        self.size.unwrap_or(Decimal::ONE)
+    }
+
+    /// The object's own demand, with the write policy of `network` and its prices times the size.
+    ///
+    /// # Panics
+    /// If `network` has fewer sites than the network that the object was read for.
+    pub fn workload(&self, network: &Workload) -> Workload {
+        let [reads, writes] = self.demand.each_ref().map(|given| {
+            let mut all = vec![Decimal::ZERO; network.storage.len()];
+            given.iter().for_each(|&(site, x)| all[site.index()] = x);
+            all
+        });
+        let storage = match self.size {
+            Some(size) => network.storage.iter().map(|&price| price * size).collect(),
+            None => network.storage.clone(),
+        };
+        let mut workload = Workload::new(reads, writes, storage);
+        workload.policy = network.policy;
+        workload
+    }
+
+    /// `defaults`, with each limit that the object has replaced by its own. A default count that
+    /// contradicts the object's own gives way too.
+    pub fn limits(&self, defaults: &Limits) -> Limits {
+        let mut limits = defaults.clone();
+        let keeps_min = self.max.is_none_or(|max| max >= defaults.min);
+        limits.min = self.min.unwrap_or(if keeps_min { defaults.min } else { 1 });
+        limits.max = self.max.or(defaults.max.filter(|&max| max >= limits.min));
+        limits.required = self.required.clone().unwrap_or(limits.required);
+        limits.forbidden = self.forbidden.clone().unwrap_or(limits.forbidden);
+        limits.max_distance = self.max_distance.or(limits.max_distance);
+        limits
+    }
+
+    /// Bytes that are equal just if the objects are, in every release.
+    #[doc(hidden)]
+    pub fn canonical_bytes(&self) -> Vec<u8> {
+        let ids = |sites: &Option<Vec<SiteId>>| {
+            (sites.as_ref()).map(|sites| sites.iter().map(|x| x.index()).collect::<Vec<_>>())
+        };
+        let exact = |x: Decimal| (x.mantissa(), x.exponent());
+        let demand = self.demand.each_ref().map(|given| {
+            let pairs = given.iter().map(|&(site, x)| (site.index(), exact(x)));
+            pairs.collect::<Vec<_>>()
+        });
+        let sites = (ids(&self.required), ids(&self.forbidden));
+        let limits = (self.min, self.max, sites, self.max_distance.map(exact));
+        serde_json::to_vec(&(exact(self.size()), demand, limits)).unwrap_or_default()
+    }
+}
