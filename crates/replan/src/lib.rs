@@ -10,8 +10,10 @@ mod options;
 mod paper;
 mod reduce;
 mod search;
+mod service;
 mod solution;
 mod solve;
+mod sweep;
 mod thin;
 mod tuned;
 mod width;
@@ -27,6 +29,9 @@ pub use replan_model::{
     CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,
     PriceError, Problem, ProblemError, Stop, Workload, WriteLink, WritePolicy,
 };
+pub use replan_treewidth::TreeDecomposition;
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
+pub use service::{ReplicaService, Service};
 pub use solution::{Solution, SolveError};
 pub use solve::solve;
+pub use sweep::{Sweep, SweepCount, sweep};
