@@ -18,6 +18,7 @@
 mod assumption;
 mod draft;
 mod error;
+mod export;
 mod format;
 mod limits;
 mod load;
@@ -36,6 +37,7 @@ mod wording;
 
 pub use assumption::{Assumption, AssumptionKind};
 pub use error::{Error, ErrorKind};
+pub use export::{write_assignment, write_geojson, write_graphml};
 pub use format::Format;
 pub use load::{read, read_topology};
 pub use loaded::{Attribute, Description, Loaded, Origin, Topology};

@@ -1,0 +1,94 @@
+//! The network with its workload and placement, as GraphML.
+
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, Write};
+
+use replan_model::{CoordinateSystem, Placement, Problem};
+
+use super::{is_unprintable, links, sites};
+
+/// Writes the network so that it reads back as the same problem. Each node also has `replica`,
+/// `served_by` and `replica_distance`, each edge `write_tree`, and the graph `total_cost`.
+pub fn write_graphml(
+    mut out: impl Write,
+    problem: &Problem,
+    placement: &Placement,
+) -> io::Result<()> {
+    let (out, names) = (&mut out, problem.network().names());
+    let axes: &[&str] = match problem.network().coordinates().map(|at| at.system) {
+        Some(CoordinateSystem::Degrees) => &["longitude", "latitude"],
+        Some(_) => &["x", "y"],
+        None => &[],
+    };
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(
+        out,
+        r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#
+    )?;
+    for (owner, kind, keys) in [
+        ("graph", "double", &["total_cost"][..]),
+        ("node", "string", &["label", "served_by"]),
+        ("node", "boolean", &["replica"]),
+        (
+            "node",
+            "double",
+            &["reads", "writes", "storage", "replica_distance"],
+        ),
+        ("node", "double", axes),
+        ("edge", "double", &["length"]),
+        ("edge", "boolean", &["write_tree"]),
+    ] {
+        for key in keys {
+            writeln!(
+                out,
+                r#"<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>"#
+            )?;
+        }
+    }
+    write!(out, r#"<graph edgedefault="undirected">"#)?;
+    data(out, "total_cost", placement.cost.total)?;
+    for site in sites(problem, placement) {
+        write!(out, "\n<node id=\"{}\">", Escaped(site.id))?;
+        if let Some(label) = site.label {
+            data(out, "label", Escaped(label))?;
+        }
+        for (axis, value) in axes.iter().zip(site.point.into_iter().flatten()) {
+            data(out, axis, value)?;
+        }
+        data(out, "reads", site.reads)?;
+        data(out, "writes", site.writes)?;
+        data(out, "storage", site.storage)?;
+        data(out, "replica", site.holds_replica)?;
+        if let Some((replica, distance)) = site.server {
+            data(out, "served_by", Escaped(names.id(replica)))?;
+            data(out, "replica_distance", distance)?;
+        }
+        write!(out, "</node>")?;
+    }
+    for (ends, length, in_tree) in links(problem, placement) {
+        let [source, target] = ends.map(|end| Escaped(names.id(end)));
+        write!(out, "\n<edge source=\"{source}\" target=\"{target}\">")?;
+        data(out, "length", length)?;
+        data(out, "write_tree", in_tree)?;
+        write!(out, "</edge>")?;
+    }
+    writeln!(out, "\n</graph>\n</graphml>")
+}
+
+fn data(out: &mut impl Write, key: &str, value: impl Display) -> io::Result<()> {
+    write!(out, r#"<data key="{key}">{value}</data>"#)
+}
+
+struct Escaped<'a>(&'a str);
+
+impl Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| match c {
+            '<' | '>' | '&' | '"' | '\t' | '\n' | '\r' => write!(f, "&#{};", u32::from(c)),
+            // XML has no way to hold these, not even as references.
+            ..' ' | '\u{fffe}' | '\u{ffff}' => write!(f, "{}", c.escape_default()),
+            _ if is_unprintable(c) => write!(f, "&#{};", u32::from(c)),
+            _ => f.write_char(c),
+        })
+    }
+}
