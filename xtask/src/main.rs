@@ -1,5 +1,6 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod browser;
 mod corpus;
 mod deps;
 mod dist;
@@ -15,6 +16,7 @@ use clap::Parser;
 enum Task {
     /// Open every network file under a folder, and list those that fail
     Corpus(corpus::Corpus),
+    Browser(browser::Browser),
     /// Check that each crate uses only the crates that it may
     Deps,
     /// Build a release archive in target/dist
@@ -28,6 +30,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Corpus(task) => task.run(),
+        Task::Browser(task) => task.run(),
         Task::Deps => deps::run(),
         Task::Dist(task) => task.run(),
         Task::InstallCheck => install::check(),

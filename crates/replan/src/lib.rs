@@ -29,7 +29,6 @@ pub use replan_model::{
     CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,
     PriceError, Problem, ProblemError, Stop, Workload, WriteLink, WritePolicy,
 };
-pub use replan_treewidth::TreeDecomposition;
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 pub use service::{ReplicaService, Service};
 pub use solution::{Solution, SolveError};

@@ -8,26 +8,27 @@ use super::Number;
 /// How a search ended, without the site-by-site assignment. It serialises as a map, so
 /// `#[serde(flatten)]` can put other fields beside it.
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome<'a> {
-    names: &'a Names,
-    result: Result<&'a Solution, &'a SolveError>,
-}
+pub struct Outcome<'a>(Result<(&'a Names, &'a Solution), &'a SolveError>);
 
 impl<'a> Outcome<'a> {
     /// The view of what solving `problem` returned.
     pub fn new(problem: &'a Problem, result: Result<&'a Solution, &'a SolveError>) -> Self {
-        let names = problem.network().names();
-        Self { names, result }
+        Self(result.map(|solution| (problem.network().names(), solution)))
+    }
+
+    /// The view of a search that found no placement.
+    pub fn failure(error: &'a SolveError) -> Self {
+        Self(Err(error))
     }
 }
 
 impl Serialize for Outcome<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        match self.result {
-            Ok(solution) => {
+        match self.0 {
+            Ok((names, solution)) => {
                 proof_fields(&mut map, solution)?;
-                placement_fields(&mut map, self.names, &solution.placement)?;
+                placement_fields(&mut map, names, &solution.placement)?;
             }
             Err(error) => failure_fields(&mut map, error)?,
         }
@@ -35,7 +36,10 @@ impl Serialize for Outcome<'_> {
     }
 }
 
-fn proof_fields<M: SerializeMap>(map: &mut M, solution: &Solution) -> Result<(), M::Error> {
+pub(super) fn proof_fields<M: SerializeMap>(
+    map: &mut M,
+    solution: &Solution,
+) -> Result<(), M::Error> {
     match solution.stopped {
         None => map.serialize_entry("status", "optimal")?,
         Some(stop) => {
@@ -51,7 +55,10 @@ fn proof_fields<M: SerializeMap>(map: &mut M, solution: &Solution) -> Result<(),
     map.serialize_entry("width", &solution.width)
 }
 
-fn failure_fields<M: SerializeMap>(map: &mut M, error: &SolveError) -> Result<(), M::Error> {
+pub(super) fn failure_fields<M: SerializeMap>(
+    map: &mut M,
+    error: &SolveError,
+) -> Result<(), M::Error> {
     match error {
         SolveError::Infeasible(_) => map.serialize_entry("status", "infeasible")?,
         SolveError::Stopped(stop) => {
@@ -104,16 +111,5 @@ pub(crate) struct List<I>(pub I);
 impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.0.clone())
-    }
-}
-
-/// Each site's replica.
-pub struct Assignment<'a>(pub &'a Names, pub &'a Placement);
-
-impl Serialize for Assignment<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let id = |site| self.0.id(site);
-        let sites = self.1.assignment.iter().enumerate();
-        serializer.collect_map(sites.map(|(at, replica)| (id(SiteId::new(at)), replica.map(id))))
     }
 }

@@ -1,0 +1,36 @@
+// Puts the page together, and redraws it when a count is chosen.
+
+const page = JSON.parse(byId("data").textContent);
+byId("sweep").hidden = !page.sweep;
+document.body.classList.toggle("with-sweep", page.sweep);
+showContext(page);
+const networkMap = new NetworkMap(page);
+const table = new ReplicaTable(networkMap);
+let chosen;
+
+function choose(at) {
+  chosen = at;
+  const count = page.counts[at];
+  showHeadline(page, count);
+  showCosts(page, count);
+  byId("replicas-card").hidden = !count.map;
+  byId("no-map").hidden = Boolean(count.map);
+  if (count.map) {
+    const marks = chooseMarks(count.map, page.links);
+    networkMap.show(count.map, marks);
+    table.show(count, marks);
+  } else {
+    put("no-map", count.cost ? "To keep this page small, only the counts near the cheapest have a map." : count.remark);
+  }
+  if (page.sweep) {
+    byId("count").value = at;
+    drawChart(page, at, choose);
+  }
+}
+
+if (page.sweep) {
+  describeSweep(page);
+  byId("count").onchange = (event) => choose(Number(event.target.value));
+  new ResizeObserver(() => drawChart(page, chosen, choose)).observe(byId("chart"));
+}
+choose(page.cheapest);

@@ -1,0 +1,52 @@
+// How a replica and its sites are marked: by a colour and a shape, so that neither is needed alone.
+
+// Each with the colour of text on it. They stay apart under the common kinds of colour blindness.
+const COLOURS = [
+  ["#0072b2", "#fff"], ["#e69f00", "#000"], ["#00825f", "#fff"], ["#cc79a7", "#000"],
+  ["#56b4e9", "#000"], ["#c24e00", "#fff"], ["#5d4a9c", "#fff"], ["#a3a32c", "#000"],
+];
+
+function polygon(corners, turn, stretch) {
+  return (radius) => {
+    const corner = (_, at) => {
+      const angle = (2 * Math.PI * (at + turn)) / corners;
+      return [Math.sin(angle), -Math.cos(angle)].map((x) => (x * radius * stretch).toFixed(2));
+    };
+    return `M${Array.from({ length: corners }, corner).join("L")}Z`;
+  };
+}
+
+// Stretched to about the same area.
+const SHAPES = [polygon(24, 0, 1), polygon(4, 0.5, 1.25), polygon(3, 0, 1.45), polygon(4, 0, 1.28), polygon(3, 0.5, 1.45)];
+const UNSERVED = { colour: "#b4bec9", shape: SHAPES[0] };
+
+/** A mark for each replica that differs in both colour and shape from its neighbours', as far as they go round. */
+function chooseMarks(map, links) {
+  const count = Math.max(map.replicas.length, ...map.owners.map((owner) => owner + 1));
+  const neighbours = Array.from({ length: count }, () => []);
+  for (const link of links) {
+    const [a, b] = link.map((dot) => map.owners[dot]);
+    if (a !== null && b !== null && a !== b) neighbours[Math.max(a, b)].push(Math.min(a, b));
+  }
+  const choose = (choices) => {
+    const chosen = [];
+    neighbours.forEach((earlier, replica) => {
+      const clashes = (choice) => earlier.filter((other) => chosen[other] === choice).length;
+      const order = choices.map((_, step) => choices[(replica + step) % choices.length]);
+      chosen.push(order.reduce((best, choice) => (clashes(choice) < clashes(best) ? choice : best)));
+    });
+    return chosen;
+  };
+  const shapes = choose(SHAPES);
+  return choose(COLOURS).map(([colour, ink], replica) => ({ colour, ink, shape: shapes[replica] }));
+}
+
+/** A replica's outlined mark, with its number if there is room. */
+function replicaMark(mark, position, radius) {
+  const text = radius >= 8 && position < 99 && svg("text", { fill: mark.ink }, position + 1);
+  return svg("g", { class: "replica" }, svg("path", { d: mark.shape(radius), fill: mark.colour }), text);
+}
+
+const icon = (size, ...children) =>
+  svg("svg", { class: "icon", width: size, height: size, viewBox: `${-size / 2} ${-size / 2} ${size} ${size}`, "aria-hidden": true }, children);
+

@@ -1,0 +1,392 @@
+//! The JSON that the page's script draws. Its size is bounded however large the result is.
+
+use std::collections::BTreeMap;
+
+use replan::{Costs, Decimal, ReplicaService, SiteId, SolveError, WritePolicy};
+use serde::Serialize;
+
+use super::sketch::{Positions, Sketch, pair};
+use crate::figures::{Change, approximate, counted, rounded, whole};
+use crate::report::Plan;
+use crate::{Current, Report, printable};
+
+/// The replicas that a summarised network's table lists.
+const MOST_REPLICAS: usize = 200;
+/// The sites that a list of moves names.
+const MOST_MOVES: usize = 40;
+/// A sweep has maps for the counts nearest the cheapest, until they hold this many dots and rows.
+const MOST_MAP_ITEMS: usize = 150_000;
+
+/// A number to compute with, and as it is shown.
+#[derive(Serialize)]
+struct Figure(f64, String);
+
+impl From<Decimal> for Figure {
+    fn from(value: Decimal) -> Self {
+        Self(value.to_f64(), rounded(value))
+    }
+}
+
+/// Access, update, storage and total.
+fn parts(cost: Costs) -> [Figure; 4] {
+    [cost.access, cost.update, cost.storage, cost.total].map(Into::into)
+}
+
+#[derive(Serialize)]
+pub(super) struct Page {
+    title: String,
+    about: String,
+    direct: bool,
+    positions: Positions,
+    summary: bool,
+    dots: Vec<Dot>,
+    links: Vec<[u32; 2]>,
+    sweep: bool,
+    counts: Vec<Count>,
+    /// The position in `counts` of the cheapest.
+    cheapest: usize,
+    today: Option<[Figure; 4]>,
+    limits: Vec<String>,
+    assumptions: Vec<String>,
+    notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Dot {
+    name: Name,
+    point: [f64; 2],
+    sites: usize,
+    reads: f64,
+    writes: f64,
+    storage: f64,
+}
+
+/// What a site is called on the map, and its id if that differs.
+#[derive(Serialize)]
+struct Name(String, Option<String>);
+
+#[derive(Serialize)]
+struct Count {
+    count: usize,
+    /// "proven", "open" or "given"; without a placement, "infeasible" or "unknown".
+    status: &'static str,
+    /// The gap, or why there is no placement.
+    remark: Option<String>,
+    #[serde(flatten)]
+    figures: Option<Figures>,
+    map: Option<Map>,
+}
+
+#[derive(Serialize)]
+struct Figures {
+    cost: [Figure; 4],
+    mean: String,
+    worst: String,
+    moves: Option<Moves>,
+}
+
+#[derive(Serialize)]
+struct Moves {
+    verdict: String,
+    add: Vec<String>,
+    remove: Vec<String>,
+    faults: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Map {
+    /// The busiest first.
+    replicas: Vec<Replica>,
+    /// The position in `replicas` of each dot's replica; past the end if it is not listed.
+    owners: Vec<Option<u32>>,
+    /// Each dot's distance to its replica, unless dots are groups.
+    distances: Vec<f32>,
+    tree: Vec<[u32; 2]>,
+    /// The dots of today's replicas that go.
+    removed: Vec<u32>,
+}
+
+#[derive(Serialize)]
+struct Replica {
+    name: Name,
+    dot: u32,
+    sites: usize,
+    reads: Figure,
+    writes: Figure,
+    storage: Figure,
+    loss: Option<Figure>,
+    added: bool,
+}
+
+impl Page {
+    pub fn new(report: &Report, title: &str) -> Self {
+        let sketch = Sketch::new(report.problem.network());
+        let graph = report.problem.graph();
+        let (counts, cheapest) = counts(report, &sketch);
+        let safe = |line: &String| printable(line).into_owned();
+        Self {
+            title: printable(title).into_owned(),
+            about: format!(
+                "{}, {}",
+                counted(graph.site_count(), "site"),
+                counted(graph.link_count(), "link")
+            ),
+            direct: report.problem.policy() == WritePolicy::Direct,
+            summary: sketch.is_summary(),
+            dots: dots(report, &sketch),
+            sweep: report.sweep.is_some(),
+            counts,
+            cheapest,
+            today: report.current.and_then(Current::cost).map(parts),
+            limits: limits(report),
+            assumptions: report
+                .assumptions
+                .iter()
+                .map(safe)
+                .chain(report.rounding())
+                .collect(),
+            notes: notes(report, &sketch),
+            positions: sketch.positions,
+            links: sketch.links,
+        }
+    }
+
+    pub fn is_geographic(&self) -> bool {
+        self.positions == Positions::Degrees
+    }
+}
+
+fn name(report: &Report, site: SiteId) -> Name {
+    let (id, label) = (report.names().id(site), report.names().label(site));
+    let label = label.filter(|&label| label != id);
+    Name(
+        printable(label.unwrap_or(id)).into(),
+        label.map(|_| printable(id).into()),
+    )
+}
+
+fn names(report: &Report, sites: &[SiteId]) -> Vec<String> {
+    let named = sites.iter().take(MOST_MOVES);
+    let more = sites.len().checked_sub(MOST_MOVES).filter(|&more| more > 0);
+    (named.map(|&site| printable(&report.name(site)).into_owned()))
+        .chain(more.map(|more| format!("and {} more", whole(more))))
+        .collect()
+}
+
+fn dots(report: &Report, sketch: &Sketch) -> Vec<Dot> {
+    let problem = report.problem;
+    let mut dots: Vec<Dot> = (sketch.leaders.iter().zip(&sketch.points))
+        .map(|(&leader, &point)| Dot {
+            name: name(report, leader),
+            point,
+            sites: 0,
+            reads: 0.0,
+            writes: 0.0,
+            storage: problem.storage(leader).to_f64(),
+        })
+        .collect();
+    for (site, &dot) in problem.graph().sites().zip(&sketch.dot_of) {
+        let dot = &mut dots[dot as usize];
+        dot.sites += 1;
+        dot.reads += problem.reads(site).to_f64();
+        dot.writes += problem.writes(site).to_f64();
+    }
+    dots
+}
+
+fn limits(report: &Report) -> Vec<String> {
+    let limits = report.problem.limits();
+    let count = match (limits.min, limits.max) {
+        (1, None) => None,
+        (min, None) => Some(format!("At least {}", counted(min, "replica"))),
+        (min, Some(max)) if min == max => Some(format!("Exactly {}", counted(max, "replica"))),
+        (1, Some(max)) => Some(format!("At most {}", counted(max, "replica"))),
+        (min, Some(max)) => Some(format!("From {min} to {max} replicas")),
+    };
+    let list = |what, sites: &[SiteId]| {
+        (!sites.is_empty()).then(|| format!("{what}: {}", names(report, sites).join(", ")))
+    };
+    let distance = (limits.max_distance).map(|limit| {
+        format!(
+            "Every site that reads or writes is within {} of its replica",
+            rounded(limit)
+        )
+    });
+    let all = [
+        count,
+        list("Required", &limits.required),
+        list("Forbidden", &limits.forbidden),
+        distance,
+    ];
+    all.into_iter().flatten().collect()
+}
+
+/// What the picture leaves out or makes up.
+fn notes(report: &Report, sketch: &Sketch) -> Vec<String> {
+    let mut notes = Vec::from_iter(report.open_counts());
+    if sketch.is_summary() {
+        notes.push(format!(
+            "The map summarises the network as {} of neighbouring sites, each marked as the replica \
+             that serves most of it. The costs are those of the whole network.",
+            counted(sketch.leaders.len(), "group")
+        ));
+    }
+    if sketch.positions == Positions::Computed {
+        notes.push(
+            "The layout is computed, for want of coordinates: lines are not to scale.".into(),
+        );
+    }
+    if sketch.placed_by_guess > 0 {
+        let guessed = counted(sketch.placed_by_guess, "site");
+        notes.push(format!(
+            "Drawn among their neighbours, for want of coordinates: {guessed}."
+        ));
+    }
+    if sketch.links_left_out > 0 {
+        notes.push(format!(
+            "The longest {} are not drawn.",
+            counted(sketch.links_left_out, "link")
+        ));
+    }
+    notes
+}
+
+fn counts(report: &Report, sketch: &Sketch) -> (Vec<Count>, usize) {
+    let Some(sweep) = report.sweep else {
+        let mut only = count(report, &report.plan);
+        only.map = Some(map(report, sketch, &report.plan));
+        return (vec![only], 0);
+    };
+    let mut counts: Vec<Count> = (sweep.counts.iter())
+        .map(|at| match &at.result {
+            Ok(found) => count(report, &found.into()),
+            Err(error) => Count {
+                count: at.count,
+                status: if matches!(error, SolveError::Infeasible(_)) {
+                    "infeasible"
+                } else {
+                    "unknown"
+                },
+                remark: Some(printable(&error.to_string()).into_owned()),
+                figures: None,
+                map: None,
+            },
+        })
+        .collect();
+    let cheapest = report.plan.count() - counts[0].count;
+    let mut order: Vec<usize> = (0..counts.len()).collect();
+    order.sort_by_key(|at| at.abs_diff(cheapest));
+    let mut items = 0;
+    for at in order {
+        // Sorting a summary's sites into its dots takes time, so it counts for more.
+        if let (Ok(found), ..MOST_MAP_ITEMS) = (&sweep.counts[at].result, items) {
+            let map = map(report, sketch, &found.into());
+            items += map.owners.len() + 10 * map.replicas.len() + sketch.dot_of.len() / 20;
+            counts[at].map = Some(map);
+        }
+    }
+    (counts, cheapest)
+}
+
+fn count(report: &Report, plan: &Plan) -> Count {
+    let moves = report.current.map(|current| {
+        let [add, remove] = current
+            .moves(plan.placement)
+            .map(|sites| names(report, &sites));
+        Moves {
+            verdict: current.verdict(plan.placement),
+            add,
+            remove,
+            faults: (current
+                .faults
+                .iter()
+                .map(|fault| printable(fault).into_owned()))
+            .collect(),
+        }
+    });
+    Count {
+        count: plan.count(),
+        status: match plan.solution {
+            Some(solution) if solution.is_optimal() => "proven",
+            Some(_) => "open",
+            None => "given",
+        },
+        remark: plan.open_gap(),
+        figures: Some(Figures {
+            cost: parts(plan.placement.cost),
+            mean: approximate(plan.service.mean_read_distance),
+            worst: rounded(plan.service.worst_read_distance),
+            moves,
+        }),
+        map: None,
+    }
+}
+
+fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
+    let (placement, dot) = (plan.placement, |site: SiteId| sketch.dot_of[site.index()]);
+    let listed = plan.busiest(if sketch.is_summary() {
+        MOST_REPLICAS
+    } else {
+        usize::MAX
+    });
+    let mut positions: BTreeMap<SiteId, u32> = listed.iter().map(|at| at.site).zip(0..).collect();
+    let mut position = |replica| {
+        let unused = positions.len() as u32;
+        *positions.entry(replica).or_insert(unused)
+    };
+    let mut served: Vec<(u32, Option<SiteId>)> = (sketch
+        .dot_of
+        .iter()
+        .copied()
+        .zip(placement.assignment.iter().copied()))
+    .collect();
+    served.sort_unstable();
+    let owners = served.chunk_by(|a, b| a.0 == b.0).map(|sites| {
+        let most = sites
+            .chunk_by(|a, b| a == b)
+            .max_by_key(|alike| alike.len())?;
+        most[0].1.map(&mut position)
+    });
+    let steps = (placement.write_tree.iter()).flat_map(|link| link.route.windows(2));
+    let mut tree: Vec<_> = steps
+        .filter_map(|step| pair(dot(step[0]), dot(step[1])))
+        .collect();
+    tree.sort_unstable();
+    tree.dedup();
+    let [added, removed] =
+        (report.current).map_or_else(Default::default, |current| current.moves(placement));
+    let mut removed: Vec<u32> = removed.into_iter().map(dot).collect();
+    removed.sort_unstable();
+    removed.dedup();
+    let replica = |at: &ReplicaService| Replica {
+        name: name(report, at.site),
+        dot: dot(at.site),
+        sites: at.sites,
+        reads: at.reads.into(),
+        writes: at.writes.into(),
+        storage: report.problem.storage(at.site).into(),
+        loss: at.cost_without.map(|rest| {
+            let change = Change::between(placement.cost.total, rest);
+            Figure(
+                change.size.to_f64() * if change.falls { -1.0 } else { 1.0 },
+                change.to_string(),
+            )
+        }),
+        added: added.binary_search(&at.site).is_ok(),
+    };
+    let distances = if sketch.is_summary() {
+        &[]
+    } else {
+        &placement.distances[..]
+    };
+    Map {
+        owners: owners.collect(),
+        replicas: listed.into_iter().map(replica).collect(),
+        distances: distances
+            .iter()
+            .map(|distance| distance.to_f64() as f32)
+            .collect(),
+        tree,
+        removed,
+    }
+}

@@ -1,0 +1,159 @@
+//! A result with all that its views say about it.
+
+use std::borrow::Cow;
+
+use replan::{Names, Placement, Problem, ReplicaService, Service, SiteId, Solution, Sweep};
+
+use crate::Current;
+use crate::figures::{approximate, counted, percent, rounded};
+
+/// A result that can be written as text, JSON or a page. Site names stay text in all three.
+#[derive(Clone, Debug)]
+pub struct Report<'a> {
+    pub(crate) problem: &'a Problem,
+    /// The one placement, or the cheapest of a sweep.
+    pub(crate) plan: Plan<'a>,
+    pub(crate) sweep: Option<&'a Sweep>,
+    pub(crate) current: Option<&'a Current>,
+    pub(crate) assumptions: &'a [String],
+}
+
+/// A placement, and its proof if it came from a search.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan<'a> {
+    pub placement: &'a Placement,
+    pub service: Cow<'a, Service>,
+    pub solution: Option<&'a Solution>,
+}
+
+impl<'a> Report<'a> {
+    /// The report on a placement that `problem` priced.
+    pub fn of_placement(problem: &'a Problem, placement: &'a Placement) -> Self {
+        let plan = Plan {
+            placement,
+            service: Cow::Owned(Service::new(problem, placement)),
+            solution: None,
+        };
+        Self::of_plan(problem, plan, None)
+    }
+
+    /// The report on what solving `problem` found.
+    pub fn of_solution(problem: &'a Problem, solution: &'a Solution) -> Self {
+        let mut report = Self::of_placement(problem, &solution.placement);
+        report.plan.solution = Some(solution);
+        report
+    }
+
+    /// The report on a sweep of `problem`.
+    pub fn of_sweep(problem: &'a Problem, sweep: &'a Sweep) -> Self {
+        Self::of_plan(problem, sweep.cheapest().into(), Some(sweep))
+    }
+
+    fn of_plan(problem: &'a Problem, plan: Plan<'a>, sweep: Option<&'a Sweep>) -> Self {
+        Self {
+            problem,
+            plan,
+            sweep,
+            current: None,
+            assumptions: &[],
+        }
+    }
+
+    /// Compares the result with today's placement.
+    pub fn with_current(mut self, current: &'a Current) -> Self {
+        self.current = Some(current);
+        self
+    }
+
+    /// Lists what was assumed about the input, a sentence each.
+    pub fn with_assumptions(mut self, assumptions: &'a [String]) -> Self {
+        self.assumptions = assumptions;
+        self
+    }
+
+    /// The placement that the report is about; of a sweep, the cheapest.
+    pub fn placement(&self) -> &'a Placement {
+        self.plan.placement
+    }
+
+    pub(crate) fn names(&self) -> &'a Names {
+        self.problem.network().names()
+    }
+
+    /// A site's label, with its id where the two differ.
+    pub(crate) fn name(&self, site: SiteId) -> Cow<'a, str> {
+        let id = self.names().id(site);
+        match self.names().label(site).filter(|&label| label != id) {
+            Some(label) => format!("{label} ({id})").into(),
+            None => id.into(),
+        }
+    }
+
+    /// If a sweep left counts open that might be cheaper than its cheapest, a sentence that says so.
+    pub(crate) fn open_counts(&self) -> Option<String> {
+        let best = self.plan.placement.cost.total;
+        let bound = self.sweep?.lower_bound;
+        (bound < best).then(|| format!("Another count might cost as little as {}.", rounded(bound)))
+    }
+
+    /// What rounding the input did to the costs, if it had to be rounded.
+    pub(crate) fn rounding(&self) -> Option<String> {
+        let error = self.rounding_error(&self.plan)?;
+        Some(format!(
+            "The input has more digits than exact arithmetic can hold, so it was rounded: \
+             the cost is within {} of its true value.",
+            approximate(error)
+        ))
+    }
+
+    pub(crate) fn rounding_error(&self, plan: &Plan) -> Option<f64> {
+        match plan.solution {
+            Some(solution) => solution.rounding_error,
+            None => self.problem.rounding_error(plan.placement.cost.total),
+        }
+    }
+}
+
+impl<'a> From<&'a (Solution, Service)> for Plan<'a> {
+    fn from((solution, service): &'a (Solution, Service)) -> Self {
+        Self {
+            placement: &solution.placement,
+            service: Cow::Borrowed(service),
+            solution: Some(solution),
+        }
+    }
+}
+
+impl Plan<'_> {
+    pub fn count(&self) -> usize {
+        self.placement.replicas.len()
+    }
+
+    /// "3 replicas at a cost of 1,200".
+    pub fn headline(&self) -> String {
+        let total = rounded(self.placement.cost.total);
+        format!("{} at a cost of {total}", counted(self.count(), "replica"))
+    }
+
+    /// What is known about cheaper placements, if the search ended without a proof.
+    pub fn open_gap(&self) -> Option<String> {
+        let solution = self.solution?;
+        let stop = solution.stopped?;
+        let (bound, gap) = (rounded(solution.lower_bound), percent(solution.gap()));
+        Some(format!(
+            "The search stopped early ({stop}). No placement costs less than {bound}, a gap of {gap}."
+        ))
+    }
+
+    /// The `most` replicas with the greatest load, greatest first.
+    pub fn busiest(&self, most: usize) -> Vec<&ReplicaService> {
+        let rank = |at: &ReplicaService| std::cmp::Reverse((at.reads + at.writes, at.sites));
+        let mut ranked: Vec<_> = (self.service.replicas.iter().map(rank).zip(0..)).collect();
+        if ranked.len() > most {
+            ranked.select_nth_unstable(most);
+            ranked.truncate(most);
+        }
+        ranked.sort_unstable();
+        (ranked.into_iter().map(|(_, at)| &self.service.replicas[at])).collect()
+    }
+}
