@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use std::time::Instant;
 
 use anyhow::Context as _;
+use replan::SolveError;
 use replan_report::{json, printable};
 use serde::Serialize;
 
@@ -17,7 +18,7 @@ pub struct GlobalArgs {
     json: bool,
     /// Show each stage with its time; twice for more detail
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
-    verbose: u8,
+    pub verbose: u8,
     /// Print no notes, warnings or progress
     #[arg(short, long, global = true, conflicts_with = "verbose")]
     quiet: bool,
@@ -57,6 +58,22 @@ impl Context {
         self.print(|out| json::write_line(out, value))
     }
 
+    /// Writes a text that is the whole result; as JSON, it is the value of `key`.
+    pub fn print_document(&self, key: &str, text: &str) -> anyhow::Result<()> {
+        match self.json {
+            true => self.print_json(&serde_json::json!({ key: text })),
+            false => self.print(|out| out.write_all(text.as_bytes())),
+        }
+    }
+
+    /// Gives scripts the JSON for "none exists" and "none was found". The error is reported apart.
+    pub fn print_failure(&self, error: &SolveError) {
+        if self.json && matches!(error, SolveError::Infeasible(_) | SolveError::Stopped(_)) {
+            // That error matters more than a failure to print it.
+            let _ = self.print_json(&json::Outcome::failure(error));
+        }
+    }
+
     /// Says what was assumed or done.
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
@@ -80,6 +97,5 @@ impl Context {
 fn say(kind: &str, message: &dyn Display) {
     // One line whatever the message holds, so that a name cannot pass for another message.
     let line = format!("{kind}: {}\n", printable(&message.to_string()));
-    // There is nowhere left to report a failure to.
-    let _ = io::stderr().write_all(line.as_bytes());
+    crate::progress::write_above(&line);
 }

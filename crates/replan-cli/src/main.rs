@@ -7,7 +7,11 @@ mod flags;
 mod input;
 mod interrupt;
 mod memory;
+mod progress;
+mod question;
 mod status;
+mod trace;
+mod watchdog;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -18,9 +22,21 @@ use crate::commands::Command;
 use crate::context::{Context, GlobalArgs};
 use crate::status::Status;
 
+const EXAMPLES: &str = "\
+Examples:
+  replan solve links.csv --sites sites.csv
+  replan sweep links.csv --sites sites.csv --report sweep.html
+  replan solve --help
+
+Exit status:
+  0  a placement was found, proven or not
+  1  no placement exists
+  2  bad input or usage
+  3  a limit was hit before any placement was found";
+
 /// Finds where to keep copies of data in a network, and proves that no placement is cheaper.
 #[derive(Parser)]
-#[command(name = "replan", version)]
+#[command(name = "replan", version, after_help = EXAMPLES, max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -31,6 +47,7 @@ struct Cli {
 fn main() -> ExitCode {
     let started = Instant::now();
     let cli = Cli::parse();
+    trace::show(cli.global.verbose, started);
     let context = Context::new(started, &cli.global);
     let status = cli.command.run(&context);
     status

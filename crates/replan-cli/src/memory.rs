@@ -32,6 +32,11 @@ pub fn left_for_search(limit: Option<usize>, threads: Option<usize>) -> usize {
     (safe.chain(addresses)).fold(wanted.saturating_sub(held), usize::min)
 }
 
+/// The bytes that the process holds now.
+pub fn held() -> Option<usize> {
+    kibibytes(&read("/proc/self/status"), "VmRSS:")
+}
+
 /// The tightest limit of the control groups that `membership` lists, and of their ancestors.
 fn group_limit(membership: &str, root: &Path) -> Option<usize> {
     let groups = membership.lines().filter_map(|line| {

@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use replan::{PriceError, SolveError};
+use replan::SolveError;
 
 use crate::context::Context;
 
@@ -29,11 +29,7 @@ impl Status {
         if (error.chain()).any(|cause| cause.downcast_ref().is_some_and(closed)) {
             return Self::Success;
         }
-        let status = match (error.downcast_ref::<SolveError>(), error.downcast_ref()) {
-            (Some(error), _) => error.into(),
-            (_, Some(PriceError::Unserved(_) | PriceError::Separated(..))) => Self::Infeasible,
-            _ => Self::BadInput,
-        };
+        let status = (error.downcast_ref::<SolveError>()).map_or(Self::BadInput, Self::from);
         match status {
             Self::Infeasible => context.error(format_args!("infeasible: {error:#}")),
             _ => context.error(format_args!("{error:#}")),

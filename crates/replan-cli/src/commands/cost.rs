@@ -1,30 +1,52 @@
 //! `replan cost`.
 
 use anyhow::Result;
-use replan::{Limits, Problem};
-use replan_report::json::Number;
+use replan::{Limits, Problem, SolveError};
+use replan_report::Report;
 
 use crate::context::Context;
-use crate::flags::find_sites;
+use crate::flags::{OutputArgs, find_sites};
 use crate::input::InputArgs;
+use crate::question::Question;
 use crate::status::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  replan cost links.csv --sites sites.csv --replicas London,Madrid
+  replan cost links.csv --sites sites.csv --replicas Paris,Vienna --current London --report plan.html";
 
 /// Price a given placement
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Cost {
+    /// The sites that hold a replica, separated by commas
+    #[arg(long, value_name = "SITES", required = true)]
+    replicas: Vec<String>,
     #[command(flatten)]
     input: InputArgs,
-    /// The sites that hold a replica, separated by commas
-    #[arg(long, value_name = "SITES", required = true, help_heading = None)]
-    replicas: Vec<String>,
+    #[command(flatten)]
+    output: OutputArgs,
 }
 
 impl Cost {
     pub fn run(&self, context: &Context) -> Result<Status> {
+        self.output.check(&self.input.paths())?;
         let input = self.input.read(context)?;
+        self.output.check_network(&input.network)?;
         let replicas = find_sites("--replicas", &self.replicas, input.network.names())?;
         let problem = Problem::new(&input.network, &input.workload, &Limits::default())?;
-        context.print_json(&Number(problem.price(&replicas)?.cost.total))?;
+        let question = Question {
+            current: self.output.current(&problem)?,
+            problem,
+            assumptions: input.assumptions,
+        };
+        let placement = question.problem.price(&replicas).map_err(|error| {
+            let error = SolveError::Infeasible(error.to_string());
+            context.print_failure(&error);
+            error
+        })?;
+        let report = Report::of_placement(&question.problem, &placement);
+        (self.output).write(context, &self.input.network, &question, report)?;
         Ok(Status::Success)
     }
 }

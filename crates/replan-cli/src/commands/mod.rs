@@ -1,7 +1,10 @@
 //! One module for each command.
 
+mod completions;
 mod cost;
+mod man;
 mod solve;
+mod sweep;
 
 use anyhow::Result;
 
@@ -12,6 +15,9 @@ use crate::status::Status;
 pub enum Command {
     Solve(solve::Solve),
     Cost(cost::Cost),
+    Sweep(sweep::Sweep),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 impl Command {
@@ -20,6 +26,9 @@ impl Command {
         match self {
             Self::Solve(command) => command.run(context),
             Self::Cost(command) => command.run(context),
+            Self::Sweep(command) => command.run(context),
+            Self::Completions(command) => command.run(context),
+            Self::Man(command) => command.run(context),
         }
     }
 }

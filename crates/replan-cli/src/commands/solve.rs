@@ -1,42 +1,46 @@
 //! `replan solve`.
 
 use anyhow::Result;
-use replan::Problem;
-use replan_report::json::Outcome;
+use replan::Solution;
+use replan_report::{Current, Report};
 
 use crate::context::Context;
-use crate::flags::{LimitArgs, SearchArgs};
-use crate::input::InputArgs;
+use crate::question::{FileCount, Question, QuestionArgs};
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
-  replan solve network.json
-  replan solve links.csv --sites sites.csv --max 3";
+  replan solve links.csv --sites sites.csv
+  replan solve links.csv --reads 100 --writes 2 --storage 20000 --max 3
+  replan solve links.csv --sites sites.csv --require London --max-distance 1200
+  replan solve links.csv --sites sites.csv --current London,Madrid --report plan.html";
 
 /// Find the cheapest placement, and prove it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Solve {
     #[command(flatten)]
-    input: InputArgs,
-    #[command(flatten)]
-    limits: LimitArgs,
-    #[command(flatten)]
-    search: SearchArgs,
+    args: QuestionArgs,
 }
 
 impl Solve {
     pub fn run(&self, context: &Context) -> Result<Status> {
-        let input = self.input.read(context)?;
-        let mut limits = self.limits.limits(input.network.names())?;
-        if let Some(count) = input.replica_count.filter(|_| !self.limits.limits_count()) {
-            (limits.min, limits.max) = (count, Some(count));
-        }
-        let problem = Problem::new(&input.network, &input.workload, &limits)?;
-        let result = replan::solve(&problem, &self.search.options(context, &input.network)?);
-        context.print_json(&Outcome::new(&problem, result.as_ref()))?;
-        result?;
+        let args = &self.args;
+        let (question, mut solution) = args.answer(context, FileCount::Exactly, replan::solve)?;
+        keep_current_on_a_tie(&question, &mut solution);
+        let report = Report::of_solution(&question.problem, &solution);
+        args.output
+            .write(context, &args.input.network, &question, report)?;
+        question.warn_if_replicas_are_free(context, &solution);
         Ok(Status::Success)
+    }
+}
+
+/// Moving data for no gain is bad advice.
+fn keep_current_on_a_tie(question: &Question, solution: &mut Solution) {
+    if let Some(today) = question.current.as_ref().and_then(Current::allowed)
+        && today.cost.total <= solution.placement.cost.total
+    {
+        solution.placement.clone_from(today);
     }
 }

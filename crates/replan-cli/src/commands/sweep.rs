@@ -1,0 +1,48 @@
+//! `replan sweep`.
+
+use anyhow::Result;
+use replan_report::Report;
+
+use crate::context::Context;
+use crate::question::{FileCount, QuestionArgs};
+use crate::status::Status;
+
+const EXAMPLES: &str = "\
+The counts run from --min to --max, by default to a little past the cheapest. The time limit is
+for all of them together. --assignment and --export write the cheapest.
+
+Examples:
+  replan sweep links.csv --sites sites.csv
+  replan sweep links.csv --sites sites.csv --min 2 --max 8 --report sweep.html";
+
+/// Find the cheapest placement for each number of replicas
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Sweep {
+    #[command(flatten)]
+    args: QuestionArgs,
+}
+
+impl Sweep {
+    pub fn run(&self, context: &Context) -> Result<Status> {
+        let args = &self.args;
+        let (question, sweep) = args.answer(context, FileCount::AtMost, replan::sweep)?;
+        if let [first, .., last] | [first @ last] = &sweep.counts[..]
+            && (first.count..=last.count) != sweep.wanted
+        {
+            context.warn(format_args!(
+                "the answers for counts {} to {} would not fit in memory, so only {} to {} are swept; \
+                 see --memory-limit, --min and --max",
+                sweep.wanted.start(),
+                sweep.wanted.end(),
+                first.count,
+                last.count,
+            ));
+        }
+        let report = Report::of_sweep(&question.problem, &sweep);
+        args.output
+            .write(context, &args.input.network, &question, report)?;
+        question.warn_if_replicas_are_free(context, &sweep.cheapest().0);
+        Ok(Status::Success)
+    }
+}
