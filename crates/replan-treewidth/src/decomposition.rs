@@ -19,7 +19,7 @@ pub struct TreeDecomposition {
     pub(crate) edges: Vec<(usize, usize)>,
 }
 
-/// The tree hung from its last bag.
+/// The tree hung from one bag.
 pub(crate) struct Rooted {
     /// Children before their parents, each subtree in one stretch.
     pub postorder: Vec<u32>,
@@ -100,6 +100,10 @@ impl TreeDecomposition {
     }
 
     pub(crate) fn rooted(&self) -> Rooted {
+        self.rooted_at(self.bag_count() - 1)
+    }
+
+    pub(crate) fn rooted_at(&self, root: usize) -> Rooted {
         let count = self.bag_count();
         // Each bag's edges are a linked list of arcs; arc 2e leaves edge e's first end.
         let mut head = vec![NONE; count];
@@ -110,7 +114,7 @@ impl TreeDecomposition {
         }
         let mut parent = vec![NONE; count];
         let mut postorder = Vec::with_capacity(count);
-        let mut stack = vec![count as u32 - 1];
+        let mut stack = vec![root as u32];
         while let Some(bag) = stack.pop() {
             postorder.push(bag);
             let mut arc = head[bag as usize];
@@ -126,6 +130,14 @@ impl TreeDecomposition {
         }
         postorder.reverse();
         Rooted { postorder, parent }
+    }
+
+    /// A bag that holds `clique`, which must be a clique of the graph decomposed.
+    pub(crate) fn bag_holding(&self, clique: &[SiteId]) -> usize {
+        let holds = |bag: &[SiteId]| clique.iter().all(|site| bag.binary_search(site).is_ok());
+        self.bags()
+            .position(holds)
+            .expect("every clique lies in a bag")
     }
 
     /// The sites of `bag` that its parent lacks.

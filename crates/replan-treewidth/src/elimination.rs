@@ -6,7 +6,7 @@
 use replan_graph::{Graph, SiteId};
 
 use crate::TreeDecomposition;
-use crate::decomposition::NONE;
+use crate::decomposition::{NONE, Rooted};
 
 impl TreeDecomposition {
     /// The decomposition that eliminating the sites in `order` gives. Sites that `order` leaves
@@ -89,8 +89,11 @@ impl TreeDecomposition {
     /// An elimination order of no greater width, given that the decomposition is valid.
     /// The sites that one subtree forgets are next to each other in it.
     pub fn elimination_order(&self) -> Vec<SiteId> {
-        let tree = self.rooted();
+        self.order_toward(&self.rooted())
+    }
+
+    pub(crate) fn order_toward(&self, tree: &Rooted) -> Vec<SiteId> {
         let bags = tree.postorder.iter();
-        bags.flat_map(|&bag| self.forgotten(bag, &tree)).collect()
+        bags.flat_map(|&bag| self.forgotten(bag, tree)).collect()
     }
 }

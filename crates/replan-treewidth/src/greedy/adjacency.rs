@@ -21,6 +21,9 @@ pub(crate) trait Adjacency {
     fn outgrown(&self, left: usize) -> bool;
     /// About the memory held.
     fn bytes(&self) -> usize;
+    /// Replaces `out` with those of `earlier`, the neighbours of `v` listed before `a`, that are not
+    /// next to `a`. Returns the steps taken.
+    fn strangers(&self, v: u32, a: u32, earlier: &[u32], out: &mut Vec<u32>) -> usize;
 
     fn common_count(&self, a: u32, b: u32) -> usize {
         let mut count = 0;
@@ -134,6 +137,12 @@ impl Adjacency for Lists {
         }
     }
 
+    fn strangers(&self, _: u32, a: u32, earlier: &[u32], out: &mut Vec<u32>) -> usize {
+        out.clear();
+        out.extend(earlier.iter().filter(|&&b| !self.linked(a, b)));
+        4 * earlier.len()
+    }
+
     fn outgrown(&self, left: usize) -> bool {
         suits_matrix(left, self.edges)
     }
@@ -210,6 +219,21 @@ impl Adjacency for Matrix {
             self.flip(u, v);
             self.degree[u as usize] -= 1;
         }
+    }
+
+    fn strangers(&self, v: u32, a: u32, _: &[u32], out: &mut Vec<u32>) -> usize {
+        let words = self
+            .row(v)
+            .iter()
+            .zip(self.row(a))
+            .map(|(near, linked)| near & !linked);
+        out.clear();
+        out.extend(
+            ones(words.take(a as usize / 64 + 1))
+                .map(|b| b as u32)
+                .take_while(|&b| b < a),
+        );
+        self.words / 4
     }
 
     fn outgrown(&self, _: usize) -> bool {

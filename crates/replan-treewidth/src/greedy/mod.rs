@@ -3,6 +3,7 @@
 pub(crate) mod adjacency;
 pub(crate) mod queue;
 mod run;
+pub(crate) mod sweep;
 
 use replan_graph::{Graph, SiteId};
 
@@ -47,6 +48,8 @@ pub(crate) struct Elimination {
     pub width: usize,
     /// False if the run gave up, which leaves a valid but wide decomposition.
     pub finished: bool,
+    /// The elementary steps taken.
+    pub work: u64,
 }
 
 impl<'a> Greedy<'a> {

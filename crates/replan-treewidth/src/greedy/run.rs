@@ -32,6 +32,7 @@ struct Run<'a> {
     greedy: &'a Greedy<'a>,
     result: Elimination,
     steps: usize,
+    strangers: Vec<u32>,
 }
 
 /// How the loop ended on one form of the graph.
@@ -50,15 +51,17 @@ impl Greedy<'_> {
                 order: Vec::with_capacity(graph.site_count()),
                 width: 0,
                 finished: false,
+                work: 0,
             },
             steps: 0,
+            strangers: Vec::new(),
         };
         let finished = matches!(run.on_graph(graph), End::Finished);
         let rest = graph.site_count() - run.result.order.len();
         Elimination {
             width: run.result.width.max(rest.saturating_sub(1)),
-            order: run.result.order,
             finished,
+            ..run.result
         }
     }
 }
@@ -95,6 +98,7 @@ impl Run<'_> {
     /// Counts steps, and now and then looks at the limits.
     fn must_stop(&mut self, steps: usize, graph: &impl Adjacency) -> bool {
         self.steps += steps;
+        self.result.work += steps as u64;
         if self.steps < STEPS_PER_CHECK {
             return false;
         }
@@ -175,6 +179,9 @@ impl Run<'_> {
             graph.neighbours(v, &mut around);
             if around.len() + 1 == left {
                 // Its bag holds all that is left.
+                let rest = around.iter().chain([&v]).map(|&u| sites[u as usize]);
+                self.result.order.extend(rest);
+                self.result.width = self.result.width.max(around.len());
                 break;
             }
             // Marked so that they are not listed twice; `v` is never listed.
@@ -182,7 +189,7 @@ impl Run<'_> {
                 scores[u as usize].touched = true;
             }
             touched.clone_from(&around);
-            if !self.make_clique(graph, &around, &mut scores, &mut touched) {
+            if !self.make_clique(graph, v, &around, &mut scores, &mut touched) {
                 return End::GaveUp;
             }
             graph.remove(v, &around);
@@ -204,20 +211,20 @@ impl Run<'_> {
         End::Finished
     }
 
-    /// Links `members` to each other. False if a limit was met.
+    /// Links `members`, the neighbours of `v`, to each other. False if a limit was met.
     fn make_clique(
         &mut self,
         graph: &mut impl Adjacency,
+        v: u32,
         members: &[u32],
         scores: &mut [Score],
         touched: &mut Vec<u32>,
     ) -> bool {
         for (at, &a) in members.iter().enumerate() {
-            let mut steps = at + 8;
-            for &b in &members[..at] {
-                if graph.linked(a, b) {
-                    continue;
-                }
+            let mut strangers = std::mem::take(&mut self.strangers);
+            let mut steps = 8 + graph.strangers(v, a, &members[..at], &mut strangers);
+            for &b in &strangers {
+                steps += 4;
                 if self.counts_fill() {
                     let mut shared = 0;
                     graph.common(a, b, |c| {
@@ -236,6 +243,7 @@ impl Run<'_> {
                 }
                 graph.link(a, b);
             }
+            self.strangers = strangers;
             if self.must_stop(steps, graph) {
                 return false;
             }
