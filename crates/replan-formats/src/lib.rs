@@ -25,6 +25,7 @@ mod load;
 mod loaded;
 mod objects;
 mod options;
+pub mod pace;
 mod parse;
 mod prepared;
 mod reapply;
