@@ -1,12 +1,13 @@
 //! Exact replica placement by dynamic programming over a tree decomposition.
 
 mod envelope;
+mod fold;
 mod label;
 #[allow(dead_code)]
 mod walk;
 
+pub use envelope::{Envelope, EnvelopeError};
+pub use fold::{Kernel, solve_folded};
 pub use label::solve_labels;
 #[doc(hidden)]
 pub use label::{Verdict, solve_shortlist};
-
-pub use envelope::{Envelope, EnvelopeError};

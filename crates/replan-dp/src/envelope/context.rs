@@ -24,7 +24,7 @@ pub(super) fn pay(cost: Cost, load: Cost, distance: Length) -> Option<Cost> {
 }
 
 #[inline]
-pub(super) fn value(cost: Cost, load: Cost, distance: Length) -> i128 {
+pub(crate) fn value(cost: Cost, load: Cost, distance: Length) -> i128 {
     i128::from(cost) + i128::from(load) * i128::from(distance)
 }
 

@@ -18,8 +18,8 @@ pub(crate) trait Priced {
     /// The best placement under `pricing`, at its cost without the surcharge.
     fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, Self::Error>;
 
-    /// A placement that ignores the count limits and has the fewest replicas, or else the most.
-    fn extreme(&mut self, fewest: bool) -> Result<Option<Candidate>, Self::Error>;
+    /// The best placement of `counting`, which has the same network and only other costs.
+    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, Self::Error>;
 
     /// The lowest surcharge that it can take.
     fn least_surcharge(&self) -> Cost {
@@ -27,13 +27,13 @@ pub(crate) trait Priced {
     }
 }
 
-/// The placement with a replica wherever one is allowed, whatever the count limits.
-pub(crate) fn fullest(instance: &Instance) -> Option<Candidate> {
-    let allowed = instance
-        .graph()
-        .sites()
-        .filter(|site| instance.role[site.index()] != Role::Forbidden);
-    uncounted(instance).evaluate(allowed.collect())
+/// Whether the roles leave room for a count within the limits.
+pub(crate) fn has_room(instance: &Instance) -> bool {
+    let least = instance
+        .min
+        .max(instance.sites_with(Role::Required).count());
+    let allowed = instance.site_count() - instance.sites_with(Role::Forbidden).count();
+    least <= instance.max.min(allowed)
 }
 
 pub(crate) fn uncounted(instance: &Instance) -> Instance {
@@ -42,13 +42,31 @@ pub(crate) fn uncounted(instance: &Instance) -> Instance {
     instance
 }
 
-/// The instance in which a placement costs its number of replicas.
-pub(crate) fn counting(instance: &Instance) -> Instance {
-    let mut instance = uncounted(instance);
-    instance.demand.fill(0);
-    instance.price.fill(1);
-    instance.tree_rate = 0;
-    instance
+/// A placement that keeps all limits but those on the count, with the fewest replicas or the most.
+fn extreme<P: Priced>(
+    instance: &Instance,
+    fewest: bool,
+    engine: &mut P,
+) -> Result<Option<Candidate>, P::Error> {
+    let instance = uncounted(instance);
+    let sites = instance.graph().sites();
+    let allowed = sites.filter(|site| instance.role[site.index()] != Role::Forbidden);
+    let replicas = if !fewest {
+        allowed.collect()
+    } else if instance.limits_reach() {
+        let mut counting = instance.clone();
+        counting.demand.fill(0);
+        counting.price.fill(1);
+        counting.tree_rate = 0;
+        engine
+            .solve_counting(&counting)?
+            .map_or(Vec::new(), |found| found.replicas)
+    } else if instance.role.contains(&Role::Required) {
+        instance.sites_with(Role::Required).collect()
+    } else {
+        allowed.take(1).collect()
+    };
+    Ok(instance.evaluate(replicas))
 }
 
 /// The cheapest placement within the count limits of `instance`.
@@ -62,7 +80,7 @@ pub(crate) fn solve_within_limits<P: Priced>(
         instance.max.min(instance.site_count()) as i64,
     );
     let fits = |placement: &Candidate| (min..=max).contains(&count(placement));
-    if min > max {
+    if !has_room(instance) {
         return Ok(None);
     }
     // `beyond` breaks the limit that binds, and `within` keeps it.
@@ -76,7 +94,7 @@ pub(crate) fn solve_within_limits<P: Priced>(
         (min, -1)
     };
     let keeps_limit = |placement: &Candidate| sign * count(placement) <= sign * limit;
-    let Some(mut within) = engine.extreme(sign > 0)?.filter(keeps_limit) else {
+    let Some(mut within) = extreme(instance, sign > 0, engine)?.filter(keeps_limit) else {
         return Ok(None);
     };
 

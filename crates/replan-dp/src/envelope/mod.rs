@@ -8,21 +8,21 @@
 //! the load that it sends through each, or the distance at which it serves it. The total is linear in
 //! those numbers, so a table keeps only the lower envelope of its entries.
 
-mod branch;
-mod context;
-mod count;
+pub(crate) mod branch;
+pub(crate) mod context;
+pub(crate) mod count;
 mod hull;
 mod outside;
-mod pass;
+pub(crate) mod pass;
 mod piece;
-mod plan;
+pub(crate) mod plan;
 mod polygon;
 #[cfg(test)]
 pub(crate) mod shapes;
 mod sieve;
 #[cfg(test)]
 mod tests;
-mod trace;
+pub(crate) mod trace;
 
 use replan_model::{Budget, Candidate, Cost, Instance, Stop};
 
@@ -162,12 +162,7 @@ impl Priced for Passes<'_> {
         self.run(self.envelope.instance, pricing)
     }
 
-    fn extreme(&mut self, fewest: bool) -> Result<Option<Candidate>, EnvelopeError> {
-        if !fewest {
-            return Ok(count::fullest(self.envelope.instance));
-        }
-        let found = self.run(&count::counting(self.envelope.instance), Pricing::default())?;
-        Ok(found
-            .and_then(|found| count::uncounted(self.envelope.instance).evaluate(found.replicas)))
+    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, EnvelopeError> {
+        self.run(counting, Pricing::default())
     }
 }

@@ -126,6 +126,12 @@ impl<'a> Planner<'a> {
         planner
     }
 
+    /// About the most memory that planning `graph` holds at once.
+    pub fn bytes_for(graph: &Graph) -> usize {
+        let on_cycles = graph.link_count() >= graph.site_count();
+        (2 + usize::from(on_cycles)) * graph.link_count() * (size_of::<Node>() + size_of::<Step>())
+    }
+
     fn weight(&self, node: u32) -> u32 {
         self.nodes.get(node as usize).map_or(0, |node| node.weight)
     }

@@ -44,3 +44,9 @@ pub(crate) fn thin_instance(rng: &mut Rng, sites: usize) -> Instance {
     add_random_limits(rng, &mut instance);
     instance
 }
+
+/// The seeds to try. `REPLAN_TEST_SCALE=100 cargo test` tries a hundred times as many.
+pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
+    let scale = std::env::var("REPLAN_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    0..usual * scale
+}

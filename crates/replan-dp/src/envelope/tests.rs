@@ -6,7 +6,7 @@ use replan_graph::{Graph, Link, SiteId};
 use replan_model::testing::{all_placements, exhaustive};
 use replan_model::{MAX_COST, Metric, Role};
 
-use super::shapes::{instance_on, thin_instance, thin_pairs};
+use super::shapes::{instance_on, seeds, thin_instance, thin_pairs};
 use super::*;
 
 const NO_RULES: Rules = Rules {
@@ -35,12 +35,6 @@ fn instance_of(sites: usize, links: impl IntoIterator<Item = (usize, usize, i64)
     let link = |(a, b, length)| Link::new(SiteId::new(a), SiteId::new(b), length);
     let graph = Graph::new(sites, links.into_iter().map(link)).unwrap();
     Instance::new(Arc::new(Metric::new(graph)))
-}
-
-/// More seeds for a long run: `REPLAN_TEST_SCALE=100 cargo test`.
-pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
-    let scale = std::env::var("REPLAN_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    0..usual * scale
 }
 
 #[test]
