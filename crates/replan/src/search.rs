@@ -100,7 +100,6 @@ impl<'a> Search<'a> {
     }
 
     /// The search for an equivalent instance in which everything costs `offset` less.
-    #[allow(dead_code)]
     pub fn shifted(&self, offset: Cost) -> Self {
         Self {
             offset: self.offset + offset,

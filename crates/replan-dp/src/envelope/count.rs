@@ -69,67 +69,112 @@ fn extreme<P: Priced>(
     Ok(instance.evaluate(replicas))
 }
 
-/// The cheapest placement within the count limits of `instance`.
+/// What a search has established so far.
+#[derive(Debug, Default)]
+pub(crate) struct Known {
+    /// The cheapest placement seen that keeps the limits.
+    pub best: Option<Candidate>,
+    /// No such placement costs less.
+    pub bound: Cost,
+}
+
+impl Known {
+    fn costs_at_most(&self, cost: Cost) -> bool {
+        self.best.as_ref().is_some_and(|best| best.cost <= cost)
+    }
+
+    fn consider(&mut self, instance: &Instance, placement: &Candidate) {
+        let fits = (instance.min..=instance.max).contains(&placement.replicas.len());
+        if fits && !self.costs_at_most(placement.cost) {
+            self.best = Some(placement.clone());
+        }
+    }
+}
+
+/// The cheapest placement within the count limits of `instance`. If the engine fails, `known` keeps
+/// what was found.
 pub(crate) fn solve_within_limits<P: Priced>(
     instance: &Instance,
     engine: &mut P,
+    known: &mut Known,
 ) -> Result<Option<Candidate>, P::Error> {
-    let count = |placement: &Candidate| placement.replicas.len() as i64;
-    let (min, max) = (
-        instance.min as i64,
-        instance.max.min(instance.site_count()) as i64,
-    );
-    let fits = |placement: &Candidate| (min..=max).contains(&count(placement));
     if !has_room(instance) {
         return Ok(None);
     }
-    // `beyond` breaks the limit that binds, and `within` keeps it.
-    let mut beyond = match engine.solve(Pricing::default())? {
-        Some(free) if !fits(&free) => free,
+    let free = match engine.solve(Pricing::default())? {
+        Some(free) if !(instance.min..=instance.max).contains(&free.replicas.len()) => free,
         settled => return Ok(settled),
     };
-    let (limit, sign) = if count(&beyond) > max {
-        (max, 1)
-    } else {
-        (min, -1)
+    known.bound = free.cost;
+    let limit = free.replicas.len().clamp(instance.min, instance.max) as i64;
+    let Some(surcharge) = best_surcharge(instance, free, limit, engine, known)? else {
+        return Ok(None);
     };
+
+    // The gap is usually a small part of the step between neighbouring marginal gains.
+    let (mut slack, relaxed) = (surcharge.abs() / (8 * limit), known.bound);
+    while !known.costs_at_most(known.bound) {
+        let enough = known
+            .best
+            .as_ref()
+            .map_or(DEAREST, |best| best.cost - relaxed - 1);
+        slack = slack.min(enough);
+        if let Some(found) = engine.solve(Pricing {
+            surcharge,
+            slack: Some(slack),
+        })? {
+            known.consider(instance, &found);
+        }
+        if slack == enough {
+            break;
+        }
+        let cheapest = known.best.as_ref().map_or(Cost::MAX, |best| best.cost);
+        known.bound = cheapest.min(relaxed + slack + 1);
+        slack = 4 * slack + 1;
+    }
+    Ok(known.best.take())
+}
+
+/// The surcharge that gives the highest bound, which it leaves in `known`; `None` if no placement
+/// keeps `limit`. `beyond` is the best placement of any count, and breaks that limit.
+fn best_surcharge<P: Priced>(
+    instance: &Instance,
+    mut beyond: Candidate,
+    limit: i64,
+    engine: &mut P,
+    known: &mut Known,
+) -> Result<Option<Cost>, P::Error> {
+    let count = |placement: &Candidate| placement.replicas.len() as i64;
+    let sign = (count(&beyond) - limit).signum();
     let keeps_limit = |placement: &Candidate| sign * count(placement) <= sign * limit;
     let Some(mut within) = extreme(instance, sign > 0, engine)?.filter(keeps_limit) else {
         return Ok(None);
     };
+    known.consider(instance, &within);
 
-    let largest = MAX_SURCHARGES / instance.site_count() as Cost;
-    let (mut surcharge, mut bound) = (0, beyond.cost);
-    let mut best = Some(within.clone()).filter(fits);
-    let is_proven =
-        |best: &Option<Candidate>, bound| best.as_ref().is_some_and(|best| best.cost <= bound);
-    let mut tried = vec![0];
-    while !is_proven(&best, bound) {
+    let highest = MAX_SURCHARGES / instance.site_count() as Cost;
+    let lowest = engine.least_surcharge().max(-highest);
+    let (mut best, mut tried) = (0, vec![0]);
+    while !known.costs_at_most(known.bound) {
+        // The slope is rounded toward zero; a surcharge that was tried gives way to the next whole one.
         let secant = (within.cost - beyond.cost) / (count(&beyond) - count(&within));
-        let secant = secant.clamp(engine.least_surcharge().max(-largest), largest);
-        // The best whole surcharge is on one side of the true slope or the other.
-        let untried = |next: &Cost| next * sign > 0 && !tried.contains(next);
-        let next = [
-            secant,
-            (secant + sign).clamp(engine.least_surcharge().max(-largest), largest),
-        ];
-        let Some(next) = next.into_iter().find(untried) else {
+        let choices = [secant, secant + sign].map(|surcharge| surcharge.clamp(lowest, highest));
+        let is_new = |surcharge: &Cost| surcharge * sign > 0 && !tried.contains(surcharge);
+        let Some(surcharge) = choices.into_iter().find(is_new) else {
             break;
         };
-        tried.push(next);
+        tried.push(surcharge);
         let Some(found) = engine.solve(Pricing {
-            surcharge: next,
+            surcharge,
             slack: None,
         })?
         else {
             break;
         };
-        let line = |placement: &Candidate| placement.cost + next * (count(placement) - limit);
-        if line(&found) > bound {
-            (surcharge, bound) = (next, line(&found));
-        }
-        if fits(&found) && !is_proven(&best, found.cost) {
-            best = Some(found.clone());
+        known.consider(instance, &found);
+        let line = |placement: &Candidate| placement.cost + surcharge * (count(placement) - limit);
+        if line(&found) > known.bound {
+            (best, known.bound) = (surcharge, line(&found));
         }
         if line(&found) >= line(&within).min(line(&beyond)) {
             break;
@@ -139,24 +184,5 @@ pub(crate) fn solve_within_limits<P: Priced>(
             false => beyond = found,
         }
     }
-
-    // The gap is usually a small part of the step between neighbouring marginal gains.
-    let mut slack = surcharge.abs() / (8 * limit);
-    while !is_proven(&best, bound) {
-        let enough = best.as_ref().map_or(DEAREST, |best| best.cost - bound - 1);
-        slack = slack.min(enough);
-        let found = engine.solve(Pricing {
-            surcharge,
-            slack: Some(slack),
-        })?;
-        best = best
-            .into_iter()
-            .chain(found)
-            .min_by_key(|placement| placement.cost);
-        if slack == enough || is_proven(&best, bound + slack + 1) {
-            break;
-        }
-        slack = 4 * slack + 1;
-    }
-    Ok(best)
+    Ok(Some(best))
 }

@@ -11,6 +11,7 @@
 pub(crate) mod branch;
 pub(crate) mod context;
 pub(crate) mod count;
+mod forecast;
 mod hull;
 mod outside;
 pub(crate) mod pass;
@@ -27,7 +28,7 @@ pub(crate) mod trace;
 use replan_model::{Budget, Candidate, Cost, Instance, Stop};
 
 use context::{Context, DEAREST, Meter, Pricing, Rules};
-use count::Priced;
+use count::{Known, Priced};
 use plan::Step;
 
 /// Why the envelope dynamic program ended without an answer.
@@ -71,6 +72,7 @@ pub struct Envelope<'a> {
     rules: Rules,
     work_limit: Option<u64>,
     work: u64,
+    known: Known,
 }
 
 impl<'a> Envelope<'a> {
@@ -82,6 +84,7 @@ impl<'a> Envelope<'a> {
             rules: Rules::default(),
             work_limit: None,
             work: 0,
+            known: Known::default(),
         })
     }
 
@@ -92,6 +95,16 @@ impl<'a> Envelope<'a> {
             links if links < self.instance.site_count() => 1,
             _ => 2,
         }
+    }
+
+    /// About the most memory that [`new`](Self::new) takes.
+    pub fn bytes_to_plan(instance: &Instance) -> usize {
+        plan::Planner::bytes_for(instance.graph())
+    }
+
+    /// A guess, in linear time, at the work that [`solve`](Self::solve) needs. It can be ten times off.
+    pub fn predicted_work(&self) -> u64 {
+        forecast::predicted_work(self.instance, &self.steps)
     }
 
     /// Makes [`solve`](Self::solve) give up after this much work. Work is the same on every machine;
@@ -107,14 +120,21 @@ impl<'a> Envelope<'a> {
         self.work
     }
 
+    /// After [`solve`](Self::solve) has failed: the best placement that it saw, and a lower bound.
+    /// Only a search under limits on the count has either to show before its end.
+    pub fn into_partial(self) -> (Option<Candidate>, Cost) {
+        (self.known.best, self.known.bound)
+    }
+
     /// A cheapest placement, or `None` if no placement keeps the limits.
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<Candidate>, EnvelopeError> {
         let mut passes = Passes {
             envelope: self,
             meter: Meter::new(budget, self.work_limit),
         };
-        let best = count::solve_within_limits(self.instance, &mut passes);
-        self.work = passes.meter.work();
+        let mut known = Known::default();
+        let best = count::solve_within_limits(self.instance, &mut passes, &mut known);
+        (self.work, self.known) = (passes.meter.work(), known);
         best
     }
 }

@@ -14,7 +14,7 @@ use replan_graph::{Length, SiteId};
 use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
 
 use crate::envelope::context::Pricing;
-use crate::envelope::count::{self, Priced};
+use crate::envelope::count::{self, Known, Priced};
 use crate::envelope::plan::{Planner, Step};
 
 /// A site of a hanging tree and its link toward the core.
@@ -177,15 +177,13 @@ pub fn solve_folded<E: From<Stop>>(
     budget.check_memory(Planner::bytes_for(instance.graph()))?;
     let forest = Forest::new(instance);
     let budget = budget.less_memory(forest.bytes());
-    count::solve_within_limits(
+    let mut folder = Folder {
         instance,
-        &mut Folder {
-            instance,
-            forest,
-            budget,
-            solve,
-        },
-    )
+        forest,
+        budget,
+        solve,
+    };
+    count::solve_within_limits(instance, &mut folder, &mut Known::default())
 }
 
 struct Folder<'a, F> {
