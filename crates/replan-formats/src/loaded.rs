@@ -101,6 +101,20 @@ pub enum Origin {
     Default(Decimal),
 }
 
+impl Origin {
+    /// A stable name for the kind of origin in `snake_case`, for machines.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Attribute { .. } => "attribute",
+            Self::GreatCircles => "great_circles",
+            Self::StraightLines => "straight_lines",
+            Self::Hops => "hops",
+            Self::Given(_) => "given",
+            Self::Default(_) => "default",
+        }
+    }
+}
+
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

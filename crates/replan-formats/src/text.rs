@@ -222,3 +222,8 @@ pub(crate) fn count_line_ends(bytes: &[u8]) -> u64 {
     let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
     ends.filter(|&at| !bytes[at..].starts_with(b"\r\n")).count() as u64
 }
+
+/// Text pasted from a web page has no-break spaces for blanks. One takes two bytes.
+pub(crate) fn starts_with_hard_space(bytes: &[u8]) -> bool {
+    bytes.starts_with("\u{a0}".as_bytes())
+}

@@ -1,9 +1,11 @@
 //! Numbering site ids as they are met.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use replan_graph::{Names, SiteId};
+use replan_graph::{NameError, Names, SiteId};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// Site ids in the order of first mention.
 #[derive(Default)]
@@ -30,6 +32,23 @@ fn plain_number(id: &str) -> Option<usize> {
     })
 }
 
+/// macOS writes `ü` as `u` and a mark. Unicode makes both spellings the same text.
+#[inline]
+fn composed(id: &str) -> Cow<'_, str> {
+    match id.is_ascii() || is_nfc(id) {
+        true => id.into(),
+        false => id.nfc().collect(),
+    }
+}
+
+/// As [`Names::find`], whichever way the accents of `name` are composed.
+pub(crate) fn find_name(names: &Names, name: &str) -> Result<SiteId, NameError> {
+    let found = (names.get(name))
+        .or_else(|| names.get(&composed(name)))
+        .or_else(|| names.get(&name.nfd().collect::<String>()));
+    found.map_or_else(|| names.find(name), Ok)
+}
+
 impl Ids {
     pub fn len(&self) -> usize {
         self.names.len()
@@ -44,7 +63,11 @@ impl Ids {
         if self.table.is_empty() {
             return None;
         }
-        let same = |&site: &SiteId| self.names.id(site) == id;
+        let id = &*composed(id);
+        let same = |&site: &SiteId| {
+            let known = self.names.id(site);
+            known == id || composed(known) == id
+        };
         self.table.find(self.hasher.hash_one(id), same).copied()
     }
 
@@ -58,8 +81,8 @@ impl Ids {
         if site.index() == self.run && number == Some(self.base + self.run) {
             self.run += 1;
         } else {
-            let rehash = |&site: &SiteId| self.hasher.hash_one(self.names.id(site));
-            (self.table).insert_unique(self.hasher.hash_one(id), site, rehash);
+            let rehash = |&site: &SiteId| self.hasher.hash_one(&*composed(self.names.id(site)));
+            (self.table).insert_unique(self.hasher.hash_one(&*composed(id)), site, rehash);
         }
         site
     }

@@ -13,13 +13,15 @@ use crate::{AssumptionKind, Error, ErrorKind, Format};
 pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error> {
     let refuse = |message| Err(Error::new(ErrorKind::Syntax, text.name, message));
     let start = text.body.trim_start();
-    let after_first = start.get(1..).unwrap_or_default().trim_start();
-    match start.bytes().next() {
-        None => refuse("the file is empty"),
-        Some(b'{') => Ok(json_object(text)),
-        Some(b'[') if matrix::recognises_arrays(text) => Ok(Format::Matrix),
-        Some(b'[') if after_first.starts_with(['{', '[', ']']) => Ok(Format::NodeLink),
-        Some(b'<') => xml(text),
+    let mut json = Json::new(text);
+    let first = json.peek();
+    json.at += 1;
+    match first {
+        _ if start.is_empty() => refuse("the file is empty"),
+        b'{' => Ok(json_object(text)),
+        b'[' if matrix::recognises_arrays(text) => Ok(Format::Matrix),
+        b'[' if matches!(json.peek(), b'{' | b'[' | b']') => Ok(Format::NodeLink),
+        b'<' => xml(text),
         _ if sndlib::recognises(text) => Ok(Format::Sndlib),
         _ if dot::recognises(text) => Ok(Format::Dot),
         _ if gml::recognises(text) => Ok(Format::Gml),
@@ -33,7 +35,8 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         _ if numbered::recognises_pmed(text) => {
             let message = "the first line is read as pmed's numbers of sites, links and medians; \
                            --format edge-list changes that";
-            notes.add(AssumptionKind::Format, message);
+            if !text.name.contains("pmed") {
+notes.add(AssumptionKind::Format, message);}
             Ok(Format::Pmed)
         }
         _ => Ok(table(text)),

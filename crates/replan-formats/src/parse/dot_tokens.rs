@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Error;
-use crate::text::Text;
+use crate::text::{Text, starts_with_hard_space};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Token<'a> {
@@ -90,6 +90,7 @@ impl<'a> Tokens<'a> {
             let rest = self.rest();
             self.end += match rest.as_bytes() {
                 [byte, ..] if byte.is_ascii_whitespace() => 1,
+                bytes if starts_with_hard_space(bytes) => 2,
                 [b'#', ..] | [b'/', b'/', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
                 [b'/', b'*', ..] => {
                     4 + rest[2..]
@@ -201,6 +202,7 @@ fn word_length(bytes: &[u8]) -> usize {
     let is_numeral = matches!(bytes.get(sign), Some(b'0'..=b'9' | b'.'));
     let is_part = |at: &usize| match bytes[*at..] {
         [b'-' | b'+', b'0'..=b'9', ..] => is_numeral && matches!(bytes[*at - 1], b'e' | b'E'),
+        ref rest if starts_with_hard_space(rest) => false,
         [byte, ..] => byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | 0x80..),
         [] => false,
     };

@@ -1,8 +1,9 @@
 //! Edge lists: one link a row.
 
+use super::lookalikes;
 use crate::assumption::Notes;
 use crate::draft::Draft;
-use crate::synonyms::{SOURCE, TARGET};
+use crate::synonyms::{LENGTH, SOURCE, TARGET};
 use crate::table::{Delimiter, Keys, Row, Sample, Table, is_number};
 use crate::text::Text;
 use crate::wording::quoted;
@@ -11,7 +12,15 @@ use crate::{AssumptionKind, Error};
 pub(crate) const KEYS: Keys<'_> = &[&SOURCE, &TARGET];
 
 pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
-    let mut table = Table::new(text, &Sample::new(text, KEYS), KEYS, notes);
+    let sample = Sample::new(text, KEYS);
+    let mut table = Table::new(text, &sample, KEYS, notes);
+    if let Some(first) = sample.rows.get(table.layout.first_row) {
+        let is_length = |&key: &usize| LENGTH.rank(first.cell(key)).is_some();
+        if table.layout.keys.iter().any(is_length) && !first.cells.iter().any(|cell| is_number(cell)) {
+            let message = "this header does not show both ends of a link; call them source and target";
+            return Err(text.syntax(first.at, message));
+        }
+    }
     let mut draft = Draft::new(text);
     draft.link_attributes.delimiter = Some(table.delimiter());
     let (from, to) = (table.layout.keys[0], table.layout.keys[1]);
@@ -47,6 +56,7 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
         table.store(&row, link, &mut draft.link_attributes, unnamed)?;
     }
     table.finish(notes);
+    lookalikes::note(&draft.ids.names, notes);
     if !table.layout.keys_named && !draft.links.is_empty() {
         let seen = match table.layout.header.is_empty() {
             true => "has no header",

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::Error;
 use crate::draft::{Attributes, Draft};
-use crate::text::Text;
+use crate::text::{Text, starts_with_hard_space};
 
 /// The names of the characters from U+00A0 on, which is how GML spells ISO 8859-1.
 const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg \
@@ -224,6 +224,7 @@ impl<'a> Scanner<'a> {
                         .count()
                 }
                 byte if byte.is_ascii_whitespace() => self.at += 1,
+                _ if starts_with_hard_space(&bytes[self.at..]) => self.at += 2,
                 byte => return Some(byte),
             }
         }
@@ -231,8 +232,8 @@ impl<'a> Scanner<'a> {
 
     fn word(&mut self) -> &'a str {
         let rest = &self.text.body[self.at..];
-        let is_part = |byte: &u8| !byte.is_ascii_whitespace() && !b"[]\"".contains(byte);
-        let word = &rest[..rest.bytes().take_while(is_part).count()];
+        let ends = |c: char| c.is_ascii_whitespace() || matches!(c, '[' | ']' | '"' | '\u{a0}');
+        let word = &rest[..rest.find(ends).unwrap_or(rest.len())];
         self.at += word.len();
         word
     }

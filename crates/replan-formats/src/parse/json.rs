@@ -31,9 +31,23 @@ impl<'a> Json<'a> {
         loop {
             match self.text.body.as_bytes().get(self.at) {
                 Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
+                Some(b'/') if self.skip_comment() => {}
                 byte => return byte.copied().unwrap_or(0),
             }
         }
+    }
+
+    /// Hand-edited JSON often has comments.
+    #[cold]
+    fn skip_comment(&mut self) -> bool {
+        let rest = &self.text.body[self.at..];
+        let length = match rest.as_bytes() {
+            [_, b'/', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+            [_, b'*', ..] => rest[2..].find("*/").map_or(rest.len(), |end| end + 4),
+            _ => 0,
+        };
+        self.at += length;
+        length > 0
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::lookalikes::loosely;
 use crate::table::{Row, Sample, is_number};
 
 /// How many rows a title may take.
@@ -129,9 +130,9 @@ impl Candidate<'_> {
     fn names_agree(&self, shape: &Shape) -> bool {
         let across = &self.top.cells[shape.names_from.unwrap_or(0)..];
         let down = || self.below.iter().map(|row| row.cell(self.indent));
-        let names: HashSet<&str> = across.iter().map(|name| &**name).collect();
+        let names: HashSet<_> = across.iter().map(|name| loosely(name)).collect();
         let known = down()
-            .filter(|name| names.contains(name))
+            .filter(|name| names.contains(&loosely(name)))
             .collect::<HashSet<_>>()
             .len();
         if self.corner().is_empty() {

@@ -3,7 +3,7 @@
 use replan_graph::{Names, SiteId};
 
 use crate::assumption::Notes;
-use crate::draft::Attributes;
+use crate::draft::{Attributes, find_name};
 use crate::synonyms::SITE;
 use crate::table::{Keys, Row, Sample, Table};
 use crate::text::Text;
@@ -39,8 +39,7 @@ pub(crate) fn read<'a>(
         }
         let site = match by_id(name) {
             Some(site) => site,
-            None => names
-                .find(name)
+            None => find_name(names, name)
                 .map_err(|error| text.invalid(row.at, error))?,
         };
         if let Some(first) = listed_at[site.index()].replace(row.at as u32) {

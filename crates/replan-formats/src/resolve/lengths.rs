@@ -28,17 +28,10 @@ pub(crate) fn column(
             Error::new(ErrorKind::Value, draft.text.name, message)
         }),
         Lengths::Auto => {
-            let fallback = || {
-                let column = attributes.find(draft.fallback_length?)?;
-                // A label is free text, so it is a length only if all are numbers.
-                let needed = if is_label(draft, column) {
-                    draft.links.len()
-                } else {
-                    1
-                };
-                (attributes.numeric_count(column) >= needed).then_some(column)
+            let column = match attributes.choose(&LENGTH, "--length")? {
+                None => fallback(draft)?,
+                chosen => chosen,
             };
-            let column = attributes.choose(&LENGTH, "--length")?.or_else(fallback);
             let name = column.map(|column| attributes.name(column));
             if let Some(name) = name.filter(|name| LENGTH.rank(name) != Some(0)) {
                 let name = quoted(name);
@@ -47,6 +40,27 @@ pub(crate) fn column(
             }
             Ok(column)
         }
+    }
+}
+
+/// The attribute that the format keeps lengths in when they have no name.
+fn fallback(draft: &Draft<'_>) -> Result<Option<ColumnId>, Error> {
+    let attributes = &draft.link_attributes;
+    let Some(column) = draft.fallback_length.and_then(|name| attributes.find(name)) else {
+        return Ok(None);
+    };
+    match (attributes.numeric_count(column), attributes.cells(column).next()) {
+        // A label is free text, so it is a length only if all are numbers.
+        (count, _) if is_label(draft, column) => Ok((count >= draft.links.len()).then_some(column)),
+        (0, Some(cell)) => {
+            let message = format!(
+                "with no header the third column is the length, but it holds {}; \
+                 add a header of source,target,length, or give --hops or --length columnN",
+                quoted(cell.text)
+            );
+            Err(draft.text.error(ErrorKind::Ambiguous, cell.at, message))
+        }
+        _ => Ok(Some(column)),
     }
 }
 

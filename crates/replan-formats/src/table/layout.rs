@@ -8,6 +8,8 @@ use crate::text::Text;
 
 /// How many rows the layout is told from.
 const SAMPLE_ROWS: usize = 60;
+/// Very wide rows end the sample sooner.
+const SAMPLE_CELLS: usize = 1 << 18;
 
 /// The columns that name things in one kind of table, such as the two ends of a link. Without a
 /// header they come first, and numbers follow them.
@@ -48,31 +50,32 @@ impl<'a> Sample<'a> {
                 at,
             });
         }
-        let samples = Delimiter::ALL.map(|delimiter| {
-            Self::split(Rows {
-                text,
-                delimiter,
-                at: 0,
-            })
-        });
-        let scores = samples.each_ref().map(|sample| sample.score(keys));
-        let best = (0..scores.len()).rev().max_by_key(|&index| scores[index]);
-        let mut samples = Vec::from(samples);
-        samples.swap_remove(best.unwrap_or(0))
+        let split = |delimiter| Self::split(Rows { text, delimiter, at: 0 });
+        let score = |&delimiter: &Delimiter| split(delimiter).score(keys);
+        // A delimiter that is not in the text splits nothing, and need not be tried.
+        let occurs = |delimiter: &Delimiter| {
+            let head = &text.body.as_bytes()[..text.body.len().min(1 << 20)];
+            (delimiter.byte()).is_none_or(|byte| memchr::memchr(byte, head).is_some())
+        };
+        let best = Delimiter::ALL.into_iter().filter(occurs).rev().max_by_key(score);
+        split(best.unwrap_or(Delimiter::Comma))
     }
 
     fn split(mut rows: Rows<'a>) -> Self {
-        let (mut sample, mut row) = (Vec::<Row<'a>>::new(), Row::default());
-        while sample.len() < SAMPLE_ROWS && matches!(rows.next(&mut row), Ok(true)) {
+        let (mut sample, mut row, mut cells) = (Vec::<Row<'a>>::new(), Row::default(), 0);
+        let is_whole = loop {
+            if sample.len() == SAMPLE_ROWS || cells > SAMPLE_CELLS {
+                break false;
+            }
+            if !matches!(rows.next(&mut row), Ok(true)) {
+                break true;
+            }
             // Of a block of comments only the last line can be a header.
             sample.pop_if(|last| last.commented && row.commented);
+            cells += if row.commented { 0 } else { row.cells.len() };
             sample.push(std::mem::take(&mut row));
-        }
-        Self {
-            delimiter: rows.delimiter,
-            is_whole: sample.len() < SAMPLE_ROWS,
-            rows: sample,
-        }
+        };
+        Self { delimiter: rows.delimiter, rows: sample, is_whole }
     }
 
     /// Higher for rows that look more like a table: of one width, with numbers after the keys.

@@ -23,6 +23,7 @@ pub(crate) struct Table<'a> {
     columns: Vec<Option<ColumnId>>,
     /// Lines that were skipped as comments, but look like data.
     commented: Touched,
+    started: bool,
 }
 
 impl<'a> Table<'a> {
@@ -53,6 +54,7 @@ impl<'a> Table<'a> {
             width,
             columns: Vec::new(),
             commented: Touched::default(),
+started: false,
         }
     }
 
@@ -74,6 +76,15 @@ impl<'a> Table<'a> {
             }
             // Files that were joined end to end repeat their header.
             if row.cells.iter().eq(&self.layout.header) {
+                continue;
+            }
+            let is_first = !std::mem::replace(&mut self.started, true);
+            let is_unit = |cell: &str| cell.len() <= 16 && !is_number(cell);
+            if is_first
+                && self.layout.keys.iter().all(|&key| matches!(row.cell(key), "" | "-"))
+                && row.cells.iter().all(|cell| is_unit(cell))
+            {
+                // A row of units under the header names no site and has no number to lose.
                 continue;
             }
             if let Some(width) = self.width.filter(|&width| row.cells.len() > width) {

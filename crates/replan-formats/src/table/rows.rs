@@ -5,8 +5,9 @@
 
 use std::borrow::Cow;
 
-use crate::Error;
+use crate::limits::MAX_ATTRIBUTES;
 use crate::text::Text;
+use crate::{Error, ErrorKind};
 
 /// What separates cells, in the order of preference when several fit equally well.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +58,15 @@ impl Row<'_> {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
     }
+
+    /// Whether this is a rule under a header, or the fence around a table that was pasted.
+    fn is_decoration(&self) -> bool {
+        let is_rule = |cell: &Cow<'_, str>| cell.bytes().all(|byte| b"-=+:|".contains(&byte));
+        match &self.cells[..] {
+            [only] if only.starts_with("```") => true,
+            cells => cells.iter().all(is_rule) && cells.iter().any(|cell| cell.len() > 2),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -88,13 +98,17 @@ impl<'a> Rows<'a> {
                     Some(b'"') if !row.commented => self.quoted_cell()?,
                     _ => self.bare_cell().into(),
                 };
+                if row.cells.len() == MAX_ATTRIBUTES {
+                    let message = format!("this row has more cells than the limit of {MAX_ATTRIBUTES}");
+                    return Err(self.text.error(ErrorKind::Limit, row.at, message));
+                }
                 row.cells.push(cell);
                 if !self.pass_delimiter() {
                     break;
                 }
             }
             while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            if !row.cells.is_empty() {
+            if !row.cells.is_empty() && !row.is_decoration() {
                 return Ok(true);
             }
         }
