@@ -30,7 +30,8 @@ const RATES: &[&str] = &[
 
 pub(crate) const SOURCE: Synonyms = named(
     &[
-        "source", "from", "src", "origin", "start", "node1", "site1", "nodea", "sitea", "aend", "u", "local", "parent", "node", "site",
+        "source", "from", "src", "origin", "start", "node1", "site1", "nodea", "sitea", "aend",
+        "u", "local", "parent", "node", "site",
     ],
     OF_SITES,
 );
@@ -48,7 +49,13 @@ pub(crate) const TARGET: Synonyms = named(
         "nodeb",
         "siteb",
         "bend",
-        "zend", "v", "remote", "peer", "neighbor", "neighbour", "child",
+        "zend",
+        "v",
+        "remote",
+        "peer",
+        "neighbor",
+        "neighbour",
+        "child",
     ],
     OF_SITES,
 );

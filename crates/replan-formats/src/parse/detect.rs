@@ -36,7 +36,8 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
             let message = "the first line is read as pmed's numbers of sites, links and medians; \
                            --format edge-list changes that";
             if !text.name.contains("pmed") {
-notes.add(AssumptionKind::Format, message);}
+                notes.add(AssumptionKind::Format, message);
+            }
             Ok(Format::Pmed)
         }
         _ => Ok(table(text)),

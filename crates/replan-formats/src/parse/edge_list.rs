@@ -16,8 +16,11 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
     let mut table = Table::new(text, &sample, KEYS, notes);
     if let Some(first) = sample.rows.get(table.layout.first_row) {
         let is_length = |&key: &usize| LENGTH.rank(first.cell(key)).is_some();
-        if table.layout.keys.iter().any(is_length) && !first.cells.iter().any(|cell| is_number(cell)) {
-            let message = "this header does not show both ends of a link; call them source and target";
+        if table.layout.keys.iter().any(is_length)
+            && !first.cells.iter().any(|cell| is_number(cell))
+        {
+            let message =
+                "this header does not show both ends of a link; call them source and target";
             return Err(text.syntax(first.at, message));
         }
     }

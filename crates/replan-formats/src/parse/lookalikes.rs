@@ -29,7 +29,9 @@ pub(crate) fn note(names: &Names, notes: &mut Notes) {
         touched.add(|| format!("{} and {}", quoted(names.id(a)), quoted(names.id(b))));
     }
     if let Some(pairs) = touched.describe("pair") {
-        let message = format!("names that look alike are different sites: {pairs}; if they are one, spell it one way");
+        let message = format!(
+            "names that look alike are different sites: {pairs}; if they are one, spell it one way"
+        );
         notes.add(AssumptionKind::Layout, message);
     }
 }

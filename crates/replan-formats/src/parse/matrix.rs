@@ -1,8 +1,6 @@
 //! Distance matrices, as tables and as nested JSON. Each cell is a directed link.
 
-
 use replan_graph::SiteId;
-
 
 use super::json::Json;
 use super::matrix_shape::is_zero;

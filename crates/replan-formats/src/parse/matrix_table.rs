@@ -25,7 +25,11 @@ pub(crate) fn read<'a>(matrix: &mut Matrix<'a>, notes: &mut Notes) -> Result<(),
     note_title(text, &sample.rows[..shape.first_row], notes);
     matrix.draft.link_attributes.delimiter = Some(sample.delimiter);
     let top = &sample.rows[shape.first_row];
-    let mut rows = Rows { text, delimiter: sample.delimiter, at: top.at };
+    let mut rows = Rows {
+        text,
+        delimiter: sample.delimiter,
+        at: top.at,
+    };
     let mut row = Row::default();
     let columns: Vec<Option<SiteId>> = match shape.names_from {
         Some(from) => {
@@ -34,24 +38,35 @@ pub(crate) fn read<'a>(matrix: &mut Matrix<'a>, notes: &mut Notes) -> Result<(),
                 true => column_names(top, from, &shape, rows.clone(), notes)?,
                 false => top.cells[from..].iter().cloned().map(Some).collect(),
             };
-            let declare = |name: Option<Cow<'_, str>>| name.map(|name| matrix.draft.declare(&name, top.at)).transpose();
+            let declare = |name: Option<Cow<'_, str>>| {
+                name.map(|name| matrix.draft.declare(&name, top.at))
+                    .transpose()
+            };
             names.into_iter().map(declare).collect::<Result<_, _>>()?
         }
         None => {
             matrix.note_unnamed(notes);
-            (0..top.cells.len() - shape.numbers_from).map(|index| Some(matrix.numbered(index))).collect()
+            (0..top.cells.len() - shape.numbers_from)
+                .map(|index| Some(matrix.numbered(index)))
+                .collect()
         }
     };
     let mut seen = HashSet::new();
     while next_row(&mut rows, &mut row)? {
         let cells = row.cells.get(shape.numbers_from..).unwrap_or_default();
         let from = match shape.rows_named {
-            true => Some(row.cell(shape.numbers_from - 1)).filter(|name| !name.is_empty()).map(|name| matrix.draft.site(name)),
+            true => Some(row.cell(shape.numbers_from - 1))
+                .filter(|name| !name.is_empty())
+                .map(|name| matrix.draft.site(name)),
             false => columns.get(seen.len()).copied().flatten(),
         };
-        let Some(from) = from.filter(|&from| cells.len() <= columns.len() && seen.insert(from)) else {
+        let Some(from) = from.filter(|&from| cells.len() <= columns.len() && seen.insert(from))
+        else {
             let most = counted(columns.len(), "number");
-            return Err(text.syntax(row.at, format!("each row of a matrix needs a site of its own and at most {most}")));
+            return Err(text.syntax(
+                row.at,
+                format!("each row of a matrix needs a site of its own and at most {most}"),
+            ));
         };
         for (to, value) in columns.iter().zip(cells) {
             if let Some(to) = *to {
@@ -83,15 +98,31 @@ fn column_names<'a>(
     let (mut down, mut is_words) = (Vec::new(), vec![None; across.len()]);
     let mut row = Row::default();
     while next_row(&mut rows, &mut row)? {
-        for (is_words, cell) in is_words.iter_mut().zip(row.cells.iter().skip(shape.numbers_from)) {
+        for (is_words, cell) in is_words
+            .iter_mut()
+            .zip(row.cells.iter().skip(shape.numbers_from))
+        {
             if *is_words != Some(false) && !is_blank(cell) {
                 *is_words = Some(!is_number(cell));
             }
         }
-        down.extend(row.cells.get(shape.numbers_from - 1).filter(|name| !name.is_empty()).map(|name| (name.clone(), row.at)));
+        down.extend(
+            row.cells
+                .get(shape.numbers_from - 1)
+                .filter(|name| !name.is_empty())
+                .map(|name| (name.clone(), row.at)),
+        );
     }
-    let exact: HashMap<&str, usize> = down.iter().enumerate().map(|(index, (name, _))| (&**name, index)).collect();
-    let loose: HashMap<_, _> = down.iter().enumerate().map(|(index, (name, _))| (loosely(name), index)).collect();
+    let exact: HashMap<&str, usize> = down
+        .iter()
+        .enumerate()
+        .map(|(index, (name, _))| (&**name, index))
+        .collect();
+    let loose: HashMap<_, _> = down
+        .iter()
+        .enumerate()
+        .map(|(index, (name, _))| (loosely(name), index))
+        .collect();
     let mut has_column = vec![false; down.len()];
     let (mut names, mut rowless, mut remarks) = (Vec::new(), Vec::new(), Touched::default());
     for (name, is_words) in across.iter().zip(is_words) {
@@ -113,7 +144,10 @@ fn column_names<'a>(
     }
     let text = rows.text;
     if let Some(columns) = remarks.describe("column") {
-        notes.add(AssumptionKind::Layout, format!("{}: skipped {columns} without numbers", text.name));
+        notes.add(
+            AssumptionKind::Layout,
+            format!("{}: skipped {columns} without numbers", text.name),
+        );
     }
     let columnless = down.iter().zip(has_column).filter(|(_, has)| !has);
     let columnless: Vec<_> = columnless.map(|((name, at), _)| (name, *at)).collect();
@@ -122,18 +156,29 @@ fn column_names<'a>(
         && columnless.len() + 1 < down.len()
     {
         let (row, column) = (quoted(row), quoted(column));
-        let message = format!("the row {row} has no column, and the column {column} no row; spell each site one way");
+        let message = format!(
+            "the row {row} has no column, and the column {column} no row; spell each site one way"
+        );
         return Err(text.invalid(*at, message));
     }
     let mut lone = Touched::default();
     for (name, at) in columnless.into_iter().chain(rowless) {
-        if SUMMARIES.iter().any(|summary| summary.eq_ignore_ascii_case(name)) {
-            return Err(text.invalid(at, format!("{} is a summary, not a site; remove it", quoted(name))));
+        if SUMMARIES
+            .iter()
+            .any(|summary| summary.eq_ignore_ascii_case(name))
+        {
+            return Err(text.invalid(
+                at,
+                format!("{} is a summary, not a site; remove it", quoted(name)),
+            ));
         }
         lone.add(|| quoted(name));
     }
     if let Some(sites) = lone.describe("site") {
-        let message = format!("{}: only a row or only a column is there for {sites}", text.name);
+        let message = format!(
+            "{}: only a row or only a column is there for {sites}",
+            text.name
+        );
         notes.add(AssumptionKind::Layout, message);
     }
     Ok(names)

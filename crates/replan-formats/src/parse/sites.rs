@@ -39,8 +39,7 @@ pub(crate) fn read<'a>(
         }
         let site = match by_id(name) {
             Some(site) => site,
-            None => find_name(names, name)
-                .map_err(|error| text.invalid(row.at, error))?,
+            None => find_name(names, name).map_err(|error| text.invalid(row.at, error))?,
         };
         if let Some(first) = listed_at[site.index()].replace(row.at as u32) {
             let (name, line) = (quoted(name), text.line(first as usize));

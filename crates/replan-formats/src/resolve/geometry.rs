@@ -9,8 +9,12 @@ const RADIUS_KM: f64 = 6371.0088;
 const KM_EXPONENT: i16 = -6;
 /// Straight lines are rounded to this many digits of the drawing's extent.
 const PLANE_DIGITS: i16 = 9;
-/// Enough sweeps to spread a chain of ten sites evenly; a fixed number keeps the time linear.
-const SWEEPS: usize = 100;
+/// The arcs that all sweeps together may visit. Small networks settle well within this; for a large
+/// one it keeps the time linear.
+const SWEEP_WORK: usize = 20_000_000;
+const MIN_SWEEPS: usize = 10;
+/// Sites have settled when none moves by this share of the unit of length.
+const SETTLED: f64 = 1e-4;
 
 /// A point on the unit sphere, or on the plane `z = 0`. Means of these need no care at the date line.
 type Vector = [f64; 3];
@@ -24,6 +28,10 @@ pub(crate) struct Geometry {
 
 fn norm([x, y, z]: Vector) -> f64 {
     (x * x + y * y + z * z).sqrt()
+}
+
+fn distance(a: Vector, b: Vector) -> f64 {
+    norm([0, 1, 2].map(|axis| a[axis] - b[axis]))
 }
 
 impl Geometry {
@@ -79,21 +87,33 @@ impl Geometry {
             self.move_to_means(graph, &frontier);
             moved.extend(&frontier);
         }
-        for _ in 0..SWEEPS {
-            self.move_to_means(graph, &moved);
+        let arcs: usize = moved.iter().map(|&site| graph.neighbours(site).len()).sum();
+        let unit = 10f64.powi(self.exponent.into()) / if self.on_sphere { RADIUS_KM } else { 1.0 };
+        // Far from the origin, rounding alone can keep sites moving, so few sites get few sweeps.
+        let sweeps = (SWEEP_WORK / arcs.max(1)).min(100 * arcs);
+        for _ in 0..sweeps.max(MIN_SWEEPS) {
+            if self.move_to_means(graph, &moved) < SETTLED * unit {
+                break;
+            }
         }
         moved.sort_unstable();
         moved
     }
 
-    fn move_to_means(&mut self, graph: &Graph, sites: &[SiteId]) {
+    /// Returns the farthest that a site moved.
+    fn move_to_means(&mut self, graph: &Graph, sites: &[SiteId]) -> f64 {
         let means: Vec<_> = sites
             .iter()
             .map(|&site| self.mean(graph.neighbours(site)))
             .collect();
+        let mut farthest = 0.0;
         for (site, mean) in sites.iter().zip(means) {
-            self.places[site.index()] = mean;
+            let before = std::mem::replace(&mut self.places[site.index()], mean);
+            if let (Some(before), Some(mean)) = (before, mean) {
+                farthest = distance(before, mean).max(farthest);
+            }
         }
+        farthest
     }
 
     fn mean(&self, sites: &[SiteId]) -> Option<Vector> {
@@ -114,7 +134,7 @@ impl Geometry {
 
     pub fn length(&self, a: SiteId, b: SiteId) -> Option<Decimal> {
         let (a, b) = (self.places[a.index()]?, self.places[b.index()]?);
-        let mut length = norm([0, 1, 2].map(|axis| a[axis] - b[axis]));
+        let mut length = distance(a, b);
         if self.on_sphere {
             let across = norm([0, 1, 2].map(|axis| a[axis] + b[axis]));
             length = 2.0 * length.atan2(across) * RADIUS_KM;

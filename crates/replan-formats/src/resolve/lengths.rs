@@ -49,7 +49,10 @@ fn fallback(draft: &Draft<'_>) -> Result<Option<ColumnId>, Error> {
     let Some(column) = draft.fallback_length.and_then(|name| attributes.find(name)) else {
         return Ok(None);
     };
-    match (attributes.numeric_count(column), attributes.cells(column).next()) {
+    match (
+        attributes.numeric_count(column),
+        attributes.cells(column).next(),
+    ) {
         // A label is free text, so it is a length only if all are numbers.
         (count, _) if is_label(draft, column) => Ok((count >= draft.links.len()).then_some(column)),
         (0, Some(cell)) => {

@@ -50,14 +50,24 @@ impl<'a> Sample<'a> {
                 at,
             });
         }
-        let split = |delimiter| Self::split(Rows { text, delimiter, at: 0 });
+        let split = |delimiter| {
+            Self::split(Rows {
+                text,
+                delimiter,
+                at: 0,
+            })
+        };
         let score = |&delimiter: &Delimiter| split(delimiter).score(keys);
         // A delimiter that is not in the text splits nothing, and need not be tried.
         let occurs = |delimiter: &Delimiter| {
             let head = &text.body.as_bytes()[..text.body.len().min(1 << 20)];
             (delimiter.byte()).is_none_or(|byte| memchr::memchr(byte, head).is_some())
         };
-        let best = Delimiter::ALL.into_iter().filter(occurs).rev().max_by_key(score);
+        let best = Delimiter::ALL
+            .into_iter()
+            .filter(occurs)
+            .rev()
+            .max_by_key(score);
         split(best.unwrap_or(Delimiter::Comma))
     }
 
@@ -75,7 +85,11 @@ impl<'a> Sample<'a> {
             cells += if row.commented { 0 } else { row.cells.len() };
             sample.push(std::mem::take(&mut row));
         };
-        Self { delimiter: rows.delimiter, rows: sample, is_whole }
+        Self {
+            delimiter: rows.delimiter,
+            rows: sample,
+            is_whole,
+        }
     }
 
     /// Higher for rows that look more like a table: of one width, with numbers after the keys.

@@ -54,7 +54,7 @@ impl<'a> Table<'a> {
             width,
             columns: Vec::new(),
             commented: Touched::default(),
-started: false,
+            started: false,
         }
     }
 
@@ -81,7 +81,11 @@ started: false,
             let is_first = !std::mem::replace(&mut self.started, true);
             let is_unit = |cell: &str| cell.len() <= 16 && !is_number(cell);
             if is_first
-                && self.layout.keys.iter().all(|&key| matches!(row.cell(key), "" | "-"))
+                && self
+                    .layout
+                    .keys
+                    .iter()
+                    .all(|&key| matches!(row.cell(key), "" | "-"))
                 && row.cells.iter().all(|cell| is_unit(cell))
             {
                 // A row of units under the header names no site and has no number to lose.

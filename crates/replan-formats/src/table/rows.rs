@@ -99,7 +99,8 @@ impl<'a> Rows<'a> {
                     _ => self.bare_cell().into(),
                 };
                 if row.cells.len() == MAX_ATTRIBUTES {
-                    let message = format!("this row has more cells than the limit of {MAX_ATTRIBUTES}");
+                    let message =
+                        format!("this row has more cells than the limit of {MAX_ATTRIBUTES}");
                     return Err(self.text.error(ErrorKind::Limit, row.at, message));
                 }
                 row.cells.push(cell);
