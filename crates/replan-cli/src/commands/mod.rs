@@ -2,6 +2,7 @@
 
 mod completions;
 mod cost;
+mod inspect;
 mod man;
 mod solve;
 mod sweep;
@@ -16,6 +17,7 @@ pub enum Command {
     Solve(solve::Solve),
     Cost(cost::Cost),
     Sweep(sweep::Sweep),
+    Inspect(inspect::Inspect),
     Completions(completions::Completions),
     Man(man::Man),
 }
@@ -27,6 +29,7 @@ impl Command {
             Self::Solve(command) => command.run(context),
             Self::Cost(command) => command.run(context),
             Self::Sweep(command) => command.run(context),
+            Self::Inspect(command) => command.run(context),
             Self::Completions(command) => command.run(context),
             Self::Man(command) => command.run(context),
         }
