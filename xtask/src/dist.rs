@@ -16,8 +16,7 @@ const COPIED: [&str; 5] = [
     crate::spark::JOB,
 ];
 /// Each file that the command writes itself, with the arguments that make it do so.
-const GENERATED: [(&str, &str); 5] = [
-    ("man/replan.1", "man"),
+const GENERATED: [(&str, &str); 4] = [
     ("completions/replan.bash", "completions bash"),
     ("completions/_replan", "completions zsh"),
     ("completions/replan.fish", "completions fish"),
@@ -53,6 +52,8 @@ impl Dist {
             fs::create_dir_all(path.parent().unwrap_or(&folder))?;
             fs::write(path, text)?;
         }
+        let mut man = Command::new(&binary);
+        run(man.args(["man", "--output"]).arg(folder.join("man")))?;
         let archive = dist.join(format!("{name}.tar.gz"));
         let mut tar = Command::new("tar");
         run(tar.current_dir(&dist).arg("-czf").arg(&archive).arg(&name))?;

@@ -1,10 +1,11 @@
 //! The input flags, and reading what they name.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use replan::{CoordinateSystem, Decimal, Network, Workload, WritePolicy};
+use replan::{CoordinateSystem, Decimal, Network, TreeDecomposition, Workload, WritePolicy};
 use replan_formats::{
     Amount, Assumption, AssumptionKind, DecimalMark, Directions, Format, Lengths, Loaded, Parallel,
     ReadOptions, Source,
@@ -89,6 +90,8 @@ pub struct Input {
     pub replica_count: Option<usize>,
     /// What was assumed, a line each.
     pub assumptions: Vec<String>,
+    /// What a prepared file holds.
+    pub decomposition: Option<Arc<TreeDecomposition>>,
 }
 
 impl FileArgs {
@@ -154,6 +157,7 @@ impl InputArgs {
             network: loaded.network,
             workload: loaded.workload,
             replica_count: loaded.replica_count,
+            decomposition: loaded.decomposition.map(Arc::new),
             assumptions,
         })
     }

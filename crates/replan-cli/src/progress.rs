@@ -36,11 +36,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum State {
     Reading,
     Starting,
     Searching(Progress),
+    Saying(String),
 }
 
 /// The line, which goes when this is dropped.
@@ -63,13 +64,18 @@ impl ProgressLine {
         let paint = move || {
             while ended.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
                 if started.elapsed() >= PATIENCE {
-                    let state = *lock(&shown);
+                    let state = lock(&shown).clone();
                     draw(state, started);
                 }
             }
         };
         let painter = Some((sender, thread::Builder::new().spawn(paint).ok()?));
         Some(Self { state, painter })
+    }
+
+    /// Shows `text`, which must be ASCII, from now on.
+    pub fn show(&self, text: String) {
+        *lock(&self.state) = State::Saying(text);
     }
 
     /// What a search tells its progress to.
@@ -95,6 +101,7 @@ fn draw(state: State, started: Instant) {
         State::Reading => "reading".into(),
         State::Starting => "preparing".into(),
         State::Searching(progress) => describe(&progress),
+        State::Saying(text) => text,
     };
     let mut line = format!("{:.1} s  {doing}", started.elapsed().as_secs_f64());
     // A line that wraps cannot be erased.

@@ -1,9 +1,10 @@
 //! What `solve` and `sweep` share: from the flags to a problem, and from a search to its output.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use replan::{Options, Problem, Solution, SolveError};
+use replan::{Options, Problem, Solution, SolveError, TreeDecomposition};
 use replan_report::Current;
 
 use crate::context::Context;
@@ -34,6 +35,8 @@ pub struct Question {
     pub problem: Problem,
     pub current: Option<Current>,
     pub assumptions: Vec<String>,
+    /// What a prepared file holds.
+    pub decomposition: Option<Arc<TreeDecomposition>>,
 }
 
 /// What a replica count that the input file itself asks for means to a command.
@@ -68,6 +71,9 @@ impl QuestionArgs {
         if let Some(today) = question.current.as_ref().and_then(Current::allowed) {
             options.start.clone_from(&today.replicas);
         }
+        if let Some(stored) = &question.decomposition {
+            options.reuse(stored, stored.width());
+        }
         let result = search(&question.problem, &options);
         drop(progress);
         let answer = result.inspect_err(|error| context.print_failure(error))?;
@@ -101,6 +107,7 @@ impl QuestionArgs {
             current: self.output.current(&problem)?,
             problem,
             assumptions: input.assumptions,
+            decomposition: input.decomposition,
         })
     }
 }

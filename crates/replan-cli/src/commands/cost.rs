@@ -39,6 +39,7 @@ impl Cost {
             current: self.output.current(&problem)?,
             problem,
             assumptions: input.assumptions,
+            decomposition: input.decomposition,
         };
         let placement = question.problem.price(&replicas).map_err(|error| {
             let error = SolveError::Infeasible(error.to_string());

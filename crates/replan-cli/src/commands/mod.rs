@@ -1,9 +1,11 @@
 //! One module for each command.
 
+mod batch;
 mod completions;
 mod cost;
 mod inspect;
 mod man;
+mod prepare;
 mod solve;
 mod sweep;
 
@@ -18,6 +20,8 @@ pub enum Command {
     Cost(cost::Cost),
     Sweep(sweep::Sweep),
     Inspect(inspect::Inspect),
+    Batch(batch::Batch),
+    Prepare(prepare::Prepare),
     Completions(completions::Completions),
     Man(man::Man),
 }
@@ -30,6 +34,8 @@ impl Command {
             Self::Cost(command) => command.run(context),
             Self::Sweep(command) => command.run(context),
             Self::Inspect(command) => command.run(context),
+            Self::Batch(command) => command.run(context),
+            Self::Prepare(command) => command.run(context),
             Self::Completions(command) => command.run(context),
             Self::Man(command) => command.run(context),
         }

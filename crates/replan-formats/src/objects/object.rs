@@ -54,9 +54,9 @@ impl Object {
         limits
     }
 
-    /// Bytes that are equal just if the objects are, in every release.
+    /// A checksum of what the object asks for, which is the same in every release.
     #[doc(hidden)]
-    pub fn canonical_bytes(&self) -> Vec<u8> {
+    pub fn checksum(&self) -> u32 {
         let ids = |sites: &Option<Vec<SiteId>>| {
             (sites.as_ref()).map(|sites| sites.iter().map(|x| x.index()).collect::<Vec<_>>())
         };
@@ -67,6 +67,7 @@ impl Object {
         });
         let sites = (ids(&self.required), ids(&self.forbidden));
         let limits = (self.min, self.max, sites, self.max_distance.map(exact));
-        serde_json::to_vec(&(exact(self.size()), demand, limits)).unwrap_or_default()
+        let text = serde_json::to_vec(&(exact(self.size()), demand, limits));
+        crc32fast::hash(&text.unwrap_or_default())
     }
 }

@@ -5,6 +5,7 @@ mod ordered;
 use std::sync::Arc;
 use std::time::Instant;
 
+use rayon::ThreadPoolBuilder;
 use replan_model::Budget;
 use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 
@@ -47,7 +48,7 @@ impl Prepared {
     pub fn new(network: &Network, options: &Options) -> Self {
         let budget = budget(options);
         let found = width::quick_decomposition(network.graph(), &budget);
-        Self::from_checked(network, found.map(Arc::new), &budget)
+        Self::from_checked(network, found.map(Arc::new), &budget, options.threads)
     }
 
     /// As [`new`](Self::new), with a decomposition that was found earlier.
@@ -61,6 +62,7 @@ impl Prepared {
             network,
             Some(decomposition),
             &budget(options),
+            options.threads,
         ))
     }
 
@@ -68,10 +70,16 @@ impl Prepared {
         network: &Network,
         found: Option<Arc<TreeDecomposition>>,
         budget: &Budget,
+        threads: Option<usize>,
     ) -> Self {
         if network.site_count() <= MAX_SITES_WITH_DISTANCES {
             // If the budget ends first, a search that needs them tries again under its own.
-            let _ = network.metric().distances(budget);
+            let compute = || _ = network.metric().distances(budget);
+            match threads.and_then(|count| ThreadPoolBuilder::new().num_threads(count).build().ok())
+            {
+                Some(pool) => pool.install(compute),
+                None => compute(),
+            }
         }
         Self {
             network: network.clone(),
@@ -154,7 +162,7 @@ pub fn side_by_side<T, R: Send, E: Send>(
     each.threads = None;
     each.memory_limit = memory.map(|all| (all - waiting) / threads);
     // A pool of its own, since each thread is taken up until the stream ends.
-    match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+    match ThreadPoolBuilder::new().num_threads(threads).build() {
         Ok(pool) => ordered::map_in_order(&pool, waiting, items, |x| work(x, &each), emit),
         Err(error) => {
             tracing::warn!("going on with one thread: {error}");

@@ -1,0 +1,131 @@
+//! Checksums of everything that decides a run's results, for `--resume` to compare.
+//!
+//! Limits on time, memory and threads are left out: they may be why the first run ended.
+
+use replan::{Decimal, Engine, Options, SiteId, WritePolicy};
+use replan_formats::{DecimalMark, Entry, ReadOptions};
+use serde::{Deserialize, Serialize};
+
+use super::record::Placer;
+
+const VERSION: u32 = 1;
+
+#[derive(Deserialize, Serialize)]
+pub struct Fingerprint {
+    version: u32,
+    network: u32,
+    prices: u32,
+    limits: u32,
+    search: u32,
+    reading: u32,
+    /// The file's size and checksum; `None` for a pipe, whose objects are checked one by one.
+    objects: Option<(u64, u32)>,
+}
+
+/// Values are hashed as JSON, which is the same in every release and on every machine.
+fn checksum<T: Serialize>(values: impl IntoIterator<Item = T>) -> u32 {
+    let (mut hasher, mut text) = (crc32fast::Hasher::new(), Vec::new());
+    for value in values {
+        text.clear();
+        serde_json::to_writer(&mut text, &[value]).expect("memory takes any plain value");
+        hasher.update(&text);
+    }
+    hasher.finalize()
+}
+
+fn exact(value: &Decimal) -> (u64, i32) {
+    (value.mantissa(), value.exponent())
+}
+
+/// The checksum of what one object asks for.
+pub fn of_entry(entry: &Entry) -> u32 {
+    let object = entry.object.as_ref().ok().map(|x| x.checksum());
+    checksum([(&entry.name, object)])
+}
+
+impl Fingerprint {
+    pub fn new(
+        placer: &Placer,
+        options: &Options,
+        reading: &ReadOptions,
+        objects: Option<(u64, u32)>,
+    ) -> Self {
+        let (network, limits) = (placer.prepared.network(), &placer.limits);
+        let names = network.names();
+        let sites = network
+            .graph()
+            .sites()
+            .map(|x| (names.id(x), names.label(x)));
+        let links = network
+            .links()
+            .iter()
+            .map(|(a, b, length)| (a.index(), b.index(), exact(length)));
+        let is_direct = placer.workload.policy == WritePolicy::Direct;
+        let listed = |sites: &[SiteId]| checksum(sites.iter().map(|site| site.index()));
+        let roles = (listed(&limits.required), listed(&limits.forbidden));
+        let engines = [
+            Engine::Auto,
+            Engine::Dp,
+            Engine::Envelope,
+            Engine::Heuristic,
+        ];
+        let engine = engines.iter().position(|&x| x == options.engine);
+        let has_comma = reading.decimal_mark.map(|x| x == DecimalMark::Comma);
+        Self {
+            version: VERSION,
+            network: checksum([checksum(sites), checksum(links)]),
+            prices: checksum([(
+                checksum(placer.workload.storage.iter().map(exact)),
+                is_direct,
+            )]),
+            limits: checksum([(
+                limits.min.max(1),
+                limits.max,
+                roles,
+                limits.max_distance.as_ref().map(exact),
+            )]),
+            search: checksum([(engine, options.gap.to_bits())]),
+            reading: checksum([(&reading.encoding, has_comma)]),
+            objects,
+        }
+    }
+
+    /// Whether the objects came through a pipe.
+    pub fn is_of_a_pipe(&self) -> bool {
+        self.objects.is_none()
+    }
+
+    /// What differs from `earlier`, as a clause.
+    pub fn difference(&self, earlier: &Self) -> Option<&'static str> {
+        let was_a_file = !earlier.is_of_a_pipe();
+        let differences = [
+            (
+                self.version != earlier.version,
+                "it was begun by a newer release",
+            ),
+            (self.network != earlier.network, "the network has changed"),
+            (
+                self.prices != earlier.prices,
+                "the storage prices or the write policy have changed",
+            ),
+            (self.limits != earlier.limits, "the limits have changed"),
+            (
+                self.search != earlier.search,
+                "--engine or --gap has changed",
+            ),
+            (
+                self.reading != earlier.reading,
+                "--encoding or --decimal-mark has changed",
+            ),
+            (
+                was_a_file && self.is_of_a_pipe(),
+                "the objects have changed from a file to a pipe",
+            ),
+            (
+                was_a_file && self.objects != earlier.objects,
+                "the objects have changed",
+            ),
+        ];
+        differences.iter().find(|x| x.0).map(|x| x.1)
+    }
+}

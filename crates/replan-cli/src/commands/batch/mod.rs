@@ -1,0 +1,234 @@
+//! `replan batch`.
+
+mod catalogue;
+mod fingerprint;
+mod record;
+mod results;
+mod totals;
+mod watch;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use anyhow::{Result, ensure};
+use replan::{Options, Prepared, SolveError, Stop};
+use replan_formats::{AssumptionKind, Entry, Loaded, ObjectsFormat};
+use replan_report::json::write_line;
+
+use self::catalogue::Catalogue;
+use self::fingerprint::Fingerprint;
+use self::record::{Placer, Record};
+use self::results::ResultsFile;
+use self::totals::Totals;
+use self::watch::Watch;
+use crate::context::Context;
+use crate::files::{check_outputs, write_whole};
+use crate::flags::{LimitArgs, SearchArgs};
+use crate::input::InputArgs;
+use crate::interrupt;
+use crate::progress::{ProgressLine, write_above};
+use crate::status::Status;
+
+const EXAMPLES: &str = "\
+Examples:
+  replan batch links.csv objects.jsonl --sites sites.csv --min 2
+  replan batch links.csv objects.csv --sites sites.csv --json --summary totals.json
+  replan batch links.csv objects.jsonl --sites sites.csv --output placed.jsonl --resume
+
+Objects:
+  {\"object\": \"logo.png\", \"size\": 2.5, \"reads\": {\"Paris\": 90}, \"writes\": {\"Milan\": 1}, \"min\": 2}
+  The size multiplies the storage prices, and an object's own limits replace the flags'.
+  The time limit and the gap apply to each object.";
+
+/// Find the cheapest placement for each of many objects
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Batch {
+    #[command(flatten)]
+    input: InputArgs,
+    /// JSON Lines, or a table of object,site,reads,writes,size; "-" reads standard input
+    #[arg(help_heading = None)]
+    objects: PathBuf,
+    /// The format of OBJECTS, if their content should not decide
+    #[arg(
+        long,
+        value_name = "NAME",
+        hide_short_help = true,
+        help_heading = "Input"
+    )]
+    objects_format: Option<FormatName>,
+    #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
+    search: SearchArgs,
+    /// Write the results to this file, as JSON Lines
+    #[arg(long, short, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// Go on from where an earlier run on the same inputs stopped
+    #[arg(long, requires = "output", help_heading = "Output")]
+    resume: bool,
+    /// Write the totals to this file
+    #[arg(long, value_name = "FILE.json", help_heading = "Output")]
+    summary: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatName {
+    /// One JSON object on each line
+    Jsonl,
+    /// One row for each site of each object
+    #[value(alias = "csv")]
+    Table,
+}
+
+impl Batch {
+    pub fn run(&self, context: &Context) -> Result<Status> {
+        self.check_paths()?;
+        let progress = ProgressLine::start(context);
+        let loaded = self.load(context)?;
+        let mut limits = self.limits.limits(loaded.network.names())?;
+        if let Some(count) = loaded.replica_count.filter(|_| !self.limits.limits_count()) {
+            (limits.min, limits.max) = (count, Some(count));
+        }
+        let format = self.objects_format.map(|name| match name {
+            FormatName::Jsonl => ObjectsFormat::JsonLines,
+            FormatName::Table => ObjectsFormat::Table,
+        });
+        let (network, reading) = (&loaded.network, self.input.options()?);
+        let mut catalogue = Catalogue::open(context, &self.objects, format, network, &reading)?;
+        let mut options = self.search.options(context, network)?;
+        options.time_limit = self.search.time_limit.0;
+        let placer = Placer {
+            prepared: match options
+                .decomposition
+                .clone()
+                .or(loaded.decomposition.map(Into::into))
+            {
+                Some(known) => Prepared::with_decomposition(network, known, &options)?,
+                None => Prepared::new(network, &options),
+            },
+            workload: loaded.workload,
+            limits,
+            file: catalogue.name().to_owned(),
+            as_json: context.json || self.output.is_some(),
+        };
+
+        let mut totals = Totals::new(network.clone());
+        let mut file = None;
+        if let Some(path) = &self.output {
+            let inputs = Fingerprint::new(&placer, &options, &reading, catalogue.checksum()?);
+            file = Some(match self.resume {
+                true => ResultsFile::resume(context, path, &inputs, &mut catalogue, &mut totals)?,
+                false => ResultsFile::create(path, &inputs)?,
+            });
+        } else if !placer.as_json {
+            context.print(|out| out.write_all(record::heading().as_bytes()))?;
+        }
+        let mut watch = Watch::new(context, progress, &catalogue, &totals);
+        let ran = place_all(&placer, catalogue, &options, |record| {
+            match &mut file {
+                Some(file) => file.append(&record)?,
+                None => watch.print(&record.line)?,
+            }
+            totals.add(&record.tally);
+            watch.update(&record.tally, &totals);
+            Ok(())
+        });
+        let speed = watch.finish(&totals);
+        file.map(ResultsFile::close).transpose()?;
+        self.conclude(context, ran, &totals, &speed)
+    }
+
+    fn check_paths(&self) -> Result<()> {
+        let mut inputs = self.input.paths();
+        inputs.push(&self.objects);
+        inputs.extend(self.search.decomposition.as_deref());
+        let from_stdin = inputs.iter().filter(|&&path| path == "-").count();
+        ensure!(from_stdin <= 1, "only one input can be standard input");
+        let state = self.output.as_deref().and_then(results::state_path);
+        let outputs = [&self.output, &self.summary, &state].into_iter().flatten();
+        check_outputs(&outputs.map(PathBuf::as_path).collect::<Vec<_>>(), &inputs)
+    }
+
+    /// Reads the network, whose own reads and writes play no part.
+    fn load(&self, context: &Context) -> Result<Loaded> {
+        let loaded = self.input.load()?;
+        let applies = |kind| match kind {
+            AssumptionKind::Reads | AssumptionKind::Writes => false,
+            AssumptionKind::ReplicaCount => !self.limits.limits_count(),
+            _ => true,
+        };
+        let assumptions = loaded.assumptions.iter().filter(|x| applies(x.kind));
+        assumptions.for_each(|assumption| context.note(assumption));
+        let given = self.input.options()?;
+        if (given.reads, given.writes) != Default::default() {
+            context.warn("--reads and --writes are not used: each object has its own");
+        }
+        let extension = self.output.as_deref().and_then(Path::extension);
+        if extension.is_some_and(|x| x == "csv" || x == "tsv" || x == "txt") {
+            context.note("--output writes JSON Lines, whatever the file is called");
+        }
+        Ok(loaded)
+    }
+
+    fn conclude(
+        &self,
+        context: &Context,
+        ran: Result<()>,
+        totals: &Totals,
+        speed: &str,
+    ) -> Result<Status> {
+        let done = totals.objects();
+        if let Err(error) = ran {
+            if !error.is::<SolveError>() {
+                return Err(error);
+            }
+            let advice = self
+                .output
+                .as_ref()
+                .map_or("", |_| "; --resume goes on from there");
+            context.error(format_args!("interrupted after {done} objects{advice}"));
+            return Ok(Status::LimitHit);
+        }
+        if let Some(path) = &self.summary {
+            write_whole(path, |out| write_line(out, totals))?;
+        }
+        if done == 0 {
+            context.warn(format_args!("{} holds no objects", self.objects.display()));
+        } else if !context.quiet {
+            write_above(&totals.describe(speed));
+        }
+        let Some((status, reason)) = totals.failure() else {
+            return Ok(Status::Success);
+        };
+        context.error(reason);
+        Ok(status)
+    }
+}
+
+/// Gives `emit` each object's record in order. It returns a [`SolveError`] only after an interrupt.
+fn place_all(
+    placer: &Placer,
+    catalogue: Catalogue,
+    options: &Options,
+    mut emit: impl FnMut(Record) -> Result<()> + Send,
+) -> Result<()> {
+    let interrupted = interrupt::flag();
+    let place = |entry: Result<Entry>, options: &Options| {
+        let record = entry.and_then(|entry| {
+            let record = placer.place(&entry, options);
+            // A search that was cut short is not recorded, so that a resumed run repeats it.
+            match interrupted.load(Ordering::Relaxed) {
+                true => Err(SolveError::Stopped(Stop::Interrupted).into()),
+                false => Ok(record),
+            }
+        });
+        let bytes = record.as_ref().map_or(0, |record| 2 * record.line.len());
+        (record, bytes)
+    };
+    // After a failure nobody wants the searches that are under way.
+    let stop = |_: &_| interrupted.store(true, Ordering::Relaxed);
+    let emit = |record: Result<Record>| record.and_then(&mut emit).inspect_err(stop);
+    replan::side_by_side(catalogue, options, place, emit)
+}
