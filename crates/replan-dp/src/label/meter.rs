@@ -86,6 +86,10 @@ impl<'a> Meter<'a> {
         self.budget.less_memory(self.held)
     }
 
+    pub fn left(&self) -> u64 {
+        self.cap.saturating_sub(self.spent)
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }

@@ -18,6 +18,7 @@ mod join;
 mod links;
 mod lists;
 mod meter;
+mod order;
 mod program;
 mod propagate;
 mod rules;
@@ -30,7 +31,7 @@ mod usable_links;
 
 use replan_graph::SiteId;
 use replan_model::{Budget, Candidate, Instance, Shortlist, Stop};
-use replan_treewidth::{Greedy, TreeDecomposition};
+use replan_treewidth::TreeDecomposition;
 
 use self::lists::Lists;
 use self::meter::{Halt, Meter};
@@ -42,7 +43,7 @@ use crate::walk::Walk;
 ///
 /// For n sites and width t a table has up to n^t rows, and the distance matrix is computed first, so
 /// this suits networks of up to a few hundred sites and width 4 or 5. The result does not depend on
-/// anything but the arguments.
+/// anything but the arguments. A bag with more than 64 different replicas counts as too much memory.
 ///
 /// # Panics
 /// If `decomposition` does not hold exactly the sites of `instance`.
@@ -132,13 +133,7 @@ fn shortlisted(
     let mut lists = Lists::new(instance, shortlist, rules, meter)?;
     let bridges = lists.propagate(meter)?;
     let (program, graph) = contract::contract(&lists, &bridges, meter)?;
-    let budget = meter.budget_left();
-    let (weights, stop) = (program.weights(), || budget.check().is_err());
-    let greedy = Greedy::min_table(&weights).max_memory(budget.memory.unwrap_or(usize::MAX));
-    let Some(decomposition) = greedy.stop_when(&stop).run(&graph) else {
-        budget.check()?;
-        return Err(Stop::MemoryLimit.into());
-    };
-    let walk = Walk::new(&graph, &decomposition.elimination_order(), &budget)?;
+    let order = order::choose(&program, &graph, lists.slack, meter)?;
+    let walk = Walk::new(&graph, &order, &meter.budget_left())?;
     run::run(&program, &walk, lists.slack, meter)
 }

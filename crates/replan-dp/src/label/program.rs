@@ -162,13 +162,6 @@ impl<'a> Program<'a> {
             None => Some(0),
         }
     }
-
-    /// For each node, the base-2 logarithm of the factor by which it is expected to widen a table.
-    pub fn weights(&self) -> Vec<f64> {
-        let partitions = if self.has_tree() { 1.0 } else { 0.0 };
-        let weight = |range: &[usize]| ((range[1] - range[0]) as f64).log2() + partitions;
-        self.first.windows(2).map(weight).collect()
-    }
 }
 
 /// What `site` pays for being served by `replica`, which is `distance` away.
