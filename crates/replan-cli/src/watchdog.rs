@@ -9,7 +9,7 @@ use std::time::Duration;
 use replan::{SolveError, Stop};
 
 use crate::context::Context;
-use crate::flags::SearchArgs;
+use crate::flags::{SearchArgs, TimeLimit};
 use crate::memory;
 use crate::status::Status;
 
@@ -26,6 +26,17 @@ pub fn guard<T>(
     paths: &[&Path],
     read: impl FnOnce() -> T,
 ) -> T {
+    guard_within(context, search.time_limit, search.memory_limit, paths, read)
+}
+
+/// The same for a command with limits of its own.
+pub fn guard_within<T>(
+    context: &Context,
+    time_limit: TimeLimit,
+    memory_limit: Option<usize>,
+    paths: &[&Path],
+    read: impl FnOnce() -> T,
+) -> T {
     let small = |path: &&Path| {
         (path.metadata()).is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE)
     };
@@ -34,10 +45,10 @@ pub fn guard<T>(
     }
     let passed = || {
         let late = |limit| context.started.elapsed() > limit + GRACE;
-        if search.time_limit.0.is_some_and(late) {
+        if time_limit.0.is_some_and(late) {
             return Some((Stop::TimeLimit, "--time-limit"));
         }
-        (memory::held()? > search.memory_limit?).then_some((Stop::MemoryLimit, "--memory-limit"))
+        (memory::held()? > memory_limit?).then_some((Stop::MemoryLimit, "--memory-limit"))
     };
     thread::scope(|scope| {
         let (_reading, ended) = mpsc::channel::<()>();

@@ -3,11 +3,13 @@
 mod batch;
 mod completions;
 mod cost;
+mod decompose;
 mod inspect;
 mod man;
 mod prepare;
 mod solve;
 mod sweep;
+mod validate;
 
 use anyhow::Result;
 
@@ -22,6 +24,8 @@ pub enum Command {
     Inspect(inspect::Inspect),
     Batch(batch::Batch),
     Prepare(prepare::Prepare),
+    Decompose(decompose::Decompose),
+    Validate(validate::Validate),
     Completions(completions::Completions),
     Man(man::Man),
 }
@@ -36,6 +40,8 @@ impl Command {
             Self::Inspect(command) => command.run(context),
             Self::Batch(command) => command.run(context),
             Self::Prepare(command) => command.run(context),
+            Self::Decompose(command) => command.run(context),
+            Self::Validate(command) => command.run(context),
             Self::Completions(command) => command.run(context),
             Self::Man(command) => command.run(context),
         }

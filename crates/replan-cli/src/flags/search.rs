@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use replan::{Engine, Network, Options};
+use replan_formats::{Source, pace};
 
 use super::{TimeLimit, values};
 use crate::context::Context;
@@ -53,7 +54,7 @@ enum EngineName {
 impl SearchArgs {
     /// The options for a search that begins now: it gets the time and the memory that reading has
     /// left. From here on Ctrl-C ends the search and not the process.
-    pub fn options(&self, context: &Context, _network: &Network) -> Result<Options> {
+    pub fn options(&self, context: &Context, network: &Network) -> Result<Options> {
         let mut options = Options::default();
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
@@ -62,6 +63,11 @@ impl SearchArgs {
             EngineName::Heuristic => Engine::Heuristic,
         };
         options.gap = self.gap.unwrap_or(0.0);
+        if let Some(path) = &self.decomposition {
+            let (graph, names) = (network.graph(), network.names());
+            let given = pace::read_network_decomposition(Source::open(path)?, graph, names)?;
+            options.decomposition = Some(given.into());
+        }
         options.threads = self.threads.map(usize::from);
         options.memory_limit = Some(memory::left_for_search(self.memory_limit, options.threads));
         options.time_limit = self.time_limit.left_since(context.started);

@@ -1,0 +1,233 @@
+//! `replan decompose`: a tree decomposition of a network, with a lower bound on its width.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use replan_formats::{Source, Topology, pace};
+use replan_treewidth::{NiceDecomposition, NiceNode, Options, TreeDecomposition, Treewidth};
+use serde::{Serialize, Serializer};
+
+use crate::context::Context;
+use crate::flags::{TimeLimit, values};
+use crate::input::FileArgs;
+use crate::status::Status;
+use crate::{files, interrupt, memory, watchdog};
+
+const EXAMPLES: &str = "Examples:
+  replan decompose fixtures/examples/links.csv > links.td
+  replan decompose fixtures/backbone/germany50-reads.json --heuristic --json
+  replan decompose fixtures/examples/links.csv --nice --write-graph links.gr";
+
+/// Roughly what each site and link costs once the search is over: to check it and to print it.
+const OUTPUT_TIME_PER_ITEM: Duration = Duration::from_nanos(500);
+/// Roughly the copies of each site and link that the search does not count against its limit.
+const BYTES_PER_ITEM: usize = 160;
+
+/// Find a tree decomposition of a network, and print it in the PACE format
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Decompose {
+    /// The network, in any format and perhaps gzipped; "-" reads standard input
+    network: PathBuf,
+    /// Search until the width is proven or a limit is met [default]
+    #[arg(long)]
+    exact: bool,
+    /// Find a good decomposition and a lower bound quickly
+    #[arg(long, conflicts_with = "exact")]
+    heuristic: bool,
+    /// Print the nice form, whose last bag is the root
+    #[arg(long)]
+    nice: bool,
+    /// Also write the network as a PACE graph, numbered like the decomposition
+    #[arg(long, value_name = "FILE.gr")]
+    write_graph: Option<PathBuf>,
+    /// Stop after this long with the best decomposition so far; "none" for no limit
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        default_value = "60",
+        allow_negative_numbers = true
+    )]
+    time_limit: TimeLimit,
+    /// The most memory for the whole process, such as 512M [default: under 2G]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    memory_limit: Option<usize>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    file: FileArgs,
+}
+
+impl Decompose {
+    pub fn run(&self, context: &Context) -> Result<Status> {
+        let inputs = [self.network.as_path()];
+        files::check_outputs(self.write_graph.as_deref().as_slice(), &inputs)?;
+        let read = || {
+            let _span = tracing::info_span!("reading").entered();
+            replan_formats::read_topology(Source::open(&self.network)?, &self.file.options())
+        };
+        let network =
+            watchdog::guard_within(context, self.time_limit, self.memory_limit, &inputs, read)?;
+        network
+            .assumptions
+            .iter()
+            .for_each(|assumption| context.note(assumption));
+
+        let found = self.search(context, &network)?;
+        if self.nice && nice_bytes(&found.decomposition) > self.memory_left() {
+            context.error(format_args!(
+                "the nice form at width {} would pass the memory limit; raise --memory-limit or drop --nice",
+                found.width()
+            ));
+            return Ok(Status::LimitHit);
+        }
+        let _span = tracing::info_span!("output").entered();
+        let nice = self.nice.then(|| found.decomposition.nice());
+        let shown = nice
+            .as_ref()
+            .map_or(&found.decomposition, NiceDecomposition::decomposition);
+        if let Err(fault) = shown.validate(&network.graph) {
+            context.error(format_args!(
+                "the decomposition failed its check, which is a bug: {fault}"
+            ));
+            return Ok(Status::Internal);
+        }
+        if let Some(path) = &self.write_graph {
+            files::write_whole(path, |out| {
+                pace::write_graph(out, &network.graph, &network.names)
+            })?;
+        }
+        let summary = summary(&found);
+        if context.json {
+            print_json(context, &network, &found, shown, nice.as_ref())?;
+        } else {
+            context.print(|out| {
+                writeln!(out, "c {summary}")?;
+                pace::write_decomposition(out, shown, &network.names)
+            })?;
+        }
+        context.note(summary);
+        Ok(Status::Success)
+    }
+
+    fn memory_left(&self) -> usize {
+        memory::left_for_search(self.memory_limit, self.threads.map(usize::from))
+    }
+
+    fn search(&self, context: &Context, network: &Topology) -> Result<Treewidth> {
+        let _span = tracing::info_span!("decomposition").entered();
+        let graph = &network.graph;
+        let items = graph.site_count() + graph.link_count();
+        let for_output = OUTPUT_TIME_PER_ITEM.mul_f64(items as f64);
+        // Giving back a large search's memory takes time too.
+        let usable = |left: Duration| left - (for_output + left / 50).min(left / 2);
+        let mut options = Options::default();
+        let left = self.time_limit.left_since(context.started);
+        options.deadline = left.and_then(|left| Instant::now().checked_add(usable(left)));
+        let memory = self.memory_left();
+        options.memory = Some(memory - (items * BYTES_PER_ITEM).min(memory / 2));
+        options.interrupt = Some(interrupt::flag());
+        options.seed = self.seed;
+        let search = || match self.heuristic {
+            true => replan_treewidth::heuristic(graph, &options),
+            false => replan_treewidth::exact(graph, &options),
+        };
+        Ok(match self.threads {
+            Some(threads) => rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.into())
+                .build()?
+                .install(search),
+            None => search(),
+        })
+    }
+}
+
+/// About the size of the nice form: a bag is reached and left one site at a time.
+fn nice_bytes(plain: &TreeDecomposition) -> usize {
+    plain
+        .bags()
+        .map(|bag| bag.len() * (4 * bag.len() + 100))
+        .sum()
+}
+
+fn summary(found: &Treewidth) -> String {
+    let (width, lower) = (found.width(), found.lower_bound);
+    match found.stopped {
+        None => format!("width {width}, proven optimal"),
+        Some(stop) => format!("width {width}; the treewidth is at least {lower} ({stop})"),
+    }
+}
+
+/// A JSON array that is written without being held in memory.
+struct Each<I>(I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for Each<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
+    }
+}
+
+#[derive(Serialize)]
+struct Answer<'a, Bags, Nodes> {
+    status: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stopped: Option<String>,
+    width: usize,
+    lower_bound: usize,
+    bags: Bags,
+    edges: &'a [(usize, usize)],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<Nodes>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Node<'a> {
+    Leaf { children: [usize; 0] },
+    Introduce { site: &'a str, children: [usize; 1] },
+    Forget { site: &'a str, children: [usize; 1] },
+    Join { children: [usize; 2] },
+}
+
+fn print_json(
+    context: &Context,
+    network: &Topology,
+    found: &Treewidth,
+    shown: &TreeDecomposition,
+    nice: Option<&NiceDecomposition>,
+) -> Result<()> {
+    let id = |&site: &_| network.names.id(site);
+    let node = |node: &NiceNode| match *node {
+        NiceNode::Leaf => Node::Leaf { children: [] },
+        NiceNode::Introduce { site, child } => Node::Introduce {
+            site: id(&site),
+            children: [child],
+        },
+        NiceNode::Forget { site, child } => Node::Forget {
+            site: id(&site),
+            children: [child],
+        },
+        NiceNode::Join { left, right } => Node::Join {
+            children: [left, right],
+        },
+    };
+    context.print_json(&Answer {
+        status: if found.is_optimal() {
+            "optimal"
+        } else {
+            "feasible"
+        },
+        stopped: found.stopped.map(|stop| stop.to_string()),
+        width: found.width(),
+        lower_bound: found.lower_bound,
+        bags: Each(shown.bags().map(|bag| Each(bag.iter().map(id)))),
+        edges: shown.edges(),
+        nodes: nice.map(|nice| Each(nice.nodes().iter().map(node))),
+    })
+}
