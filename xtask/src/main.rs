@@ -1,5 +1,6 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod bench;
 mod browser;
 mod corpus;
 mod deps;
@@ -14,6 +15,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Measure the replan command against its peers
+    Bench(bench::Bench),
     /// Open every network file under a folder, and list those that fail
     Corpus(corpus::Corpus),
     Browser(browser::Browser),
@@ -29,6 +32,7 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Bench(task) => task.run(),
         Task::Corpus(task) => task.run(),
         Task::Browser(task) => task.run(),
         Task::Deps => deps::run(),

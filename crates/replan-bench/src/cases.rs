@@ -1,0 +1,143 @@
+//! The problems that are measured.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail, ensure};
+
+/// The top of the checkout.
+pub fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+#[derive(Clone)]
+enum Input {
+    File(PathBuf),
+    /// What this program prints when given these blank-separated arguments.
+    Generated(String),
+}
+
+#[derive(Clone, Default)]
+pub struct Case {
+    pub name: String,
+    /// The network, and for a batch the objects.
+    inputs: Vec<Input>,
+    pub min: Option<usize>,
+    pub max: Option<usize>,
+    /// The cost of a known placement, and whether it is proven optimal.
+    pub known: Option<(f64, bool)>,
+    /// The curve of a growth plot that the case lies on, and where.
+    pub point: Option<(String, usize)>,
+}
+
+impl Case {
+    fn file(path: PathBuf) -> Self {
+        Self {
+            name: (path.file_stem().unwrap_or_default().to_string_lossy()).into(),
+            inputs: vec![Input::File(path)],
+            ..Self::default()
+        }
+    }
+
+    /// A network from `replan-bench generate RECIPE`.
+    pub fn generated(recipe: &str) -> Self {
+        Self {
+            name: recipe.into(),
+            inputs: vec![Input::Generated(format!("generate {recipe}"))],
+            ..Self::default()
+        }
+    }
+
+    /// A file under fixtures/, with no limits.
+    pub fn fixture(path: &str) -> Self {
+        Self::file(root().join("fixtures").join(path))
+    }
+
+    /// The same network with a catalogue of `count` objects.
+    pub fn with_objects(mut self, count: usize) -> Self {
+        self.name += &format!(", {count} objects");
+        (self.inputs).push(Input::Generated(format!("objects {count}")));
+        self
+    }
+
+    pub fn with_counts(mut self, min: Option<usize>, max: Option<usize>) -> Self {
+        (self.min, self.max) = (min, max);
+        self.name = [vec![self.name.clone()], self.limits()].concat().join(" ");
+        self
+    }
+
+    pub fn at(mut self, curve: &str, x: usize) -> Self {
+        self.point = Some((curve.into(), x));
+        self
+    }
+
+    /// The flags that limit the replica count.
+    pub fn limits(&self) -> Vec<String> {
+        let flags = [("--min", self.min), ("--max", self.max)].into_iter();
+        let given = flags.filter_map(|(flag, count)| Some([flag.into(), count?.to_string()]));
+        given.flatten().collect()
+    }
+
+    /// The input files. A child makes those that are generated, because a child's peak memory starts
+    /// from its parent's, so this process has to stay small.
+    pub fn files(&self, scratch: &Path) -> Result<Vec<PathBuf>> {
+        let file = |(input, name): (&Input, &str)| match input {
+            Input::File(path) => Ok(path.clone()),
+            Input::Generated(arguments) => {
+                let (path, mut child) =
+                    (scratch.join(name), Command::new(std::env::current_exe()?));
+                child
+                    .args(arguments.split(' '))
+                    .stdout(File::create(&path)?);
+                ensure!(child.status()?.success(), "cannot {arguments}");
+                Ok(path)
+            }
+        };
+        let names = ["network.json", "objects.jsonl"];
+        self.inputs.iter().zip(names).map(file).collect()
+    }
+}
+
+/// Reads a table with a header, and makes a case of each line that `parse` takes.
+fn listed(path: &Path, parse: impl Fn(&str) -> Result<Option<Case>>) -> Result<Vec<Case>> {
+    let name = path.display();
+    let text = fs::read_to_string(path).with_context(|| format!("cannot read {name}"))?;
+    let lines = text.lines().zip(1..).skip(1);
+    (lines.filter(|(line, _)| !line.trim().is_empty()))
+        .map(|(line, number)| parse(line).with_context(|| format!("{name}, line {number}")))
+        .filter_map(Result::transpose)
+        .collect()
+}
+
+/// The cases of one tier of fixtures/cases.tsv.
+pub fn tier(wanted: &str) -> Result<Vec<Case>> {
+    listed(&root().join("fixtures/cases.tsv"), |line| {
+        let [tier, file, least, most, cost, proof] = line.split('\t').collect::<Vec<_>>()[..]
+        else {
+            bail!("expected six columns");
+        };
+        let case = Case {
+            min: Some(least.parse()?).filter(|&least| least > 1),
+            max: (!most.is_empty()).then(|| most.parse()).transpose()?,
+            known: Some((cost.parse()?, proof != "none")),
+            ..Case::fixture(file)
+        };
+        Ok((tier == wanted).then_some(case))
+    })
+}
+
+/// OR-Library's p-median problems with their published optima.
+pub fn pmed(folder: &Path) -> Result<Vec<Case>> {
+    listed(&folder.join("pmedopt.txt"), |line| {
+        let [name, cost] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            bail!("expected a name and a cost");
+        };
+        let path = folder.join(format!("{name}.txt"));
+        ensure!(path.is_file(), "{} is missing", path.display());
+        Ok(Some(Case {
+            known: Some((cost.parse()?, true)),
+            ..Case::file(path)
+        }))
+    })
+}

@@ -1,0 +1,214 @@
+//! Which solvers run on which cases.
+
+use anyhow::{Context, Result};
+use clap::ValueEnum;
+use replan::Rules;
+
+use crate::Settings;
+use crate::cases::{self, Case};
+use crate::solver::{Program, Solver};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Suite {
+    /// The 60 backbone cases
+    Backbone,
+    /// The backbone cases against HiGHS on the expert's and the compact model
+    Highs,
+    /// The 21 continental cases
+    Continent,
+    /// OR-Library's 40 p-median problems
+    Pmed,
+    /// The paper's graph classes against the plain dynamic program and exhaustive search
+    Classes,
+    /// Growth with the number of sites
+    Sites,
+    /// Growth with the treewidth
+    Width,
+    /// Growth with the number of replicas
+    Replicas,
+    /// One thread against two
+    Threads,
+    /// What each pruning stage buys
+    Stages,
+    /// Trees of 10,000 to 1,000,000 sites
+    Large,
+    /// The gap that is left on networks too large and too wide for a proof
+    Wide,
+    /// Catalogues of objects on one network
+    Batch,
+}
+
+/// A suite after the command line's filters.
+pub struct Plan {
+    pub name: String,
+    pub title: String,
+    /// Each case with its solvers; ratios are to the first.
+    pub runs: Vec<(Case, Vec<Solver>)>,
+    pub seconds: f64,
+    /// What grows along the curves, if the cases lie on any.
+    pub axis: &'static str,
+    /// Mean ratios leave out the runs that are quicker than this.
+    pub shortest_counted: f64,
+}
+
+/// Cases on which the search takes long enough to show a difference, and no longer than seconds.
+const MIDDLING: [&str; 8] = [
+    "germany50-writes",
+    "tatanld-reads",
+    "brain-median",
+    "africa-nosc-storage",
+    "north-america-reads",
+    "north-america-writes",
+    "africa-storage",
+    "as5650-reads",
+];
+
+impl Suite {
+    /// The suites that need nothing from outside, and take about a minute or less.
+    pub fn quick() -> Vec<Self> {
+        let mut all = Self::value_variants().to_vec();
+        all.retain(|suite| !matches!(suite, Self::Highs | Self::Continent | Self::Pmed));
+        all
+    }
+
+    pub fn plan(self, settings: &Settings) -> Result<Plan> {
+        let mut runs = Vec::new();
+        for case in self.cases(settings)? {
+            let mut solvers = self.solvers(&case);
+            solvers.retain(|solver| !settings.skip.iter().any(|text| solver.name.contains(text)));
+            let is_named = settings.only.iter().any(|text| case.name.contains(text));
+            if (is_named || settings.only.is_empty()) && !solvers.is_empty() {
+                runs.push((case, solvers));
+            }
+        }
+        let value = self.to_possible_value().context("the suite has no name")?;
+        Ok(Plan {
+            name: value.get_name().into(),
+            title: value
+                .get_help()
+                .map(ToString::to_string)
+                .unwrap_or_default(),
+            runs,
+            seconds: settings.time_limit.unwrap_or(match self {
+                Self::Highs | Self::Continent | Self::Pmed | Self::Batch => 60.0,
+                Self::Large | Self::Wide | Self::Threads => 10.0,
+                Self::Backbone | Self::Sites | Self::Width | Self::Replicas => 5.0,
+                Self::Classes | Self::Stages => 1.0,
+            }),
+            axis: match self {
+                Self::Width => "treewidth",
+                Self::Replicas => "replicas",
+                Self::Batch => "objects",
+                _ => "sites",
+            },
+            shortest_counted: if self == Self::Highs { 0.1 } else { 0.0 },
+        })
+    }
+
+    fn cases(self, settings: &Settings) -> Result<Vec<Case>> {
+        let growing = |classes: &[&str], sizes: &[usize]| -> Vec<Case> {
+            let case = |class, sites| Case::generated(&format!("{class} {sites}")).at(class, sites);
+            let curve = |&class| sizes.iter().map(move |&sites| case(class, sites));
+            classes.iter().flat_map(curve).collect()
+        };
+        Ok(match self {
+            Self::Backbone | Self::Highs => cases::tier("backbone")?,
+            Self::Continent => cases::tier("continent")?,
+            Self::Pmed => cases::pmed(
+                settings
+                    .pmed
+                    .as_deref()
+                    .context("pmed needs --pmed FOLDER")?,
+            )?,
+            Self::Classes => growing(
+                &[
+                    "tree",
+                    "series-parallel",
+                    "outerplanar",
+                    "halin",
+                    "partial-k-tree",
+                    "bandwidth",
+                    "interval",
+                ],
+                &[16, 48],
+            ),
+            Self::Sites => growing(
+                &["tree", "series-parallel", "halin", "grid"],
+                &[64, 144, 400, 900],
+            ),
+            Self::Width => [1, 2, 3, 4, 6, 8, 12, 16]
+                .map(|width| {
+                    let case = Case::generated(&format!("partial-k-tree 100 --width {width}"));
+                    case.at("partial-k-tree 100", width)
+                })
+                .into(),
+            Self::Replicas => {
+                let networks = [
+                    Case::fixture("backbone/tatanld-reads.json"),
+                    Case::generated("tree 10000"),
+                ];
+                let exactly = |network: &Case, count| {
+                    let case = network.clone().at(&network.name, count);
+                    case.with_counts(Some(count), Some(count))
+                };
+                let curve = |network| [1, 2, 4, 8, 16, 32, 64].map(|count| exactly(network, count));
+                networks.iter().flat_map(curve).collect()
+            }
+            Self::Threads | Self::Stages => {
+                let mut all = [cases::tier("backbone")?, cases::tier("continent")?].concat();
+                all.retain(|case| MIDDLING.contains(&case.name.as_str()));
+                all
+            }
+            Self::Large => growing(&["tree"], &[10_000, 100_000, 1_000_000]),
+            Self::Wide => vec![
+                Case::generated("halin 100000"),
+                Case::generated("halin 100000 --writes 0"),
+                Case::generated("halin 100000").with_counts(None, Some(10)),
+                Case::generated("grid 10000"),
+                Case::generated("grid 10000 --writes 0"),
+            ],
+            Self::Batch => [10_000, 100_000]
+                .map(|count| {
+                    let network = Case::fixture("backbone/germany50-reads.json");
+                    let case = network.with_counts(Some(3), None).with_objects(count);
+                    case.at("germany50-reads", count)
+                })
+                .into(),
+        })
+    }
+
+    fn solvers(self, case: &Case) -> Vec<Solver> {
+        let replan = |name, flags| Solver::new(name, Program::Replan(flags));
+        let size = case.point.as_ref().map_or(0, |&(_, size)| size);
+        let mut solvers = vec![match self {
+            Self::Threads => replan("two threads", "solve --threads 2"),
+            Self::Batch => replan("two threads", "batch --threads 2"),
+            Self::Stages => Solver::new("all stages", Program::Library(None)),
+            _ => replan("replan", "solve"),
+        }];
+        match self {
+            Self::Highs => solvers.extend([
+                Solver::new("HiGHS, expert", Program::Highs("cuts")),
+                Solver::new("HiGHS, compact", Program::Highs("flow")),
+            ]),
+            Self::Classes => {
+                solvers.push(replan("--engine dp", "solve --engine dp"));
+                solvers
+                    .extend((size <= 20).then(|| Solver::new("exhaustive", Program::Exhaustive)));
+            }
+            Self::Width if size <= 3 => solvers.push(replan("--engine dp", "solve --engine dp")),
+            Self::Threads => solvers.push(replan("one thread", "solve --threads 1")),
+            Self::Batch if size <= 10_000 => {
+                solvers.push(replan("one thread", "batch --threads 1"))
+            }
+            Self::Stages => {
+                let stages = Rules::default().switches().map(|(name, _)| name);
+                let without =
+                    |name| Solver::new(format!("no {name}"), Program::Library(Some(name)));
+                solvers.extend(stages.map(without));
+            }
+            _ => {}
+        }
+        solvers
+    }
+}

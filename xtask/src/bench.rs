@@ -1,0 +1,53 @@
+//! Builds what the benchmarks need, and runs them.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::shell::{cargo, release_binary, root, run, target};
+
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+pub struct Bench {
+    /// Suites and flags; `--help` lists them
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<String>,
+}
+
+impl Bench {
+    pub fn run(&self) -> Result<()> {
+        let is_given = |word: &str| {
+            self.arguments
+                .iter()
+                .any(|x| x.split('=').next() == Some(word))
+        };
+        let binary = release_binary()?;
+        run(&mut cargo(
+            "build --release --locked --package replan-bench --bin replan-bench",
+        ))?;
+        let mut bench = Command::new(binary.with_file_name("replan-bench"));
+        bench.arg("run").args(&self.arguments);
+        if !is_given("--output") {
+            bench.arg("--output").arg(target().join("bench"));
+        }
+        if is_given("highs") && !is_given("--python") {
+            bench.arg("--python").arg(install_highs()?);
+        }
+        run(&mut bench)
+    }
+}
+
+/// Returns a Python that has the peer's packages.
+fn install_highs() -> Result<PathBuf> {
+    let folder = target().join("highs");
+    let python = folder.join("bin/python");
+    if !folder.join("bin/pip").exists() {
+        run(Command::new("python3").arg("-mvenv").arg(&folder))?;
+    }
+    let list = root().join("crates/replan-bench/peers/requirements.txt");
+    run(Command::new(&python)
+        .args(["-mpip", "install", "-qr"])
+        .arg(list))?;
+    Ok(python)
+}
