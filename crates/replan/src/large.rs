@@ -1,9 +1,72 @@
 //! Networks too large for a distance matrix and too wide for the envelope DP.
 
+use replan_bounds::sparse;
 use replan_model::Stop;
 
+use crate::Stage;
+use crate::engine::fits_dense;
 use crate::search::{Outcome, Search, Task};
 
-pub(crate) fn solve(task: &Task, _search: &Search) -> Outcome {
-    Outcome::fallback(task, Stop::HeuristicOnly)
+pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
+    let instance = task.instance;
+    let start = instance.evaluate(task.start.to_vec());
+    let mut last_bound = 0;
+    let found = sparse::bracket(instance, start, &search.budget, |cost, bound| {
+        let has_risen = std::mem::replace(&mut last_bound, bound) < bound;
+        let stage = if has_risen {
+            Stage::Bounds
+        } else {
+            Stage::LocalSearch
+        };
+        search.report(stage, cost, bound)
+    });
+    let mut roomy = search.apart();
+    roomy.budget.memory = None;
+    let stop = match found.stopped {
+        None => return Outcome::proven(found.best),
+        // With more memory an exact engine would have taken the network.
+        Some(Stop::HeuristicOnly) if fits_dense(instance, &roomy) => Stop::MemoryLimit,
+        Some(stop) => stop,
+    };
+    Outcome::stopped(found.best, found.lower_bound, stop)
+}
+
+#[cfg(test)]
+mod tests {
+    use replan_bounds::Rules;
+    use replan_model::Budget;
+    use replan_model::testing::random_instance;
+
+    use super::*;
+
+    #[test]
+    fn the_proven_optimum_lies_close_between_bound_and_cost() {
+        let (mut solved, mut reached, mut gaps) = (0, 0, 0.0);
+        for seed in 0..30 {
+            let instance = random_instance(&mut fastrand::Rng::with_seed(seed), 40, 20);
+            let task = Task {
+                instance: &instance,
+                start: &[],
+                decomposition: None,
+            };
+            let search = Search::new(Budget::default(), Rules::ALL, 0.0, None);
+            let (exact, found) = (crate::tuned::solve(&task, &search), solve(&task, &search));
+            assert_eq!(found.best.is_some(), exact.best.is_some(), "seed {seed}");
+            let Some((optimum, best)) = exact.best.zip(found.best) else {
+                continue;
+            };
+            assert!(
+                (found.bound..=best.cost).contains(&optimum.cost),
+                "seed {seed}"
+            );
+            solved += 1;
+            reached += usize::from(best.cost == optimum.cost);
+            gaps += (best.cost - found.bound) as f64 / best.cost.max(1) as f64;
+        }
+        assert!(
+            reached + 2 >= solved && solved >= 20,
+            "{reached} of {solved}"
+        );
+        assert!(gaps < 0.03 * solved as f64, "{gaps}");
+    }
 }

@@ -2,10 +2,16 @@
 //!
 //! Everything here works on the network's own links, in near-linear memory.
 
+mod bound;
+mod drive;
 mod first;
+mod meter;
 mod quick;
+mod renumber;
+mod search;
 #[cfg(test)]
 mod tests;
 
+pub use drive::{Bracket, bracket};
 pub use first::first_placement;
 pub use quick::quick_bound;

@@ -1,0 +1,186 @@
+//! What is left once the clients have named their prices: which sites to open and how to join them.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use replan_graph::SiteId;
+use replan_model::{Instance, Role, Stop};
+
+use super::balls::{Balls, Payment, Presence};
+use super::layout::{Layout, Unit};
+use super::prizes::PrizeTree;
+use crate::sparse::meter::Meter;
+
+pub(super) struct Answer<'a> {
+    instance: &'a Instance,
+    layout: &'a Layout<'a>,
+    tree: Option<PrizeTree<'a>>,
+    /// What the clients pay toward a replica at each site, less its price.
+    gains: Vec<i64>,
+    /// The replicas of a good answer, which need not keep the limits on the reach and the count.
+    pub replicas: Vec<SiteId>,
+    /// That answer, item by item.
+    pub presence: Vec<Presence>,
+}
+
+impl<'a> Answer<'a> {
+    pub fn new(instance: &'a Instance, layout: &'a Layout<'a>) -> Self {
+        Self {
+            instance,
+            layout,
+            tree: (instance.tree_rate > 0).then(|| PrizeTree::new(layout)),
+            gains: vec![0; instance.site_count()],
+            replicas: Vec::new(),
+            presence: vec![[0; 2]; layout.item_count()],
+        }
+    }
+
+    /// A lower bound, in units, on what any placement costs less what the clients pay toward it.
+    /// With a write tree, the limits on the count give way to a `toll` on each replica.
+    pub fn solve(
+        &mut self,
+        shares: &[Balls],
+        unit: Unit,
+        toll: i64,
+        meter: &mut Meter,
+    ) -> Result<i128, Stop> {
+        self.collect(shares, unit);
+        meter.spend(self.presence.len() / 8)?;
+        self.presence.fill([0; 2]);
+        self.replicas.clear();
+        let bound = match self.tree {
+            Some(_) => self.solve_with_tree(unit, toll, meter)?,
+            None => self.solve_without_tree(),
+        };
+        for &site in &self.replicas {
+            self.presence[self.layout.site_item(site)][1] = 1;
+            for (_, arc) in self.layout.arcs_into(site) {
+                self.presence[arc][1] = 1;
+            }
+        }
+        Ok(bound)
+    }
+
+    fn collect(&mut self, shares: &[Balls], unit: Unit) {
+        let (instance, layout) = (self.instance, self.layout);
+        let paid = |item: usize| {
+            let payments = shares.iter().map(|share| share.payments[item]);
+            payments.fold(Payment::default(), |sum, one| Payment {
+                tree: sum.tree + one.tree,
+                storage: sum.storage + one.storage,
+            })
+        };
+        for site in layout.graph.sites() {
+            let (at, payment) = (site.index(), paid(layout.site_item(site)));
+            self.gains[at] = payment.storage - unit.of(instance.price[at], 1);
+            if let Some(tree) = &mut self.tree {
+                tree.prizes[at] = payment.tree;
+            }
+        }
+        let Some(tree) = &mut self.tree else { return };
+        for (link, &length) in layout.lengths.iter().enumerate() {
+            let mut cost = unit.of(instance.tree_rate, length) + paid(layout.link_item(link)).tree;
+            for arc in [2 * link, 2 * link + 1] {
+                let (head, payment) = (layout.heads[arc].index(), paid(arc));
+                cost += payment.tree;
+                tree.prizes[head] += payment.tree;
+                self.gains[head] += payment.storage;
+            }
+            tree.link_costs[link] = cost;
+        }
+    }
+
+    fn solve_without_tree(&mut self) -> i128 {
+        let (instance, gains) = (self.instance, &self.gains);
+        self.replicas.extend(instance.sites_with(Role::Required));
+        let required = self.replicas.len();
+        let mut free: Vec<SiteId> = instance.sites_with(Role::Free).collect();
+        let gainful = free.iter().filter(|site| gains[site.index()] > 0).count();
+        let count = (required + gainful).max(instance.min).min(instance.max);
+        let taken = count.saturating_sub(required);
+        if taken < free.len() {
+            free.select_nth_unstable_by_key(taken, |&site| (Reverse(gains[site.index()]), site));
+            free.truncate(taken);
+        }
+        self.replicas.extend(free);
+        let gained = self.replicas.iter().map(|site| gains[site.index()]);
+        -gained.map(i128::from).sum::<i128>()
+    }
+
+    fn solve_with_tree(&mut self, unit: Unit, toll: i64, meter: &mut Meter) -> Result<i128, Stop> {
+        let (instance, layout) = (self.instance, self.layout);
+        let tree = self.tree.as_mut().expect("there are writes");
+        let limit = if toll > 0 { instance.max } else { instance.min };
+        let mut bound = -i128::from(toll) * limit.min(instance.site_count()) as i128;
+        for (at, prize) in tree.prizes.iter_mut().enumerate() {
+            let gain = self.gains[at] - toll;
+            match instance.role[at] {
+                Role::Free => *prize += gain.max(0),
+                Role::Forbidden => {}
+                // Every placement collects this prize, which is charged back at once.
+                Role::Required => {
+                    *prize += unit.ceiling;
+                    bound += i128::from(unit.ceiling - gain);
+                }
+            }
+        }
+        bound += i128::from(tree.bound(meter)?);
+        for (site, arc) in subtree(tree, layout, meter)? {
+            self.presence[layout.site_item(site)][0] = 1;
+            for (_, arc) in layout.arcs_into(site) {
+                self.presence[arc][0] += 1;
+            }
+            if let Some(arc) = arc {
+                for item in [arc, arc ^ 1, layout.link_item(arc / 2)] {
+                    self.presence[item][0] -= 1;
+                }
+            }
+            let role = instance.role[site.index()];
+            if role == Role::Required || (role == Role::Free && self.gains[site.index()] > toll) {
+                self.replicas.push(site);
+            }
+        }
+        Ok(bound)
+    }
+}
+
+/// The most profitable part of a tree of the arcs that the ascent made free: each site with the arc
+/// from its parent.
+fn subtree(
+    tree: &PrizeTree,
+    layout: &Layout,
+    meter: &mut Meter,
+) -> Result<Vec<(SiteId, Option<usize>)>, Stop> {
+    let mut is_reached = vec![false; tree.prizes.len()];
+    // Each site in the order of Prim's algorithm, with its parent's position and its arc.
+    let mut order: Vec<(SiteId, usize, usize)> = Vec::new();
+    let mut heap = BinaryHeap::from([Reverse((0, tree.root, 0, 0))]);
+    while let Some(Reverse((_, site, parent, arc))) = heap.pop() {
+        if std::mem::replace(&mut is_reached[site.index()], true) {
+            continue;
+        }
+        for (head, back) in layout.arcs_into(site) {
+            if tree.reduced[back ^ 1] == 0 && !is_reached[head.index()] {
+                let cost = tree.link_costs[back / 2] - tree.prizes[head.index()];
+                heap.push(Reverse((cost, head, order.len(), back ^ 1)));
+            }
+        }
+        order.push((site, parent, arc));
+        meter.spend(1)?;
+    }
+    let mut profit: Vec<i64> = (order.iter().map(|(site, ..)| tree.prizes[site.index()])).collect();
+    for (at, &(_, parent, arc)) in order.iter().enumerate().skip(1).rev() {
+        profit[parent] += (profit[at] - tree.link_costs[arc / 2]).max(0);
+    }
+    let top = (0..order.len()).max_by_key(|&at| profit[at]).unwrap_or(0);
+    let mut is_kept = vec![false; order.len()];
+    is_kept[top] = true;
+    let mut kept = vec![(order[top].0, None)];
+    for (at, &(site, parent, arc)) in order.iter().enumerate().skip(top + 1) {
+        if is_kept[parent] && profit[at] > tree.link_costs[arc / 2] {
+            is_kept[at] = true;
+            kept.push((site, Some(arc)));
+        }
+    }
+    Ok(kept)
+}

@@ -1,0 +1,264 @@
+//! A lower bound on `Σ link costs - Σ site prizes` over all subtrees, by Wong's dual ascent.
+//!
+//! Direct a subtree away from any of its sites. An arc then costs its link less the prize that it
+//! enters, and the root's prize is a *credit*. Where arcs into a site would be negative, the excess
+//! is taken out of them and of the credit, and becomes the site's *purse*: the subtree costs
+//! `Σ arcs - credit(root) - Σ purses of its sites`, and no arc is negative.
+//!
+//! For a set `U` that holds site `k`, a subtree misses `k`, or enters `U`, or has its root in `U`.
+//! So taking an amount from `k`'s purse and from every arc into `U`, and adding it to every credit in
+//! `U`, makes no subtree dearer. At any moment the bound is `-(Σ purses + the largest credit)`.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use replan_graph::SiteId;
+use replan_model::Stop;
+
+use super::layout::Layout;
+use crate::sparse::meter::Meter;
+
+const FAR: i64 = i64::MAX;
+const NONE: u32 = u32::MAX;
+/// The ascent may scan the network this many times; purses that are left weaken the bound.
+const SCANS: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    /// It has no purse and holds nobody up.
+    Spent,
+    /// It is in the queue.
+    Active,
+    /// A path of free arcs leads here from this site, whose smaller sets go first.
+    Behind(SiteId),
+}
+
+pub(super) struct PrizeTree<'a> {
+    layout: &'a Layout<'a>,
+    pub link_costs: Vec<i64>,
+    pub prizes: Vec<i64>,
+    pub(super) reduced: Vec<i64>,
+    purse: Vec<i64>,
+    credit: Vec<i64>,
+    /// A site with the largest credit; in the end, one that free arcs join to the purses left.
+    pub(super) root: SiteId,
+    status: Vec<Status>,
+    /// A site further up the chain of [`Status::Behind`]; stale once that site is spent.
+    shortcut: Vec<SiteId>,
+    /// Linked lists of the sites right behind each site.
+    first_behind: Vec<u32>,
+    next_behind: Vec<u32>,
+    /// Active sites by the size of their set.
+    queue: BinaryHeap<Reverse<(usize, SiteId)>>,
+    distance: Vec<i64>,
+    touched: Vec<SiteId>,
+    heap: BinaryHeap<Reverse<(i64, SiteId)>>,
+    level: Vec<SiteId>,
+}
+
+impl<'a> PrizeTree<'a> {
+    pub fn new(layout: &'a Layout<'a>) -> Self {
+        let (sites, links) = (layout.graph.site_count(), layout.graph.link_count());
+        Self {
+            layout,
+            link_costs: vec![0; links],
+            prizes: vec![0; sites],
+            reduced: vec![0; 2 * links],
+            purse: vec![0; sites],
+            credit: vec![0; sites],
+            root: SiteId::default(),
+            status: vec![Status::Spent; sites],
+            shortcut: vec![SiteId::default(); sites],
+            first_behind: vec![NONE; sites],
+            next_behind: vec![NONE; sites],
+            queue: BinaryHeap::new(),
+            distance: vec![FAR; sites],
+            touched: Vec::new(),
+            heap: BinaryHeap::new(),
+            level: Vec::new(),
+        }
+    }
+
+    /// The bound for `link_costs` and `prizes`, none of which may be negative.
+    pub fn bound(&mut self, meter: &mut Meter) -> Result<i64, Stop> {
+        self.reset();
+        meter.spend(self.prizes.len() / 4)?;
+        let mut allowance = SCANS * (self.prizes.len() + self.reduced.len());
+        while let Some(Reverse((size, site))) = self.queue.pop() {
+            let is_last = self.queue.is_empty();
+            let most = if is_last {
+                usize::MAX
+            } else {
+                size + size / 2 + 1
+            };
+            let size = self.raise(site, most, meter)?;
+            allowance = allowance.saturating_sub(size);
+            if self.status[site.index()] == Status::Active {
+                if self.purse[site.index()] == 0 {
+                    self.retire(site, size);
+                } else if !is_last {
+                    self.queue.push(Reverse((size, site)));
+                }
+            }
+            if allowance == 0 {
+                break;
+            }
+        }
+        Ok(-self.purse.iter().sum::<i64>() - self.credit[self.root.index()])
+    }
+
+    fn reset(&mut self) {
+        self.queue.clear();
+        self.first_behind.fill(NONE);
+        self.root = SiteId::default();
+        for site in self.layout.graph.sites() {
+            let at = site.index();
+            let links = (self.layout.arcs_into(site)).map(|(_, arc)| self.link_costs[arc / 2]);
+            let credit = links.fold(self.prizes[at], i64::min);
+            for (_, arc) in self.layout.arcs_into(site) {
+                self.reduced[arc] = self.link_costs[arc / 2] - credit;
+            }
+            (self.credit[at], self.purse[at]) = (credit, self.prizes[at] - credit);
+            self.status[at] = Status::Spent;
+            if self.purse[at] > 0 {
+                self.status[at] = Status::Active;
+                self.queue.push(Reverse((0, site)));
+            }
+            if credit > self.credit[self.root.index()] {
+                self.root = site;
+            }
+        }
+    }
+
+    /// Pays for the nested sets that Dijkstra's algorithm finds backward from `start`, until the
+    /// purse is empty, another active site is met or `most` arcs are scanned. Returns their number.
+    fn raise(&mut self, start: SiteId, most: usize, meter: &mut Meter) -> Result<usize, Stop> {
+        let layout = self.layout;
+        let largest_credit = self.credit[self.root.index()];
+        let (mut height, mut useful, mut size) = (0, (FAR, start), 0);
+        self.distance[start.index()] = 0;
+        self.touched.push(start);
+        self.level.push(start);
+        while size < most {
+            let highest = self.purse[start.index()].min(useful.0);
+            let Some(site) = self.next_site(&mut height, highest) else {
+                break;
+            };
+            if site != start && self.status[site.index()] != Status::Spent {
+                if self.leader(site) != start {
+                    self.put_behind(start, site);
+                    break;
+                }
+                // Every later set holds this site too, so its purse can pay for them.
+                self.purse[start.index()] += std::mem::take(&mut self.purse[site.index()]);
+            }
+            if most == usize::MAX {
+                // The last active site gains nothing once its set has the largest credit.
+                useful = useful.min((height + largest_credit - self.credit[site.index()], site));
+            }
+            for (tail, arc) in layout.arcs_into(site) {
+                let (offer, held) = (height + self.reduced[arc], self.distance[tail.index()]);
+                if offer < held {
+                    self.distance[tail.index()] = offer;
+                    self.touched.extend((held == FAR).then_some(tail));
+                    match offer == height {
+                        true => self.level.push(tail),
+                        false => self.heap.push(Reverse((offer, tail))),
+                    }
+                }
+            }
+            size += 1 + layout.graph.neighbours(site).len();
+            meter.spend(1)?;
+        }
+        self.pay(start, height);
+        if height == useful.0 {
+            self.root = useful.1;
+        }
+        Ok(size)
+    }
+
+    /// The next site to join the set, and the `height` at which it does, unless that is above `highest`.
+    fn next_site(&mut self, height: &mut i64, highest: i64) -> Option<SiteId> {
+        if let Some(site) = self.level.pop() {
+            return Some(site);
+        }
+        while let Some(Reverse((distance, site))) = self.heap.pop() {
+            if distance > highest {
+                break;
+            }
+            if distance == self.distance[site.index()] {
+                *height = distance;
+                return Some(site);
+            }
+        }
+        *height = highest;
+        None
+    }
+
+    fn pay(&mut self, payer: SiteId, height: i64) {
+        self.purse[payer.index()] -= height;
+        for &site in &self.touched {
+            let entered = self.distance[site.index()];
+            if entered >= height {
+                continue;
+            }
+            for (tail, arc) in self.layout.arcs_into(site) {
+                self.reduced[arc] -= (self.distance[tail.index()].min(height) - entered).max(0);
+            }
+            self.credit[site.index()] += height - entered;
+            if self.credit[site.index()] > self.credit[self.root.index()] {
+                self.root = site;
+            }
+        }
+        for site in self.touched.drain(..) {
+            self.distance[site.index()] = FAR;
+        }
+        self.heap.clear();
+        self.level.clear();
+    }
+
+    fn put_behind(&mut self, site: SiteId, ahead: SiteId) {
+        self.status[site.index()] = Status::Behind(ahead);
+        self.shortcut[site.index()] = ahead;
+        self.next_behind[site.index()] = self.first_behind[ahead.index()];
+        self.first_behind[ahead.index()] = site.index() as u32;
+    }
+
+    /// The active site at the head of the chain that `site` waits in.
+    fn leader(&mut self, site: SiteId) -> SiteId {
+        let ahead = |this: &Self, at: SiteId| match this.status[at.index()] {
+            Status::Behind(next) => match this.shortcut[at.index()] {
+                far if this.status[far.index()] != Status::Spent => Some(far),
+                _ => Some(next),
+            },
+            _ => None,
+        };
+        let chain = std::iter::successors(Some(site), |&at| ahead(self, at));
+        let leader = chain.last().unwrap_or(site);
+        let mut at = site;
+        while let Some(next) = ahead(self, at) {
+            self.shortcut[at.index()] = leader;
+            at = next;
+        }
+        leader
+    }
+
+    /// Marks `site` as spent, and wakes the nearest sites behind it that still have a purse.
+    fn retire(&mut self, site: SiteId, size: usize) {
+        let mut spent = vec![site];
+        while let Some(site) = spent.pop() {
+            self.status[site.index()] = Status::Spent;
+            let mut at = std::mem::replace(&mut self.first_behind[site.index()], NONE);
+            while at != NONE {
+                let behind = SiteId::new(at as usize);
+                if self.purse[behind.index()] == 0 {
+                    spent.push(behind);
+                } else {
+                    self.status[behind.index()] = Status::Active;
+                    self.queue.push(Reverse((size, behind)));
+                }
+                at = self.next_behind[behind.index()];
+            }
+        }
+    }
+}

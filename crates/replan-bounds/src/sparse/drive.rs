@@ -1,0 +1,138 @@
+//! The search and the bound side by side.
+//!
+//! They work in turns of counted steps and trade what they found between turns, so the result
+//! depends on neither the number of threads nor their speed.
+
+use replan_graph::SiteId;
+use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
+
+use super::bound::{Bound, Layout};
+use super::first::first_replicas;
+use super::quick_bound;
+use super::renumber::Renumbered;
+use super::search::Search;
+
+/// The memory of the search, for each site and each link.
+const BYTES_PER_SITE: usize = 190;
+const BYTES_PER_LINK: usize = 96;
+
+/// What is known about an instance.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bracket {
+    /// The cheapest allowed placement that was found.
+    pub best: Option<Candidate>,
+    /// No allowed placement costs less.
+    pub lower_bound: Cost,
+    /// Why the two do not meet; `None` proves that `best` is optimal, or that no placement exists.
+    pub stopped: Option<Stop>,
+}
+
+/// Improves a placement and a lower bound until they meet, neither gains any more
+/// ([`Stop::HeuristicOnly`]), the budget ends, or `watch` fails.
+///
+/// `start` must be allowed and priced rightly. `watch` is told the best cost and the bound
+/// several times a second. Memory is linear in the network, plus at most about 1 GB.
+pub fn bracket(
+    instance: &Instance,
+    start: Option<Candidate>,
+    budget: &Budget,
+    mut watch: impl FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
+) -> Bracket {
+    let mut known = Bracket {
+        best: start,
+        lower_bound: quick_bound(instance),
+        stopped: None,
+    };
+    known.stopped = narrow(instance, &mut known, budget, &mut watch).err();
+    if known.is_closed() {
+        known.stopped = None;
+    }
+    known
+}
+
+impl Bracket {
+    fn is_closed(&self) -> bool {
+        (self.best.as_ref()).is_some_and(|best| best.cost <= self.lower_bound)
+    }
+}
+
+fn narrow(
+    instance: &Instance,
+    known: &mut Bracket,
+    budget: &Budget,
+    watch: &mut dyn FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let start = match &known.best {
+        Some(best) => best.replicas.clone(),
+        None => {
+            let Some(replicas) = first_replicas(instance) else {
+                return Ok(());
+            };
+            known.best = instance.evaluate(replicas.clone());
+            replicas
+        }
+    };
+    let (sites, links) = (instance.site_count(), instance.graph().link_count());
+    let bytes = BYTES_PER_SITE * sites + BYTES_PER_LINK * links;
+    budget.check()?;
+    budget.check_memory(bytes)?;
+    let local = Renumbered::new(instance);
+    budget.check()?;
+    if let Some(best) = &mut known.best {
+        best.replicas = local.forward(&best.replicas);
+    }
+    let (start, budget) = (local.forward(&start), budget.less_memory(bytes));
+    let end = take_turns(&local.instance, start, known, &budget, watch);
+    if let Some(best) = &mut known.best {
+        best.replicas = local.back(&best.replicas);
+    }
+    end
+}
+
+fn take_turns(
+    instance: &Instance,
+    start: Vec<SiteId>,
+    known: &mut Bracket,
+    budget: &Budget,
+    watch: &mut dyn FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    let layout = Layout::new(instance.graph());
+    let mut search = Search::new(instance, start, known.best.clone(), budget);
+    let mut bound: Option<Bound> = None;
+    let mut end = Stop::HeuristicOnly;
+    let turn = (64 * instance.site_count() as u64).clamp(1 << 14, 1 << 21);
+    while !known.is_closed() {
+        watch(known.best.as_ref().map(|best| best.cost), known.lower_bound)?;
+        if let Some(best) = &known.best
+            && (bound.is_none() && end == Stop::HeuristicOnly && search.has_shape())
+        {
+            match Bound::new(instance, &layout, best, budget) {
+                Ok(started) => bound = Some(started),
+                Err(stop) => end = stop,
+            }
+        }
+        let rising = bound.as_mut().filter(|bound| !bound.is_finished());
+        if search.is_finished() && rising.is_none() {
+            return Err(end);
+        }
+        let raise = || match rising.zip(known.best.as_ref()) {
+            Some((bound, best)) => bound.advance(best, turn),
+            None => Ok(()),
+        };
+        let (searched, raised) = rayon::join(|| search.advance(turn), raise);
+        let bound_so_far = bound.as_ref().map_or(0, |bound| bound.value);
+        known.lower_bound = known.lower_bound.max(bound_so_far);
+        known.best.clone_from(&search.best);
+        searched.and(raised)?;
+        if let Some(bound) = &bound {
+            let favourites = bound.favourites();
+            let required = |v: &&SiteId| instance.role[v.index()] == Role::Required;
+            let held = favourites.iter().filter(required).count();
+            if !favourites.is_empty() && held == instance.sites_with(Role::Required).count() {
+                search.suggest(favourites, bound.is_finished());
+            }
+        }
+    }
+    Ok(())
+}
