@@ -9,6 +9,7 @@ use replan_graph::{Length, SiteId};
 use replan_model::{Cost, Role};
 
 use super::EnvelopeError;
+use super::backlog::Backlog;
 use super::context::{Context, FAR, add_capped, pay};
 use super::hull::{Loads, Offer, Segment, best_offers, comes_within, is_near_best, minimum};
 use super::trace::Trace;
@@ -22,6 +23,8 @@ pub(crate) struct Branch {
     pub offers: Vec<Offer>,
     /// The demand inside. The site's own joins it when the site is settled.
     pub demand: Cost,
+    /// More entries, which only lifting and merging know about.
+    pub(super) backlog: Backlog,
 }
 
 /// Buffers that are reused from step to step.
@@ -37,7 +40,7 @@ pub(super) struct Scratch {
     best: Vec<Offer>,
 }
 
-fn functions(segments: &[Segment]) -> impl Iterator<Item = &[Segment]> {
+pub(super) fn functions(segments: &[Segment]) -> impl Iterator<Item = &[Segment]> {
     segments.chunk_by(|a, b| a.count == b.count)
 }
 
@@ -78,13 +81,15 @@ fn least_of<'a>(
 
 impl Branch {
     pub fn bytes(&self) -> usize {
-        self.segments.capacity() * size_of::<Segment>()
-            + self.offers.capacity() * size_of::<Offer>()
+        let segments = self.segments.capacity() + self.backlog.segments.capacity();
+        let offers = self.offers.capacity() + self.backlog.offers.capacity();
+        segments * size_of::<Segment>() + offers * size_of::<Offer>()
     }
 
     pub fn traces(&mut self) -> impl Iterator<Item = &mut Trace> {
-        let offers = self.offers.iter_mut().map(|offer| &mut offer.trace);
-        offers.chain(self.segments.iter_mut().map(|segment| &mut segment.trace))
+        let offers = self.offers.iter_mut().chain(&mut self.backlog.offers);
+        let segments = self.segments.iter_mut().chain(&mut self.backlog.segments);
+        (offers.map(|offer| &mut offer.trace)).chain(segments.map(|segment| &mut segment.trace))
     }
 
     /// Becomes the branch with nothing in it.
@@ -103,7 +108,7 @@ impl Branch {
 
     /// Adds the demand and the limits of `site` itself, and the choice of a replica there.
     /// The offers are left unsorted.
-    pub(super) fn settle(&mut self, site: SiteId, cx: &mut Context) {
+    fn settle(&mut self, site: SiteId, cx: &mut Context) {
         let (instance, at) = (cx.instance, site.index());
         let (demand, reach, role) = (instance.demand[at], instance.reach[at], instance.role[at]);
         self.demand += demand;
@@ -139,15 +144,30 @@ impl Branch {
         });
     }
 
-    /// Extends the settled branch by a link to `parent`: the site hangs under the parent, the parent
-    /// hangs under the site, or the link is a bridge.
+    /// Settles `site`, and leaves the table whole and pruned.
+    pub(super) fn close(
+        &mut self,
+        site: SiteId,
+        scratch: &mut Scratch,
+        cx: &mut Context,
+    ) -> Result<(), EnvelopeError> {
+        self.catch_up(site, scratch, cx)?;
+        self.settle(site, cx);
+        self.adopt_also(site, true, scratch, cx)
+    }
+
+    /// Settles `site` and adds the link to `parent`: the site hangs under the parent, the parent hangs
+    /// under the site, or the link is a bridge.
     pub(super) fn lift(
         &mut self,
+        site: SiteId,
         parent: SiteId,
         length: Length,
         scratch: &mut Scratch,
         cx: &mut Context,
     ) -> Result<(), EnvelopeError> {
+        self.before_lift(site, length, scratch, cx)?;
+        self.settle(site, cx);
         for function in functions(&self.segments) {
             scratch.function(function.iter().filter_map(|segment| {
                 let until = if segment.until == FAR {
@@ -194,11 +214,14 @@ impl Branch {
     /// Joins `other`, which hangs at the same `site`. At most one of the two serves it.
     pub(super) fn merge(
         &mut self,
-        other: &Self,
+        other: &mut Self,
         site: SiteId,
         scratch: &mut Scratch,
         cx: &mut Context,
     ) -> Result<(), EnvelopeError> {
+        other.catch_up(site, scratch, cx)?;
+        self.before_merge(other, site, scratch, cx)?;
+        let other = &*other;
         for ours in functions(&self.segments) {
             for theirs in functions(&other.segments) {
                 let Some((count, refund)) = cx.add_counts(ours[0].count, theirs[0].count) else {
@@ -256,16 +279,17 @@ impl Branch {
         self.adopt(site, false, scratch, cx)
     }
 
-    /// Prunes the branch after `site` was settled in it.
-    pub(super) fn prune_settled(
+    /// Adds what `scratch` holds to the table, and prunes it.
+    pub(super) fn adopt_also(
         &mut self,
         site: SiteId,
+        settled: bool,
         scratch: &mut Scratch,
         cx: &mut Context,
     ) -> Result<(), EnvelopeError> {
         functions(&self.segments).for_each(|function| scratch.function(function.iter().copied()));
         scratch.offers.append(&mut self.offers);
-        self.adopt(site, true, scratch, cx)
+        self.adopt(site, settled, scratch, cx)
     }
 
     /// Replaces the table by the useful part of what `scratch` holds, and empties that.

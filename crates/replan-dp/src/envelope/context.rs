@@ -42,6 +42,8 @@ pub(crate) struct Rules {
     pub outside_load: bool,
     /// The two ends of a part are no farther from replicas than each other plus their distance.
     pub triangle: bool,
+    /// The entries of a long chain are updated lazily.
+    pub backlog: bool,
 }
 
 impl Default for Rules {
@@ -50,6 +52,7 @@ impl Default for Rules {
             worth_a_replica: true,
             outside_load: true,
             triangle: true,
+            backlog: true,
         }
     }
 }

@@ -55,7 +55,7 @@ pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
     let demand = |site: SiteId| instance.demand[site.index()] as f64;
     let (mut branches, mut pieces) = (Vec::<Chain>::new(), Vec::<Chain>::new());
     let pop = |stack: &mut Vec<Chain>| stack.pop().expect("a step follows its operands");
-    let mut work = 0.0;
+    let (mut work, is_lazy) = (0.0, !instance.limits_reach());
     for &step in steps {
         match step {
             Step::Start => branches.push(Chain::default()),
@@ -64,7 +64,14 @@ pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
                 chain.hops += 1.0;
                 chain.length += length as f64;
                 chain.demand += demand(site);
-                work += 6.0 + 2.0 * spacing.hops(&chain).0;
+                let hops = spacing.hops(&chain).0;
+                work += 6.0
+                    + 2.0
+                        * if is_lazy {
+                            hops.min(10.0 + hops.sqrt())
+                        } else {
+                            hops
+                        };
                 branches.push(chain);
             }
             Step::Merge { .. } | Step::Parallel { .. } => {

@@ -8,6 +8,7 @@
 //! the load that it sends through each, or the distance at which it serves it. The total is linear in
 //! those numbers, so a table keeps only the lower envelope of its entries.
 
+mod backlog;
 pub(crate) mod branch;
 pub(crate) mod context;
 pub(crate) mod count;

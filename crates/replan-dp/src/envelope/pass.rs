@@ -66,9 +66,9 @@ pub(crate) fn run(
                 parent,
                 length,
             } => {
-                let branch = branches.top();
-                branch.settle(site, cx);
-                branch.lift(parent, length, &mut scratch, cx)?;
+                branches
+                    .top()
+                    .lift(site, parent, length, &mut scratch, cx)?;
             }
             Step::Merge { site } => {
                 let (branch, other) = branches.pop_onto();
@@ -91,8 +91,7 @@ pub(crate) fn run(
             }
             Step::Absorb { site, detour } => {
                 let branch = branches.pop();
-                branch.settle(site, cx);
-                branch.prune_settled(site, &mut scratch, cx)?;
+                branch.close(site, &mut scratch, cx)?;
                 pieces.push();
                 let (piece, other) = pieces.pop_onto();
                 piece.turn_to(site);
@@ -116,8 +115,7 @@ pub(crate) fn run(
             }
             Step::Finish { site } => {
                 let mut branch = std::mem::take(branches.pop());
-                branch.settle(site, cx);
-                branch.prune_settled(site, &mut scratch, cx)?;
+                branch.close(site, &mut scratch, cx)?;
                 fixed_bytes += branch.bytes();
                 finished.push((site, branch));
             }

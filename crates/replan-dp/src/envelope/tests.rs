@@ -3,7 +3,7 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use replan_graph::{Graph, Link, SiteId};
-use replan_model::testing::{all_placements, exhaustive};
+use replan_model::testing::{add_random_limits, all_placements, exhaustive};
 use replan_model::{MAX_COST, Metric, Role};
 
 use super::shapes::{instance_on, seeds, thin_instance, thin_pairs};
@@ -13,6 +13,7 @@ const NO_RULES: Rules = Rules {
     worth_a_replica: false,
     outside_load: false,
     triangle: false,
+    backlog: false,
 };
 
 /// The optimal cost, after checking that the placement keeps the limits and has that cost.
@@ -42,6 +43,10 @@ fn equals_exhaustive_search_with_each_rule_alone_and_with_all() {
     let variants = [
         Rules::default(),
         NO_RULES,
+        Rules {
+            backlog: true,
+            ..NO_RULES
+        },
         Rules {
             worth_a_replica: true,
             ..NO_RULES
@@ -102,6 +107,57 @@ fn the_rules_keep_the_optimum_of_larger_networks() {
         assert_eq!(
             optimum(&instance),
             optimum_with(&instance, NO_RULES),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn lazy_updates_keep_the_optimum_of_long_chains() {
+    let eager = Rules {
+        backlog: false,
+        ..Rules::default()
+    };
+    for seed in seeds(300) {
+        let mut rng = Rng::with_seed(seed);
+        let (sites, back) = (rng.usize(20..200), rng.usize(1..5));
+        let pairs = (1..sites).map(|site| (rng.usize(site.saturating_sub(back)..site), site));
+        let pairs: Vec<_> = pairs.collect();
+        let mut instance = instance_on(&mut rng, sites, &pairs);
+        let (dearness, floor) = (rng.i64(1..100), instance.price[0] * rng.i64(0..2));
+        instance
+            .price
+            .iter_mut()
+            .for_each(|price| *price = dearness * (*price + floor));
+        add_random_limits(&mut rng, &mut instance);
+        if rng.bool() {
+            instance.max = rng.usize(1..8);
+            instance.min = rng.usize(1..=instance.max);
+        }
+        assert_eq!(
+            optimum(&instance),
+            optimum_with(&instance, eager),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn agrees_with_the_label_dp_on_hundreds_of_sites() {
+    for seed in seeds(8) {
+        let mut rng = Rng::with_seed(seed);
+        let (core, sites) = (rng.usize(1..60), rng.usize(200..300));
+        let mut pairs = thin_pairs(&mut rng, core);
+        pairs.extend((core..sites).map(|site| (rng.usize(..site), site)));
+        let mut instance = instance_on(&mut rng, sites, &pairs);
+        if seed % 4 == 0 {
+            instance.max = 3;
+        }
+        let decomposition = replan_treewidth::min_fill(instance.graph());
+        let by_labels = crate::solve_labels(&instance, &decomposition, &Budget::default()).unwrap();
+        assert_eq!(
+            optimum(&instance),
+            by_labels.map(|best| best.cost),
             "seed {seed}"
         );
     }
@@ -210,6 +266,29 @@ fn work_grows_linearly_on_trees_stars_and_rings() {
         });
         assert!(large < 13 * small, "{small} then {large}");
     }
+}
+
+#[test]
+fn a_stopped_search_keeps_its_placement_and_a_true_bound() {
+    let mut rng = Rng::with_seed(1);
+    let mut instance = instance_of(300, (1..300).map(|site| (site / 3, site, rng.i64(1..100))));
+    instance.demand.fill(5);
+    instance.max = 7;
+    let mut whole = Envelope::new(&instance).unwrap();
+    let best = whole.solve(&Budget::default()).unwrap().unwrap();
+    let mut stopped = Envelope::new(&instance)
+        .unwrap()
+        .with_work_limit(whole.work() - 1);
+    assert_eq!(
+        stopped.solve(&Budget::default()),
+        Err(EnvelopeError::WorkLimit)
+    );
+    let (placement, bound) = stopped.into_partial();
+    assert!(0 < bound && bound <= best.cost);
+    assert_eq!(
+        instance.evaluate(placement.clone().unwrap().replicas),
+        placement
+    );
 }
 
 #[test]
