@@ -17,6 +17,8 @@ pub struct Rules {
     pub neighbourhood: bool,
     /// Finish with the label DP once few choices are left.
     pub dp: bool,
+    /// Settle the number of replicas first where prices or the distance limit decide it.
+    pub counts: bool,
     /// Try the envelope DP, and fold hanging trees.
     pub thin: bool,
     /// Under direct writes, compute every replica's price beforehand where that is quick.
@@ -37,13 +39,14 @@ impl Rules {
             fixing: on,
             neighbourhood: on,
             dp: on,
+            counts: on,
             thin: on,
             exact_prices: on,
         }
     }
 
     /// Each switch with its name.
-    pub fn switches(&mut self) -> [(&'static str, &mut bool); 8] {
+    pub fn switches(&mut self) -> [(&'static str, &mut bool); 9] {
         [
             ("local search", &mut self.local_search),
             ("ascent", &mut self.ascent),
@@ -51,6 +54,7 @@ impl Rules {
             ("fixing", &mut self.fixing),
             ("neighbourhood", &mut self.neighbourhood),
             ("dp", &mut self.dp),
+            ("counts", &mut self.counts),
             ("thin", &mut self.thin),
             ("exact prices", &mut self.exact_prices),
         ]

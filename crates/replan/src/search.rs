@@ -112,6 +112,11 @@ impl<'a> Search<'a> {
         Self::new(self.budget.clone(), self.rules, self.gap, None)
     }
 
+    /// The same search, which does not end at a gap.
+    pub fn without_gap(self) -> Self {
+        Self { gap: 0.0, ..self }
+    }
+
     /// Tells the caller of a placement's cost and a true lower bound, which need not be the best so
     /// far. Fails when the search should end.
     pub fn report(&self, stage: Stage, cost: Option<Cost>, bound: Cost) -> Result<(), Stop> {

@@ -49,8 +49,12 @@ impl Ascent {
         Ok(ascent)
     }
 
-    pub fn potential(&self, client: usize, host: usize) -> f32 {
-        lane(&self.potentials[client * self.blocks..], host)
+    /// The hosts of a client's set, with their potentials. All others have none.
+    pub fn potentials(&self, client: usize) -> impl Iterator<Item = (usize, f32)> {
+        let row = &self.potentials[client * self.blocks..];
+        self.sets[client]
+            .iter()
+            .map(|&host| (host as usize, lane(row, host as usize)))
     }
 
     fn new(dense: Dense, hosts: &[SiteId], anchor: SiteId, clients: &Clients, price: f32) -> Self {
@@ -105,8 +109,13 @@ impl Ascent {
             instance.reach[anchor.index()],
             0.0,
         );
+        let cheapest = hosts
+            .iter()
+            .map(|host| instance.price[host.index()])
+            .min()
+            .unwrap_or(0);
         for (at, host) in hosts.iter().enumerate() {
-            *lane_mut(&mut roots, at) += instance.price[host.index()] as f32;
+            *lane_mut(&mut roots, at) += (instance.price[host.index()] - cheapest) as f32;
         }
         if hosts[0] == anchor {
             feeds[..blocks].fill(Lanes::splat(NEVER));
@@ -149,7 +158,7 @@ impl Ascent {
             if last {
                 return Ok(());
             }
-            size += ((size as f32 * crate::knob(23, 0.3)) as usize).max(1);
+            size += ((size as f32 * 0.3) as usize).max(1);
         }
     }
 

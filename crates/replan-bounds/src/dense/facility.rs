@@ -10,7 +10,10 @@ use replan_model::Cost;
 
 use super::domain::{Dense, Domain};
 use super::scale::Scale;
-use crate::knob;
+
+/// The steps between two exact evaluations.
+pub(crate) const ROUND: usize = 30;
+const FIRST_STRIDE: f64 = 0.1;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Facility {
@@ -78,13 +81,13 @@ impl Facility {
             weights,
             direction: vec![0.0; n],
             openness: vec![0.0; n],
-            stride: knob(30, 0.1) as f64,
+            stride: FIRST_STRIDE,
         }
     }
 
     /// Lets the steps grow again after the domain has changed under them.
     pub fn refresh(&mut self) {
-        self.stride = self.stride.max(knob(31, 0.1) as f64);
+        self.stride = self.stride.max(FIRST_STRIDE);
     }
 
     pub fn openness(&self, domain: &Domain) -> Vec<(SiteId, f32)> {
@@ -95,13 +98,12 @@ impl Facility {
             .collect()
     }
 
-    /// Takes up to `steps` steps toward `cutoff`. Returns the number of labels that they looked at.
+    /// Takes a round of steps toward `cutoff`. Returns the number of labels that they looked at.
     pub fn run(
         &mut self,
         dense: Dense,
         domain: &Domain,
         cutoff: Cost,
-        steps: usize,
         stop: impl Fn() -> bool,
     ) -> usize {
         let mut window = self.window(dense, domain, cutoff);
@@ -109,7 +111,7 @@ impl Facility {
         let (mut gains, mut chosen) = (vec![0.0; domain.hosts.len()], Vec::new());
         let (mut best, mut failures) = (f64::MIN, 0);
         let fresh = self.direction.iter().all(|&slope| slope == 0.0);
-        for step in 0..steps {
+        for step in 0..ROUND {
             let bound = window.choose(dense, &trial, &mut gains, &mut chosen);
             for (slope, &weight) in slope.iter_mut().zip(&self.weights) {
                 *slope = f64::from(weight > 0.0);
@@ -131,12 +133,11 @@ impl Facility {
                 );
             }
             // The mix that makes the new direction shortest, within limits.
-            let most = knob(32, 0.2) as f64;
             let shortest = (old - along) / (old + new - 2.0 * along).max(1e-12);
             let mix = if fresh && step == 0 {
                 1.0
             } else {
-                shortest.clamp(most * knob(33, 0.2) as f64, most)
+                shortest.clamp(0.04, 0.2)
             };
             let mut norm = 0.0;
             for ((mean, &slope), &weight) in
@@ -152,12 +153,12 @@ impl Facility {
             if bound > best {
                 self.bids.clone_from(&trial);
                 if step > 0 && along >= 0.0 {
-                    self.stride = (self.stride * knob(34, 1.2) as f64).min(2.0);
+                    self.stride = (self.stride * 1.2).min(2.0);
                 }
                 (best, failures) = (bound, 0);
             } else {
                 failures += 1;
-                if failures % knob(35, 6.0) as usize == 0 {
+                if failures % 6 == 0 {
                     self.stride = (self.stride * 0.66).max(1e-9);
                 }
             }
@@ -171,7 +172,7 @@ impl Facility {
                     .max(0.0);
             }
         }
-        steps * window.labels.len()
+        ROUND * window.labels.len()
     }
 
     fn window(&self, dense: Dense, domain: &Domain, cutoff: Cost) -> Window {
@@ -182,7 +183,7 @@ impl Facility {
         let typical = cutoff as f64 / self.weights.iter().sum::<f64>().max(1.0);
         let cap = |(&bid, &weight): (&f64, &f64)| {
             if weight > 0.0 {
-                bid + knob(36, 0.3) as f64 * bid.max(typical * weight)
+                bid + 0.3 * bid.max(typical * weight)
             } else {
                 0.0
             }

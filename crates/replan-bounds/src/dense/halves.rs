@@ -5,7 +5,6 @@
 pub(crate) const PARALLEL_FROM: usize = 30_000;
 
 /// Runs both closures, side by side if `split`.
-#[allow(dead_code)]
 pub(crate) fn both<A: Send, B: Send>(
     split: bool,
     a: impl FnOnce() -> A + Send,

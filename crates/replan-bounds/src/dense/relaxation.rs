@@ -6,11 +6,11 @@ use replan_model::{Budget, Candidate, Cost, Role, Shortlist, Stop};
 use super::ascent::Ascent;
 use super::choices::{Choices, Outcome};
 use super::domain::{Dense, Domain, Exhausted};
-use super::facility::Facility;
+use super::facility::{Facility, ROUND};
 use super::flow::Flow;
 use super::local_search::marginal_price;
 use super::scale::Scale;
-use crate::{Rules, knob};
+use crate::Rules;
 
 #[derive(Clone, Debug)]
 enum Multipliers {
@@ -75,7 +75,7 @@ impl<'a> Relaxation<'a> {
         if let Some(anchor) = anchor {
             hosts.sort_unstable_by_key(|&site| distances.rank(anchor, site));
         }
-        let surcharge = marginal_price(dense, guide, &hosts).min(cutoff as f64);
+        let surcharge = marginal_price(dense, guide, &hosts).clamp(-cutoff as f64, cutoff as f64);
         let domain = Domain::new(dense, &hosts, anchor, budget)?;
         let multipliers = match anchor {
             None => Multipliers::Facility(Facility::new(dense, guide, surcharge)),
@@ -207,13 +207,10 @@ impl<'a> Relaxation<'a> {
         let stop = || budget.check().is_err();
         let (steps, work) = match &mut self.multipliers {
             Multipliers::Flow(flow) => flow.advance(self.dense, &self.domain, stop),
-            Multipliers::Facility(facility) => {
-                let steps = knob(37, 30.0) as usize;
-                (
-                    steps,
-                    facility.run(self.dense, &self.domain, cutoff, steps, stop) / 4,
-                )
-            }
+            Multipliers::Facility(facility) => (
+                ROUND,
+                facility.run(self.dense, &self.domain, cutoff, stop) / 4,
+            ),
         };
         self.steps += steps;
         self.assign_values(budget)?;
@@ -265,7 +262,7 @@ impl<'a> Relaxation<'a> {
             .openness()
             .into_iter()
             .filter(|(site, _)| !self.domain.required[site.index()]);
-        let doubt = |&(_, open): &(SiteId, f32)| (open - knob(38, 0.5)).abs();
+        let doubt = |&(_, open): &(SiteId, f32)| (open - 0.5).abs();
         let Some((site, _)) = undecided.min_by(|a, b| doubt(a).total_cmp(&doubt(b))) else {
             return Err(self.domain.hosts.iter().map(|host| host.site).collect());
         };

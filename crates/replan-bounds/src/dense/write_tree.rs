@@ -41,6 +41,14 @@ impl WriteTree {
         }
     }
 
+    /// Each link as the positions of a parent and its child. The root is the last replica.
+    pub fn links(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.whole
+            .branches
+            .iter()
+            .map(|branch| [branch.parent as usize, branch.child as usize])
+    }
+
     pub fn length(&self) -> Length {
         self.whole.length
     }

@@ -1,6 +1,8 @@
 //! The tuned search: local search, bounds that shrink the tables, the label DP, and branching.
 
+mod counts;
 mod node;
+mod pace;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -14,7 +16,7 @@ use crate::search::{Outcome, Search, Task, cheaper};
 
 /// Searches until it has a proof or must stop.
 pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
-    from_root(task, search, |root, best, search| {
+    from_root(task, search, search.rules.counts, |root, best, search| {
         tree::explore(task.instance, root, best, search)
     })
 }
@@ -23,7 +25,7 @@ pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
 pub(crate) fn estimate(task: &Task, search: &Search) -> Outcome {
     /// Enough for the multipliers to show where the good placements are.
     const ROUNDS: usize = 6;
-    from_root(task, search, |mut root, mut best, search| {
+    from_root(task, search, false, |mut root, mut best, search| {
         let mut stop = Stop::HeuristicOnly;
         for _ in 0..ROUNDS {
             let cutoff = cutoff(task.instance, best.as_ref());
@@ -67,6 +69,7 @@ fn dearest(instance: &Instance) -> Cost {
 fn from_root(
     task: &Task,
     search: &Search,
+    settle_count: bool,
     finish: impl FnOnce(Relaxation, Option<Candidate>, &Search) -> Outcome,
 ) -> Outcome {
     let instance = task.instance;
@@ -78,10 +81,6 @@ fn from_root(
         Ok(dense) => dense,
         Err(stop) => return Outcome::fallback(task, stop),
     };
-    let mut search = search.clone();
-    search.budget = search
-        .budget
-        .less_memory(DistanceMatrix::bytes_for(instance.site_count()));
     let hosts = dense.hosts();
     if hosts.is_empty() {
         return Outcome::proven(None);
@@ -97,6 +96,16 @@ fn from_root(
             cheaper(improve(&first.replicas), Some(first))
         })
     });
+    if let Some(outcome) = settle_count
+        .then(|| counts::solve(instance, best.as_ref(), search))
+        .flatten()
+    {
+        return outcome;
+    }
+    let mut search = search.clone();
+    search.budget = search
+        .budget
+        .less_memory(DistanceMatrix::bytes_for(instance.site_count()));
     let guide = best.as_ref().map_or(&hosts[..1], |best| &best.replicas);
     let root = search
         .report(Stage::Bounds, best.as_ref().map(|best| best.cost), 0)

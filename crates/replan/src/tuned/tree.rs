@@ -106,8 +106,5 @@ pub(super) fn explore(
         open.retain(|waiting| waiting.relaxation.bound() < cutoff);
     }
     tracing::debug!(subproblems = solved, "search complete");
-    if replan_bounds::knob(62, 0.0) > 0.0 {
-        eprint!("[{solved} nodes] ");
-    }
     Outcome::proven(best)
 }

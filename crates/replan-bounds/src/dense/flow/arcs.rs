@@ -1,9 +1,12 @@
 //! The step of the flows: each moves up its client's potentials, under the arc's common cap.
 
-use super::step::Mix;
-use super::{Arc, Pulled};
+use super::Arc;
+use super::mix::{Mix, Pulled};
 use crate::dense::lanes::*;
 use crate::dense::potentials::Potentials;
+
+/// A cap that is further off than this keeps the potentials circling their optimum.
+const TOLERANCE: f32 = 1e-4;
 
 /// What all arcs share in one step.
 #[derive(Clone, Copy)]
@@ -72,8 +75,7 @@ impl ArcStep<'_> {
                 let residue =
                     held.reduce_sum() - cost - self.stiffness * (arc.level - arc.bought.now);
                 let level = (arc.level + residue / (slope.reduce_sum() + self.stiffness)).max(0.0);
-                if (level - std::mem::replace(&mut arc.level, level)).abs() <= crate::knob(6, 0.002)
-                {
+                if (level - std::mem::replace(&mut arc.level, level)).abs() <= TOLERANCE {
                     break;
                 }
             }

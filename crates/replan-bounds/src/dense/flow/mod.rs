@@ -9,30 +9,19 @@
 
 mod arcs;
 mod layout;
+mod mix;
+mod round;
 mod shares;
-mod step;
+mod start;
 
 use replan_graph::SiteId;
+use replan_model::Cost;
 
+use self::mix::Pulled;
+use self::shares::Shares;
 use super::domain::{Dense, Domain};
 use super::lanes::Lanes;
 use super::potentials::Potentials;
-
-/// A number with its value at the last restart.
-#[derive(Clone, Copy, Debug, Default)]
-struct Pulled<T> {
-    now: T,
-    start: T,
-}
-
-impl<T: Copy> Pulled<T> {
-    fn at(value: T) -> Self {
-        Self {
-            now: value,
-            start: value,
-        }
-    }
-}
 
 /// A feed of the core, between two rows.
 #[derive(Clone, Debug)]
@@ -48,20 +37,10 @@ struct Arc {
     flow: Vec<Pulled<Lanes>>,
 }
 
-/// One host's labels for one block of clients.
-#[derive(Clone, Debug)]
-struct LabelBlock {
-    /// In units of each client's weight; prohibitive where the label is gone.
-    cost: Lanes,
-    share: Pulled<Lanes>,
-}
-
 /// A host's row.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Row {
     site: SiteId,
-    /// The positions of its label blocks.
-    labels: std::ops::Range<usize>,
     /// The potentials' step length, which falls with the number of arcs at the host.
     step: f32,
     /// Its cost as the root, if it may be that.
@@ -71,18 +50,16 @@ struct Row {
     total: f32,
 }
 
-/// The state of the method. Between runs, every number is at its restart value.
+/// The state of the method. Between rounds, every number is at its restart value.
 #[derive(Clone, Debug)]
 pub(crate) struct Flow {
     pub potentials: Potentials,
     anchor: SiteId,
+    /// Some root is always paid for, so root costs leave this out and keep their precision.
+    cheapest_price: Cost,
     rows: Vec<Row>,
     arcs: Vec<Arc>,
-    labels: Vec<LabelBlock>,
-    /// For each label block, its position within the row.
-    label_block: Vec<u32>,
-    /// Each client's threshold in the projection of its shares.
-    threshold: Vec<Lanes>,
+    shares: Shares,
     /// The prices that hold the number of replicas up to `min` and down to `max`.
     count_prices: [Pulled<f32>; 2],
     /// The fewest and the most replicas, where they are limited.
@@ -101,27 +78,21 @@ impl Flow {
         &mut self,
         dense: Dense,
         domain: &Domain,
-        stop: impl Fn() -> bool,
+        stop: impl Fn() -> bool + Sync,
     ) -> (usize, usize) {
         self.fit_rows(dense, domain);
         if !self.guide.is_empty() {
-            let guide = std::mem::take(&mut self.guide);
-            self.follow(dense, self.anchor, &guide);
+            self.follow_guide(dense);
         }
         self.choose_core(dense, domain);
         // Short rounds at first let the core and the domain follow the potentials.
-        let steps = (crate::knob(14, 20.0) + crate::knob(15, 0.15) * self.age as f32)
-            .min(crate::knob(16, 400.0)) as usize;
+        let steps = (20 + self.age / 12).min(300);
         let moved = self.run(steps, stop);
         self.age += steps;
         // Whichever side moved further is short of its goal, so its steps grow.
         let ratio = (moved.dual / moved.primal).sqrt();
         if ratio.is_finite() {
-            self.reweigh(
-                (ratio * crate::knob(18, 1.0))
-                    .clamp(0.1, 10.0)
-                    .powf(crate::knob(17, 0.3)),
-            );
+            self.reweigh((ratio * 0.5).clamp(0.1, 10.0).powf(0.3));
         }
         (steps, steps * self.work())
     }
@@ -133,10 +104,45 @@ impl Flow {
         self.reweigh(self.gain.recip().max(1.0));
     }
 
+    /// Multiplies the weights by `factor`, which makes the potentials move faster and the flows slower.
+    fn reweigh(&mut self, factor: f32) {
+        let factor = (self.gain * factor).clamp(0.01, 1e4) / self.gain;
+        self.gain *= factor;
+        for block in &mut self.potentials.weights {
+            block.0 = block.0.map(|weight| weight * factor);
+        }
+        for block in self
+            .potentials
+            .rows
+            .iter_mut()
+            .chain(self.shares.weighted())
+        {
+            block.0 = block.0.map(|units| units * factor.recip());
+        }
+    }
+
+    /// The extent to which each host is a replica in the relaxation.
+    pub fn openness(&self) -> Vec<(SiteId, f32)> {
+        let mut openness: Vec<_> = self
+            .rows
+            .iter()
+            .map(|row| (row.site, row.root.now))
+            .collect();
+        self.arcs
+            .iter()
+            .for_each(|arc| openness[arc.head].1 += arc.level);
+        openness
+    }
+
+    pub fn bytes(&self) -> usize {
+        let flows: usize = self.arcs.iter().map(|arc| 2 * arc.flow.len()).sum();
+        size_of::<Lanes>() * (flows + self.potentials.rows.len() + 3 * self.shares.block_count())
+    }
+
     /// The vector operations of one step.
     fn work(&self) -> usize {
         self.arcs.iter().map(|arc| arc.flow.len()).sum::<usize>()
             + self.potentials.rows.len()
-            + self.labels.len()
+            + self.shares.block_count()
     }
 }

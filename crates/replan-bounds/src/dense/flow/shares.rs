@@ -1,115 +1,222 @@
-//! The step of the shares: each client leans toward its cheapest hosts, and its shares sum to one.
+//! The shares in which hosts serve each client: it leans toward the cheapest, and they sum to one.
 
-use super::step::Mix;
-use super::{Flow, LabelBlock};
+use std::ops::Range;
+
+use super::mix::{Mix, Pulled};
 use crate::dense::lanes::*;
+use crate::dense::potentials::Potentials;
 
-impl Flow {
-    /// The label block and the column in which the host of `row` serves itself.
-    fn own_label(&self, row: usize) -> Option<(usize, usize)> {
-        let column = self.potentials.clients.column_of(self.rows[row].site)?;
-        let labels = self.rows[row].labels.clone();
-        let at = self.label_block[labels.clone()]
-            .binary_search(&((column / LANES) as u32))
-            .ok()?;
-        Some((labels.start + at, column))
+/// The cost of a label that is gone.
+pub(super) const PROHIBITIVE: Lanes = Lanes::splat(1e20);
+/// The projection is close enough once no threshold moves by more than this.
+const TOLERANCE: f32 = 0.02;
+
+/// One host's labels for one block of clients.
+#[derive(Clone, Debug)]
+struct Block {
+    /// In units of each client's weight.
+    cost: Lanes,
+    share: Pulled<Lanes>,
+}
+
+/// The blocks that hold any label, row after row.
+#[derive(Clone, Debug)]
+pub(super) struct Shares {
+    blocks: Vec<Block>,
+    /// Each block's position within its row.
+    positions: Vec<u32>,
+    rows: Vec<Range<usize>>,
+    /// Where a host serves itself: its row, the block and the column.
+    own: Vec<(usize, usize, usize)>,
+    /// What is taken off each client's shares to bring their sum to one.
+    thresholds: Vec<Lanes>,
+}
+
+impl Shares {
+    pub fn new(width: usize) -> Self {
+        Self {
+            blocks: Vec::new(),
+            positions: Vec::new(),
+            rows: Vec::new(),
+            own: Vec::new(),
+            thresholds: vec![Lanes::ZERO; width],
+        }
     }
 
-    /// Takes the reflected shares from `surplus`. Under a least count, returns the reflected number of
-    /// sites that serve themselves.
-    #[inline(always)]
-    pub(super) fn step_shares<S: Simd>(&mut self, simd: S, surplus: &mut [Lanes], mix: Mix) -> f32 {
-        let (blocks, zero) = (self.threshold.len(), Lanes::ZERO.load(simd));
-        let counted = if self.counts[0].is_some() {
-            self.rows.len()
-        } else {
-            0
-        };
-        let own: Vec<_> = (0..counted)
-            .filter_map(|row| Some((row, self.own_label(row)?)))
-            .collect();
-        for &(_, (at, column)) in &own {
-            self.labels[at].cost.0[column % LANES] =
-                -self.count_prices[0].now / lane(&self.potentials.weights, column);
+    pub fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// Takes new rows. `describe(row, costs)` writes that row's costs over prohibitive ones, and returns
+    /// the row that it was before and the column of the host itself.
+    pub fn refit(
+        &mut self,
+        rows: usize,
+        mut describe: impl FnMut(usize, &mut [Lanes]) -> (usize, Option<usize>),
+    ) {
+        let mut costs = vec![PROHIBITIVE; self.thresholds.len()];
+        let old_rows = std::mem::take(&mut self.rows);
+        self.own.clear();
+        // Rows keep their order and labels only go, so the arrays shrink in place.
+        let mut filled = 0;
+        for row in 0..rows {
+            let ((was, own), first) = (describe(row, &mut costs), filled);
+            if old_rows.is_empty() {
+                for (position, cost) in costs
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|(_, cost)| **cost != PROHIBITIVE)
+                {
+                    self.blocks.push(Block {
+                        cost: std::mem::replace(cost, PROHIBITIVE),
+                        share: Pulled::default(),
+                    });
+                    self.positions.push(position as u32);
+                    filled += 1;
+                }
+            }
+            for old in old_rows.get(was).cloned().unwrap_or_default() {
+                let (position, share) = (self.positions[old], self.blocks[old].share);
+                let cost = std::mem::replace(&mut costs[position as usize], PROHIBITIVE);
+                if cost != PROHIBITIVE {
+                    (self.blocks[filled], self.positions[filled]) =
+                        (Block { cost, share }, position);
+                    filled += 1;
+                }
+            }
+            self.rows.push(first..filled);
+            self.own
+                .extend(own.and_then(|column| Some((row, self.find(row, column)?, column))));
         }
-        for _ in 0..crate::knob(8, 4.0) as usize {
-            if self.improve_thresholds(simd) < crate::knob(9, 0.05) {
+        self.blocks.truncate(filled);
+        self.positions.truncate(filled);
+    }
+
+    fn find(&self, row: usize, column: usize) -> Option<usize> {
+        let at = self.positions[self.rows[row].clone()]
+            .binary_search(&((column / LANES) as u32))
+            .ok()?;
+        Some(self.rows[row].start + at)
+    }
+
+    /// Lets the host of `row` serve the client of `column` in full, if it may.
+    pub fn assign(&mut self, row: usize, column: usize) {
+        if let Some(at) = self.find(row, column) {
+            self.blocks[at].share.fill_lane(column % LANES);
+        }
+    }
+
+    /// Everything that is measured in the clients' weights.
+    pub fn weighted(&mut self) -> impl Iterator<Item = &mut Lanes> {
+        self.blocks
+            .iter_mut()
+            .map(|block| &mut block.cost)
+            .chain(&mut self.thresholds)
+    }
+
+    /// Takes the reflected shares from `surplus`. Given a `reward` for each site that serves itself,
+    /// returns the reflected number of those.
+    #[inline(always)]
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        potentials: &Potentials,
+        reward: Option<f32>,
+        surplus: &mut [Lanes],
+        mix: Mix,
+    ) -> f32 {
+        let (width, zero) = (self.thresholds.len(), Lanes::ZERO.load(simd));
+        let rewarded = if reward.is_some() { self.own.len() } else { 0 };
+        for &(_, at, column) in &self.own[..rewarded] {
+            self.blocks[at].cost.0[column % LANES] =
+                -reward.unwrap_or(0.0) / lane(&potentials.weights, column);
+        }
+        for _ in 0..4 {
+            if self.improve_thresholds(simd, potentials) < TOLERANCE {
                 break;
             }
         }
         let mut own_shares = 0.0;
-        for &(row, (at, column)) in &own {
-            let LabelBlock { cost, share } = &self.labels[at];
-            let (now, cost) = (share.now.0[column % LANES], cost.0[column % LANES]);
-            let wanted = now - cost - lane(&self.potentials.rows[row * blocks..], column);
-            own_shares += 2.0 * (wanted - lane(&self.threshold, column)).max(0.0) - now;
+        for &(row, at, column) in &self.own[..rewarded] {
+            let (now, cost) = (
+                self.blocks[at].share.now.0[column % LANES],
+                self.blocks[at].cost.0[column % LANES],
+            );
+            let wanted = now - cost - lane(&potentials.rows[row * width..], column);
+            own_shares += 2.0 * (wanted - lane(&self.thresholds, column)).max(0.0) - now;
         }
         let mix = mix.in_lanes(simd);
-        let rows = self
-            .potentials
+        let dense_rows = potentials
             .rows
-            .chunks_exact(blocks)
-            .zip(surplus.chunks_exact_mut(blocks));
-        for (row, (potentials, surplus)) in self.rows.iter().zip(rows) {
-            for (labels, &block) in self.labels[row.labels.clone()]
+            .chunks_exact(width)
+            .zip(surplus.chunks_exact_mut(width));
+        for (row, (potentials, surplus)) in self.rows.iter().zip(dense_rows) {
+            for (block, &at) in self.blocks[row.clone()]
                 .iter_mut()
-                .zip(&self.label_block[row.labels.clone()])
+                .zip(&self.positions[row.clone()])
             {
-                let block = block as usize;
-                let over =
-                    labels.wanted(simd, &potentials[block]) - self.threshold[block].load(simd);
-                let left = surplus[block].load(simd)
-                    - mix.apply(&mut labels.share.now, &labels.share.start, over.max(zero));
-                surplus[block].store(left);
+                let at = at as usize;
+                let over = block.wanted(simd, &potentials[at]) - self.thresholds[at].load(simd);
+                let left = surplus[at].load(simd)
+                    - mix.apply(&mut block.share.now, &block.share.start, over.max(zero));
+                surplus[at].store(left);
             }
         }
         own_shares
     }
 
-    /// One Newton step toward the thresholds of the projection onto the simplex. Returns the largest
-    /// move that may not have been the last.
+    /// One Newton step toward the thresholds of the projection onto the simplex. Returns the largest move.
     #[inline(always)]
-    fn improve_thresholds<S: Simd>(&mut self, simd: S) -> f32 {
+    fn improve_thresholds<S: Simd>(&mut self, simd: S, potentials: &Potentials) -> f32 {
         let (zero, one) = (Lanes::ZERO.load(simd), f32x16::splat(simd, 1.0));
-        // For each block: the sum over the threshold, the number over it, and the most.
-        let mut tally = vec![[zero, zero, f32x16::splat(simd, f32::MIN)]; self.threshold.len()];
+        // For each client: the sum over the threshold, the number over it, and the most.
+        let mut tally = vec![[zero, zero, f32x16::splat(simd, f32::MIN)]; self.thresholds.len()];
         for (row, potentials) in self
             .rows
             .iter()
-            .zip(self.potentials.rows.chunks_exact(tally.len()))
+            .zip(potentials.rows.chunks_exact(tally.len()))
         {
-            for (labels, &block) in self.labels[row.labels.clone()]
+            for (block, &at) in self.blocks[row.clone()]
                 .iter()
-                .zip(&self.label_block[row.labels.clone()])
+                .zip(&self.positions[row.clone()])
             {
-                let block = block as usize;
-                let over =
-                    labels.wanted(simd, &potentials[block]) - self.threshold[block].load(simd);
-                let [sum, count, most] = tally[block];
-                tally[block] = [
+                let at = at as usize;
+                let over = block.wanted(simd, &potentials[at]) - self.thresholds[at].load(simd);
+                let [sum, count, most] = tally[at];
+                tally[at] = [
                     sum + over.max(zero),
                     count + over.simd_gt(zero).select(one, zero),
                     most.max(over),
                 ];
             }
         }
-        let mut doubt = zero;
+        let mut moved = zero;
         for ((threshold, [sum, count, most]), weights) in self
-            .threshold
+            .thresholds
             .iter_mut()
             .zip(tally)
-            .zip(&self.potentials.weights)
+            .zip(&potentials.weights)
         {
             let shift = ((sum - one) / count.max(one) + most.min(zero)).max(most - one);
             let shift = weights.load(simd).simd_gt(zero).select(shift, zero);
             threshold.store(threshold.load(simd) + shift);
-            doubt = doubt.max(shift.abs());
+            moved = moved.max(shift.abs());
         }
-        doubt.reduce_max()
+        moved.reduce_max()
+    }
+
+    /// Returns the weighted square of the move since the last restart.
+    #[inline(always)]
+    pub fn restart<S: Simd>(&mut self, simd: S, weights: &[Lanes]) -> f32x16<S> {
+        let mut moved = Lanes::ZERO.load(simd);
+        for (block, &at) in self.blocks.iter_mut().zip(&self.positions) {
+            moved += block.share.restart(simd) * weights[at as usize].load(simd);
+        }
+        moved
     }
 }
 
-impl LabelBlock {
+impl Block {
     #[inline(always)]
     fn wanted<S: Simd>(&self, simd: S, potentials: &Lanes) -> f32x16<S> {
         self.share.now.load(simd) - self.cost.load(simd) - potentials.load(simd)
