@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::fmt;
 
 use replan_graph::{Names, SiteId};
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Object;
 use super::fields::{Field, number, site, site_list};
+use super::{Input, Object};
 use crate::wording::quoted;
 
 /// The members of a JSON object as written, so that numbers stay exact and a repeat shows.
@@ -17,40 +17,41 @@ struct Members<'a>(Vec<(Key<'a>, &'a RawValue)>);
 #[derive(serde::Deserialize)]
 struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
-impl<'a> Deserialize<'a> for Members<'a> {
-    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self(Vec::new()))
+impl<'a> Members<'a> {
+    /// The members before the first fault, and that fault.
+    fn of(text: &'a str) -> (Self, serde_json::Result<()>) {
+        let (mut members, mut parser) =
+            (Self(Vec::new()), serde_json::Deserializer::from_str(text));
+        let parsed = parser
+            .deserialize_map(&mut members)
+            .and_then(|()| parser.end());
+        (members, parsed)
     }
 }
 
-impl<'a> Visitor<'a> for Members<'a> {
-    type Value = Self;
+impl<'a> Visitor<'a> for &mut Members<'a> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object in braces")
     }
 
-    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
         while let Some(member) = map.next_entry()? {
             self.0.push(member);
         }
-        Ok(self)
+        Ok(())
     }
 }
 
-/// Reads `line`, and sets `name` as soon as that is known. `ignore` is told of other fields.
+/// Reads `line`, and sets `name` as soon as that is known.
 pub(super) fn read(
     line: &str,
     names: &Names,
     name: &mut Option<String>,
-    mut ignore: impl FnMut(&str),
+    input: &mut Input,
 ) -> Result<Object, String> {
-    let Members(members) = serde_json::from_str(line).map_err(|error| {
-        let cause = error.to_string();
-        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |x| x.0);
-        let (cause, column) = (&cause[..cause.floor_char_boundary(200)], error.column());
-        format!("the line is not one JSON object: {cause} at column {column}")
-    })?;
+    let (Members(members), parsed) = Members::of(line);
     let keys: Vec<&str> = members.iter().map(|(key, _)| &*key.0).collect();
     let fields = Field::of_all(&keys);
     let name_at = match &fields {
@@ -58,6 +59,7 @@ pub(super) fn read(
         Err(_) => keys.iter().position(|&key| key == "object"),
     };
     *name = name_at.and_then(|at| Some(scalar(members[at].1).ok()?.into_owned()));
+    parsed.map_err(|error| explain(&error, line))?;
     let fields = fields.map_err(|[a, b]| format!("{} repeats {}", quoted(b), quoted(a)))?;
     if name.is_none() {
         return Err(r#"the object has no name; give it one, as in "object": "logo.png""#.into());
@@ -65,10 +67,14 @@ pub(super) fn read(
     let mut object = Object::default();
     for ((key, (_, value)), field) in keys.iter().zip(&members).zip(fields) {
         match field {
-            None => ignore(key),
+            None => input.ignore(key),
+            Some(Field::Size) if value.get() == "null" => {
+                input.note("a size of null is taken as 1")
+            }
             Some(_) if value.get() == "null" => {}
             Some(field) => {
-                set(&mut object, field, value, names).map_err(|why| format!("{key}: {why}"))?;
+                set(&mut object, field, value, names, input)
+                    .map_err(|why| format!("{key}: {why}"))?;
             }
         }
     }
@@ -78,13 +84,39 @@ pub(super) fn read(
     }
 }
 
-fn set(object: &mut Object, field: Field, value: &RawValue, names: &Names) -> Result<(), String> {
+fn explain(error: &serde_json::Error, line: &str) -> String {
+    let (cause, column) = (error.to_string(), error.column());
+    let rest = line.get(column.saturating_sub(1)..).unwrap_or_default();
+    // Python writes these, though JSON has no such numbers.
+    if let Some(word) = ["NaN", "Infinity"].iter().find(|&x| rest.starts_with(x)) {
+        return format!("{word} at column {column} is not a finite number");
+    }
+    let cause = cause.rsplit_once(" at line ").map_or(&*cause, |x| x.0);
+    let cause = &cause[..cause.floor_char_boundary(200)];
+    format!("the line is not one JSON object: {cause} at column {column}")
+}
+
+fn set(
+    object: &mut Object,
+    field: Field,
+    value: &RawValue,
+    names: &Names,
+    input: &mut Input,
+) -> Result<(), String> {
     match field {
         Field::Name => Ok(()),
         Field::Reads | Field::Writes => {
-            let Members(members) = serde_json::from_str(value.get())
-                .map_err(|_| unexpected(value, r#"a number for each site, as in {"oslo": 90}"#))?;
-            for (Key(name), value) in members.into_iter().filter(|(_, x)| x.get() != "null") {
+            let (Members(members), Ok(())) = Members::of(value.get()) else {
+                return Err(unexpected(
+                    value,
+                    r#"a number for each site, as in {"oslo": 90}"#,
+                ));
+            };
+            for (Key(name), value) in members {
+                if value.get() == "null" {
+                    input.note("reads and writes of null are taken as 0");
+                    continue;
+                }
                 let amount = scalar(value).and_then(|text| number(&text));
                 let amount = amount.map_err(|why| format!("site {}: {why}", quoted(&name)))?;
                 object.demand_mut(field).push((site(&name, names)?, amount));

@@ -140,7 +140,7 @@ impl Objects {
         Ok(line.map(|line| {
             let (mut name, number) = (None, line.number);
             let object = input.decode(line, false).and_then(|(_, text)| {
-                let object = json::read(&text, names, &mut name, |field| input.ignore(field));
+                let object = json::read(&text, names, &mut name, input);
                 object.map_err(|cause| input.invalid(number, cause))
             });
             Entry {

@@ -82,12 +82,8 @@ impl Table {
         let data = sample.rows.get(data..).unwrap_or_default();
         let is_demand = |field| matches!(field, Some(Field::Reads | Field::Writes));
         let holds_demand = |&key: &usize| {
-            is_demand(
-                layout
-                    .header
-                    .get(key)
-                    .and_then(|x| Some(Field::named(x)?.0)),
-            )
+            let top = sample.rows.get(layout.first_row);
+            is_demand(top.and_then(|row| Some(Field::named(row.cell(key))?.0)))
         };
         let is_table = data.iter().any(|row| is_number(row.cell(keys[1] + 1)));
         if keys[0] == keys[1] || keys.iter().any(holds_demand) {

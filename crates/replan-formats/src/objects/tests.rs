@@ -87,6 +87,8 @@ fn a_bad_object_names_its_line_and_cause_and_reading_goes_on() {
     let in_json = [
         ("oops", "not one JSON object"),
         (r#"{"object": "x", "reads": {"1": 2"#, "column 32"),
+        (r#"{"object": "x", "size": NaN}"#, "NaN at column 25"),
+        (r#"{"object": "x"} {"object": "z"}"#, "trailing"),
         (r#"{"reads": {}}"#, "no name"),
         (r#"{"object": "x", "reads": {"Malmo": 1}}"#, "Malmö"),
         (
@@ -121,6 +123,10 @@ fn a_bad_object_names_its_line_and_cause_and_reading_goes_on() {
             error.starts_with("objects, line 2:") && error.contains(cause),
             "{error}"
         );
+        assert_eq!(
+            entries[0].name.is_some(),
+            text.contains("\"x\"") || text.contains("\nx,")
+        );
         assert!(entries.len() == 2 && entries[1].object.is_ok(), "{text}");
     }
 }
@@ -133,12 +139,16 @@ fn a_file_that_cannot_give_right_answers_is_refused() {
     assert!(fatal("object,site,hits\nx,1,3\n").contains("no column of reads"));
     assert!(fatal("object,site,reads\nx,1,1\n\"y,1,1\n").contains("line 3: a quote"));
     assert!(fatal("[{\"object\": \"x\"}]").contains("one object on each line"));
+    assert!(
+        fatal("object,reads,writes,size,min\nx,9,0,1\nx,4,0,1\n").contains("none for the site")
+    );
     assert!(fatal("#\n").contains("no column"));
 }
 
 #[test]
 fn what_is_ignored_or_added_up_is_said_once() {
     for (text, said) in [
+        (r#"{"object": 1, "size": null}"#.into(), "taken as 1"),
         (
             "{\"object\": 1, \"raeds\": {}}\n".repeat(3),
             "\"raeds\" is ignored",
