@@ -111,9 +111,11 @@ fn draw(state: State, started: Instant) {
 }
 
 fn describe(progress: &Progress) -> String {
-    let (stage, bound) = (progress.stage, progress.lower_bound);
+    let count = progress.count.map(|count| format!("count {count}: "));
+    let stage = format!("{}{}", count.unwrap_or_default(), progress.stage);
+    let bound = progress.lower_bound;
     match progress.best_cost.filter(|best| !best.is_zero()) {
-        None => stage.to_string(),
+        None => stage,
         Some(best) => {
             let gap = 100.0 * best.saturating_sub(bound).to_f64() / best.to_f64();
             format!(

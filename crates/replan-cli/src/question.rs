@@ -39,11 +39,11 @@ pub struct Question {
     pub decomposition: Option<Arc<TreeDecomposition>>,
 }
 
-/// What a replica count that the input file itself asks for means to a command.
+/// Which command asks.
 #[derive(Clone, Copy, PartialEq)]
-pub enum FileCount {
-    Exactly,
-    AtMost,
+pub enum Search {
+    Solve,
+    Sweep,
 }
 
 impl QuestionArgs {
@@ -51,20 +51,28 @@ impl QuestionArgs {
     pub fn answer<T>(
         &self,
         context: &Context,
-        file_count: FileCount,
+        kind: Search,
         search: fn(&Problem, &Options) -> Result<T, SolveError>,
     ) -> Result<(Question, T)> {
         let mut paths = self.input.paths();
         paths.extend(self.search.decomposition.as_deref());
         self.output.check(&paths)?;
         let progress = ProgressLine::start(context);
-        let read = || self.read(context, file_count);
+        let read = || self.read(context, kind);
         let question = watchdog::guard(context, &self.search, &paths, read)?;
 
         let mut options = self.search.options(context, question.problem.network())?;
         let sites = question.problem.network().site_count();
-        let for_output = OUTPUT_TIME_PER_SITE * sites as u32 * self.output.count();
-        options.time_limit = (options.time_limit).map(|left| left - for_output.min(left / 2));
+        options.time_limit = options.time_limit.map(|left| {
+            let once = OUTPUT_TIME_PER_SITE * sites as u32;
+            // Printing a count takes a small share of the time that finding it does.
+            let for_counts = if kind == Search::Sweep {
+                (left / 8).min(once * 100)
+            } else {
+                Duration::ZERO
+            };
+            left - (once * self.output.count() + for_counts).min(left / 2)
+        });
         let for_output = sites * OUTPUT_BYTES_PER_SITE;
         options.memory_limit = (options.memory_limit).map(|left| left - for_output.min(left / 4));
         options.progress = progress.as_ref().map(ProgressLine::callback);
@@ -80,18 +88,14 @@ impl QuestionArgs {
         Ok((question, answer))
     }
 
-    fn read(&self, context: &Context, file_count: FileCount) -> Result<Question> {
+    fn read(&self, context: &Context, kind: Search) -> Result<Question> {
         let mut input = self.input.read(context)?;
         let mut limits = self.limits.limits(input.network.names())?;
         if let Some(count) = input.replica_count.filter(|_| !self.limits.limits_count()) {
-            let flag = match file_count {
-                FileCount::Exactly => "--exactly",
-                FileCount::AtMost => "--max",
-            };
-            limits.min = if file_count == FileCount::Exactly {
-                count
-            } else {
-                1
+            let flag;
+            (flag, limits.min) = match kind {
+                Search::Solve => ("--exactly", count),
+                Search::Sweep => ("--max", 1),
             };
             limits.max = Some(count);
             let assumption = format!(

@@ -11,8 +11,10 @@ function drawChart(page, chosen, choose) {
   const chart = byId("chart");
   const [left, top, right, bottom] = [48, 32, chart.clientWidth - 2, chart.clientHeight - 22];
   const totals = page.counts.filter((count) => count.cost).map((count) => count.cost[3][0]);
-  const highest = Math.max(...totals, page.today?.[3][0] ?? 0) || 1;
-  const y = (cost) => bottom - ((bottom - top) * cost) / highest;
+  // A few very dear counts are cut short, so that they do not flatten the rest.
+  const ceiling = 3 * totals.sort((a, b) => a - b)[totals.length >> 1] || Infinity;
+  const highest = Math.max(Math.min(totals.at(-1), ceiling), page.today?.[3][0] ?? 0) || 1;
+  const y = (cost) => bottom - (bottom - top) * Math.min(cost / highest, 1);
   const power = 10 ** Math.floor(Math.log10(highest / 4));
   const step = power * [1, 2, 5, 10].find((times) => highest / (power * times) <= 5);
   const ticks = Array.from({ length: Math.floor(highest / step) + 1 }, (_, at) => at * step);
@@ -48,7 +50,7 @@ function drawChart(page, chosen, choose) {
     };
     return svg("g", attributes,
       svg("rect", { class: "slot", x: middle - slot / 2, width: slot, y: 1, height: bottom + 20, rx: 4 }), stack,
-      roomy ? text(y(sum) - 5, value, cheapest) : !count.cost && text(bottom - 5, "×"),
+      text(y(sum) - 5, (count.cost?.[3][0] > highest ? "↑" : "") + (roomy ? value : count.cost ? "" : "×"), cheapest),
       cheapest && text(y(sum) - (roomy ? 18 : 5), "▼ cheapest", true),
       (at - page.cheapest) % labelEvery === 0 && text(bottom + 15, count.count, at === chosen));
   });

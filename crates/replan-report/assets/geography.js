@@ -1,8 +1,9 @@
 // From coordinates to the plane of the map, where y points down.
 
-function mercator(longitude, latitude) {
-  const radians = (Math.max(-84, Math.min(84, latitude)) * Math.PI) / 180;
-  return [longitude, (-Math.asinh(Math.tan(radians)) * 180) / Math.PI];
+/** Miller's projection: familiar shapes, without Mercator's swollen north. */
+function miller(longitude, latitude) {
+  const radians = (0.8 * Math.max(-90, Math.min(90, latitude)) * Math.PI) / 180;
+  return [longitude, (-Math.asinh(Math.tan(radians)) * 1.25 * 180) / Math.PI];
 }
 
 /** Each dot's place. The world is cut where the network has its widest gap, not always at 180°. */
@@ -15,7 +16,7 @@ function project(page) {
     const gap = longitude - longitudes[at - 1];
     if (gap > widest) [west, widest] = [longitude, gap];
   });
-  return points.map(([longitude, latitude]) => mercator(longitude < west ? longitude + 360 : longitude, latitude));
+  return points.map(([longitude, latitude]) => miller(longitude < west ? longitude + 360 : longitude, latitude));
 }
 
 /** The land's rings. A number is in base 32, low digit first, with 32 added to all digits but the last; odd is negative. */
@@ -30,7 +31,7 @@ function decodeLand(text) {
       weight *= 32;
       if (digit >= 32) continue;
       at[axis] += value % 2 ? -(value + 1) / 2 : value / 2;
-      if (axis === 1) ring.push(mercator(at[0] / 50, at[1] / 50));
+      if (axis === 1) ring.push(miller(at[0] / 50, at[1] / 50));
       [value, weight, axis] = [0, 1, 1 - axis];
     }
     return ring;

@@ -27,9 +27,10 @@ class NetworkMap {
     }
     const demands = page.dots.map((dot) => dot.reads + dot.writes);
     const most = Math.max(...demands) || 1;
-    const largest = Math.max(4.5, Math.min(13, 120 / Math.sqrt(page.dots.length)));
+    const largest = Math.max(5.5, Math.min(13, 100 / Math.sqrt(page.dots.length)));
+    this.mostGrowth = Math.max(1, 11 / largest);
     const alike = demands.every((demand) => demand === demands[0]);
-    this.radii = demands.map((demand) => largest * (alike ? 0.6 : 0.36 + 0.64 * Math.sqrt(demand / most)));
+    this.radii = demands.map((demand) => largest * (alike ? 0.6 : 0.4 + 0.6 * Math.sqrt(demand / most)));
     this.byDemand = demands.map((_, dot) => dot).sort((a, b) => demands[b] - demands[a]);
     this.ruler = document.createElement("canvas").getContext("2d");
     this.labelWidths = new Map();
@@ -70,21 +71,26 @@ class NetworkMap {
       path(map.tree, { class: "casing", "stroke-width": treeWidth * 1.8 }),
       path(map.tree, { class: "tree", "stroke-width": treeWidth }));
 
-    const replicaRadius = map.replicas.length > 60 ? 5.5 : map.replicas.length > 25 ? 8 : 10;
+    const replicaRadius = map.replicas.length > 60 ? 5.5 : map.replicas.length > 26 ? 7 : map.replicas.length > 15 ? 8.5 : 10.5;
     this.replicaAt = new Map(map.replicas.map((replica, position) => [replica.dot, position]).reverse());
-    const item = (dot, owner, radius, element) => ({ dot, owner, radius, element });
+    const item = (dot, owner, size, element) => ({ dot, owner, size, element });
     const sites = this.byDemand.filter((dot) => !this.replicaAt.has(dot)).map((dot) => {
       const mark = marks[map.owners[dot]] ?? UNSERVED;
       return item(dot, map.owners[dot], this.radii[dot], svg("path", { class: "dot", d: mark.shape(this.radii[dot]), fill: mark.colour }));
     });
     const replicas = [...this.replicaAt].sort((a, b) => b[1] - a[1]).map(([dot, position]) => {
       const radius = Math.max(replicaRadius, this.radii[dot] + 1);
-      return item(dot, position, radius, replicaMark(marks[position], position, radius));
+      return item(dot, position, radius, replicaMark(marks[position], letter(position, map.replicas.length), radius));
     });
     const removed = map.removed.map((dot) =>
       item(dot, map.owners[dot], this.radii[dot] + 6, svg("circle", { class: "removed", r: this.radii[dot] + 6 })));
     this.items = [...sites, ...removed, ...replicas];
     this.labelOrder = [...replicas.reverse(), ...removed, ...sites];
+    this.treeNeighbours = dots.map(() => []);
+    for (const [a, b] of map.tree) {
+      this.treeNeighbours[a].push(b);
+      this.treeNeighbours[b].push(a);
+    }
     this.labels = svg("g");
     this.element.replaceChildren(this.lines, svg("g", {}, this.items.map(({ element }) => element)), this.labels);
     this.place();
@@ -124,9 +130,12 @@ class NetworkMap {
   place() {
     if (!this.map) return;
     this.lines.setAttribute("transform", `translate(${this.view.origin}) scale(${this.view.scale})`);
+    // The small marks of a crowded map grow as zooming makes room for them.
+    const growth = Math.max(1, Math.min(this.mostGrowth, (this.view.scale / this.fitted) ** 0.4));
     for (const item of this.items) {
       item.at = this.onScreen(item.dot);
-      item.element.setAttribute("transform", `translate(${item.at})`);
+      item.radius = item.size * growth;
+      item.element.setAttribute("transform", `translate(${item.at}) scale(${growth})`);
     }
     this.placeLabels();
   }
@@ -147,13 +156,14 @@ class NetworkMap {
     const box = ({ at: [x, y], radius }) => [x - radius, y - radius, x + radius, y + radius];
     const visible = this.labelOrder.filter((item) => inside(box(item)));
     const isReplica = (item) => this.replicaAt.has(item.dot);
-    const [allMarks, taken] = [visible.map(box), visible.filter(isReplica).map(box)];
+    const [allMarks, replicaMarks] = [visible.map(box), visible.filter(isReplica).map(box)];
+    const taken = [...replicaMarks];
     const crowded = visible.length > 160;
     const [labels, named] = [[], new Set()];
     for (const item of visible) {
       const strong = isReplica(item);
       const wanted = strong || this.map.removed.includes(item.dot) || !(crowded || this.page.summary);
-      if (labels.length >= (crowded ? MOST_LABELS / 2 : MOST_LABELS) || !wanted || named.has(item.dot)) continue;
+      if (labels.length >= (visible.length > MOST_LABELS ? MOST_LABELS / 2 : MOST_LABELS) || !wanted || named.has(item.dot)) continue;
       const letters = [...(strong ? this.map.replicas[item.owner] : this.page.dots[item.dot]).name[0]];
       const text = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : letters.join("");
       const [width, half, [x, y], gap] = [this.labelWidth(text, strong), strong ? 8 : 6.5, item.at, item.radius * 1.2 + 3];
@@ -161,7 +171,14 @@ class NetworkMap {
         .map(([left, middle]) => [left, middle - half, left + width, middle + half])
         .filter((spot) => inside(spot) && !taken.some((other) => meet(spot, other)));
       const covered = (spot) => allMarks.filter((other) => meet(spot, other)).length;
-      const [spot] = spots.sort((a, b) => covered(a) - covered(b));
+      // A name should neither hide the write tree nor seem to belong to the replica beside it.
+      const leaving = this.treeNeighbours[item.dot].map((other) => {
+        const [dx, dy] = this.onScreen(other).map((to, axis) => to - item.at[axis]);
+        return [dx, dy].map((step, axis) => item.at[axis] + (step * (gap + 10)) / (Math.hypot(dx, dy) || 1));
+      });
+      const cost = (spot) => covered(spot) + 2 * leaving.filter((point) => meet(spot, [...point, ...point])).length
+        + 3 * replicaMarks.filter((other) => meet([spot[0] - 9, spot[1], spot[2] + 9, spot[3]], other) && !meet(other, [x, y, x, y])).length;
+      const [spot] = spots.sort((a, b) => cost(a) - cost(b));
       if (!spot || (!strong && covered(spot) > 0)) continue;
       taken.push([spot[0] - 4, spot[1], spot[2] + 4, spot[3]]);
       named.add(item.dot);
@@ -184,7 +201,7 @@ class NetworkMap {
     const replica = this.map.replicas[item.owner];
     const own = [["Reads", number(dot.reads)], ["Writes", number(dot.writes)]];
     if (this.replicaAt.has(item.dot)) {
-      showTip(event, `Replica ${item.owner + 1}: ${fullName(replica.name)}`, [
+      showTip(event, `Replica at ${fullName(replica.name)}`, [
         ["Sites served", number(replica.sites)], ["Reads served", replica.reads[1]], ["Writes taken", replica.writes[1]],
         ["Storage price", replica.storage[1]], ["If lost", replica.loss?.[1] ?? "outage"]]);
     } else if (this.page.summary) {

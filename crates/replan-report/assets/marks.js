@@ -41,9 +41,12 @@ function chooseMarks(map, links) {
   return choose(COLOURS).map(([colour, ink], replica) => ({ colour, ink, shape: shapes[replica] }));
 }
 
-/** A replica's outlined mark, with its number if there is room. */
-function replicaMark(mark, position, radius) {
-  const text = radius >= 8 && position < 99 && svg("text", { fill: mark.ink }, position + 1);
+/** Letters tie the map to the table, while they go round. Numbers would be taken for site ids. */
+const letter = (position, count) => (count <= 26 ? String.fromCharCode(65 + position) : "");
+
+/** A replica's outlined mark. */
+function replicaMark(mark, tag, radius) {
+  const text = tag && svg("text", { fill: mark.ink }, tag);
   return svg("g", { class: "replica" }, svg("path", { d: mark.shape(radius), fill: mark.colour }), text);
 }
 

@@ -9,8 +9,8 @@ function showHeadline(page, count) {
   const extra = count.cost && count.cost[3][0] - best.cost[3][0];
   const percent = (100 * extra) / best.cost[3][0];
   const share = Number.isFinite(percent) ? ` (${percent.toLocaleString("en", { maximumSignificantDigits: 3 })}%)` : "";
-  const comparison = count === best ? "The cheapest of the counts." : `${number(extra ?? 0)}${share} more than the cheapest, which has ${counted(best.count, "replica")}.`;
-  put("remark", present([page.sweep && count.cost && comparison, count.remark]).join(" "));
+  const comparison = count === best ? "The cheapest number of replicas." : `${number(extra ?? 0)}${share} more than the cheapest, which has ${counted(best.count, "replica")}.`;
+  put("remark", present([page.sweep && count.cost && comparison, count.remark, count === best && page.doubt]).join(" "));
   const proven = page.sweep ? "✓ Proven optimal for this count" : "✓ Proven optimal";
   const statuses = { proven, open: "! Not proven optimal", given: "Priced as given, not optimised", infeasible: "Infeasible", unknown: "None found" };
   put("status", statuses[count.status]);
@@ -32,7 +32,7 @@ function showCosts(page, count) {
     html("td", { class: "soft" }, page.today ? page.today[at][1] : total > 0 && `${Math.round((100 * count.cost[at][0]) / total)}%`));
   const heading = page.today && html("thead", {}, html("tr", {}, ["", "This plan", "Today"].map((text) => html("th", {}, text))));
   put("costs", heading, html("tbody", {}, [...PARTS, "total"].map(row)));
-  put("distances", terms([["Mean", count.mean], ["Worst", count.worst]]));
+  put("distances", "Read distance: mean ", html("strong", {}, count.mean), ", worst ", html("strong", {}, count.worst));
 
   const { moves } = count;
   byId("moves").hidden = !moves;
@@ -45,32 +45,30 @@ function showCosts(page, count) {
 
 function showContext(page) {
   put("about", `${page.title} · ${page.about}`);
-  byId("limits").hidden = page.limits.length === 0;
-  put("limits", html("h2", {}, "Limits"), list(page.limits));
+  put("map-notes", page.notes.join(" "));
   put("assumptions", html("h2", {}, "Assumptions about the input"),
     page.assumptions.length > 0 ? list(page.assumptions) : html("p", { class: "soft" }, "None: every length and workload figure was given."),
-    page.notes.length > 0 && [html("h2", {}, "Notes"), list(page.notes)]);
+    page.limits.length > 0 && [html("h2", {}, "Limits"), list(page.limits)]);
   put("footer", "Made by replan. Costs and distances are in the units of the input.",
     page.positions === "degrees" && " Coastlines: Natural Earth.");
   const plain = { colour: "#8795a4", ink: "#fff", shape: SHAPES[0] };
   const line = (kind, width) => icon(20, svg("path", { class: kind, d: "M-9 0h18", "stroke-width": width }));
   const entry = (picture, text) => html("span", {}, picture, text);
   put("map-key",
-    entry(icon(18, replicaMark(plain, 0, 8)), "Replica"),
+    entry(icon(18, replicaMark(plain, "", 7)), "Replica"),
     entry(icon(12, svg("path", { d: plain.shape(4.5), fill: plain.colour })),
-      `${page.summary ? "Group of sites" : "Site"}: its replica's shape and colour, sized by demand`),
+      `${page.summary ? "Group of sites" : "Site"}: marked as its replica, sized by demand`),
     !page.direct && entry(line("tree", 3), "Write tree"),
     entry(line("link", 1.2), "Link"),
     page.counts[page.cheapest].moves && entry(icon(18, svg("circle", { class: "removed", r: 7 })), "Replica to remove"));
 }
 
 const COLUMNS = [
-  { title: "Replica", key: (replica) => replica.name[0] },
-  { title: "Sites served", key: (replica) => replica.sites, text: (replica) => number(replica.sites) },
-  { title: "Reads", key: (replica) => replica.reads[0], text: (replica) => replica.reads[1] },
-  { title: "Writes", key: (replica) => replica.writes[0], text: (replica) => replica.writes[1] },
-  { title: "Storage price", key: (replica) => replica.storage[0], text: (replica) => replica.storage[1] },
-  { title: "Cost if lost", key: (replica) => replica.loss?.[0] ?? Number.MAX_VALUE, text: (replica) => replica.loss?.[1] ?? "outage" },
+  { title: "Replica", help: "Where it is", key: (replica) => replica.name[0] },
+  { title: "Sites", help: "The sites that it serves", key: (replica) => replica.sites, text: (replica) => number(replica.sites) },
+  { title: "Reads", help: "The reads of its sites", key: (replica) => replica.reads[0], text: (replica) => replica.reads[1] },
+  { title: "Writes", help: "The writes of its sites", key: (replica) => replica.writes[0], text: (replica) => replica.writes[1] },
+  { title: "If lost", help: "How the total cost changes without it", key: (replica) => replica.loss?.[0] ?? Number.MAX_VALUE, text: (replica) => replica.loss?.[1] ?? "outage" },
 ];
 
 class ReplicaTable {
@@ -78,14 +76,14 @@ class ReplicaTable {
     this.networkMap = networkMap;
     this.order = null;
     this.body = html("tbody");
-    this.headings = COLUMNS.map((column) => html("th", {}, html("button", { onclick: () => this.sortBy(column) }, column.title)));
+    this.headings = COLUMNS.map((column) => html("th", {}, html("button", { title: column.help, onclick: () => this.sortBy(column) }, column.title)));
     put("replicas", html("thead", {}, html("tr", {}, this.headings)), this.body);
   }
 
   show(count, marks) {
     const { replicas } = count.map;
-    const listed = replicas.length < count.count ? `The ${replicas.length} busiest of ${number(count.count)}. ` : "";
-    put("replicas-note", `${listed}Cost if lost: how the total changes with the other replicas alone.`);
+    const listed = `The ${replicas.length} busiest of ${number(count.count)}`;
+    put("replicas-note", replicas.length < count.count ? listed : "If lost: the change in cost without it");
     this.rows = replicas.map((replica, position) => {
       const [name, id] = replica.name;
       const attributes = {
@@ -95,7 +93,7 @@ class ReplicaTable {
         onclick: () => this.choose(position),
         onkeydown: (event) => event.key === "Enter" && this.choose(position),
       };
-      const first = html("td", { title: fullName(replica.name) }, icon(22, replicaMark(marks[position], position, 8.5)), html("bdi", {}, name),
+      const first = html("td", { title: fullName(replica.name) }, icon(22, replicaMark(marks[position], letter(position, replicas.length), 8.5)), html("bdi", {}, name),
         id !== null && html("span", { class: "soft" }, ` (${id})`), replica.added && html("span", { class: "tag" }, "new"));
       return { replica, element: html("tr", attributes, first, COLUMNS.slice(1).map((column) => html("td", {}, column.text(replica)))) };
     });

@@ -66,6 +66,8 @@ pub struct Progress {
     pub best_cost: Option<Decimal>,
     /// No placement costs less.
     pub lower_bound: Decimal,
+    /// In a sweep, the replica count that these figures are for.
+    pub count: Option<usize>,
 }
 
 /// Called from any thread, often, whenever the [`Progress`] may have changed. It must be quick.

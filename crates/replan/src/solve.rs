@@ -62,6 +62,7 @@ fn solve_within(
                 stage,
                 best_cost,
                 lower_bound: problem.cost_value(bound),
+                count: None,
             });
         }
     };

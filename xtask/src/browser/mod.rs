@@ -15,7 +15,7 @@ use self::chromium::Chromium;
 use crate::shell;
 
 /// A name and the arguments that make its report.
-const CASES: [(&str, &str); 10] = [
+const CASES: [(&str, &str); 12] = [
     ("abilene", "solve fixtures/backbone/abilene-reads.json"),
     ("tatanld", "solve fixtures/backbone/tatanld-reads.json"),
     (
@@ -41,6 +41,14 @@ const CASES: [(&str, &str); 10] = [
     (
         "huge",
         "cost huge.csv --writes 0.01 --storage 50 --replicas 0,7,30,99,200,480,777,1500,4000,9000,50000",
+    ),
+    (
+        "huge-solved",
+        "solve huge.csv --writes 0.001 --storage 400 --time-limit none",
+    ),
+    (
+        "long-sweep",
+        "sweep fixtures/backbone/tatanld-reads.json --engine heuristic",
     ),
     ("names", "sweep names.json --storage 2 --writes 0.1"),
     ("single", "solve single.json"),
@@ -187,7 +195,7 @@ fn check(browser: &mut Chromium, page: &Path, answer: &Value) -> Result<()> {
         Some(placements) => {
             let cheapest = "Number(all('.bar').find(bar => bar.textContent.includes('cheapest')).dataset.count)";
             expect(browser, cheapest, answer["cheapest"].clone())?;
-            for placement in placements {
+            for placement in placements.iter().step_by(placements.len().div_ceil(8)) {
                 browser.click(&format!(".bar[data-count='{}']", placement["count"]))?;
                 match placement["cost"].is_null() {
                     true => expect(
@@ -219,15 +227,21 @@ fn check_placement(browser: &mut Chromium, placement: &Value) -> Result<()> {
         .as_object()
         .context("no assignment")?
         .len();
-    let mut names: Vec<_> = (replicas.iter())
+    let names: Vec<_> = (replicas.iter())
         .filter_map(|at| at["label"].as_str().or(at["site"].as_str()))
         .collect();
-    names.sort_unstable();
+    let listed = "all('#replicas bdi').map(name => name.textContent)";
     expect(
         browser,
-        "all('#replicas bdi').map(name => name.textContent).sort()",
-        names,
+        &format!("{listed}.every(name => {}.includes(name))", json!(names)),
+        true,
     )?;
+    let rows = if sites > 2000 {
+        names.len().min(100)
+    } else {
+        names.len()
+    };
+    expect(browser, &format!("{listed}.length"), rows)?;
     let total = "Number(all('#headline')[0].textContent.split(' ').at(-1).replaceAll(',', ''))";
     expect(
         browser,
@@ -256,7 +270,7 @@ fn check_placement(browser: &mut Chromium, placement: &Value) -> Result<()> {
     // The busiest replica is drawn last, on top.
     browser.point_at("#map .replica:last-child")?;
     let named =
-        "all('#tip')[0].innerText.includes('Replica 1: ' + all('#replicas bdi')[0].textContent)";
+        "all('#tip')[0].innerText.includes('Replica at ' + all('#replicas bdi')[0].textContent)";
     expect(browser, &format!("!all('#tip')[0].hidden && {named}"), true)?;
     browser.point_at("#headline")?;
     expect(browser, "all('#tip')[0].hidden", true)

@@ -5,7 +5,7 @@ use replan::Solution;
 use replan_report::{Current, Report};
 
 use crate::context::Context;
-use crate::question::{FileCount, Question, QuestionArgs};
+use crate::question::{Question, QuestionArgs, Search};
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
@@ -26,7 +26,7 @@ pub struct Solve {
 impl Solve {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
-        let (question, mut solution) = args.answer(context, FileCount::Exactly, replan::solve)?;
+        let (question, mut solution) = args.answer(context, Search::Solve, replan::solve)?;
         keep_current_on_a_tie(&question, &mut solution);
         let report = Report::of_solution(&question.problem, &solution);
         args.output

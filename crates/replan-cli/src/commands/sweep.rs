@@ -4,7 +4,7 @@ use anyhow::Result;
 use replan_report::Report;
 
 use crate::context::Context;
-use crate::question::{FileCount, QuestionArgs};
+use crate::question::{QuestionArgs, Search};
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
@@ -26,7 +26,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
-        let (question, sweep) = args.answer(context, FileCount::AtMost, replan::sweep)?;
+        let (question, sweep) = args.answer(context, Search::Sweep, replan::sweep)?;
         if let [first, .., last] | [first @ last] = &sweep.counts[..]
             && (first.count..=last.count) != sweep.wanted
         {

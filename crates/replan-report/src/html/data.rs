@@ -11,7 +11,7 @@ use crate::report::Plan;
 use crate::{Current, Report, printable};
 
 /// The replicas that a summarised network's table lists.
-const MOST_REPLICAS: usize = 200;
+const MOST_REPLICAS: usize = 100;
 /// The sites that a list of moves names.
 const MOST_MOVES: usize = 40;
 /// A sweep has maps for the counts nearest the cheapest, until they hold this many dots and rows.
@@ -49,6 +49,8 @@ pub(super) struct Page {
     limits: Vec<String>,
     assumptions: Vec<String>,
     notes: Vec<String>,
+    /// Why the cheapest of a sweep might not be the cheapest of all.
+    doubt: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -120,7 +122,12 @@ struct Replica {
 
 impl Page {
     pub fn new(report: &Report, title: &str) -> Self {
-        let sketch = Sketch::new(report.problem.network());
+        let busiest = report
+            .plan
+            .busiest(MOST_REPLICAS)
+            .into_iter()
+            .map(|at| at.site);
+        let sketch = Sketch::new(report.problem.network(), busiest.collect());
         let graph = report.problem.graph();
         let (counts, cheapest) = counts(report, &sketch);
         let safe = |line: &String| printable(line).into_owned();
@@ -145,7 +152,8 @@ impl Page {
                 .map(safe)
                 .chain(report.rounding())
                 .collect(),
-            notes: notes(report, &sketch),
+            notes: notes(&sketch),
+            doubt: report.open_counts(),
             positions: sketch.positions,
             links: sketch.links,
         }
@@ -222,8 +230,8 @@ fn limits(report: &Report) -> Vec<String> {
 }
 
 /// What the picture leaves out or makes up.
-fn notes(report: &Report, sketch: &Sketch) -> Vec<String> {
-    let mut notes = Vec::from_iter(report.open_counts());
+fn notes(sketch: &Sketch) -> Vec<String> {
+    let mut notes = Vec::new();
     if sketch.is_summary() {
         notes.push(format!(
             "The map summarises the network as {} of neighbouring sites, each marked as the replica \

@@ -37,11 +37,12 @@ pub(super) struct Sketch {
 }
 
 impl Sketch {
-    pub fn new(network: &Network) -> Self {
+    /// If sites are grouped, each of `landmarks` leads a group.
+    pub fn new(network: &Network, landmarks: Vec<SiteId>) -> Self {
         let graph = network.graph();
         let (leaders, dot_of) = match graph.site_count() {
             count @ ..=MOST_SITES => (graph.sites().collect(), (0..count as u32).collect()),
-            _ => group(graph),
+            _ => group(graph, landmarks),
         };
         let mut links: Vec<_> = (graph.links())
             .filter_map(|link| {
@@ -97,12 +98,12 @@ pub(super) fn pair(a: u32, b: u32) -> Option<[u32; 2]> {
     (a != b).then(|| [a.min(b), a.max(b)])
 }
 
-/// Grows connected groups around sites drawn at random, always the same ones.
-fn group(graph: &Graph) -> (Vec<SiteId>, Vec<u32>) {
+/// Grows connected groups around `leaders` and sites drawn at random, always the same ones.
+fn group(graph: &Graph, mut leaders: Vec<SiteId>) -> (Vec<SiteId>, Vec<u32>) {
     const NONE: u32 = u32::MAX;
     let mut rng = fastrand::Rng::with_seed(1);
     let draw = |_| SiteId::new(rng.u32(..graph.site_count() as u32) as usize);
-    let mut leaders: Vec<SiteId> = (0..GROUPS).map(draw).collect();
+    leaders.extend((leaders.len()..GROUPS).map(draw));
     leaders.sort_unstable();
     leaders.dedup();
     let mut dot_of = vec![NONE; graph.site_count()];

@@ -1,0 +1,160 @@
+//! The cheapest placement at each replica count.
+//!
+//! One search over all counts comes first. It settles the cheapest count, bounds every other count
+//! from below, and leaves the distances and the width behind for their searches.
+
+mod chains;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use replan_model::{Budget, Decimal, Problem, Stop};
+
+use crate::{Engine, Options, Service, Solution, SolveError, solve, width};
+
+/// What a count's answer holds for each site, and for each replica with its link of the write tree.
+const BYTES_PER_SITE: usize = 32;
+const BYTES_PER_REPLICA: usize = 200;
+
+/// The best placement at each of a range of replica counts.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// Consecutive counts in ascending order, at least one of which has a placement.
+    pub counts: Vec<SweepCount>,
+    /// The counts that were wanted. If all their answers would not fit in the memory limit,
+    /// `counts` has only those around the cheapest.
+    pub wanted: RangeInclusive<usize>,
+    /// No allowed placement costs less, whatever its count.
+    pub lower_bound: Decimal,
+}
+
+/// The answer for one replica count.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SweepCount {
+    /// The number of replicas.
+    pub count: usize,
+    /// The best placement with its figures, or why there is none.
+    pub result: Result<(Solution, Service), SolveError>,
+}
+
+impl Sweep {
+    /// The cheapest placement of all; of equals, the one with the fewest replicas.
+    pub fn cheapest(&self) -> &(Solution, Service) {
+        let found = self.counts.iter().filter_map(|at| at.result.as_ref().ok());
+        let cheapest = found.min_by_key(|(solution, _)| solution.placement.cost.total);
+        cheapest.expect("a sweep has a placement")
+    }
+}
+
+/// Finds the cheapest placement for each count that the limits allow; with no `max`, up to a little
+/// past the cheapest count. The time and memory limits are for the whole sweep. It fails only if
+/// no count has a placement.
+///
+/// ```
+/// use replan::{Graph, Limits, Network, Options, Problem, Workload};
+///
+/// let path = Network::from_graph(&Graph::unweighted(4, [(0, 1), (1, 2), (2, 3)])?)?;
+/// let workload = Workload::uniform(4, 2.into(), 0.into(), 3.into());
+/// let problem = Problem::new(&path, &workload, &Limits::default())?;
+/// let sweep = replan::sweep(&problem, &Options::default())?;
+/// assert_eq!(sweep.counts.len(), 4);
+/// assert_eq!(sweep.cheapest().0.placement.replicas.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn sweep(problem: &Problem, options: &Options) -> Result<Sweep, SolveError> {
+    // A pool of its own, since each thread is taken up until the counts run out.
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0));
+    let pool = (threads.build())
+        .map_err(|error| SolveError::InvalidOptions(format!("cannot start threads: {error}")))?;
+    let mut options = options.clone();
+    options.threads = None;
+    pool.install(|| sweep_in_pool(problem, options))
+}
+
+fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, SolveError> {
+    let started = Instant::now();
+    let mut budget = Budget::default();
+    budget.deadline = (options.time_limit).and_then(|limit| started.checked_add(limit));
+    budget.interrupt = options.interrupt.clone();
+    budget.memory = options.memory_limit;
+    if options.engine == Engine::Dp && options.decomposition.is_none() {
+        options.decomposition = width::decompose(problem.graph(), &budget)
+            .ok()
+            .map(Arc::new);
+    }
+    let overall = solve_overall(problem, &options, &budget)?;
+    options.known_width = overall.width;
+
+    let (limits, sites) = (problem.limits(), problem.network().site_count());
+    let cheapest = overall.placement.replicas.len();
+    let last = (limits.max).unwrap_or(cheapest + (cheapest / 4).clamp(3, 10));
+    let candidates = sites - limits.forbidden.len();
+    let wanted = limits.min..=last.min(candidates);
+    let bytes_per_count = sites * BYTES_PER_SITE + wanted.end() * BYTES_PER_REPLICA;
+    let fitting = (options.memory_limit).map_or(usize::MAX, |bytes| bytes / 2 / bytes_per_count);
+    let range = around(cheapest, &wanted, fitting.max(1));
+    let held = range.clone().count() * bytes_per_count;
+    budget.memory = options.memory_limit.map(|bytes| bytes.saturating_sub(held));
+
+    let covers_all = range == (limits.min..=limits.max.unwrap_or(sites).min(candidates));
+    let floor = overall.lower_bound;
+    let counts = chains::search_counts(
+        problem,
+        &options,
+        budget,
+        range,
+        (overall, started.elapsed()),
+    );
+    for count in &counts {
+        if let Err(bug @ SolveError::Internal(_)) = &count.result {
+            return Err(bug.clone());
+        }
+    }
+    let bounds = counts.iter().filter_map(|at| match &at.result {
+        Ok((solution, _)) => Some(solution.lower_bound),
+        Err(SolveError::Infeasible(_)) => None,
+        Err(_) => Some(floor),
+    });
+    let lower_bound = bounds.min().filter(|_| covers_all).unwrap_or(floor);
+    Ok(Sweep {
+        counts,
+        wanted,
+        lower_bound,
+    })
+}
+
+/// The search over all counts at once. It gets a share of the time, unless it needs more to find
+/// any placement.
+fn solve_overall(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Solution, SolveError> {
+    let mut options = options.clone();
+    if problem.limits().max != Some(problem.limits().min) {
+        options.time_limit = time_left(budget).map(|left| left / 4);
+    }
+    match solve(problem, &options) {
+        Err(SolveError::Stopped(Stop::TimeLimit)) if budget.check().is_ok() => {
+            options.time_limit = time_left(budget);
+            solve(problem, &options)
+        }
+        result => result,
+    }
+}
+
+fn time_left(budget: &Budget) -> Option<Duration> {
+    (budget.deadline).map(|deadline| deadline.saturating_duration_since(Instant::now()))
+}
+
+/// At most `length` consecutive counts of `range`, with `centre` as near their middle as can be.
+fn around(centre: usize, range: &RangeInclusive<usize>, length: usize) -> RangeInclusive<usize> {
+    let length = length.min(range.clone().count());
+    let first = (centre.saturating_sub(length / 2)).clamp(*range.start(), range.end() + 1 - length);
+    first..=first + length - 1
+}
