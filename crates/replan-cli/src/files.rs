@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use same_file::Handle;
 
 /// Refuses, before any work is done, an output that is an input or another output, or that
 /// cannot be written.
@@ -19,7 +20,8 @@ pub fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
         if let Some(input) = inputs.iter().find(|input| is_same(input, output)) {
             bail!("will not write {shown} over the input {}", input.display());
         }
-        let twice = outputs[..at].iter().any(|other| is_same(other, output));
+        let twice = outputs[..at].iter().any(|other| is_same(other, output))
+            || is_open_as(Handle::stdout(), output);
         ensure!(!twice, "{shown} is named for two outputs");
         temporary_beside(&resolve(output)).with_context(|| format!("cannot write {shown}"))?;
     }
@@ -58,11 +60,13 @@ fn is_stream(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
+fn is_open_as(stream: io::Result<Handle>, path: &Path) -> bool {
+    stream.is_ok_and(|stream| Handle::from_path(path).is_ok_and(|file| file == stream))
+}
+
 fn is_same(other: &Path, output: &Path) -> bool {
-    use same_file::Handle;
     if other == "-" {
-        let handles = Handle::stdin().ok().zip(Handle::from_path(output).ok());
-        return handles.is_some_and(|(stdin, output)| stdin == output);
+        return is_open_as(Handle::stdin(), output);
     }
     // Opening a pipe to compare it would wait for its writer.
     !is_stream(other)

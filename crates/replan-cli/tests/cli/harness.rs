@@ -91,3 +91,10 @@ impl Run {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error} in {self:#?}"))
     }
 }
+
+/// The path Oslo, Bern, Cork, with links of length 2 and 3.
+pub const PATH: (&str, &str) = ("links.csv", "from,to,length\noslo,bern,2\nbern,cork,3\n");
+/// The network of the guide.
+pub const EXAMPLE: &str = "fixtures/examples/links.csv --sites fixtures/examples/sites.csv";
+/// A network that no search proves within seconds.
+pub const HARD: &str = "fixtures/continent/eurasia-nosc-writes.json";

@@ -2,7 +2,11 @@
 
 mod batch;
 mod decompose;
+mod docs;
 mod harness;
+mod outputs;
 mod prepare;
+mod process;
 mod resume;
+mod solve;
 mod usage;
