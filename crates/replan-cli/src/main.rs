@@ -18,7 +18,7 @@ use std::time::Instant;
 
 use clap::Parser;
 
-use crate::commands::Command;
+use crate::commands::{Command, Solve};
 use crate::context::{Context, GlobalArgs};
 use crate::status::Status;
 
@@ -44,9 +44,31 @@ struct Cli {
     global: GlobalArgs,
 }
 
+/// The arguments after `solve`.
+#[derive(Parser)]
+struct SolveAlone {
+    #[command(flatten)]
+    solve: Solve,
+    #[command(flatten)]
+    global: GlobalArgs,
+}
+
+/// Defining every command's flags takes longer than solving a small network, so a good `solve`
+/// skips the others. Help and every error come from the full definition.
+fn parse() -> Cli {
+    let mut arguments = std::env::args_os().skip(1).peekable();
+    if arguments.peek().is_some_and(|first| first == "solve")
+        && let Ok(SolveAlone { solve, global }) = SolveAlone::try_parse_from(arguments)
+    {
+        let command = Command::Solve(solve);
+        return Cli { command, global };
+    }
+    Cli::parse()
+}
+
 fn main() -> ExitCode {
     let started = Instant::now();
-    let cli = Cli::parse();
+    let cli = parse();
     trace::show(cli.global.verbose, started);
     let context = Context::new(started, &cli.global);
     let status = cli.command.run(&context);

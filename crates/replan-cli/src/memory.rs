@@ -26,8 +26,8 @@ pub fn left_for_search(limit: Option<usize>, threads: Option<usize>) -> usize {
         (free - (threads.unwrap_or(1) * ADDRESSES_PER_THREAD).min(free / 2)) / 3 * 2
     });
     let machine = kibibytes(&read("/proc/meminfo"), "MemAvailable:");
-    let group = group_limit(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup"));
-    let free = [machine, group.map(|cap| cap.saturating_sub(held))];
+    let group = free_in_groups(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup"));
+    let free = [machine, group];
     let safe = free.into_iter().flatten().map(|free| free / 4 * 3);
     (safe.chain(addresses)).fold(wanted.saturating_sub(held), usize::min)
 }
@@ -37,21 +37,29 @@ pub fn held() -> Option<usize> {
     kibibytes(&read("/proc/self/status"), "VmRSS:")
 }
 
-/// The tightest limit of the control groups that `membership` lists, and of their ancestors.
-fn group_limit(membership: &str, root: &Path) -> Option<usize> {
+/// The least that is free in the control groups that `membership` lists, and in their ancestors.
+/// Other processes in a group count; its file cache, which the kernel can drop, does not.
+fn free_in_groups(membership: &str, root: &Path) -> Option<usize> {
+    /// The first version of control groups writes "no limit" as a number above this.
+    const UNLIMITED: u64 = 1 << 60;
     let groups = membership.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
         match controllers {
-            "" => Some(("", group, "memory.max")),
-            "memory" => Some(("memory", group, "memory.limit_in_bytes")),
+            "" => Some(("", group, "memory.max", "anon ")),
+            "memory" => Some(("memory", group, "memory.limit_in_bytes", "total_rss ")),
             _ => None,
         }
     });
-    let limits = groups.flat_map(|(mount, group, file)| {
-        let limit = move |group| number_after(&read(root.join(mount).join(group).join(file)), "");
-        Path::new(group).ancestors().filter_map(limit)
+    let free = groups.flat_map(|(mount, group, limit_file, used_key)| {
+        Path::new(group).ancestors().filter_map(move |group| {
+            let folder = root.join(mount).join(group);
+            let limit = number_after(&read(folder.join(limit_file)), "");
+            let limit = limit.filter(|&limit| (limit as u64) < UNLIMITED)?;
+            let used = number_after(&read(folder.join("memory.stat")), used_key);
+            Some(limit.saturating_sub(used.unwrap_or(0)))
+        })
     });
-    limits.min()
+    free.min()
 }
 
 /// The start of a file, in one call; nothing if it cannot be read.
@@ -80,14 +88,15 @@ mod tests {
         for (file, limit) in [
             ("jobs/a/memory.max", "max"),
             ("jobs/memory.max", "5000"),
+            ("jobs/memory.stat", "anon 1000\nfile 3000\n"),
             ("memory/old/memory.limit_in_bytes", "700"),
         ] {
             let path = root.path().join(file);
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, limit).unwrap();
         }
-        let limit = |membership| group_limit(membership, root.path());
-        assert_eq!(limit("0::/jobs/a\n"), Some(5000));
+        let limit = |membership| free_in_groups(membership, root.path());
+        assert_eq!(limit("0::/jobs/a\n"), Some(4000));
         assert_eq!(limit("3:cpu:/jobs\n2:memory:/old\n"), Some(700));
         assert_eq!(limit("0::/\n"), None);
     }

@@ -13,7 +13,7 @@ use crate::status::Status;
 const EXAMPLES: &str = "\
 Examples:
   replan cost links.csv --sites sites.csv --replicas London,Madrid
-  replan cost links.csv --sites sites.csv --replicas Paris,Vienna --current London --report plan.html";
+  replan cost links.csv --sites sites.csv --replicas Paris,Vienna --current London";
 
 /// Price a given placement
 #[derive(clap::Args)]

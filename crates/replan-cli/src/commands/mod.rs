@@ -13,12 +13,13 @@ mod validate;
 
 use anyhow::Result;
 
+pub use self::solve::Solve;
 use crate::context::Context;
 use crate::status::Status;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Solve(solve::Solve),
+    Solve(Solve),
     Cost(cost::Cost),
     Sweep(sweep::Sweep),
     Inspect(inspect::Inspect),
