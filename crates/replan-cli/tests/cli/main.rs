@@ -4,6 +4,7 @@ mod batch;
 mod decompose;
 mod docs;
 mod harness;
+mod input;
 mod outputs;
 mod prepare;
 mod process;

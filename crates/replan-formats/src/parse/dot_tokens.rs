@@ -136,7 +136,10 @@ impl<'a> Tokens<'a> {
             }
             bytes => {
                 let word = &rest[..word_length(bytes)];
-                if matches!(word, "" | "-") {
+                // Graphviz reads `leaf-01` as two nodes, which nobody means either.
+                let is_cut =
+                    matches!(bytes[word.len()..], [b'-', next, ..] if next.is_ascii_alphanumeric());
+                if word.is_empty() || is_cut {
                     return Err(self.expected("a name; put quotes around one with punctuation"));
                 }
                 let keyword = KEYWORDS
@@ -198,7 +201,7 @@ impl<'a> Tokens<'a> {
 /// The length of a name or a numeral. Graphviz would split `10.0.0.1` or `5ms` in two with a
 /// warning, which nobody means, so they stay whole.
 fn word_length(bytes: &[u8]) -> usize {
-    let sign = usize::from(bytes.first() == Some(&b'-'));
+    let sign = usize::from(matches!(bytes, [b'-', b'0'..=b'9' | b'.', ..]));
     let is_numeral = matches!(bytes.get(sign), Some(b'0'..=b'9' | b'.'));
     let is_part = |at: &usize| match bytes[*at..] {
         [b'-' | b'+', b'0'..=b'9', ..] => is_numeral && matches!(bytes[*at - 1], b'e' | b'E'),
