@@ -7,7 +7,7 @@
 `solver_seconds` in the output is the time inside HiGHS alone, which favours the peer.
 """
 
-# mypy: disable-error-code="import-not-found, import-untyped"
+# mypy: disable-error-code="import-not-found, import-untyped, no-untyped-call"
 
 import argparse
 import json
@@ -16,10 +16,9 @@ from collections.abc import Iterable
 
 import highspy
 import numpy as np
+from model import Array, Instance, cost, load
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
-from model import Array, Instance, cost, load
 
 INF = highspy.kHighsInf
 SCALE = 10**6  # max-flow wants integer capacities

@@ -5,7 +5,9 @@ use std::collections::BinaryHeap;
 
 use replan_graph::{Graph, Length, SiteId};
 use replan_model::{Candidate, Instance, Role};
-use replan_paths::{Cells, UNREACHABLE, nearest_sources, single_source};
+use replan_paths::{UNREACHABLE, nearest_sources, single_source};
+
+use super::renumber::breadth_first;
 
 /// The greedy cover may scan the network this many times before it settles for nearest sites.
 const COVER_SCANS: usize = 12;
@@ -31,12 +33,7 @@ pub(super) fn first_replicas(instance: &Instance) -> Option<Vec<SiteId>> {
         cover(instance, &allowed, &mut replicas)?;
     }
     if replicas.is_empty() {
-        let from_centre = single_source(graph, centre(instance));
-        let demand: i64 = instance.demand.iter().sum();
-        let estimate = |site: &&SiteId| {
-            instance.price[site.index()] + demand / 2 * from_centre.distance(**site)
-        };
-        replicas.extend(allowed.iter().min_by_key(estimate));
+        replicas.extend(single_replica(instance));
     }
     if replicas.len() < instance.min {
         fill(instance, allowed, &mut replicas);
@@ -44,25 +41,38 @@ pub(super) fn first_replicas(instance: &Instance) -> Option<Vec<SiteId>> {
     Some(replicas)
 }
 
-/// The site that splits the demand evenly in a shortest-path tree.
+/// The allowed site with the least price, counting the way there from the centre for half the demand.
+fn single_replica(instance: &Instance) -> Option<SiteId> {
+    let (centre, rate) = (centre(instance), instance.demand.iter().sum::<i64>() / 2);
+    let is_allowed = |site: &SiteId| instance.role[site.index()] != Role::Forbidden;
+    let radius = match is_allowed(&centre) && rate > 0 {
+        true => instance.price[centre.index()] / rate,
+        false => UNREACHABLE,
+    };
+    let mut ball = Flood::new(instance.graph());
+    ball.spread(&[centre], radius);
+    let estimate = |v: &SiteId| instance.price[v.index()] + rate * ball.distance[v.index()];
+    ball.reached
+        .iter()
+        .copied()
+        .filter(is_allowed)
+        .min_by_key(estimate)
+}
+
+/// The site that splits the demand evenly in a breadth-first tree.
 fn centre(instance: &Instance) -> SiteId {
     let graph = instance.graph();
     let busiest = graph.sites().max_by_key(|v| instance.demand[v.index()]);
-    let root = busiest.unwrap_or_default();
-    let tree = single_source(graph, root);
-    let mut deepest_first: Vec<SiteId> = graph.sites().collect();
-    deepest_first.sort_by_cached_key(|&site| Reverse(tree.hops(site)));
-    let total: i64 = instance.demand.iter().sum();
-    let mut load = instance.demand.clone();
-    for site in deepest_first {
-        match tree.next_hop(site) {
-            Some(next) if load[site.index()] <= total / 2 => {
-                load[next.index()] += load[site.index()];
-            }
-            _ => return site,
+    let order = breadth_first(graph, busiest.unwrap_or_default());
+    let mut load: Vec<i64> = (order.iter().map(|(v, _)| instance.demand[v.index()])).collect();
+    let half = load.iter().sum::<i64>() / 2;
+    for (at, &(site, parent)) in order.iter().enumerate().skip(1).rev() {
+        if load[at] > half {
+            return site;
         }
+        load[parent] += load[at];
     }
-    root
+    order[0].0
 }
 
 /// Adds the cheapest-looking sites until there are `min`.
@@ -87,7 +97,7 @@ fn cover(instance: &Instance, allowed: &[SiteId], replicas: &mut Vec<SiteId>) ->
         return None;
     }
     let longest = limited.iter().map(|&site| reach(site)).max()?;
-    let from_centre: Cells = single_source(graph, centre(instance));
+    let from_centre = single_source(graph, centre(instance));
     limited.sort_by_cached_key(|&site| reach(site) - from_centre.distance(site));
 
     let (mut served, mut ball) = (Flood::new(graph), Flood::new(graph));

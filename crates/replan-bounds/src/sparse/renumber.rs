@@ -56,11 +56,11 @@ fn translate(sites: &[SiteId], ids: &[SiteId]) -> Vec<SiteId> {
     sites
 }
 
-fn preorder(graph: &Graph) -> Vec<SiteId> {
+/// The sites in breadth-first order from `root`, each with its parent's position.
+pub(super) fn breadth_first(graph: &Graph, root: SiteId) -> Vec<(SiteId, usize)> {
     let mut is_seen = vec![false; graph.site_count()];
-    is_seen[0] = true;
-    // Each site with its parent's position.
-    let mut order = vec![(SiteId::new(0), 0)];
+    is_seen[root.index()] = true;
+    let mut order = vec![(root, 0)];
     for at in 0..graph.site_count() {
         for &head in graph.neighbours(order[at].0) {
             if !std::mem::replace(&mut is_seen[head.index()], true) {
@@ -68,6 +68,11 @@ fn preorder(graph: &Graph) -> Vec<SiteId> {
             }
         }
     }
+    order
+}
+
+fn preorder(graph: &Graph) -> Vec<SiteId> {
+    let order = breadth_first(graph, SiteId::new(0));
     let mut sizes = vec![1; order.len()];
     for (at, &(_, parent)) in order.iter().enumerate().skip(1).rev() {
         sizes[parent] += sizes[at];

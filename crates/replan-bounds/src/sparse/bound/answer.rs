@@ -1,7 +1,6 @@
 //! What is left once the clients have named their prices: which sites to open and how to join them.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 use replan_graph::SiteId;
 use replan_model::{Instance, Role, Stop};
@@ -9,6 +8,7 @@ use replan_model::{Instance, Role, Stop};
 use super::balls::{Balls, Payment, Presence};
 use super::layout::{Layout, Unit};
 use super::prizes::PrizeTree;
+use super::subtree::good_subtree;
 use crate::sparse::meter::Meter;
 
 pub(super) struct Answer<'a> {
@@ -125,7 +125,7 @@ impl<'a> Answer<'a> {
             }
         }
         bound += i128::from(tree.bound(meter)?);
-        for (site, arc) in subtree(tree, layout, meter)? {
+        for (site, arc) in good_subtree(tree, layout, meter)? {
             self.presence[layout.site_item(site)][0] = 1;
             for (_, arc) in layout.arcs_into(site) {
                 self.presence[arc][0] += 1;
@@ -142,45 +142,4 @@ impl<'a> Answer<'a> {
         }
         Ok(bound)
     }
-}
-
-/// The most profitable part of a tree of the arcs that the ascent made free: each site with the arc
-/// from its parent.
-fn subtree(
-    tree: &PrizeTree,
-    layout: &Layout,
-    meter: &mut Meter,
-) -> Result<Vec<(SiteId, Option<usize>)>, Stop> {
-    let mut is_reached = vec![false; tree.prizes.len()];
-    // Each site in the order of Prim's algorithm, with its parent's position and its arc.
-    let mut order: Vec<(SiteId, usize, usize)> = Vec::new();
-    let mut heap = BinaryHeap::from([Reverse((0, tree.root, 0, 0))]);
-    while let Some(Reverse((_, site, parent, arc))) = heap.pop() {
-        if std::mem::replace(&mut is_reached[site.index()], true) {
-            continue;
-        }
-        for (head, back) in layout.arcs_into(site) {
-            if tree.reduced[back ^ 1] == 0 && !is_reached[head.index()] {
-                let cost = tree.link_costs[back / 2] - tree.prizes[head.index()];
-                heap.push(Reverse((cost, head, order.len(), back ^ 1)));
-            }
-        }
-        order.push((site, parent, arc));
-        meter.spend(1)?;
-    }
-    let mut profit: Vec<i64> = (order.iter().map(|(site, ..)| tree.prizes[site.index()])).collect();
-    for (at, &(_, parent, arc)) in order.iter().enumerate().skip(1).rev() {
-        profit[parent] += (profit[at] - tree.link_costs[arc / 2]).max(0);
-    }
-    let top = (0..order.len()).max_by_key(|&at| profit[at]).unwrap_or(0);
-    let mut is_kept = vec![false; order.len()];
-    is_kept[top] = true;
-    let mut kept = vec![(order[top].0, None)];
-    for (at, &(site, parent, arc)) in order.iter().enumerate().skip(top + 1) {
-        if is_kept[parent] && profit[at] > tree.link_costs[arc / 2] {
-            is_kept[at] = true;
-            kept.push((site, Some(arc)));
-        }
-    }
-    Ok(kept)
 }

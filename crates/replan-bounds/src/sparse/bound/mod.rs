@@ -22,12 +22,13 @@ mod groups;
 mod layout;
 mod prizes;
 mod relaxation;
+mod subtree;
 #[cfg(test)]
 mod tests;
 
 use replan_graph::SiteId;
 use replan_model::{Budget, Candidate, Cost, Instance, Stop};
-use replan_paths::nearest_sources;
+use replan_paths::{Cells, nearest_sources};
 
 use super::meter::Meter;
 use balls::Balls;
@@ -51,6 +52,8 @@ const SPLIT: f64 = 4.0;
 const PATIENCE: u32 = 8;
 const FINAL_PATIENCE: u32 = 30;
 const NOTABLE: f64 = 0.02;
+/// A share of the cost that is not worth more steps.
+const NEGLIGIBLE: f64 = 2e-5;
 
 pub(super) struct Bound<'a> {
     relaxation: Relaxation<'a>,
@@ -85,10 +88,11 @@ impl<'a> Bound<'a> {
         budget.check_memory(fixed + entry * 2 * (sites + links))?;
         u32::try_from(layout.item_count()).map_err(|_| Stop::MemoryLimit)?;
         let spare = budget.memory.map_or(usize::MAX, |memory| memory - fixed);
-        let group_size = first_group_size(instance, best);
+        let cells = nearest_sources(instance.graph(), &best.replicas);
+        let group_size = first_group_size(instance, &cells);
         budget.check()?;
         Ok(Self {
-            relaxation: Relaxation::new(instance, layout, best),
+            relaxation: Relaxation::new(instance, layout, best, &cells),
             meter: Meter::new(budget),
             value: 0,
             group_size,
@@ -144,7 +148,8 @@ impl<'a> Bound<'a> {
     /// Shortens the step when the bound stalls, and splits the groups when the step is short.
     fn steer(&mut self, bound: Cost, cost: Cost) {
         let gap = (cost - bound) as f64;
-        let is_notable = bound.saturating_sub(self.record) as f64 > NOTABLE * gap;
+        let is_notable = bound.saturating_sub(self.record) as f64
+            > (NOTABLE * gap).max(NEGLIGIBLE * cost as f64);
         if is_notable {
             (self.record, self.stalled) = (bound, 0);
         }
@@ -179,8 +184,7 @@ impl<'a> Bound<'a> {
 }
 
 /// A size at which the balls take about as long to read as the rest of a step takes.
-fn first_group_size(instance: &Instance, best: &Candidate) -> usize {
-    let cells = nearest_sources(instance.graph(), &best.replicas);
+fn first_group_size(instance: &Instance, cells: &Cells) -> usize {
     let mut sizes = vec![0usize; instance.site_count()];
     let sources = instance.graph().sites().filter_map(|v| cells.source(v));
     sources.for_each(|source| sizes[source.index()] += 1);

@@ -36,10 +36,14 @@ pub(super) struct Relaxation<'a> {
 }
 
 impl<'a> Relaxation<'a> {
-    /// Starts from small radii in the proportions that `best` suggests.
-    pub fn new(instance: &'a Instance, layout: &'a Layout<'a>, best: &Candidate) -> Self {
+    /// Starts from small radii in the proportions that `best`, with its `cells`, suggests.
+    pub fn new(
+        instance: &'a Instance,
+        layout: &'a Layout<'a>,
+        best: &Candidate,
+        cells: &Cells,
+    ) -> Self {
         let graph = instance.graph();
-        let cells = nearest_sources(graph, &best.replicas);
         let access = |site: SiteId| instance.demand[site.index()] * cells.distance(site);
         let access = graph.sites().map(access).sum::<Cost>() as f64;
         let storage = best.replicas.iter().map(|v| instance.price[v.index()]);

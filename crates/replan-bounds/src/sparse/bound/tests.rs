@@ -66,7 +66,8 @@ fn any_radii_and_any_groups_give_a_true_bound() {
             continue;
         };
         let (layout, mut meter) = (Layout::new(instance.graph()), Meter::new(&budget));
-        let mut relaxation = Relaxation::new(&instance, &layout, &placements[0]);
+        let cells = replan_paths::nearest_sources(instance.graph(), &placements[0].replicas);
+        let mut relaxation = Relaxation::new(&instance, &layout, &placements[0], &cells);
         let mut highest = 0;
         for size in [4, 2, 1, 3, 1] {
             let guide = &placements[rng.usize(..placements.len())];

@@ -26,7 +26,9 @@ const WARM: f64 = 0.01;
 const COLDEST: f64 = 0.0005;
 /// The search ends after this many cycles in a row that each gained less than [`SLIGHT`].
 const PATIENCE: u32 = 4;
-const SLIGHT: f64 = 5e-5;
+const SLIGHT: f64 = 1e-4;
+/// A cycle of more steps, which is several seconds, counts as two of those.
+const LONG_CYCLE: u64 = 20_000_000;
 /// Steps for each site between two exact pricings, which keeps them to a small share of the time.
 const PRICING_INTERVAL: u64 = 24;
 
@@ -47,6 +49,7 @@ pub(super) struct Search<'a> {
 struct Cycle {
     number: u32,
     moves: u64,
+    first_step: u64,
     hottest: f64,
     best_at_start: Option<Cost>,
 }
@@ -140,6 +143,7 @@ impl<'a> Search<'a> {
     }
 
     fn begin_cycle(&mut self) -> Result<(), Stop> {
+        self.cycle.first_step = self.meter.steps();
         self.cycle.best_at_start = self.best.as_ref().map(|best| best.cost);
         let is_due = self.cycle.number.is_multiple_of(2) || self.has_last_suggestion;
         let suggestion = self.suggestion.take_if(|_| is_due);
@@ -160,7 +164,12 @@ impl<'a> Search<'a> {
             let gain = |before| (before - best.cost) as f64 > SLIGHT * best.cost as f64;
             self.cycle.best_at_start.is_none_or(gain)
         });
-        self.idle_cycles = if has_gained { 0 } else { self.idle_cycles + 1 };
+        let weight = 1 + u32::from(self.meter.steps() - self.cycle.first_step > LONG_CYCLE);
+        self.idle_cycles = if has_gained {
+            0
+        } else {
+            self.idle_cycles + weight
+        };
         tracing::trace!(
             "sparse search: cycle {} from heat {} ends at {} with {} replicas",
             self.cycle.number,
