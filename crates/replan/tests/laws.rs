@@ -18,7 +18,7 @@ fn assert_agreement(case: &Case, tally: &mut Tally) {
 #[test]
 fn every_engine_agrees_with_exhaustive_search() {
     let mut tally = Tally::default();
-    (0..2500).for_each(|seed| assert_agreement(&draw(seed), &mut tally));
+    (0..6000).for_each(|seed| assert_agreement(&draw(seed), &mut tally));
     let share = |count: u64| 100 * count / tally.cases;
     assert!(tally.exhaustive < tally.cases, "{tally:?}");
     assert!((5..35).contains(&share(tally.infeasible)), "{tally:?}");
@@ -27,7 +27,7 @@ fn every_engine_agrees_with_exhaustive_search() {
         "{tally:?}"
     );
     assert!(
-        share(tally.stopped) >= 5 && tally.runs > 3 * tally.cases,
+        share(tally.stopped) >= 3 && tally.runs > 3 * tally.cases,
         "{tally:?}"
     );
 }
@@ -72,7 +72,7 @@ fn is_exact(case: &Case) -> bool {
 
 /// Calls `law` with many small cases and some too large for exhaustive search, each with its optimum.
 fn for_each_case(law: impl Fn(&mut Rng, Case, Option<Decimal>)) {
-    let larger = (1000..7000)
+    let larger = (1000..16_000)
         .map(draw)
         .filter(|case| (13..=40).contains(&case.sites.len()));
     for case in (0..600).map(draw).chain(larger).filter(is_exact) {

@@ -9,12 +9,12 @@ use super::case::{Case, Site};
 /// Most cases suit exhaustive search; a few are large enough for the paths that only size opens.
 pub fn draw(seed: u64) -> Case {
     let rng = &mut Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29));
-    let count = match rng.u32(..4000) {
+    let count = match rng.u32(..10_000) {
         0 => rng.usize(64..=200),
-        1..=40 => rng.usize(13..=40),
-        41..=140 => rng.usize(11..=12),
-        141..=540 => rng.usize(1..=3),
-        _ => rng.usize(4..=10),
+        1..=30 => rng.usize(13..=40),
+        31..=400 => rng.usize(10..=12),
+        401..=1400 => rng.usize(1..=3),
+        _ => rng.usize(4..=9),
     };
     let mut case = Case {
         seed,

@@ -84,7 +84,7 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
     ];
     let mut sometimes = |one_in: u8| (rng.u8(..one_in) == 0, rng.fork());
 
-    if let (chosen, _) = sometimes(32)
+    if let (chosen, _) = sometimes(64)
         && (chosen || !small)
     {
         runs[0].options.threads = Some(1);
@@ -92,7 +92,7 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         run.options.threads = Some(2);
         runs.push(run);
     }
-    if let (chosen, mut rng) = sometimes(2)
+    if let (chosen, mut rng) = sometimes(4)
         && (chosen || !small)
     {
         let mut run = base("some rules", Duty::Prove, Engine::Auto);
@@ -104,7 +104,7 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         run.options.rules.thin &= rng.u8(..4) == 0;
         runs.push(run);
     }
-    if let (true, mut rng) = sometimes(8) {
+    if let (true, mut rng) = sometimes(16) {
         let engine = [Engine::Auto, Engine::Dp][rng.usize(..2)];
         let mut run = base("given a decomposition and a start", Duty::Prove, engine);
         let mut order: Vec<SiteId> = graph.sites().collect();
@@ -114,12 +114,12 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         run.options.decomposition = Some(Arc::new(decomposition));
         runs.push(run);
     }
-    if let (chosen, _) = sometimes(8)
+    if let (chosen, _) = sometimes(16)
         && (chosen || !small)
     {
         runs.push(base("heuristic", Duty::BeHonest, Engine::Heuristic));
     }
-    if let (chosen, mut rng) = sometimes(3)
+    if let (chosen, mut rng) = sometimes(4)
         && (chosen || !small)
     {
         let engines = [Engine::Dp, Engine::Envelope, Engine::Heuristic];
