@@ -8,6 +8,7 @@ mod dist;
 mod install;
 mod shell;
 mod spark;
+mod stress;
 
 use clap::Parser;
 
@@ -28,6 +29,8 @@ enum Task {
     InstallCheck,
     /// Run the Spark job on this machine, and compare it with a plain batch run
     Spark,
+    /// Compare every engine with exhaustive search on seeded cases
+    Stress(stress::Stress),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -39,5 +42,6 @@ fn main() -> anyhow::Result<()> {
         Task::Dist(task) => task.run(),
         Task::InstallCheck => install::check(),
         Task::Spark => spark::check(),
+        Task::Stress(task) => task.run(),
     }
 }
