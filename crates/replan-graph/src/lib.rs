@@ -17,7 +17,9 @@ mod convert;
 pub mod generate;
 mod graph;
 mod names;
+mod trees;
 
 pub use components::Components;
 pub use graph::{Graph, GraphError, Length, Link, MAX_PATH_LENGTH, SiteId};
 pub use names::{NameError, Names, nearest_names};
+pub use trees::HangingTrees;

@@ -49,34 +49,57 @@ pub fn nearest_sources(graph: &Graph, sources: &[SiteId]) -> Cells {
         next: site,
     };
     let mut routes = vec![at(SiteId::default(), UNREACHABLE); graph.site_count()];
-    let mut heap = BinaryHeap::new();
     for &source in sources {
         routes[source.index()] = at(source, 0);
-        heap.push(Reverse((0, 0, source)));
     }
+    // A queue over a million sites misses the cache at every step, so hanging trees are swept instead.
+    let trees = graph.hanging_trees();
+    for link in &trees.links {
+        relax(&mut routes, link.a, link.b, link.length);
+    }
+    let key = |routes: &[Route], site: SiteId| {
+        let route = &routes[site.index()];
+        Reverse((route.distance, route.hops, site))
+    };
+    let is_start =
+        |site: &SiteId| trees.in_core[site.index()] && routes[site.index()].distance < UNREACHABLE;
+    let mut heap: BinaryHeap<_> = graph
+        .sites()
+        .filter(is_start)
+        .map(|site| key(&routes, site))
+        .collect();
     // Hops rise along every link, so all of a site's offers arrive before it leaves the heap.
-    while let Some(Reverse((distance, hops, site))) = heap.pop() {
-        let settled = routes[site.index()];
-        if (distance, hops) != (settled.distance, settled.hops) {
+    while let Some(popped @ Reverse((_, _, site))) = heap.pop() {
+        if popped != key(&routes, site) {
             continue;
         }
         for (head, length) in graph.arcs(site) {
-            let offer = Route {
-                distance: distance + length,
-                hops: hops + 1,
-                source: settled.source,
-                next: site,
-            };
-            let held = &mut routes[head.index()];
-            if offer < *held {
-                if (offer.distance, offer.hops) != (held.distance, held.hops) {
-                    heap.push(Reverse((offer.distance, offer.hops, head)));
-                }
-                *held = offer;
+            if trees.in_core[head.index()] && relax(&mut routes, site, head, length) {
+                heap.push(key(&routes, head));
             }
         }
     }
+    for link in trees.links.iter().rev() {
+        relax(&mut routes, link.b, link.a, link.length);
+    }
     Cells { routes }
+}
+
+/// Offers `head` the route of its neighbour `tail`, and says whether that is shorter or has fewer hops.
+#[inline]
+fn relax(routes: &mut [Route], tail: SiteId, head: SiteId, length: Length) -> bool {
+    let from = routes[tail.index()];
+    let offer = Route {
+        distance: from.distance + length,
+        hops: from.hops + 1,
+        source: from.source,
+        next: tail,
+    };
+    if from.distance >= UNREACHABLE || offer >= routes[head.index()] {
+        return false;
+    }
+    let held = std::mem::replace(&mut routes[head.index()], offer);
+    (offer.distance, offer.hops) != (held.distance, held.hops)
 }
 
 impl Cells {

@@ -225,3 +225,48 @@ fn by_folding(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use replan_bounds::Rules;
+    use replan_model::testing::random_instance;
+
+    use super::*;
+
+    #[test]
+    fn folding_and_the_envelope_dp_agree_with_the_general_search() {
+        let search = Search::new(Budget::default(), Rules::ALL, 0.0, None);
+        let (mut thin, mut folded) = (0, 0);
+        for seed in 0..60 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let extra_links = [0, 2, 7][rng.usize(..3)];
+            let instance = &random_instance(&mut rng, 80, extra_links);
+            let task = Task {
+                instance,
+                start: &[],
+                decomposition: None,
+            };
+            let Some(outcome) = attempt(&task, &search) else {
+                continue;
+            };
+            *if outcome.width.is_some() {
+                &mut thin
+            } else {
+                &mut folded
+            } += 1;
+            let cost =
+                |outcome: &Outcome| (outcome.stopped, outcome.best.as_ref().map(|best| best.cost));
+            assert_eq!(
+                cost(&outcome),
+                cost(&engine::general(&task, &search)),
+                "seed {seed}"
+            );
+            let priced = outcome
+                .best
+                .clone()
+                .and_then(|best| instance.evaluate(best.replicas));
+            assert_eq!(priced, outcome.best, "seed {seed}");
+        }
+        assert!(thin > 15 && folded > 5, "{thin} {folded}");
+    }
+}

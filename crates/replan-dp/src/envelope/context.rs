@@ -29,7 +29,7 @@ pub(crate) fn value(cost: Cost, load: Cost, distance: Length) -> i128 {
 }
 
 #[inline]
-pub(super) fn add_capped(a: i64, b: i64) -> i64 {
+pub(crate) fn add_capped(a: i64, b: i64) -> i64 {
     (a + b).min(FAR)
 }
 

@@ -13,7 +13,7 @@ pub(crate) mod branch;
 pub(crate) mod context;
 pub(crate) mod count;
 mod forecast;
-mod hull;
+pub(crate) mod hull;
 mod outside;
 pub(crate) mod pass;
 mod piece;

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;
 
-use replan_graph::{Graph, Length, SiteId};
+use replan_graph::{Graph, HangingTrees, Length, Link, SiteId};
 use rustc_hash::FxHashMap;
 
 use super::context::{FAR, add_capped};
@@ -78,38 +78,27 @@ pub(crate) struct Planner<'a> {
     queue: Vec<u32>,
 }
 
-/// Removes leaves until none is left, and calls `visit(leaf, parent, length)` for each. Returns the
-/// degrees that remain. Of a tree one site stays, with degree 0.
-pub(crate) fn peel(graph: &Graph, mut visit: impl FnMut(SiteId, SiteId, Length)) -> Vec<u32> {
-    let mut degree: Vec<u32> = (graph.sites().map(|site| graph.arcs(site).len() as u32)).collect();
-    // Following the ids keeps memory access local on networks that are numbered from the centre.
-    for start in graph.sites().rev() {
-        let mut leaf = start;
-        while leaf >= start && degree[leaf.index()] == 1 {
-            let link = graph.arcs(leaf).find(|(head, _)| degree[head.index()] > 0);
-            let (parent, length) = link.expect("a leaf has a link");
-            degree[leaf.index()] = 0;
-            degree[parent.index()] -= 1;
-            visit(leaf, parent, length);
-            leaf = parent;
-        }
-    }
-    degree
-}
-
 impl<'a> Planner<'a> {
-    /// Plans the trees that hang on `graph`, and tells `visit` about their links as [`peel`] does.
-    pub fn new(graph: &'a Graph, mut visit: impl FnMut(SiteId, SiteId, Length)) -> Self {
+    /// Plans the `trees` that hang on `graph`.
+    pub fn new(graph: &'a Graph, trees: &HangingTrees) -> Self {
         let mut planner = Self {
             graph,
             nodes: Vec::new(),
             branches: vec![NONE; graph.site_count()],
-            degree: Vec::new(),
+            degree: graph
+                .sites()
+                .map(|site| graph.arcs(site).len() as u32)
+                .collect(),
             through: Vec::new(),
             first_piece: 0,
             queue: Vec::new(),
         };
-        planner.degree = peel(graph, |site, parent, length| {
+        for &Link {
+            a: site,
+            b: parent,
+            length,
+        } in &trees.links
+        {
             let branch = planner.branch(site);
             let lift = planner.node(
                 Step::Lift {
@@ -120,8 +109,9 @@ impl<'a> Planner<'a> {
                 [branch, NONE],
             );
             planner.attach(lift, parent);
-            visit(site, parent, length);
-        });
+            planner.degree[site.index()] = 0;
+            planner.degree[parent.index()] -= 1;
+        }
         planner.first_piece = planner.nodes.len();
         planner
     }
@@ -363,8 +353,10 @@ pub(crate) fn plan(graph: &Graph) -> Option<Vec<Step>> {
     if graph.link_count() > 2 * graph.site_count() {
         return None;
     }
-    let mut last = SiteId::new(0);
-    let mut planner = Planner::new(graph, |_, parent, _| last = parent);
+    let trees = graph.hanging_trees();
+    let last = trees.links.last().map_or(SiteId::new(0), |link| link.b);
+    let mut planner = Planner::new(graph, &trees);
+    drop(trees);
     let root = planner.reduce_core(last)?;
     Some(planner.program(&[root]))
 }

@@ -16,8 +16,7 @@ use replan_graph::{Graph, Length, Link, SiteId};
 use replan_model::{Cost, Instance, MAX_COST, Metric, Role};
 use replan_paths::{UNREACHABLE, nearest_sources};
 
-use super::roles::nearest_outside;
-use super::{Forest, Kernel, Purpose, TreeLink};
+use super::{Forest, Kernel, Purpose};
 
 /// A site with all that has collapsed into it.
 #[derive(Clone, Copy)]
@@ -34,14 +33,9 @@ pub(super) fn bytes_for(instance: &Instance) -> usize {
 }
 
 /// Lowers each site's `distance` to the least over its tree of a distance plus the way there.
-fn spread(links: &[TreeLink], mut distance: Vec<Length>) -> Vec<Length> {
-    let upward = links
-        .iter()
-        .map(|link| (link.site, link.parent, link.length));
-    let downward = links
-        .iter()
-        .rev()
-        .map(|link| (link.parent, link.site, link.length));
+fn spread(links: &[Link], mut distance: Vec<Length>) -> Vec<Length> {
+    let upward = links.iter().map(|link| (link.a, link.b, link.length));
+    let downward = links.iter().rev().map(|link| (link.b, link.a, link.length));
     for (from, to, length) in upward.chain(downward) {
         distance[to.index()] = distance[to.index()].min(distance[from.index()] + length);
     }
@@ -82,25 +76,25 @@ impl Lumps {
     }
 
     /// Collapses the site of `link` if it can, given bounds on its parent's distance to a replica.
-    fn collapse(&mut self, link: &TreeLink, nearest: Length, farthest: Length) {
-        let (lump, length) = (self.lumps[link.site.index()], link.length);
+    fn collapse(&mut self, link: &Link, nearest: Length, farthest: Length) {
+        let (lump, length) = (self.lumps[link.a.index()], link.length);
         match lump.pendant {
-            _ if lump.is_kept => self.lumps[link.parent.index()].is_kept = true,
+            _ if lump.is_kept => self.lumps[link.b.index()].is_kept = true,
             Some((distance, pendant)) if distance <= length + nearest => {
                 self.pay(lump.demand, distance);
-                self.hang((distance + length, pendant), link.parent);
+                self.hang((distance + length, pendant), link.b);
             }
             Some((distance, _)) if distance <= length + farthest => {
-                self.lumps[link.site.index()].is_kept = true;
-                self.lumps[link.parent.index()].is_kept = true;
+                self.lumps[link.a.index()].is_kept = true;
+                self.lumps[link.b.index()].is_kept = true;
             }
             pendant => {
-                self.send(lump.demand, length, link.parent);
+                self.send(lump.demand, length, link.b);
                 if let Some((distance, _)) = pendant {
-                    self.send(self.rate, distance + length, link.parent);
+                    self.send(self.rate, distance + length, link.b);
                 }
                 if lump.reach < UNREACHABLE {
-                    let reach = &mut self.lumps[link.parent.index()].reach;
+                    let reach = &mut self.lumps[link.b.index()].reach;
                     *reach = (*reach).min(lump.reach - length);
                 }
             }
@@ -118,8 +112,17 @@ pub(super) fn kernel(
     purpose: Purpose,
 ) -> Kernel {
     let graph = instance.graph();
+    let nearest_outside = |site| {
+        let core_links = graph
+            .arcs(site)
+            .filter(|(head, _)| forest.in_core[head.index()]);
+        core_links
+            .map(|(_, length)| length)
+            .min()
+            .unwrap_or(UNREACHABLE)
+    };
     let nearest = graph.sites().map(|site| match roles[site.index()] {
-        Role::Forbidden if forest.in_core[site.index()] => nearest_outside(instance, forest, site),
+        Role::Forbidden if forest.in_core[site.index()] => nearest_outside(site),
         Role::Forbidden => UNREACHABLE,
         _ => 0,
     });
@@ -145,11 +148,7 @@ pub(super) fn kernel(
         constant: 0,
     };
     for link in &forest.links {
-        lumps.collapse(
-            link,
-            nearest[link.parent.index()],
-            farthest[link.parent.index()],
-        );
+        lumps.collapse(link, nearest[link.b.index()], farthest[link.b.index()]);
     }
 
     let mut origin: Vec<SiteId> = graph

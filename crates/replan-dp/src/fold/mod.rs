@@ -1,34 +1,28 @@
 //! Folding the trees that hang on a network into the few sites of theirs that are still in doubt.
 //!
 //! The envelope dynamic program gives each tree a table, and some optimal placement uses one entry of
-//! each. So a site that is a replica in no entry can be forbidden, and one that is in all can be
+//! each, and only of those that fit its neighbours ([`ranges`]).
+//! So a site that is a replica in no entry can be forbidden, and one that is in all can be
 //! required ([`roles`]). Subtrees without a free site then collapse into their parents ([`collapse`]).
 //! What remains is an ordinary instance, which any engine can solve.
 
 mod collapse;
+mod ranges;
 mod roles;
 #[cfg(test)]
 mod tests;
 
-use replan_graph::{Length, SiteId};
+use replan_graph::{HangingTrees, Link, SiteId};
 use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
 
 use crate::envelope::context::Pricing;
 use crate::envelope::count::{self, Known, Priced};
 use crate::envelope::plan::{Planner, Step};
 
-/// A site of a hanging tree and its link toward the core.
-#[derive(Clone, Copy, Debug)]
-struct TreeLink {
-    site: SiteId,
-    parent: SiteId,
-    length: Length,
-}
-
 /// The trees that hang on a network.
 struct Forest {
-    /// Children before parents.
-    links: Vec<TreeLink>,
+    /// From each site `a` to its parent `b`, children before parents.
+    links: Vec<Link>,
     in_core: Vec<bool>,
     /// Finishes a table at each site of the core that has a tree.
     steps: Vec<Step>,
@@ -36,16 +30,10 @@ struct Forest {
 
 impl Forest {
     fn new(instance: &Instance) -> Self {
-        let (mut links, mut in_core) = (Vec::new(), vec![true; instance.site_count()]);
-        let planner = Planner::new(instance.graph(), |site, parent, length| {
-            links.push(TreeLink {
-                site,
-                parent,
-                length,
-            });
-            in_core[site.index()] = false;
-        });
-        let parents = links.iter().map(|link| link.parent);
+        let trees = instance.graph().hanging_trees();
+        let planner = Planner::new(instance.graph(), &trees);
+        let HangingTrees { links, in_core, .. } = trees;
+        let parents = links.iter().map(|link| link.b);
         let mut roots: Vec<SiteId> = parents.filter(|site| in_core[site.index()]).collect();
         roots.sort_unstable();
         roots.dedup();

@@ -1,14 +1,12 @@
 //! Which sites of the hanging trees are still in doubt.
 
-use replan_graph::{Length, SiteId};
-use replan_model::{Budget, Cost, Instance, Role, Stop};
+use replan_model::{Budget, Instance, Role, Stop};
 
 use super::Forest;
+use super::ranges::{Choices, narrow};
 use crate::EnvelopeError;
-use crate::envelope::branch::Branch;
-use crate::envelope::context::{Context, FAR, Meter, Pricing, Rules, value};
+use crate::envelope::context::{Context, Meter, Pricing, Rules};
 use crate::envelope::pass;
-use crate::envelope::trace::Trace;
 
 /// Roles that keep an optimal placement under `pricing`; `None` if some tree has no solution.
 pub(super) fn decide(
@@ -30,23 +28,19 @@ pub(super) fn decide(
         vec![0; instance.site_count()],
     );
     let mut sets = Vec::new();
-    for (root, table) in &tables {
+    let choices = |(root, table)| Choices::new(root, table, &cx);
+    let mut trees: Vec<Choices> = tables.into_iter().map(choices).collect();
+    narrow(&mut trees, forest, &cx);
+    for tree in &trees {
         let before = sets.len();
-        sets.extend(table.offers.iter().map(|offer| offer.trace));
-        let nearest = nearest_outside(instance, forest, *root);
-        sets.extend(served_from_outside(
-            table,
-            nearest,
-            instance.tree_rate,
-            pricing.slack.unwrap_or(0),
-        ));
+        sets.extend(tree.traces());
         if sets.len() == before {
             return Ok(None);
         }
-        entries[root.index()] = (sets.len() - before) as u32;
+        entries[tree.root.index()] = (sets.len() - before) as u32;
     }
     for link in forest.links.iter().rev() {
-        entries[link.site.index()] = entries[link.parent.index()];
+        entries[link.a.index()] = entries[link.b.index()];
     }
     cx.traces
         .census(&sets, |site, sets| holders[site.index()] += sets);
@@ -64,43 +58,4 @@ pub(super) fn decide(
             .map(role)
             .collect(),
     ))
-}
-
-/// No replica outside the tree at `root` is nearer to it than this.
-pub(super) fn nearest_outside(instance: &Instance, forest: &Forest, root: SiteId) -> Length {
-    let core_links = instance
-        .graph()
-        .arcs(root)
-        .filter(|(head, _)| forest.in_core[head.index()]);
-    core_links.map(|(_, length)| length).min().unwrap_or(FAR)
-}
-
-/// The solutions in which the root is served from outside, from `nearest` or farther away.
-///
-/// An offer from no farther away could serve it instead, and its link toward the old server would
-/// become a bridge. So a segment is useless if it always costs more than such an offer and its bridge.
-fn served_from_outside(
-    table: &Branch,
-    nearest: Length,
-    rate: Cost,
-    slack: Cost,
-) -> impl Iterator<Item = Trace> {
-    let functions = table.segments.chunk_by(|a, b| a.count == b.count);
-    functions
-        .flatten()
-        .scan(None, move |previous, segment| {
-            let before = previous.replace((segment.count, segment.until));
-            let from = before
-                .filter(|before| before.0 == segment.count)
-                .map_or(0, |before| before.1 + 1);
-            let from = from.max(nearest);
-            let least =
-                [from, segment.until].map(|at| value(segment.cost, segment.load - rate, at));
-            let is_beaten = (table.offers.iter()).any(|offer| {
-                offer.offset <= from
-                    && value(offer.cost + slack, rate, offer.offset) < least[0].min(least[1])
-            });
-            Some((from <= segment.until && !is_beaten).then_some(segment.trace))
-        })
-        .flatten()
 }

@@ -169,7 +169,6 @@ fn nearest_ways(problem: &Problem, placement: &Placement) -> Vec<Way> {
 fn second_ways(graph: &Graph, nearest: &[Way]) -> Vec<Way> {
     let mut second = vec![Way::NONE; nearest.len()];
     let cell = |site: SiteId| nearest[site.index()].replica;
-    let mut heap = BinaryHeap::new();
     for border in graph.sites() {
         let outside = graph.arcs(border).filter(|arc| cell(arc.0) != cell(border));
         let ways =
@@ -178,20 +177,35 @@ fn second_ways(graph: &Graph, nearest: &[Way]) -> Vec<Way> {
             continue;
         };
         second[border.index()] = Way { distance, replica };
-        heap.push(Reverse((distance, border)));
     }
+    let relax = |second: &mut [Way], tail: SiteId, head: SiteId, length| {
+        let way = second[tail.index()];
+        let distance = way.distance + length;
+        let is_nearer = cell(head) == cell(tail) && distance < second[head.index()].distance;
+        if is_nearer {
+            second[head.index()] = Way { distance, ..way };
+        }
+        is_nearer
+    };
+    let trees = graph.hanging_trees();
+    for link in &trees.links {
+        relax(&mut second, link.a, link.b, link.length);
+    }
+    let core = graph.sites().filter(|site| trees.in_core[site.index()]);
+    let starts = core.map(|site| Reverse((second[site.index()].distance, site)));
+    let mut heap: BinaryHeap<_> = starts.filter(|start| start.0.0 < UNREACHABLE).collect();
     while let Some(Reverse((distance, site))) = heap.pop() {
-        let way = second[site.index()];
-        if distance > way.distance {
+        if distance > second[site.index()].distance {
             continue;
         }
-        for (head, length) in graph.arcs(site).filter(|arc| cell(arc.0) == cell(site)) {
-            let distance = distance + length;
-            if distance < second[head.index()].distance {
-                second[head.index()] = Way { distance, ..way };
-                heap.push(Reverse((distance, head)));
+        for (head, length) in graph.arcs(site) {
+            if trees.in_core[head.index()] && relax(&mut second, site, head, length) {
+                heap.push(Reverse((distance + length, head)));
             }
         }
+    }
+    for link in trees.links.iter().rev() {
+        relax(&mut second, link.b, link.a, link.length);
     }
     second
 }
