@@ -51,6 +51,7 @@ impl Mover {
                 let site = self.wander(state, replica, 3);
                 is_open(state, site) && state.change(&[], &[site], meter)?
             }
+            15..17 => self.pull(state, meter)?,
             _ => {
                 let site = self.wander(state, replica, 5);
                 is_free(state, replica)
@@ -105,13 +106,31 @@ impl Mover {
         at
     }
 
-    /// Adds a site on the way from `client` to its replica, and perhaps more of that way.
-    fn grow(&mut self, state: &mut State, client: SiteId, meter: &mut Meter) -> Result<bool, Stop> {
+    /// Puts the sites that can be added on the way from `client` to its replica in `added`.
+    fn list_way(&mut self, state: &State, client: SiteId, meter: &mut Meter) -> Result<(), Stop> {
         let next = |&site: &SiteId| Some(state.cells.route(site).next).filter(|&v| v != site);
         self.added.clear();
         let way = std::iter::successors(Some(client), next);
         self.added.extend(way.filter(|&site| is_open(state, site)));
-        meter.spend(self.added.len() / 4)?;
+        meter.spend(self.added.len() / 4)
+    }
+
+    /// Moves a client's replica toward it. Every scale is about as likely, so that large cells
+    /// settle in few moves.
+    fn pull(&mut self, state: &mut State, meter: &mut Meter) -> Result<bool, Stop> {
+        let client = self.needy_client(state);
+        let replica = state.cells.route(client).replica;
+        self.list_way(state, client, meter)?;
+        let skipped = (self.added.len() as f64).powf(self.rng.f64()).round() as usize;
+        match self.added.iter().rev().nth(skipped.saturating_sub(1)) {
+            Some(&site) if is_free(state, replica) => state.change(&[replica], &[site], meter),
+            _ => Ok(false),
+        }
+    }
+
+    /// Adds a site on the way from `client` to its replica, and perhaps more of that way.
+    fn grow(&mut self, state: &mut State, client: SiteId, meter: &mut Meter) -> Result<bool, Stop> {
+        self.list_way(state, client, meter)?;
         if self.added.is_empty() {
             return Ok(false);
         }
