@@ -103,6 +103,7 @@ fn take_turns(
     let mut end = Stop::HeuristicOnly;
     let turn = (64 * instance.site_count() as u64).clamp(1 << 14, 1 << 21);
     while !known.is_closed() {
+        budget.check()?;
         watch(known.best.as_ref().map(|best| best.cost), known.lower_bound)?;
         if let Some(best) = &known.best
             && (bound.is_none() && end == Stop::HeuristicOnly && search.has_shape())

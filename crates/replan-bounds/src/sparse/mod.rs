@@ -3,6 +3,7 @@
 //! Everything here works on the network's own links, in near-linear memory.
 
 mod bound;
+mod cells;
 mod drive;
 mod first;
 mod meter;

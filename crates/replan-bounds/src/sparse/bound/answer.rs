@@ -11,6 +11,9 @@ use super::prizes::PrizeTree;
 use super::subtree::good_subtree;
 use crate::sparse::meter::Meter;
 
+/// The toll leaves a gain at no more than this many sites for each replica allowed.
+const CANDIDATES: usize = 2;
+
 pub(super) struct Answer<'a> {
     instance: &'a Instance,
     layout: &'a Layout<'a>,
@@ -36,12 +39,13 @@ impl<'a> Answer<'a> {
     }
 
     /// A lower bound, in units, on what any placement costs less what the clients pay toward it.
-    /// With a write tree, the limits on the count give way to a `toll` on each replica.
+    /// With a write tree, the limits on the count give way to a `toll` on each replica, which
+    /// may be raised.
     pub fn solve(
         &mut self,
         shares: &[Balls],
         unit: Unit,
-        toll: i64,
+        toll: &mut i64,
         meter: &mut Meter,
     ) -> Result<i128, Stop> {
         self.collect(shares, unit);
@@ -49,7 +53,10 @@ impl<'a> Answer<'a> {
         self.presence.fill([0; 2]);
         self.replicas.clear();
         let bound = match self.tree {
-            Some(_) => self.solve_with_tree(unit, toll, meter)?,
+            Some(_) => {
+                *toll = (*toll).max(self.least_toll().min(unit.ceiling));
+                self.solve_with_tree(unit, *toll, meter)?
+            }
             None => self.solve_without_tree(),
         };
         for &site in &self.replicas {
@@ -87,6 +94,28 @@ impl<'a> Answer<'a> {
                 self.gains[head] += payment.storage;
             }
             tree.link_costs[link] = cost;
+        }
+    }
+
+    /// Neighbouring sites gain nearly alike, so a toll that is a little too low would open hundreds
+    /// of them. This one leaves [`CANDIDATES`] times `max`.
+    fn least_toll(&self) -> i64 {
+        let rank = self.instance.max.saturating_mul(CANDIDATES);
+        if rank >= self.gains.len() {
+            return i64::MIN;
+        }
+        let free = self.instance.sites_with(Role::Free);
+        let mut gains: Vec<i64> = free
+            .map(|site| self.gains[site.index()])
+            .filter(|&gain| gain > 0)
+            .collect();
+        match rank < gains.len() {
+            true => {
+                *gains
+                    .select_nth_unstable_by_key(rank, |&gain| Reverse(gain))
+                    .1
+            }
+            false => i64::MIN,
         }
     }
 

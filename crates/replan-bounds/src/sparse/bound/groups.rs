@@ -7,7 +7,9 @@
 
 use replan_graph::{Length, SiteId};
 use replan_model::Instance;
-use replan_paths::{Cells, UNREACHABLE};
+use replan_paths::UNREACHABLE;
+
+use crate::sparse::cells::Cells;
 
 /// A client of the relaxation.
 #[derive(Clone, Copy)]
@@ -26,10 +28,10 @@ pub(super) fn groups(instance: &Instance, cells: &Cells, size: usize) -> Groups 
     // Clients of finished subtrees that no group has taken yet.
     let mut waiting: Vec<SiteId> = Vec::new();
     let mut path: Vec<(SiteId, usize, usize)> = Vec::new();
-    for replica in graph.sites().filter(|&site| cells.hops(site) == 0) {
+    for replica in graph.sites().filter(|&site| cells.route(site).next == site) {
         path.push((replica, 0, 0));
         while let Some((site, visited, start)) = path.pop() {
-            let is_child = |&head: &SiteId| cells.next_hop(head) == Some(site);
+            let is_child = |&head: &SiteId| cells.route(head).next == site;
             let later = &graph.neighbours(site)[visited..];
             if waiting.len() - start >= size {
                 groups.push(waiting.drain(start..), cells);

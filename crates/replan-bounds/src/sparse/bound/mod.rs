@@ -28,8 +28,8 @@ mod tests;
 
 use replan_graph::SiteId;
 use replan_model::{Budget, Candidate, Cost, Instance, Stop};
-use replan_paths::{Cells, nearest_sources};
 
+use super::cells::Cells;
 use super::meter::Meter;
 use balls::Balls;
 pub(super) use layout::Layout;
@@ -88,12 +88,13 @@ impl<'a> Bound<'a> {
         budget.check_memory(fixed + entry * 2 * (sites + links))?;
         u32::try_from(layout.item_count()).map_err(|_| Stop::MemoryLimit)?;
         let spare = budget.memory.map_or(usize::MAX, |memory| memory - fixed);
-        let cells = nearest_sources(instance.graph(), &best.replicas);
+        let mut meter = Meter::new(budget);
+        let cells = Cells::around(instance.graph(), &best.replicas, &mut meter)?;
         let group_size = first_group_size(instance, &cells);
         budget.check()?;
         Ok(Self {
             relaxation: Relaxation::new(instance, layout, best, &cells),
-            meter: Meter::new(budget),
+            meter,
             value: 0,
             group_size,
             smallest_group: 1,
@@ -186,8 +187,9 @@ impl<'a> Bound<'a> {
 /// A size at which the balls take about as long to read as the rest of a step takes.
 fn first_group_size(instance: &Instance, cells: &Cells) -> usize {
     let mut sizes = vec![0usize; instance.site_count()];
-    let sources = instance.graph().sites().filter_map(|v| cells.source(v));
-    sources.for_each(|source| sizes[source.index()] += 1);
+    for site in instance.graph().sites() {
+        sizes[cells.route(site).replica.index()] += 1;
+    }
     let pairs: usize = sizes.iter().map(|size| size * size).sum();
     (pairs / (FIRST_PAIRS * instance.site_count()).max(1 << 18)).max(1)
 }

@@ -91,14 +91,10 @@ impl<'a> PrizeTree<'a> {
             } else {
                 size + size / 2 + 1
             };
-            let size = self.raise(site, most, meter)?;
+            let (payer, size) = self.raise(site, most, meter)?;
             allowance = allowance.saturating_sub(size);
-            if self.status[site.index()] == Status::Active {
-                if self.purse[site.index()] == 0 {
-                    self.retire(site, size);
-                } else if !is_last {
-                    self.queue.push(Reverse((size, site)));
-                }
+            if self.status[payer.index()] == Status::Active && !(is_last && self.queue.is_empty()) {
+                self.queue.push(Reverse((size, payer)));
             }
             if allowance == 0 {
                 break;
@@ -130,27 +126,44 @@ impl<'a> PrizeTree<'a> {
         }
     }
 
-    /// Pays for the nested sets that Dijkstra's algorithm finds backward from `start`, until the
-    /// purse is empty, another active site is met or `most` arcs are scanned. Returns their number.
-    fn raise(&mut self, start: SiteId, most: usize, meter: &mut Meter) -> Result<usize, Stop> {
+    /// Pays for the nested sets that Dijkstra's algorithm finds backward from `payer`, until no purse
+    /// is left, another active site is met or `most` arcs are scanned. Returns the last payer and
+    /// that number.
+    fn raise(
+        &mut self,
+        mut payer: SiteId,
+        most: usize,
+        meter: &mut Meter,
+    ) -> Result<(SiteId, usize), Stop> {
         let layout = self.layout;
         let largest_credit = self.credit[self.root.index()];
-        let (mut height, mut useful, mut size) = (0, (FAR, start), 0);
-        self.distance[start.index()] = 0;
-        self.touched.push(start);
-        self.level.push(start);
+        let (mut height, mut useful, mut size) = (0, (FAR, payer), 0);
+        self.enter(payer, 0);
         while size < most {
-            let highest = self.purse[start.index()].min(useful.0);
-            let Some(site) = self.next_site(&mut height, highest) else {
-                break;
+            let before = height;
+            let next = self.next_site(
+                &mut height,
+                useful.0.min(before + self.purse[payer.index()]),
+            );
+            self.purse[payer.index()] -= height - before;
+            let Some(site) = next else {
+                // The set of a site behind the payer holds this whole set, so it can carry on from
+                // here. Starting anew would take quadratic time along a path.
+                let is_empty = self.purse[payer.index()] == 0;
+                let Some(heir) = is_empty.then(|| self.retire(payer, size)).flatten() else {
+                    break;
+                };
+                payer = heir;
+                self.enter(heir, height);
+                continue;
             };
-            if site != start && self.status[site.index()] != Status::Spent {
-                if self.leader(site) != start {
-                    self.put_behind(start, site);
+            if site != payer && self.status[site.index()] != Status::Spent {
+                if self.leader(site) != payer {
+                    self.put_behind(payer, site);
                     break;
                 }
                 // Every later set holds this site too, so its purse can pay for them.
-                self.purse[start.index()] += std::mem::take(&mut self.purse[site.index()]);
+                self.purse[payer.index()] += std::mem::take(&mut self.purse[site.index()]);
             }
             if most == usize::MAX {
                 // The last active site gains nothing once its set has the largest credit.
@@ -170,11 +183,17 @@ impl<'a> PrizeTree<'a> {
             size += 1 + layout.graph.neighbours(site).len();
             meter.spend(1)?;
         }
-        self.pay(start, height);
+        self.pay(height);
         if height == useful.0 {
             self.root = useful.1;
         }
-        Ok(size)
+        Ok((payer, size))
+    }
+
+    fn enter(&mut self, site: SiteId, height: i64) {
+        let held = std::mem::replace(&mut self.distance[site.index()], height);
+        self.touched.extend((held == FAR).then_some(site));
+        self.level.push(site);
     }
 
     /// The next site to join the set, and the `height` at which it does, unless that is above `highest`.
@@ -182,10 +201,11 @@ impl<'a> PrizeTree<'a> {
         if let Some(site) = self.level.pop() {
             return Some(site);
         }
-        while let Some(Reverse((distance, site))) = self.heap.pop() {
+        while let Some(&Reverse((distance, site))) = self.heap.peek() {
             if distance > highest {
                 break;
             }
+            self.heap.pop();
             if distance == self.distance[site.index()] {
                 *height = distance;
                 return Some(site);
@@ -195,8 +215,7 @@ impl<'a> PrizeTree<'a> {
         None
     }
 
-    fn pay(&mut self, payer: SiteId, height: i64) {
-        self.purse[payer.index()] -= height;
+    fn pay(&mut self, height: i64) {
         for &site in &self.touched {
             let entered = self.distance[site.index()];
             if entered >= height {
@@ -243,9 +262,10 @@ impl<'a> PrizeTree<'a> {
         leader
     }
 
-    /// Marks `site` as spent, and wakes the nearest sites behind it that still have a purse.
-    fn retire(&mut self, site: SiteId, size: usize) {
-        let mut spent = vec![site];
+    /// Marks `site` as spent, and wakes the nearest sites behind it that still have a purse. One of
+    /// them is returned instead of queued.
+    fn retire(&mut self, site: SiteId, size: usize) -> Option<SiteId> {
+        let (mut spent, mut heir) = (vec![site], None);
         while let Some(site) = spent.pop() {
             self.status[site.index()] = Status::Spent;
             let mut at = std::mem::replace(&mut self.first_behind[site.index()], NONE);
@@ -255,10 +275,12 @@ impl<'a> PrizeTree<'a> {
                     spent.push(behind);
                 } else {
                     self.status[behind.index()] = Status::Active;
-                    self.queue.push(Reverse((size, behind)));
+                    self.queue
+                        .extend(heir.replace(behind).map(|other| Reverse((size, other))));
                 }
                 at = self.next_behind[behind.index()];
             }
         }
+        heir
     }
 }

@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 use replan_graph::SiteId;
 use replan_model::{Candidate, Cost, Instance, Stop};
-use replan_paths::{Cells, nearest_sources};
 
 use super::answer::Answer;
 use super::balls::{Balls, Explorer, Radii};
 use super::groups::{Groups, Member, groups};
 use super::layout::{Layout, Unit};
+use crate::sparse::cells::Cells;
 use crate::sparse::meter::Meter;
 
 /// The clients are split among this many threads. Sums are exact, so the split changes no result.
@@ -99,9 +99,9 @@ impl<'a> Relaxation<'a> {
     ) -> Result<bool, Stop> {
         self.remember();
         let (instance, layout) = (self.instance, self.layout);
-        let cells: Cells = nearest_sources(layout.graph, &best.replicas);
-        meter.spend(2 * instance.site_count())?;
+        let cells = Cells::around(layout.graph, &best.replicas, meter)?;
         let groups = groups(instance, &cells, size);
+        meter.spend(instance.site_count())?;
         let all = || (0..groups.len()).map(|group| groups.members(group));
         let offset =
             |m: &Member| i128::from(instance.demand[m.site.index()]) * i128::from(m.offset);
@@ -157,7 +157,13 @@ impl<'a> Relaxation<'a> {
         meter.spend(steps?)?;
         let ceiling = self.unit.ceiling;
         let toll = ((self.toll / self.unit.size()) as i64).clamp(-ceiling, ceiling);
-        let rest = self.answer.solve(&self.shares, self.unit, toll, meter)?;
+        let mut charged = toll;
+        let rest = self
+            .answer
+            .solve(&self.shares, self.unit, &mut charged, meter)?;
+        if charged > toll {
+            self.toll = charged as f64 * self.unit.size();
+        }
         self.has_answer = true;
         let paid: i128 = (self.shares.iter().map(|share| i128::from(share.total))).sum();
         let bound = self.unit.cost(paid + rest) - self.offsets;

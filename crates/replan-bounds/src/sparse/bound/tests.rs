@@ -4,7 +4,7 @@ use replan_model::testing::{all_placements, random_instance};
 use replan_model::{Budget, Candidate, MAX_COST};
 
 use super::prizes::PrizeTree;
-use super::{Layout, Meter, Relaxation};
+use super::{Cells, Layout, Meter, Relaxation};
 
 /// The least `Σ link costs - Σ prizes` of any subtree, by trying every set of sites.
 fn best_subtree(graph: &Graph, link_costs: &[i64], prizes: &[i64]) -> i64 {
@@ -66,7 +66,7 @@ fn any_radii_and_any_groups_give_a_true_bound() {
             continue;
         };
         let (layout, mut meter) = (Layout::new(instance.graph()), Meter::new(&budget));
-        let cells = replan_paths::nearest_sources(instance.graph(), &placements[0].replicas);
+        let cells = Cells::around(instance.graph(), &placements[0].replicas, &mut meter).unwrap();
         let mut relaxation = Relaxation::new(&instance, &layout, &placements[0], &cells);
         let mut highest = 0;
         for size in [4, 2, 1, 3, 1] {

@@ -4,7 +4,6 @@
 //! suggested, and cools it again. A move that breaks more limits is never taken and one that breaks
 //! fewer always is, so the search can also start from a set that is not allowed.
 
-mod cells;
 mod moves;
 mod state;
 #[cfg(test)]

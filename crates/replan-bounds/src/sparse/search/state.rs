@@ -3,8 +3,8 @@
 use replan_graph::{Link, SiteId};
 use replan_model::{Candidate, Cost, Instance, Stop};
 
-use super::cells::Cells;
 use super::write_tree::WriteTree;
+use crate::sparse::cells::Cells;
 use crate::sparse::meter::Meter;
 
 const ABSENT: u32 = u32::MAX;
@@ -86,7 +86,7 @@ impl<'a> State<'a> {
             self.score.cost += instance.price[site.index()];
         }
         for site in instance.graph().sites() {
-            let distance = self.cells.route(site).distance;
+            let distance = self.cells.distance(site);
             self.score.cost += instance.demand[site.index()] * distance;
             self.score.uncovered += usize::from(distance > instance.reach[site.index()]);
         }
@@ -119,7 +119,7 @@ impl<'a> State<'a> {
         let start = self.cells.journal().len();
         self.cells.update(dropped, added, meter)?;
         for &(site, old) in &self.cells.journal()[start..] {
-            let (at, distance) = (site.index(), self.cells.route(site).distance);
+            let (at, distance) = (site.index(), self.cells.distance(site));
             self.score.cost += instance.demand[at] * (distance - old.distance);
             self.score.uncovered += usize::from(distance > instance.reach[at]);
             self.score.uncovered -= usize::from(old.distance > instance.reach[at]);

@@ -7,7 +7,7 @@ use replan_graph::{Graph, Length, SiteId};
 use replan_model::Stop;
 use replan_paths::UNREACHABLE;
 
-use crate::sparse::meter::Meter;
+use super::meter::Meter;
 
 /// A shortest way to a replica. Ties fall as they come, but `next` always has the same `replica`.
 #[derive(Clone, Copy)]
@@ -47,6 +47,19 @@ impl<'a> Cells<'a> {
             listed: vec![false; graph.site_count()],
             heap: BinaryHeap::new(),
         }
+    }
+
+    /// The cells of `replicas`. Unlike `nearest_sources`, it stops when the budget ends.
+    pub fn around(graph: &'a Graph, replicas: &[SiteId], meter: &mut Meter) -> Result<Self, Stop> {
+        let mut cells = Self::new(graph);
+        cells.update(&[], replicas, meter)?;
+        cells.journal = Vec::new();
+        Ok(cells)
+    }
+
+    #[inline]
+    pub fn distance(&self, site: SiteId) -> Length {
+        self.route(site).distance
     }
 
     /// Leaves every site without a replica.
