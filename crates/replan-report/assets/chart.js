@@ -50,8 +50,8 @@ function drawChart(page, chosen, choose) {
     };
     return svg("g", attributes,
       svg("rect", { class: "slot", x: middle - slot / 2, width: slot, y: 1, height: bottom + 20, rx: 4 }), stack,
-      text(y(sum) - 5, (count.cost?.[3][0] > highest ? "↑" : "") + (roomy ? value : count.cost ? "" : "×"), cheapest),
-      cheapest && text(y(sum) - (roomy ? 18 : 5), "▼ cheapest", true),
+      text(y(sum) - 5, (count.cost?.[3][0] > highest ? "↑" : "") + (roomy ? value : cheapest ? "▼" : count.cost ? "" : "×"), cheapest),
+      cheapest && text(y(sum) - 18, "cheapest", true),
       (at - page.cheapest) % labelEvery === 0 && text(bottom + 15, count.count, at === chosen));
   });
   // The cheapest comes last, so that no neighbour covers its label.

@@ -27,7 +27,7 @@ class NetworkMap {
     }
     const demands = page.dots.map((dot) => dot.reads + dot.writes);
     const most = Math.max(...demands) || 1;
-    const largest = Math.max(5.5, Math.min(13, 100 / Math.sqrt(page.dots.length)));
+    const largest = Math.max(5.5, Math.min(13, 0.36 * this.typicalSpacing()));
     this.mostGrowth = Math.max(1, 11 / largest);
     const alike = demands.every((demand) => demand === demands[0]);
     this.radii = demands.map((demand) => largest * (alike ? 0.6 : 0.4 + 0.6 * Math.sqrt(demand / most)));
@@ -36,6 +36,13 @@ class NetworkMap {
     this.labelWidths = new Map();
     this.listen();
     this.fit();
+  }
+
+  /** The median distance from a dot to the nearest other. */
+  typicalSpacing() {
+    const nearest = this.places.map(([x, y], dot) =>
+      this.places.reduce((least, [u, v], other) => (other === dot ? least : Math.min(least, (x - u) ** 2 + (y - v) ** 2)), 1e6));
+    return Math.sqrt(nearest.sort((a, b) => a - b)[nearest.length >> 1]);
   }
 
   /** Sets sites that share a place on a small spiral, so that zooming in tells them apart. */
@@ -75,7 +82,7 @@ class NetworkMap {
     this.replicaAt = new Map(map.replicas.map((replica, position) => [replica.dot, position]).reverse());
     const item = (dot, owner, size, element) => ({ dot, owner, size, element });
     const sites = this.byDemand.filter((dot) => !this.replicaAt.has(dot)).map((dot) => {
-      const mark = marks[map.owners[dot]] ?? UNSERVED;
+      const mark = marks[map.owners[dot]] ?? PLAIN;
       return item(dot, map.owners[dot], this.radii[dot], svg("path", { class: "dot", d: mark.shape(this.radii[dot]), fill: mark.colour }));
     });
     const replicas = [...this.replicaAt].sort((a, b) => b[1] - a[1]).map(([dot, position]) => {

@@ -18,12 +18,12 @@ function polygon(corners, turn, stretch) {
 
 // Stretched to about the same area.
 const SHAPES = [polygon(24, 0, 1), polygon(4, 0.5, 1.25), polygon(3, 0, 1.45), polygon(4, 0, 1.28), polygon(3, 0.5, 1.45)];
-const UNSERVED = { colour: "#b4bec9", shape: SHAPES[0] };
+// For sites with no replica, or with one that a summary does not list.
+const PLAIN = { colour: "#b4bec9", shape: SHAPES[0] };
 
 /** A mark for each replica that differs in both colour and shape from its neighbours', as far as they go round. */
 function chooseMarks(map, links) {
-  const count = Math.max(map.replicas.length, ...map.owners.map((owner) => owner + 1));
-  const neighbours = Array.from({ length: count }, () => []);
+  const neighbours = map.replicas.map(() => []);
   for (const link of links) {
     const [a, b] = link.map((dot) => map.owners[dot]);
     if (a !== null && b !== null && a !== b) neighbours[Math.max(a, b)].push(Math.min(a, b));

@@ -267,6 +267,8 @@ fn check_placement(browser: &mut Chromium, placement: &Value) -> Result<()> {
         )?,
         _ => expect(browser, "all('#map .dot').length < 1000", true)?,
     }
+    let whole = "all('#replicas-card .scroll').every(box => box.scrollWidth <= box.clientWidth)";
+    expect(browser, whole, true)?;
     // The busiest replica is drawn last, on top.
     browser.point_at("#map .replica:last-child")?;
     let named =

@@ -99,7 +99,7 @@ struct Moves {
 struct Map {
     /// The busiest first.
     replicas: Vec<Replica>,
-    /// The position in `replicas` of each dot's replica; past the end if it is not listed.
+    /// The position in `replicas` of each dot's replica, if it has one that is listed.
     owners: Vec<Option<u32>>,
     /// Each dot's distance to its replica, unless dots are groups.
     distances: Vec<f32>,
@@ -235,7 +235,7 @@ fn notes(sketch: &Sketch) -> Vec<String> {
     if sketch.is_summary() {
         notes.push(format!(
             "The map summarises the network as {} of neighbouring sites, each marked as the replica \
-             that serves most of it. The costs are those of the whole network.",
+             that serves most of it, or grey if the table does not list that one. The costs are those of the whole network.",
             counted(sketch.leaders.len(), "group")
         ));
     }
@@ -337,11 +337,7 @@ fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
     } else {
         usize::MAX
     });
-    let mut positions: BTreeMap<SiteId, u32> = listed.iter().map(|at| at.site).zip(0..).collect();
-    let mut position = |replica| {
-        let unused = positions.len() as u32;
-        *positions.entry(replica).or_insert(unused)
-    };
+    let positions: BTreeMap<SiteId, u32> = listed.iter().map(|at| at.site).zip(0..).collect();
     let mut served: Vec<(u32, Option<SiteId>)> = (sketch
         .dot_of
         .iter()
@@ -353,7 +349,7 @@ fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
         let most = sites
             .chunk_by(|a, b| a == b)
             .max_by_key(|alike| alike.len())?;
-        most[0].1.map(&mut position)
+        positions.get(&most[0].1?).copied()
     });
     let steps = (placement.write_tree.iter()).flat_map(|link| link.route.windows(2));
     let mut tree: Vec<_> = steps
