@@ -1,7 +1,7 @@
 //! Lists of sites as users type them.
 
 use anyhow::{Context, Result, ensure};
-use replan::{NameError, Names, SiteId};
+use replan::{Names, SiteId};
 
 /// The sites that the values of `flag` name, ascending and each once. A value is split at commas
 /// unless the whole of it is a name.
@@ -12,10 +12,9 @@ pub fn find_sites(flag: &str, values: &[String], names: &Names) -> Result<Vec<Si
             sites.push(site);
             continue;
         }
-        if let Err(shared @ NameError::Ambiguous { .. }) = names.find(value) {
-            return Err(shared).context(flag.to_owned());
-        }
-        for name in value.split(',') {
+        // A label that several sites share is an error, not a list.
+        let is_label = (0..names.len()).any(|at| names.label(SiteId::new(at)) == Some(value));
+        for name in value.split(|c| c == ',' && !is_label) {
             ensure!(!name.is_empty(), "{flag}: {value:?} has an empty name");
             let site = names.get(name).map_or_else(|| names.find(name.trim()), Ok);
             sites.push(site.with_context(|| flag.to_owned())?);
