@@ -17,14 +17,17 @@ use crate::{Options, Progress, ProgressCallback, Service, Solution, SolveError, 
 
 /// Longer chains share more, and shorter ones spread better over threads.
 const CHAIN_LENGTH: usize = 3;
+/// A whole curve with small gaps is worth more than a few proofs, so counts share the time evenly.
+/// With less than this a search finds nothing of use, and it is better to leave some counts out.
+const LEAST_TIME_PER_SITE: Duration = Duration::from_micros(10);
 
-/// The answer for each count of `range`, given the `overall` best placement, which took `took`.
+/// The answer for each count of `range`, given the `overall` best placement.
 pub(super) fn search_counts(
     problem: &Problem,
     options: &Options,
     budget: Budget,
     range: RangeInclusive<usize>,
-    (overall, took): (Solution, Duration),
+    overall: Solution,
 ) -> Vec<SweepCount> {
     let unreached = |_| Mutex::new(Slot::new(Err(SolveError::Stopped(Stop::TimeLimit))));
     let sweeper = Sweeper {
@@ -32,7 +35,7 @@ pub(super) fn search_counts(
         options,
         budget,
         floor: overall.lower_bound,
-        least_share: took,
+        least_share: LEAST_TIME_PER_SITE * problem.network().site_count() as u32,
         first: *range.start(),
         slots: range.clone().map(unreached).collect(),
     };
@@ -85,7 +88,6 @@ struct Sweeper<'a> {
     budget: Budget,
     /// No count costs less.
     floor: Decimal,
-    /// Less time than this would be wasted on a count, so it is better to leave some counts out.
     least_share: Duration,
     /// The count of `slots[0]`.
     first: usize,

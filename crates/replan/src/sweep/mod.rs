@@ -103,13 +103,7 @@ fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, Solve
 
     let covers_all = range == (limits.min..=limits.max.unwrap_or(sites).min(candidates));
     let floor = overall.lower_bound;
-    let counts = chains::search_counts(
-        problem,
-        &options,
-        budget,
-        range,
-        (overall, started.elapsed()),
-    );
+    let counts = chains::search_counts(problem, &options, budget, range, overall);
     for count in &counts {
         if let Err(bug @ SolveError::Internal(_)) = &count.result {
             return Err(bug.clone());
