@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use rayon::prelude::*;
-use replan_graph::Graph;
+use replan_graph::{Graph, SiteId};
 
 use crate::exact::windows::Windows;
 use crate::greedy::sweep::sweep;
@@ -54,8 +54,15 @@ impl<'g> Fallback<'g> {
         self.windows.width()
     }
 
-    pub fn into_best(self) -> TreeDecomposition {
-        self.windows.into_best()
+    /// The best order. If the first run was cut short, the order leaves out its last bag, whose
+    /// elimination could take quadratic time and space.
+    pub fn order(&self) -> Vec<SiteId> {
+        let best = self.windows.best();
+        let mut order = best.elimination_order();
+        if self.cut_short.is_some() {
+            order.truncate(order.len() - best.bag(best.bag_count() - 1).len());
+        }
+        order
     }
 
     /// Takes turns at restarts and windows until `work` is done in all or the width is `enough`.

@@ -59,7 +59,7 @@ pub fn exact(graph: &Graph, options: &Options) -> Treewidth {
         let memory = options.memory.unwrap_or(usize::MAX);
         let mut fallback = Fallback::new(core, options, memory / 4);
         if let Some(stop) = fallback.cut_short {
-            return (fallback.into_best().elimination_order(), stop);
+            return (fallback.order(), stop);
         }
         let mut work = 0;
         let mut stop = fallback.work_until(1, *lower_bound).err();
@@ -83,10 +83,7 @@ pub fn exact(graph: &Graph, options: &Options) -> Treewidth {
                 .err()
                 .or(stop);
         }
-        (
-            fallback.into_best().elimination_order(),
-            stop.unwrap_or(Stop::HeuristicOnly),
-        )
+        (fallback.order(), stop.unwrap_or(Stop::HeuristicOnly))
     })
 }
 
@@ -111,10 +108,7 @@ pub fn heuristic(graph: &Graph, options: &Options) -> Treewidth {
                 .work_until(heuristic_work(core), *lower_bound)
                 .err()
         });
-        (
-            fallback.into_best().elimination_order(),
-            stop.unwrap_or(Stop::HeuristicOnly),
-        )
+        (fallback.order(), stop.unwrap_or(Stop::HeuristicOnly))
     })
 }
 

@@ -96,7 +96,7 @@ impl TreeDecomposition {
     }
 
     /// Checks that every site and link of `graph` is in a bag, and that the bags that hold a site
-    /// are connected. It takes one binary search for each bag entry and two for each link.
+    /// are connected. It takes one binary search for each bag entry and each link.
     pub fn validate(&self, graph: &Graph) -> Result<(), InvalidDecomposition> {
         for (index, bag) in self.bags().enumerate() {
             if let Some(&site) = bag.last().filter(|s| s.index() >= graph.site_count()) {
@@ -118,12 +118,20 @@ impl TreeDecomposition {
         if let Some(site) = graph.sites().find(|site| top[site.index()] == NONE) {
             return Err(InvalidDecomposition::UncoveredSite(site));
         }
-        // Two subtrees meet exactly when one holds the other's top.
-        let in_top_of = |a: SiteId, b| self.bag(top[a.index()] as usize).binary_search(&b).is_ok();
-        let mut links = graph.links();
-        match links.find(|link| !in_top_of(link.a, link.b) && !in_top_of(link.b, link.a)) {
-            Some(link) => Err(InvalidDecomposition::UncoveredLink(link.a, link.b)),
-            None => Ok(()),
+        // Two subtrees meet exactly when the top that comes first lies in the other subtree.
+        let mut rank = vec![0; self.bag_count()];
+        (0u32..)
+            .zip(&tree.postorder)
+            .for_each(|(at, &bag)| rank[bag as usize] = at);
+        let rank: Vec<u32> = top.iter().map(|&bag| rank[bag as usize]).collect();
+        for a in graph.sites() {
+            let bag = self.bag(top[a.index()] as usize);
+            let apart =
+                |b: &&SiteId| rank[b.index()] >= rank[a.index()] && bag.binary_search(b).is_err();
+            if let Some(&b) = graph.neighbours(a).iter().find(apart) {
+                return Err(InvalidDecomposition::UncoveredLink(a.min(b), a.max(b)));
+            }
         }
+        Ok(())
     }
 }

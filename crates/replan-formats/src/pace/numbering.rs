@@ -9,6 +9,8 @@ use super::lines::Line;
 /// If the sites' ids are the numbers from 1 in some order, those; otherwise the sites' positions.
 pub(super) struct Numbering<'a> {
     names: &'a Names,
+    ids_are_numbers: bool,
+    /// The number of each site, unless that follows from its position.
     by_id: Option<Vec<u32>>,
 }
 
@@ -21,9 +23,11 @@ impl<'a> Numbering<'a> {
                 .ok()
                 .filter(|&number: &u32| number as usize <= names.len())
         };
+        let by_id: Option<Vec<u32>> = (0..names.len()).map(number).collect();
         Self {
             names,
-            by_id: (0..names.len()).map(number).collect(),
+            ids_are_numbers: by_id.is_some(),
+            by_id: by_id.filter(|numbers| !numbers.is_sorted()),
         }
     }
 
@@ -42,7 +46,7 @@ impl<'a> Numbering<'a> {
 
     /// Writes `c site NUMBER "ID"` for each site, unless the ids are the numbers.
     pub fn write_comments(&self, out: &mut impl Write) -> io::Result<()> {
-        if self.by_id.is_some() {
+        if self.ids_are_numbers {
             return Ok(());
         }
         for site in 0..self.names.len() {

@@ -36,16 +36,27 @@ impl Kernel {
                 continue;
             }
             self.remove(v, &around);
-            let mut wake = |u: u32| {
+            for &u in &around {
                 if !std::mem::replace(&mut queued[u as usize], true) {
                     stack.push(u);
                 }
-            };
-            around.iter().copied().for_each(&mut wake);
+            }
+            // A new edge may complete the neighbourhood of a vertex next to both its ends.
             for &(a, b) in &missing {
                 self.graph.link(a, b);
-                if self.graph.degree(a).min(self.graph.degree(b)) <= MAX_WITNESS_DEGREE {
-                    self.graph.common(a, b, &mut wake);
+                let swap = self.graph.degree(a) > self.graph.degree(b);
+                let (few, many) = if swap { (b, a) } else { (a, b) };
+                if self.graph.degree(few) > MAX_WITNESS_DEGREE {
+                    continue;
+                }
+                for u in self.graph.live(few) {
+                    if !queued[u as usize]
+                        && self.graph.degree(u) <= width
+                        && self.graph.linked(u, many)
+                    {
+                        queued[u as usize] = true;
+                        stack.push(u);
+                    }
                 }
             }
         }

@@ -104,10 +104,6 @@ impl Windows {
         &self.best
     }
 
-    pub fn into_best(self) -> TreeDecomposition {
-        self.best
-    }
-
     pub fn width(&self) -> usize {
         self.width
     }

@@ -103,3 +103,18 @@ fn a_long_path_needs_no_deep_stack() {
     let path = Graph::unweighted(100_000, (1..100_000).map(|v| (v - 1, v))).unwrap();
     check_nice(&path, &min_fill(&path));
 }
+
+#[test]
+fn a_link_is_covered_exactly_when_a_bag_holds_both_ends() {
+    for seed in 0..40 {
+        let found = min_fill(&generate::random(12, 0.2, seed));
+        for (a, b) in (0..12).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            let ends = [a, b].map(SiteId::new);
+            let covered = found
+                .bags()
+                .any(|bag| ends.iter().all(|end| bag.contains(end)));
+            let link = Graph::unweighted(12, [(a, b)]).unwrap();
+            assert_eq!(found.validate(&link).is_ok(), covered);
+        }
+    }
+}

@@ -161,3 +161,14 @@ fn a_stable_graph_keeps_its_node_ids() {
         replan_treewidth::petgraph::heuristic(&graph, &Options::default())
     );
 }
+
+#[test]
+fn with_no_time_a_large_graph_is_not_filled_in() {
+    let grid = generate::grid(200, 200, 1);
+    for solve in [exact, heuristic] {
+        let found = solve(&grid, &Options::default().time_limit(Duration::ZERO));
+        assert_eq!(found.decomposition.validate(&grid), Ok(()));
+        let entries: usize = found.decomposition.bags().map(<[_]>::len).sum();
+        assert!(entries < 2 * grid.site_count(), "{entries}");
+    }
+}
