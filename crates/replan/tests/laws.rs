@@ -33,6 +33,17 @@ fn every_engine_agrees_with_exhaustive_search() {
 }
 
 #[test]
+fn saved_cases_agree() {
+    let mut tally = Tally::default();
+    for file in std::fs::read_dir("tests/disagreements").unwrap() {
+        let path = file.unwrap().path();
+        let case: Case = std::fs::read_to_string(&path).unwrap().parse().unwrap();
+        assert_eq!(check(&case, &mut tally), Ok(()), "{}", path.display());
+    }
+    assert!(tally.cases > 0);
+}
+
+#[test]
 fn a_disagreement_shrinks_and_survives_as_text() {
     let fails = |case: &Case| {
         case.links
