@@ -1,0 +1,1 @@
+Creator "x" graph [ directed 1 node [ id 0 Longitude 1.5 Latitude 2 label "a &amp; b" ] node [ id 1 graphics [ x 1 y 2 ] ] node [ id 2 pos 1 pos 2 ] edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]
