@@ -153,6 +153,11 @@ impl FromStr for Decimal {
 
     /// Reads `12`, `+0.5`, `.5`, `5.` or `1.5e-3`.
     fn from_str(text: &str) -> Result<Self, DecimalError> {
+        // Most numbers in a large file are short and whole, and need no 128-bit arithmetic.
+        if (1..=DIGITS as usize).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_digit()) {
+            let whole = (text.bytes()).fold(0, |whole, b| whole * 10 + u64::from(b - b'0'));
+            return Ok(whole.into());
+        }
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let (mut wide, mut exponent) = (0u128, 0i64);
         let (mut any_digit, mut in_fraction, mut cut) = (false, false, false);

@@ -26,8 +26,15 @@ impl<'a> Json<'a> {
     }
 
     /// The first byte of the next token, which is then at `self.at`; 0 at the end.
-    #[inline]
+    #[inline(always)]
     pub fn peek(&mut self) -> u8 {
+        match self.text.body.as_bytes().get(self.at) {
+            Some(&byte) if byte > b' ' && byte != b'/' => byte,
+            _ => self.peek_past_blanks(),
+        }
+    }
+
+    fn peek_past_blanks(&mut self) -> u8 {
         loop {
             match self.text.body.as_bytes().get(self.at) {
                 Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
@@ -50,7 +57,7 @@ impl<'a> Json<'a> {
         length > 0
     }
 
-    #[inline]
+    #[inline(always)]
     fn pass(&mut self, byte: u8, wanted: &str) -> Result<(), Error> {
         if self.peek() != byte {
             return Err(self.text.expected(self.at, wanted));
@@ -87,7 +94,7 @@ impl<'a> Json<'a> {
     }
 
     /// Moves to the next member; false, and past the closing bracket, if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn more(&mut self, members: &mut Members) -> Result<bool, Error> {
         if std::mem::replace(&mut members.started, true) && self.peek() != members.close {
             self.pass(b',', "a comma or a closing bracket")?;
@@ -109,27 +116,27 @@ impl<'a> Json<'a> {
         Ok(Some(key))
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&mut self) -> Result<Cow<'a, str>, Error> {
         self.pass(b'"', "a name in double quotes")?;
         let (body, start) = (self.text.body, self.at);
-        let mut escaped = false;
+        let (mut end, mut escaped) = (start, false);
         loop {
-            match body.as_bytes().get(self.at) {
+            match body.as_bytes().get(end) {
                 Some(b'"') => break,
-                Some(b'\\') => (escaped, self.at) = (true, self.at + 2),
+                Some(b'\\') => (escaped, end) = (true, end + 2),
                 None | Some(b'\n') => {
                     return Err(self
                         .text
                         .syntax(start, "a string opens here and is not closed"));
                 }
-                _ => self.at += 1,
+                _ => end += 1,
             }
         }
-        self.at += 1;
+        self.at = end + 1;
         match escaped {
             true => self.unescape(start - 1).map(Cow::Owned),
-            false => Ok(body[start..self.at - 1].into()),
+            false => Ok(body[start..end].into()),
         }
     }
 

@@ -15,8 +15,11 @@ const WRAPPERS: [&str; 5] = ["data", "attributes", "properties", "metadata", "po
 /// What identifies a node that has no `id`, best first.
 const OTHER_IDS: [&str; 5] = ["key", "node", "site", "name", "label"];
 
+/// Inlined, the lengths are constants, and most keys fail on those alone.
+#[inline(always)]
 fn is_any(key: &str, names: &[&str]) -> bool {
-    names.iter().any(|name| key.eq_ignore_ascii_case(name))
+    (names.iter())
+        .any(|&name| key.len() == name.len() && (key == name || key.eq_ignore_ascii_case(name)))
 }
 
 /// Whether `key` holds the nodes or the links of a network.
@@ -131,7 +134,7 @@ impl<'a> Reader<'a> {
         if self.json.peek() == b'{' {
             let attributes = &mut self.draft.site_attributes;
             record(&mut self.json, attributes, row, true, &mut |key, json| {
-                if id.is_none() && key.eq_ignore_ascii_case("id") {
+                if id.is_none() && is_any(key, &["id"]) {
                     id = Some(identifier(json)?);
                     return Ok(true);
                 }

@@ -51,7 +51,12 @@ impl Geometry {
         };
         let extent = |axis: usize| {
             let values = || coordinates.points.iter().flatten().map(|point| point[axis]);
-            values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+            let (low, high) = (
+                values().fold(f64::MAX, f64::min),
+                values().fold(f64::MIN, f64::max),
+            );
+            // Far from the origin, a finer unit would only measure the rounding of `f64`.
+            (high - low).max(1e-5 * high.abs())
         };
         let exponent = match on_sphere {
             true => KM_EXPONENT,

@@ -9,8 +9,15 @@ use crate::draft::DraftLink;
 use crate::wording::Touched;
 use crate::{AssumptionKind, Directions, Format, Parallel};
 
-/// A link's lower end, its higher end and its row in the file.
-type Keyed = (SiteId, SiteId, u32);
+/// A link with all that merging needs, so that nothing is looked up at random once links are sorted.
+struct Sorted {
+    low: SiteId,
+    high: SiteId,
+    row: u32,
+    ascends: bool,
+    directed: bool,
+    length: Decimal,
+}
 
 /// The links that are kept, in the new numbering and in ascending order.
 pub(crate) fn merge(
@@ -20,21 +27,28 @@ pub(crate) fn merge(
     sites: Sites<'_>,
     notes: &mut Notes,
 ) -> Vec<(SiteId, SiteId, Decimal)> {
-    let mut keyed: Vec<Keyed> = Vec::with_capacity(links.len());
+    let mut sorted = Vec::with_capacity(links.len());
     let mut loops = Touched::default();
-    for (row, link) in links.iter().enumerate() {
+    for (row, (link, &length)) in links.iter().zip(lengths).enumerate() {
         match sites.selection.keeps(link.from) {
             true if link.from == link.to => loops.add(|| sites.name(link.from.index())),
-            true => keyed.push((link.from.min(link.to), link.from.max(link.to), row as u32)),
+            true => sorted.push(Sorted {
+                low: link.from.min(link.to),
+                high: link.from.max(link.to),
+                row: row as u32,
+                ascends: link.from < link.to,
+                directed: link.directed,
+                length,
+            }),
             false => {}
         }
     }
-    keyed.sort_unstable_by_key(|&(a, b, row)| ((a.index() as u64) << 32 | b.index() as u64, row));
-    let pairs = || keyed.chunk_by(|x, y| (x.0, x.1) == (y.0, y.1));
-    let ascends = |&(low, _, row): &Keyed| links[row as usize].from == low;
+    let ends = |link: &Sorted| (link.low.index() as u64) << 32 | link.high.index() as u64;
+    sorted.sort_unstable_by_key(|link| (ends(link), link.row));
+    let pairs = || sorted.chunk_by(|x, y| ends(x) == ends(y));
 
     // An edge list cannot say that it is directed, but shows it by listing every link both ways.
-    let both_ways = |pair: &[Keyed]| pair.iter().any(ascends) && !pair.iter().all(ascends);
+    let both_ways = |pair: &[Sorted]| pair.iter().any(|link| link.ascends != pair[0].ascends);
     let all_directed = format == Format::EdgeList
         && (sites.options.directions.is_some() || pairs().all(both_ways));
     let usual = if format == Format::Pmed {
@@ -49,13 +63,11 @@ pub(crate) fn merge(
         differing: Touched::default(),
         any_directed: false,
     };
-    let mut merged = Vec::with_capacity(keyed.len());
+    let mut merged = Vec::with_capacity(sorted.len());
     for pair in pairs() {
-        let (a, b, _) = pair[0];
-        let arcs = pair.iter().map(|key| {
-            let directed = all_directed || links[key.2 as usize].directed;
-            (lengths[key.2 as usize], directed.then(|| ascends(key)))
-        });
+        let (a, b) = (pair[0].low, pair[0].high);
+        let direction = |link: &Sorted| (all_directed || link.directed).then_some(link.ascends);
+        let arcs = pair.iter().map(|link| (link.length, direction(link)));
         let length = merger.length(arcs, || sites.link_name(a, b));
         let ends = sites.selection.renumber(a).zip(sites.selection.renumber(b));
         merged.extend(ends.map(|(a, b)| (a, b, length)));

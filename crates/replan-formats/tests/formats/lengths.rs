@@ -157,3 +157,9 @@ fn an_edge_list_is_directed_if_every_link_appears_both_ways() {
         .with(|o| o.directions = Some(Directions::Mean))
         .has("a-b=1.5 b-c=3");
 }
+
+#[test]
+fn the_mean_of_one_place_is_that_place() {
+    let places = "site,x,y\na,100.1,100.1\nb,100.1,100.1\nc,100.1,100.1\n";
+    located("a,p\nb,p\nc,p\n", places).has("a-p=0 b-p=0 c-p=0");
+}
