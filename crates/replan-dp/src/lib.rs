@@ -3,7 +3,6 @@
 mod envelope;
 mod fold;
 mod label;
-#[allow(dead_code)]
 mod walk;
 
 pub use envelope::{Envelope, EnvelopeError};

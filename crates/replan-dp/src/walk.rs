@@ -114,12 +114,6 @@ impl Walk {
         self.position[site.index()] as usize
     }
 
-    /// The size of the largest separator.
-    pub fn width(&self) -> usize {
-        let sizes = self.steps().map(|step| step.separator.len());
-        sizes.max().unwrap_or(0)
-    }
-
     /// The memory that the walk holds.
     pub fn bytes(&self) -> usize {
         self.len() * (3 * size_of::<u32>() + size_of::<usize>()) + size_of_val(&self.separators[..])
