@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::shell::{capture, cargo, empty_folder, release_binary, root, run, target};
+use crate::shell::{Binary, capture, cargo, empty_folder, root, run, target};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const COPIED: [&str; 5] = [
@@ -28,6 +28,8 @@ pub struct Dist {
     /// Fail unless this Git tag names the workspace's version
     #[arg(long)]
     tag: Option<String>,
+    #[command(flatten)]
+    binary: Binary,
 }
 
 impl Dist {
@@ -39,7 +41,7 @@ impl Dist {
         let toolchain = capture(&mut cargo("--version --verbose"))?;
         let host = toolchain.lines().find_map(|x| x.strip_prefix("host: "));
         let name = format!("replan-{VERSION}-{}", host.context("cargo names no host")?);
-        let binary = release_binary()?;
+        let binary = self.binary.path()?;
 
         let dist = target().join("dist");
         let folder = empty_folder(dist.join(&name))?;

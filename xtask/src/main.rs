@@ -28,7 +28,7 @@ enum Task {
     /// Install the command and use the libraries outside the checkout, as a new user would
     InstallCheck,
     /// Run the Spark job on this machine, and compare it with a plain batch run
-    Spark,
+    Spark(shell::Binary),
     /// Compare every engine with exhaustive search on seeded cases
     Stress(stress::Stress),
 }
@@ -41,7 +41,7 @@ fn main() -> anyhow::Result<()> {
         Task::Deps => deps::run(),
         Task::Dist(task) => task.run(),
         Task::InstallCheck => install::check(),
-        Task::Spark => spark::check(),
         Task::Stress(task) => task.run(),
+        Task::Spark(binary) => spark::check(&binary.path()?),
     }
 }

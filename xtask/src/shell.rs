@@ -44,6 +44,20 @@ pub fn release_binary() -> Result<PathBuf> {
     Ok(target().join(format!("release/replan{}", env::consts::EXE_SUFFIX)))
 }
 
+/// The `replan` command that a task works with.
+#[derive(clap::Args)]
+pub struct Binary {
+    /// Use this replan command, and build none
+    #[arg(long, value_name = "FILE")]
+    binary: Option<PathBuf>,
+}
+
+impl Binary {
+    pub fn path(&self) -> Result<PathBuf> {
+        (self.binary.as_ref()).map_or_else(release_binary, |given| Ok(given.canonicalize()?))
+    }
+}
+
 /// Makes `folder` exist with nothing in it.
 pub fn empty_folder(folder: PathBuf) -> Result<PathBuf> {
     if folder.exists() {

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::shell::{empty_folder, release_binary, root, run, target};
+use crate::shell::{empty_folder, root, run, target};
 
 /// The job, from the top of the workspace.
 pub const JOB: &str = "crates/replan-cli/spark/replan_spark.py";
@@ -14,13 +14,12 @@ const PYSPARK: &str = "pyspark==4.0.1";
 const OBJECTS: usize = 600;
 const FLAGS: [&str; 2] = ["--min", "3"];
 
-pub fn check() -> Result<()> {
-    let binary = release_binary()?;
+pub fn check(binary: &Path) -> Result<()> {
     let tools = install_pyspark()?;
     let folder = empty_folder(target().join("spark/run"))?;
     fs::write(folder.join("objects.jsonl"), catalogue())?;
     let replan = |arguments: &str| {
-        let mut command = Command::new(&binary);
+        let mut command = Command::new(binary);
         command.current_dir(&folder).args(arguments.split(' '));
         command
     };
@@ -35,7 +34,7 @@ pub fn check() -> Result<()> {
         String::from_utf8_lossy(&plain.stderr)
     );
 
-    let mut job = submit(&tools, &folder, &binary, "results");
+    let mut job = submit(&tools, &folder, binary, "results");
     let job = job.args(FLAGS).output()?;
     let log = String::from_utf8_lossy(&job.stderr);
     ensure!(job.status == plain.status, "Spark: {}\n{log}", job.status);
@@ -47,7 +46,7 @@ pub fn check() -> Result<()> {
     );
 
     // replan gives a bad flag the status of a bad object, which the job must tell apart.
-    let mut job = submit(&tools, &folder, &binary, "refused");
+    let mut job = submit(&tools, &folder, binary, "refused");
     let job = job.args(["--require", "Atlantis"]).output()?;
     let log = String::from_utf8_lossy(&job.stderr);
     let refused = log.contains("no site is called") && !folder.join("refused/_SUCCESS").exists();
