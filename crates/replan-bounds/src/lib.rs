@@ -1,4 +1,4 @@
-//! Upper and lower bounds on the cost of a placement, and what they rule out.
+#![doc = include_str!("../README.md")]
 
 pub mod sparse;
 

@@ -218,8 +218,19 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// With hundreds of replicas, spanning trees would take longer than the bounds that wait for them.
+    fn is_spent(&self) -> bool {
+        self.tree.work > 1_000_000 + 40 * self.is_replica.len().pow(2)
+    }
+
+    /// The change from dropping the replica at `at`. Once the search is spent, the tree is left out.
     fn drop_change(&mut self, at: usize) -> f64 {
-        self.loss[at] - self.price(self.replicas[at]) + self.tree_change(None, Some(at))
+        let tree = if self.is_spent() {
+            0.0
+        } else {
+            self.tree_change(None, Some(at))
+        };
+        self.loss[at] - self.price(self.replicas[at]) + tree
     }
 
     /// The change in access and storage from adding `site`. `loss` becomes each replica's loss after that.
@@ -288,7 +299,8 @@ impl<'a> Search<'a> {
     fn descend(&mut self, hosts: &[SiteId], budget: &Budget) {
         let (mut loss, mut idle) = (Vec::new(), 0);
         for (turn, &site) in hosts.iter().cycle().enumerate() {
-            if idle == hosts.len() || (turn % 32 == 31 && budget.check().is_err()) {
+            let slow = turn % 32 == 31 || self.replicas.len() > 256;
+            if idle == hosts.len() || self.is_spent() || (slow && budget.check().is_err()) {
                 return;
             }
             let moved = match self.is_replica[site.index()] {
@@ -337,6 +349,7 @@ impl<'a> Search<'a> {
             };
             if adding + closing - rate * (nearest as f64) < best.0.min(-self.noise)
                 && self.may_drop(at)
+                && !self.is_spent()
             {
                 let change = opening + closing + self.tree_change(Some(site), Some(at));
                 if change < best.0 {

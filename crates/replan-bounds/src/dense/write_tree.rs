@@ -26,11 +26,14 @@ pub(crate) struct WriteTree {
     without: Vec<Option<Tree>>,
     nearest: Vec<Length>,
     scratch: Vec<Length>,
+    /// The distances that Prim's algorithm has read.
+    pub work: usize,
 }
 
 impl WriteTree {
     pub fn span(&mut self, distances: &DistanceMatrix, replicas: &[SiteId]) {
         self.whole = Tree::span(distances, replicas, None);
+        self.work += replicas.len().pow(2) / 2;
         self.without.clear();
         self.without.resize_with(replicas.len(), || None);
         self.nearest = vec![UNREACHABLE; replicas.len()];
@@ -68,9 +71,10 @@ impl WriteTree {
     ) -> Length {
         let tree = match dropped {
             Some(_) if replicas.len() == 1 => return 0,
-            Some(at) => {
-                self.without[at].get_or_insert_with(|| Tree::span(distances, replicas, dropped))
-            }
+            Some(at) => self.without[at].get_or_insert_with(|| {
+                self.work += replicas.len().pow(2) / 2;
+                Tree::span(distances, replicas, dropped)
+            }),
             None => &self.whole,
         };
         let length = added.map_or(tree.length, |site| {
