@@ -34,18 +34,14 @@ def feed(lines: Iterable[tuple[str, int]], pipe: IO[str], start: list[int]) -> i
     return objects
 
 
-def place(
-    binary: str, network: str, flags: list[str], lines: Iterable[tuple[str, int]]
-) -> Iterator[str]:
+def place(binary: str, network: str, flags: list[str], lines: Iterable[tuple[str, int]]) -> Iterator[str]:
     """Yield one result for each object of a partition, or fail the task."""
     command = [SparkFiles.get(binary), "batch", SparkFiles.get(network), "-", *flags]
     pipe = subprocess.PIPE
     start: list[int] = []
     results = 0
     with (
-        subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8"
-        ) as replan,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, encoding="utf-8") as replan,
         ThreadPoolExecutor(2) as threads,
     ):
         assert replan.stdin and replan.stdout and replan.stderr
@@ -54,27 +50,19 @@ def place(
         try:
             for result in replan.stdout:
                 results += 1
-                yield LINE_NUMBER.sub(
-                    lambda number: str(int(number[0]) + start[0]), result.rstrip("\n")
-                )
+                yield LINE_NUMBER.sub(lambda number: str(int(number[0]) + start[0]), result.rstrip("\n"))
         except BaseException:
             replan.kill()
             raise
         # Statuses 1 to 3 may only mean that some object has no placement, which its result says.
         status = replan.wait()
-        if results != objects.result() or status not in (
-            (0, 1, 2, 3) if results else (0,)
-        ):
-            raise RuntimeError(
-                f"replan ended with status {status} after {results} results: {messages.result()}"
-            )
+        if results != objects.result() or status not in ((0, 1, 2, 3) if results else (0,)):
+            raise RuntimeError(f"replan ended with status {status} after {results} results: {messages.result()}")
 
 
 def main() -> int:
     """Run the job, and return the exit status that `replan batch` would."""
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", help="a replan binary that runs on the executors")
     parser.add_argument("network", help="a file written by `replan prepare`")
     parser.add_argument("objects", help="JSON Lines, at any path that Spark reads")
@@ -88,9 +76,7 @@ def main() -> int:
     args = parser.parse_args(sys.argv[1:split])
     flags = ["--json", "--quiet", "--objects-format", "jsonl", *sys.argv[split + 1 :]]
 
-    with SparkContext(
-        conf=SparkConf().setIfMissing("spark.app.name", "replan")
-    ) as spark:
+    with SparkContext(conf=SparkConf().setIfMissing("spark.app.name", "replan")) as spark:
         if not any(flag.startswith("--threads") for flag in flags):
             flags += ["--threads", str(spark.getConf().get("spark.task.cpus", "1"))]
         spark.addFile(args.binary)
@@ -101,15 +87,9 @@ def main() -> int:
             PurePosixPath(args.network).name,
             flags,
         )
-        lines = spark.textFile(
-            args.objects, args.partitions or 4 * spark.defaultParallelism
-        )
+        lines = spark.textFile(args.objects, args.partitions or 4 * spark.defaultParallelism)
         lines.zipWithIndex().mapPartitions(job).saveAsTextFile(args.output)
-        statuses = (
-            spark.textFile(args.output)
-            .map(lambda line: json.loads(line)["status"])
-            .countByValue()
-        )
+        statuses = spark.textFile(args.output).map(lambda line: json.loads(line)["status"]).countByValue()
 
     print(json.dumps(statuses, sort_keys=True))
     worst_first = (("error", 2), ("unknown", 3), ("infeasible", 1))

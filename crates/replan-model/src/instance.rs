@@ -37,8 +37,9 @@ pub struct Candidate {
 /// Minimise `Σ demand(v)·δ(v, S) + tree_rate·MST(S) + Σ price(i)` over the allowed sets `S`.
 ///
 /// Engines rely on three things: the graph is **connected** and not empty; no number is negative;
-/// and with `F` the length of its minimum spanning tree (its diameter if `tree_rate` is 0), `(Σ demand + 2·tree_rate)·F + Σ price` is at
-/// most four times [`MAX_COST`]. A path that is not a shortest one may be longer than `F`.
+/// and with `D` its diameter and `F` the length of its minimum spanning tree,
+/// `Σ demand·D + 2·tree_rate·F + Σ price` is at most four times [`MAX_COST`]. A path that is not a
+/// shortest one may be far longer than `D`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Instance {

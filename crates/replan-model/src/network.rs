@@ -1,9 +1,11 @@
 //! A network as its owner describes it: names, exact lengths and coordinates.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use petgraph::unionfind::UnionFind;
 use replan_graph::{Graph, GraphError, Link, Names, SiteId};
+
+use replan_paths::single_source;
 
 use crate::scale::{Column, coarsest_needed, power_of_ten};
 use crate::{Decimal, Metric, ProblemError};
@@ -47,6 +49,7 @@ struct Shared {
     names: Names,
     lengths: Lengths,
     finest: Scaled,
+    diameter: OnceLock<f64>,
     /// The lengths in the coarser units that large workloads have needed.
     coarser: Mutex<Vec<Scaled>>,
 }
@@ -56,6 +59,7 @@ struct Lengths {
     links: Vec<(SiteId, SiteId, Decimal)>,
     /// The length of a minimum spanning forest, which no distance exceeds.
     span: f64,
+    is_connected: bool,
     /// The links that can lie on a shortest path.
     useful: Column,
 }
@@ -80,14 +84,20 @@ impl Network {
                 return Err(ProblemError::OutOfRange("link length"));
             }
         }
-        let span = spanning_forest_length(n, &links);
+        let (span, components) = spanning_forest(n, &links);
         let useful = Column::of(
             links
                 .iter()
                 .map(|link| link.2)
                 .filter(|x| x.to_f64() <= 2.0 * span),
         );
-        let longest_path = 2.0 * span * n as f64;
+        // Links that are cut short, and those that may join the components, are about twice the span.
+        let long_links = links
+            .iter()
+            .filter(|link| link.2.to_f64() > 2.0 * span)
+            .count()
+            + components;
+        let longest_path = (useful.sum + 2.0 * span * long_links as f64).min(2.0 * span * n as f64);
         let exponent = useful
             .finest
             .unwrap_or(0)
@@ -95,6 +105,7 @@ impl Network {
         let lengths = Lengths {
             links,
             span,
+            is_connected: components == 1,
             useful,
         };
         let finest = lengths.scaled(n, exponent)?;
@@ -105,6 +116,7 @@ impl Network {
                 lengths,
                 finest,
                 coarser,
+                diameter: OnceLock::new(),
             }),
             coordinates: None,
         })
@@ -159,6 +171,31 @@ impl Network {
         self.shared.lengths.span
     }
 
+    /// No distance exceeds this. On a large network it is far below the span, but takes a search.
+    pub(crate) fn diameter(&self) -> f64 {
+        let Scaled {
+            exponent, rounding, ..
+        } = self.shared.finest;
+        let twice_the_radius = || {
+            let cells = single_source(self.graph(), SiteId::new(0));
+            let radius = self
+                .graph()
+                .sites()
+                .map(|site| cells.distance(site))
+                .max()
+                .unwrap_or(0);
+            2.0 * (radius as f64 * power_of_ten(exponent) + rounding.absolute)
+        };
+        match self.shared.lengths.is_connected {
+            true => self
+                .shared
+                .diameter
+                .get_or_init(twice_the_radius)
+                .min(self.span()),
+            false => self.span(),
+        }
+    }
+
     pub(crate) fn typical_length(&self) -> f64 {
         self.shared.lengths.useful.mean()
     }
@@ -206,12 +243,15 @@ impl Lengths {
     }
 }
 
-fn spanning_forest_length(site_count: usize, links: &[(SiteId, SiteId, Decimal)]) -> f64 {
+/// The length of a minimum spanning forest, and the number of its trees.
+fn spanning_forest(site_count: usize, links: &[(SiteId, SiteId, Decimal)]) -> (f64, usize) {
     let mut sorted: Vec<_> = (links.iter())
         .map(|&(a, b, length)| (length.to_f64(), a.index() as u32, b.index() as u32))
         .collect();
     sorted.sort_unstable_by_key(|link| link.0.to_bits());
     let mut trees = UnionFind::<u32>::new(site_count);
     let kept = sorted.into_iter().filter(|&(_, a, b)| trees.union(a, b));
-    kept.map(|link| link.0).sum()
+    kept.fold((0.0, site_count), |(length, trees), link| {
+        (length + link.0, trees - 1)
+    })
 }

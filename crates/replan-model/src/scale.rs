@@ -85,12 +85,12 @@ impl Units {
         let writes = Column::of(workload.writes.iter().copied()).sum;
         let storage = Column::of(workload.storage.iter().copied());
         let sites = network.site_count() as f64;
-        // A spanning tree of distances is at most twice as long as one of links.
-        let spans_per_write = match workload.policy {
-            WritePolicy::Tree => 2.0,
-            WritePolicy::Direct => sites,
+        // Requests travel a shortest path. Writes then take one more to each replica, or a spanning
+        // tree of distances, which is at most twice as long as one of links.
+        let (paths_per_write, spans_per_write) = match workload.policy {
+            WritePolicy::Tree => (0.0, 2.0),
+            WritePolicy::Direct => (sites, 0.0),
         };
-        let rate = demand.sum + spans_per_write * writes;
 
         let length = network.finest_exponent();
         let for_storage = storage.finest.map(|finest| finest - length);
@@ -106,13 +106,24 @@ impl Units {
         };
         loop {
             // A value that rounds gains less than one unit.
-            let rounds = |finest: Option<i32>, unit| f64::from(finest.is_some_and(|x| x < unit));
-            let rate = rate / power_of_ten(units.demand)
-                + rounds(demand.finest, units.demand) * (2.0 + spans_per_write) * sites;
-            let span = network.span() / power_of_ten(units.length);
-            let span = span + (sites * f64::from(units.length > length)).min(span);
-            let worst = rate * span.max(1.0) + storage.sum / power_of_ten(units.cost()) + sites;
-            if worst <= 0.99 * MAX_COST as f64 {
+            let gain = sites * f64::from(demand.finest.is_some_and(|finest| finest < units.demand));
+            let all = demand.sum / power_of_ten(units.demand) + 2.0 * gain;
+            let writes = if writes > 0.0 {
+                writes / power_of_ten(units.demand) + gain
+            } else {
+                0.0
+            };
+            let whole = |distance: f64| {
+                let distance = distance / power_of_ten(units.length);
+                (distance + (sites * f64::from(units.length > length)).min(distance)).max(1.0)
+            };
+            let rest = spans_per_write * writes * whole(network.span())
+                + storage.sum / power_of_ten(units.cost())
+                + sites;
+            let fits = |path: f64| {
+                (all + paths_per_write * writes) * whole(path) + rest <= 0.99 * MAX_COST as f64
+            };
+            if fits(network.span()) || fits(network.diameter()) {
                 return units;
             }
             // Take a digit from demand while that is free, then from whichever has more left.

@@ -9,6 +9,8 @@ use crate::{Engine, SolveError, large, paper, thin, tuned};
 
 /// Past this many sites the dense bounds cannot finish a round in useful time.
 const DENSE_UP_TO: usize = 3500;
+/// From this many sites the dense bounds take seconds to show anything, so the sparse ones go first.
+const HEAD_START_FROM: usize = 1200;
 
 pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcome, SolveError> {
     Ok(match engine {
@@ -31,6 +33,9 @@ pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcom
 /// Solves an instance without relying on its width.
 pub(crate) fn general(task: &Task, search: &Search) -> Outcome {
     match fits_dense(task.instance, search) {
+        true if task.instance.site_count() >= HEAD_START_FROM => {
+            large::then(task, search, tuned::solve)
+        }
         true => tuned::solve(task, search),
         false => large::solve(task, search),
     }

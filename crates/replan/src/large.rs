@@ -5,7 +5,7 @@ use replan_model::Stop;
 
 use crate::Stage;
 use crate::engine::fits_dense;
-use crate::search::{Outcome, Search, Task};
+use crate::search::{Outcome, Search, Task, cheaper};
 
 pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
     let instance = task.instance;
@@ -29,6 +29,35 @@ pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
         Some(stop) => stop,
     };
     Outcome::stopped(found.best, found.lower_bound, stop)
+}
+
+/// Takes some turns at the sparse search and bound, then lets `exact` go on from their placement.
+pub(crate) fn then(task: &Task, search: &Search, exact: fn(&Task, &Search) -> Outcome) -> Outcome {
+    const TURNS: usize = 100;
+    let (start, mut turns) = (task.instance.evaluate(task.start.to_vec()), 0..TURNS);
+    let found = sparse::bracket(task.instance, start, &search.budget, |cost, bound| {
+        search.report(Stage::LocalSearch, cost, bound)?;
+        turns.next().map(drop).ok_or(Stop::HeuristicOnly)
+    });
+    let outcome = match found.stopped {
+        None => return Outcome::proven(found.best),
+        Some(Stop::HeuristicOnly | Stop::MemoryLimit) => {
+            let start = found
+                .best
+                .as_ref()
+                .map_or(task.start, |best| &best.replicas);
+            exact(&Task { start, ..*task }, search)
+        }
+        Some(stop) => Outcome::stopped(None, 0, stop),
+    };
+    match outcome.stopped {
+        Some(stop) => Outcome::stopped(
+            cheaper(outcome.best, found.best),
+            outcome.bound.max(found.lower_bound),
+            stop,
+        ),
+        None => outcome,
+    }
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Where to keep copies of data in a network: the cheapest placement, with its proof.
+#![doc = include_str!("../README.md")]
 
 mod batch;
 mod components;

@@ -132,3 +132,109 @@ fn checked_placement(problem: &Problem, claimed: &Candidate) -> Result<Placement
         "the engine's placement {fault}"
     )))
 }
+
+#[cfg(test)]
+mod tests {
+    use replan_graph::{Graph, SiteId};
+    use replan_model::{Decimal, Limits, Network, Workload, WritePolicy};
+
+    use super::*;
+    use crate::Engine;
+
+    fn problem(graph: &Graph, workload: &Workload, limits: &Limits) -> Problem {
+        Problem::new(&Network::from_graph(graph).unwrap(), workload, limits).unwrap()
+    }
+
+    /// All demand times the spanning tree would overflow; times the diameter it does not.
+    #[test]
+    fn a_shallow_network_stays_exact_at_the_edge_of_the_integers() {
+        const SITES: usize = 200;
+        let rim = (2..SITES).map(|site| (site - 1, site));
+        for links in [0, SITES] {
+            let graph = Graph::unweighted(
+                SITES,
+                (1..SITES)
+                    .map(|site| (0, site))
+                    .chain(rim.clone().take(links)),
+            )
+            .unwrap();
+            let (reads, price) = (Decimal::new(3, 14), Decimal::new(7, 13));
+            let mut workload = Workload::uniform(SITES, reads + Decimal::ONE, Decimal::ONE, price);
+            workload.storage[1..].fill(reads + price);
+            for engine in [Engine::Auto, Engine::Heuristic] {
+                let options = Options {
+                    engine,
+                    ..Options::default()
+                };
+                let solution =
+                    solve(&problem(&graph, &workload, &Limits::default()), &options).unwrap();
+                assert_eq!(solution.rounding_error, None);
+                assert!(solution.lower_bound <= solution.placement.cost.total);
+                if links == 0 {
+                    assert_eq!(solution.placement.replicas, [SiteId::new(0)]);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn direct_writes_cost_the_same_with_prices_learnt_lazily() {
+        let grid = (0..36).flat_map(|site| [(site, (site + 1) % 36), (site, (site + 6) % 36)]);
+        let graph = Graph::unweighted(36, grid).unwrap();
+        let mut workload = Workload::uniform(36, Decimal::ZERO, Decimal::ONE, Decimal::ONE);
+        let mut rng = fastrand::Rng::with_seed(1);
+        workload.reads.fill_with(|| rng.u64(..100).into());
+        workload.policy = WritePolicy::Direct;
+        let problem = problem(&graph, &workload, &Limits::default());
+        let [eager, lazy] = [true, false].map(|exact_prices| {
+            let mut options = Options::default();
+            options.rules.exact_prices = exact_prices;
+            solve(&problem, &options).unwrap()
+        });
+        assert!(eager.is_optimal() && lazy.is_optimal() && eager.placement.replicas.len() > 1);
+        assert_eq!(eager.placement.cost.total, lazy.placement.cost.total);
+    }
+
+    #[test]
+    fn an_infeasible_problem_says_why() {
+        let pairs = Graph::unweighted(7, [(0, 1), (2, 3), (4, 5), (5, 6)]).unwrap();
+        let reason = |writes: u64, set: fn(&mut Limits)| {
+            let mut limits = Limits::default();
+            set(&mut limits);
+            let workload = Workload::uniform(7, Decimal::ONE, writes.into(), Decimal::ZERO);
+            match solve(&problem(&pairs, &workload, &limits), &Options::default()) {
+                Err(SolveError::Infeasible(reason)) => reason,
+                other => panic!("{other:?}"),
+            }
+        };
+        assert_eq!(
+            reason(0, |limits| limits.max = Some(2)),
+            "3 components have demand, but --max is 2"
+        );
+        assert!(reason(1, |_| {}).contains("3 components (such as \"0\" and \"2\")"));
+        assert!(
+            reason(0, |limits| limits.min = 8)
+                .ends_with("is 8, but the sites that may hold one number 7")
+        );
+        let forbidden = reason(0, |limits| {
+            limits.forbidden = [2, 3].map(SiteId::new).into()
+        });
+        assert_eq!(
+            forbidden,
+            "site \"2\" has demand, but every site in its component is forbidden"
+        );
+        let too_far = reason(0, |limits| {
+            limits.forbidden = [4, 5].map(SiteId::new).into();
+            limits.max_distance = Some(Decimal::ONE);
+        });
+        assert!(
+            too_far.starts_with(
+                "site \"4\" is 2 from the nearest site that may hold a replica, \"6\""
+            )
+        );
+        let too_few = reason(0, |limits| {
+            (limits.max, limits.max_distance) = (Some(6), Some(Decimal::ZERO))
+        });
+        assert!(too_few.starts_with("--max is 6") && too_few.ends_with("--max-distance 0"));
+    }
+}

@@ -217,16 +217,26 @@ pub(super) fn kernel(
 /// site add the tree rate to its demand many times.
 fn fits_integers(instance: &Instance) -> bool {
     let total = |values: &[Cost]| values.iter().map(|&value| i128::from(value)).sum::<i128>();
-    let rate = total(&instance.demand) + 2 * i128::from(instance.tree_rate);
-    let fits = |span: i128| {
-        rate.saturating_mul(span.max(1))
+    let fits = |path: i128, span: i128| {
+        let access = total(&instance.demand).saturating_mul(path.max(1));
+        let update = (2 * i128::from(instance.tree_rate)).saturating_mul(span.max(1));
+        access
+            .saturating_add(update)
             .saturating_add(total(&instance.price))
             <= (4 * MAX_COST).into()
     };
     let graph = instance.graph();
-    fits(graph.links().map(|link| i128::from(link.length)).sum()) || {
-        let tree =
-            nearest_sources(graph, &graph.sites().collect::<Vec<_>>()).spanning_forest(graph);
-        fits(tree.iter().map(|link| i128::from(link.length)).sum())
+    let all_links = graph.links().map(|link| i128::from(link.length)).sum();
+    fits(all_links, all_links) || {
+        let sites: Vec<SiteId> = graph.sites().collect();
+        let tree = nearest_sources(graph, &sites).spanning_forest(graph);
+        let span: i128 = tree.iter().map(|link| i128::from(link.length)).sum();
+        let cells = nearest_sources(graph, &sites[..1]);
+        let radius = sites
+            .iter()
+            .map(|&site| cells.distance(site))
+            .max()
+            .unwrap_or(0);
+        fits(span.min(2 * i128::from(radius)), span)
     }
 }
