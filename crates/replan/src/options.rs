@@ -87,7 +87,8 @@ pub struct Options {
     pub gap: f64,
     /// The number of threads; by default, those of the current rayon pool.
     pub threads: Option<usize>,
-    /// A tree decomposition of the network for the dynamic programs to run on; any valid one will do.
+    /// A tree decomposition of the network for [`Engine::Dp`] to run on; any valid one will do.
+    /// The other engines check it and report its width, but choose their own order of work.
     pub decomposition: Option<Arc<TreeDecomposition>>,
     /// A placement to start the search from. It is ignored if it breaks a limit.
     pub start: Vec<SiteId>,

@@ -49,7 +49,7 @@ pub(crate) fn attempt(task: &Task, search: &Search) -> Option<Outcome> {
     {
         return Some(outcome);
     }
-    if known.best.is_none() && known.bound == 0 {
+    if known.best.is_none() && known.bound == 0 && !known.lacked_memory {
         return None;
     }
     let start = cheaper(
@@ -65,12 +65,18 @@ pub(crate) fn attempt(task: &Task, search: &Search) -> Option<Outcome> {
 struct Known {
     best: Option<Candidate>,
     bound: Cost,
+    /// Whether an exact engine could have gone on with more memory.
+    lacked_memory: bool,
 }
 
 impl From<Envelope<'_>> for Known {
     fn from(envelope: Envelope) -> Self {
         let (best, bound) = envelope.into_partial();
-        Self { best, bound }
+        Self {
+            best,
+            bound,
+            lacked_memory: false,
+        }
     }
 }
 
@@ -80,7 +86,11 @@ impl Known {
             Some(stop) => Outcome::stopped(
                 cheaper(outcome.best, self.best),
                 outcome.bound.max(self.bound),
-                stop,
+                if self.lacked_memory && stop == Stop::HeuristicOnly {
+                    Stop::MemoryLimit
+                } else {
+                    stop
+                },
             ),
             None => outcome,
         }
@@ -107,7 +117,11 @@ fn most_of(budget: &Budget) -> Budget {
 }
 
 fn by_envelope(instance: &Instance, search: &Search, known: &mut Known) -> Option<Outcome> {
-    let mut envelope = plan(instance, search).ok()?;
+    let for_memory =
+        |error: &EnvelopeError| matches!(error, EnvelopeError::Stopped(Stop::MemoryLimit));
+    let planned =
+        plan(instance, search).inspect_err(|error| known.lacked_memory = for_memory(error));
+    let mut envelope = planned.ok()?;
     let _span = tracing::info_span!("envelope").entered();
     let budget = most_of(&search.budget);
     let seconds = |deadline: Instant| {
@@ -135,8 +149,9 @@ fn by_envelope(instance: &Instance, search: &Search, known: &mut Known) -> Optio
             width: Some(envelope.width()),
             ..Outcome::proven(best)
         }),
-        Err(_) => {
+        Err(error) => {
             *known = envelope.into();
+            known.lacked_memory = for_memory(&error);
             None
         }
     }
