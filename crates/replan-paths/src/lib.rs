@@ -16,6 +16,7 @@
 //! ```
 
 mod cells;
+mod eliminate;
 mod matrix;
 
 pub use cells::{Bridge, Cells, nearest_sources, single_source};

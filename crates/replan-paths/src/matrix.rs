@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use replan_graph::{Graph, Length, SiteId};
 
+use crate::eliminate::Elimination;
 use crate::{UNREACHABLE, single_source};
 
 /// Below this many sites, waking a second thread costs more than it saves.
@@ -16,7 +17,8 @@ pub struct DistanceMatrix {
     hops: Vec<u32>,
 }
 
-/// All distances, in O(nm log n) time and 12n² bytes; in parallel on larger graphs.
+/// All distances, in 12n² bytes. A thin graph of width w takes O(n²w) time; any other O(nm log n), in
+/// parallel if it is large.
 pub fn all_pairs(graph: &Graph) -> DistanceMatrix {
     all_pairs_until(graph, || false).expect("nothing stops it")
 }
@@ -24,6 +26,14 @@ pub fn all_pairs(graph: &Graph) -> DistanceMatrix {
 /// As [`all_pairs`], giving up as soon as `stop` returns true.
 pub fn all_pairs_until(graph: &Graph, stop: impl Fn() -> bool + Sync) -> Option<DistanceMatrix> {
     let n = graph.site_count();
+    if let Some(elimination) = Elimination::of(graph) {
+        let (distances, hops) = elimination.rows(stop)?;
+        return Some(DistanceMatrix {
+            site_count: n,
+            distances,
+            hops,
+        });
+    }
     let (mut distances, mut hops) = (vec![0; n * n], vec![0; n * n]);
     let fill = |(source, (distances, hops)): (usize, (&mut [Length], &mut [u32]))| {
         let cells = single_source(graph, SiteId::new(source));

@@ -51,7 +51,7 @@ impl<'a> Dense<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Label {
     pub site: SiteId,
-    /// The next hop toward the host, which the host serves whenever it serves `site`.
+    /// A next hop toward the host, which the host serves whenever it serves `site`.
     pub parent: SiteId,
     /// The Lagrangian cost of this choice.
     pub value: Cost,
@@ -157,7 +157,8 @@ impl Domain {
     }
 }
 
-/// Walks outward from `host` along next hops, and stops at each site that it may not serve.
+/// Walks outward from `host` along shortest paths, and stops at each site that it may not serve. By the
+/// tie rule a site shares its replica with every next hop, so any of them will do as its parent.
 fn grow_cell(dense: Dense, host: SiteId) -> Vec<Label> {
     let Dense {
         instance,
@@ -168,28 +169,40 @@ fn grow_cell(dense: Dense, host: SiteId) -> Vec<Label> {
         distances.row(host),
         distances.hops_row(host),
     );
-    let mut labels = Vec::with_capacity(row.len());
-    labels.push(Label {
-        site: host,
-        parent: host,
-        value: 0,
-    });
-    let mut done = 0;
-    while let Some(&Label { site: parent, .. }) = labels.get(done) {
+    let mut labels = vec![
+        Label {
+            site: host,
+            parent: host,
+            value: 0
+        };
+        row.len() + 1
+    ];
+    let mut open: Vec<bool> = row
+        .iter()
+        .zip(&instance.reach)
+        .map(|(distance, reach)| distance <= reach)
+        .collect();
+    let (mut done, mut found) = (0, 1);
+    while done < found {
+        let parent = labels[done].site;
+        let (distance, hop) = (row[parent.index()], hops[parent.index()] + 1);
         done += 1;
         for (site, length) in graph.arcs(parent) {
+            // Without a branch, which would be mispredicted every other time.
             let at = site.index();
-            if (row[parent.index()] + length, hops[parent.index()] + 1) == (row[at], hops[at])
-                && row[at] <= instance.reach[at]
-                && distances.next_hop(graph, site, host) == Some(parent)
-            {
-                labels.push(Label {
-                    site,
-                    parent,
-                    value: 0,
-                });
-            }
+            let onward = (distance + length == row[at]) & (hop == hops[at]) & open[at];
+            labels[found] = Label {
+                site,
+                parent,
+                value: 0,
+            };
+            open[at] &= !onward;
+            found += usize::from(onward);
         }
+    }
+    labels.truncate(found);
+    if found < row.len() / 2 {
+        labels.shrink_to_fit();
     }
     labels
 }
