@@ -152,7 +152,8 @@ fn stored_rows_are_taken_only_if_every_entry_is_right() {
 
 #[test]
 fn a_matrix_computed_in_parallel_is_the_same_and_can_be_stopped() {
-    let pairs = (0..300).flat_map(|v| [(v, (v + 1) % 300), (v, v * 7 % 300)]);
+    // Too dense to be eliminated.
+    let pairs = (0..300).flat_map(|v| [v + 1, v * 7, v * 11, v * 13, v * 17].map(|u| (v, u % 300)));
     let graph = Graph::unweighted(300, pairs).unwrap();
     let matrix = all_pairs(&graph);
     for a in graph.sites() {

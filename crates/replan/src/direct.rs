@@ -155,7 +155,9 @@ fn solve_lazily(
         let ended = search
             .report(Stage::Bounds, best.as_ref().map(|best| best.cost), bound)
             .err();
-        if ended.is_some() || !learnt || best.as_ref().is_some_and(|best| best.cost <= bound) {
+        // A round that only ran out of its share of the time can still gain from another.
+        let settled = !learnt && outcome.stopped != Some(Stop::TimeLimit);
+        if ended.is_some() || settled || best.as_ref().is_some_and(|best| best.cost <= bound) {
             return Ok(Outcome::stopped(
                 best,
                 bound,

@@ -28,6 +28,7 @@ const UNSERVED: Service = Service {
 
 struct Search<'a> {
     dense: Dense<'a>,
+    budget: &'a Budget,
     /// The sites that have demand or a distance limit.
     clients: Vec<SiteId>,
     service: Vec<Service>,
@@ -62,21 +63,26 @@ impl Dense<'_> {
             let alone = |&site: &SiteId| self.access_to(site) + instance.price[site.index()];
             replicas.push(hosts.iter().copied().min_by_key(alone)?);
         }
-        let mut search = Search::new(self, replicas);
-        search.fit_count(hosts, budget)?;
-        search.descend(hosts, budget);
+        let mut search = Search::new(self, replicas, budget);
+        search.fit_count(hosts)?;
+        search.descend(hosts);
         search.candidate()
     }
 }
 
 /// The price on replicas at which `replicas` would be about content with their number: what the best
 /// one more would save at the most allowed, or minus what the best one fewer would at the fewest.
-pub(crate) fn marginal_price(dense: Dense, replicas: &[SiteId], hosts: &[SiteId]) -> f64 {
+pub(crate) fn marginal_price(
+    dense: Dense,
+    replicas: &[SiteId],
+    hosts: &[SiteId],
+    budget: &Budget,
+) -> f64 {
     let (instance, count) = (dense.instance, replicas.len());
     if count == 0 || (count < instance.max && count > instance.min.max(1)) {
         return 0.0;
     }
-    let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec()), Vec::new());
+    let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec(), budget), Vec::new());
     let (mut adding, mut dropping) = (0.0f64, 0.0f64);
     for &site in hosts.iter().filter(|_| count >= instance.max) {
         if !search.is_replica[site.index()] {
@@ -93,7 +99,7 @@ pub(crate) fn marginal_price(dense: Dense, replicas: &[SiteId], hosts: &[SiteId]
 }
 
 impl<'a> Search<'a> {
-    fn new(dense: Dense<'a>, mut replicas: Vec<SiteId>) -> Self {
+    fn new(dense: Dense<'a>, mut replicas: Vec<SiteId>, budget: &'a Budget) -> Self {
         let instance = dense.instance;
         replicas.sort_unstable();
         replicas.dedup();
@@ -114,6 +120,7 @@ impl<'a> Search<'a> {
         let dearest = instance.price.iter().copied().max().unwrap_or(0) as f64;
         let mut search = Self {
             dense,
+            budget,
             service: vec![UNSERVED; clients.len()],
             clients,
             is_replica: vec![false; instance.site_count()],
@@ -221,6 +228,7 @@ impl<'a> Search<'a> {
     /// With hundreds of replicas, spanning trees would take longer than the bounds that wait for them.
     fn is_spent(&self) -> bool {
         self.tree.work > 1_000_000 + 40 * self.is_replica.len().pow(2)
+            || (self.replicas.len() > 256 && self.budget.check().is_err())
     }
 
     /// The change from dropping the replica at `at`. Once the search is spent, the tree is left out.
@@ -258,10 +266,10 @@ impl<'a> Search<'a> {
     }
 
     /// Adds or drops greedily until the count keeps its limits.
-    fn fit_count(&mut self, hosts: &[SiteId], budget: &Budget) -> Option<()> {
+    fn fit_count(&mut self, hosts: &[SiteId]) -> Option<()> {
         let mut scratch = Vec::new();
         while self.replicas.len() > self.dense.instance.max {
-            budget.check().ok()?;
+            self.budget.check().ok()?;
             let free: Vec<usize> = (0..self.replicas.len())
                 .filter(|&at| self.may_drop(at))
                 .collect();
@@ -283,7 +291,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             if priced_at == self.replicas.len() {
-                budget.check().ok()?;
+                self.budget.check().ok()?;
                 self.insert(site);
                 self.refresh();
             } else {
@@ -296,11 +304,13 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the first move that saves anything, until a whole round of `hosts` offers none.
-    fn descend(&mut self, hosts: &[SiteId], budget: &Budget) {
+    fn descend(&mut self, hosts: &[SiteId]) {
         let (mut loss, mut idle) = (Vec::new(), 0);
         for (turn, &site) in hosts.iter().cycle().enumerate() {
-            let slow = turn % 32 == 31 || self.replicas.len() > 256;
-            if idle == hosts.len() || self.is_spent() || (slow && budget.check().is_err()) {
+            if idle == hosts.len()
+                || self.is_spent()
+                || (turn % 32 == 31 && self.budget.check().is_err())
+            {
                 return;
             }
             let moved = match self.is_replica[site.index()] {

@@ -76,7 +76,8 @@ impl<'a> Relaxation<'a> {
         if let Some(anchor) = anchor {
             hosts.sort_unstable_by_key(|&site| distances.rank(anchor, site));
         }
-        let surcharge = marginal_price(dense, guide, &hosts).clamp(-cutoff as f64, cutoff as f64);
+        let surcharge =
+            marginal_price(dense, guide, &hosts, budget).clamp(-cutoff as f64, cutoff as f64);
         let domain = Domain::new(dense, &hosts, anchor, budget)?;
         let multipliers = match anchor {
             None => Multipliers::Facility(Facility::new(dense, guide, surcharge)),
