@@ -12,6 +12,13 @@ use crate::{Candidate, Instance, Metric, Role};
 pub fn random_instance(rng: &mut Rng, sites: usize, extra_links: usize) -> Instance {
     let mut pairs: Vec<_> = (1..sites).map(|v| (rng.usize(..v), v)).collect();
     pairs.extend((0..extra_links).map(|_| (rng.usize(..sites), rng.usize(..sites))));
+    let mut instance = instance_on(rng, sites, &pairs);
+    add_random_limits(rng, &mut instance);
+    instance
+}
+
+/// `pairs` with shuffled ids, random lengths that often tie, and a random workload.
+pub fn instance_on(rng: &mut Rng, sites: usize, pairs: &[(usize, usize)]) -> Instance {
     let mut ids: Vec<SiteId> = (0..sites).map(SiteId::new).collect();
     rng.shuffle(&mut ids);
     let lengths = [0..=1, 1..=1, 0..=3, 0..=20, 1..=1000][rng.usize(..5)].clone();
@@ -19,9 +26,7 @@ pub fn random_instance(rng: &mut Rng, sites: usize, extra_links: usize) -> Insta
         .iter()
         .map(|&(a, b)| Link::new(ids[a], ids[b], rng.i64(lengths.clone())));
     let graph = Graph::new(sites, links).expect("the links are in range");
-    let mut instance = random_workload(rng, graph);
-    add_random_limits(rng, &mut instance);
-    instance
+    random_workload(rng, graph)
 }
 
 /// Demand, prices and a tree rate on `graph`, with no limits.

@@ -1,9 +1,9 @@
 //! Seeded networks of width 1 and 2 for the tests.
 
 use fastrand::Rng;
-use replan_graph::{Graph, Link, SiteId};
 use replan_model::Instance;
-use replan_model::testing::{add_random_limits, random_workload};
+use replan_model::testing::add_random_limits;
+pub(crate) use replan_model::testing::instance_on;
 
 /// The links of a random connected graph of width at most 2.
 pub(crate) fn thin_pairs(rng: &mut Rng, sites: usize) -> Vec<(usize, usize)> {
@@ -23,18 +23,6 @@ pub(crate) fn thin_pairs(rng: &mut Rng, sites: usize) -> Vec<(usize, usize)> {
         pairs.extend([(a, site), (site, b)]);
     }
     pairs
-}
-
-/// `pairs` with shuffled ids, random lengths that often tie, and a random workload.
-pub(crate) fn instance_on(rng: &mut Rng, sites: usize, pairs: &[(usize, usize)]) -> Instance {
-    let mut ids: Vec<SiteId> = (0..sites).map(SiteId::new).collect();
-    rng.shuffle(&mut ids);
-    let lengths = [0..=1, 1..=1, 0..=3, 0..=20, 1..=1000][rng.usize(..5)].clone();
-    let links = pairs
-        .iter()
-        .map(|&(a, b)| Link::new(ids[a], ids[b], rng.i64(lengths.clone())));
-    let graph = Graph::new(sites, links).expect("the links are in range");
-    random_workload(rng, graph)
 }
 
 /// A random instance of width at most 2, with every kind of limit some of the time.
