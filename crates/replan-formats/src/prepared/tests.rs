@@ -115,3 +115,15 @@ fn content_with_a_good_checksum_is_checked_too() {
     let loaded = load(&wrong, None, &ReadOptions::default()).unwrap();
     assert_eq!(loaded.network.metric().known_distances(), None);
 }
+
+#[test]
+fn a_value_that_only_a_dropped_site_had_still_keeps_the_default_away() {
+    let options = ReadOptions {
+        largest_component: true,
+        ..ReadOptions::default()
+    };
+    let network = b"graph { a -- b; lone [reads=2] }";
+    let stored = to_prepared(&load(network, None, &options).unwrap(), None);
+    let opened = load(&stored, None, &ReadOptions::default()).unwrap();
+    assert_eq!(opened.workload.reads, [0.into(); 2]);
+}

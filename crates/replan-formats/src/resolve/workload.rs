@@ -111,7 +111,8 @@ impl Quantity {
                 };
                 fill = was_given.then_some(filled);
             }
-            if earlier.own.contains(&true) {
+            // The only sites with a value of their own may have been in components that were left out.
+            if earlier.own.contains(&true) || matches!(earlier.origin, Origin::Attribute { .. }) {
                 let pairs = earlier.values.into_iter().zip(earlier.own);
                 values = pairs.map(|(value, own)| own.then_some(value)).collect();
                 origin = Some(earlier.origin);
