@@ -22,6 +22,9 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         b'[' if matrix::recognises_arrays(text) => Ok(Format::Matrix),
         b'[' if matches!(json.peek(), b'{' | b'[' | b']') => Ok(Format::NodeLink),
         b'<' => xml(text),
+        _ if is_fenced_markup(start) => {
+            refuse("this is inside a Markdown fence; remove the ``` lines")
+        }
         _ if sndlib::recognises(text) => Ok(Format::Sndlib),
         _ if dot::recognises(text) => Ok(Format::Dot),
         _ if gml::recognises(text) => Ok(Format::Gml),
@@ -42,6 +45,14 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         }
         _ => Ok(table(text)),
     }
+}
+
+/// Tables are read inside a fence, but JSON or XML there would pass for a table with no rows.
+fn is_fenced_markup(start: &str) -> bool {
+    let inside = start
+        .strip_prefix("```")
+        .and_then(|rest| rest.split_once('\n'));
+    inside.is_some_and(|(_, inside)| inside.trim_start().starts_with(['{', '[', '<']))
 }
 
 /// Node-link as soon as a list shows, so that a large file is not scanned twice.

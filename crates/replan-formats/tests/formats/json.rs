@@ -99,3 +99,8 @@ fn a_topology_needs_no_lengths_and_no_sites() {
     assert_eq!(read(r#"{"nodes":[],"edges":[]}"#), (0, 0));
     assert_eq!(read("p tw 0 0\n"), (0, 0));
 }
+
+#[test]
+fn a_markdown_fence_is_named_as_the_cause() {
+    file("```json\n{\"nodes\": [{\"id\": 1}], \"edges\": []}\n```\n").fails(&["Markdown fence"]);
+}
