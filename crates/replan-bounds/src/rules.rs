@@ -4,7 +4,6 @@
 /// to try each alone and to measure what it buys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[doc(hidden)]
 pub struct Rules {
     /// Look for cheaper placements by add, drop and swap.
     pub local_search: bool,

@@ -11,11 +11,9 @@ use crate::context::Context;
 use crate::flags::{LimitArgs, OutputArgs, SearchArgs};
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
-use crate::watchdog;
 
-/// Roughly what each site costs in time and memory once the search is over, for each output.
-const OUTPUT_TIME_PER_SITE: Duration = Duration::from_nanos(700);
-const OUTPUT_BYTES_PER_SITE: usize = 64;
+/// The most that the figures of an answer take for each site and link, when replicas are many.
+const SLOWEST_OUTPUT_PER_ITEM: Duration = Duration::from_nanos(1700);
 
 /// The flags of a search and of its output.
 #[derive(clap::Args)]
@@ -46,6 +44,21 @@ pub enum Search {
     Sweep,
 }
 
+impl Search {
+    /// The part of the time `left` that is kept for the output, which usually takes `usual`.
+    fn time_kept_back(self, problem: &Problem, usual: Duration, left: Duration) -> Duration {
+        let items = problem.graph().site_count() + problem.graph().link_count();
+        // How many replicas there will be is not known, so the worst is allowed for if time is ample.
+        let slowest = SLOWEST_OUTPUT_PER_ITEM.mul_f64(items as f64);
+        let spare = match self {
+            Self::Solve => slowest,
+            // Printing a count takes a small share of the time that finding it does.
+            Self::Sweep => slowest * 25,
+        };
+        (usual + spare.min(left / 8)).min(left / 2)
+    }
+}
+
 impl QuestionArgs {
     /// Reads the question and runs `search` on it, within the limits and with progress shown.
     pub fn answer<T>(
@@ -58,22 +71,20 @@ impl QuestionArgs {
         paths.extend(self.search.decomposition.as_deref());
         self.output.check(&paths)?;
         let progress = ProgressLine::start(context);
-        let read = || self.read(context, kind);
-        let question = watchdog::guard(context, &self.search, &paths, read)?;
+        let watchdog = self.search.watchdog(context);
+        let (question, given) = watchdog.reading(&paths, || -> Result<_> {
+            let question = self.read(context, kind)?;
+            let given = self.search.read_decomposition(question.problem.network())?;
+            Ok((question, given))
+        })?;
 
-        let mut options = self.search.options(context, question.problem.network())?;
-        let sites = question.problem.network().site_count();
-        options.time_limit = options.time_limit.map(|left| {
-            let once = OUTPUT_TIME_PER_SITE * sites as u32;
-            // Printing a count takes a small share of the time that finding it does.
-            let for_counts = if kind == Search::Sweep {
-                (left / 8).min(once * 100)
-            } else {
-                Duration::ZERO
-            };
-            left - (once * self.output.count() + for_counts).min(left / 2)
-        });
-        let for_output = sites * OUTPUT_BYTES_PER_SITE;
+        let mut options = self.search.options(context);
+        options.decomposition = given;
+        let problem = &question.problem;
+        let output_time = self.output.time_to_write(problem);
+        options.time_limit =
+            (options.time_limit).map(|left| left - kind.time_kept_back(problem, output_time, left));
+        let for_output = self.output.bytes_to_write(problem);
         options.memory_limit = (options.memory_limit).map(|left| left - for_output.min(left / 4));
         options.progress = progress.as_ref().map(ProgressLine::callback);
         if let Some(today) = question.current.as_ref().and_then(Current::allowed) {
@@ -82,7 +93,7 @@ impl QuestionArgs {
         if let Some(stored) = &question.decomposition {
             options.reuse(stored, stored.width());
         }
-        let result = search(&question.problem, &options);
+        let result = watchdog.searching(problem.graph(), output_time, || search(problem, &options));
         drop(progress);
         let answer = result.inspect_err(|error| context.print_failure(error))?;
         Ok((question, answer))

@@ -3,9 +3,9 @@
 mod envelope;
 mod fold;
 mod label;
-mod walk;
 
 pub use envelope::{Envelope, EnvelopeError};
+#[doc(hidden)]
 pub use fold::{Kernel, solve_folded};
 pub use label::solve_labels;
 #[doc(hidden)]

@@ -23,6 +23,7 @@ mod format;
 mod limits;
 mod load;
 mod loaded;
+mod lookup;
 mod objects;
 mod options;
 pub mod pace;
@@ -42,6 +43,8 @@ pub use export::{write_assignment, write_geojson, write_graphml};
 pub use format::Format;
 pub use load::{read, read_topology};
 pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
+#[doc(hidden)]
+pub use lookup::find_sites;
 pub use objects::{Entry, Object, Objects, ObjectsFormat};
 pub use options::{Amount, DecimalMark, Directions, Lengths, Parallel, ReadOptions};
 pub use prepared::to_prepared;

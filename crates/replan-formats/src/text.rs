@@ -218,7 +218,7 @@ impl<'a> Text<'a> {
 }
 
 /// Counts LF, CRLF and lone CR.
-pub(crate) fn count_line_ends(bytes: &[u8]) -> u64 {
+fn count_line_ends(bytes: &[u8]) -> u64 {
     let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
     ends.filter(|&at| !bytes[at..].starts_with(b"\r\n")).count() as u64
 }

@@ -11,11 +11,17 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
-/// `text` with its control characters escaped.
+/// Whether a terminal would act on `c`, or XML could not hold it.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// `text` with each such character escaped.
 pub(crate) fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
-        match c.is_control() {
+        match is_unprintable(c) {
             true => safe.extend(c.escape_default()),
             false => safe.push(c),
         }

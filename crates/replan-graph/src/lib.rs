@@ -21,5 +21,8 @@ mod trees;
 
 pub use components::Components;
 pub use graph::{Graph, GraphError, Length, Link, MAX_PATH_LENGTH, SiteId};
-pub use names::{NameError, Names, nearest_names};
+#[doc(hidden)]
+pub use names::nearest_names;
+pub use names::{NameError, Names};
+#[doc(hidden)]
 pub use trees::HangingTrees;

@@ -86,7 +86,13 @@ impl Names {
 
     /// The site with this id or, failing that, the only site with this label.
     pub fn get(&self, name: &str) -> Option<SiteId> {
-        *self.index.get_or_init(|| self.build_index()).get(name)?
+        *self.index().get(name)?
+    }
+
+    /// Whether `name` is an id or a label, even one that several sites share.
+    #[doc(hidden)]
+    pub fn contains(&self, name: &str) -> bool {
+        self.index().contains_key(name)
     }
 
     /// As [`get`](Self::get), with an error that lists the alternatives.
@@ -96,6 +102,10 @@ impl Names {
 
     fn sites(&self) -> impl Iterator<Item = SiteId> + use<> {
         (0..self.len()).map(SiteId::new)
+    }
+
+    fn index(&self) -> &FxHashMap<Box<str>, Option<SiteId>> {
+        self.index.get_or_init(|| self.build_index())
     }
 
     fn build_index(&self) -> FxHashMap<Box<str>, Option<SiteId>> {

@@ -17,6 +17,7 @@ impl Graph {
     ///
     /// One sweep up the links and one down settle shortest paths within the trees, so a search needs
     /// its queue only for the core.
+    #[doc(hidden)]
     pub fn hanging_trees(&self) -> HangingTrees {
         let mut degree: Vec<u32> = self
             .sites()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Why a search ended without a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -58,11 +58,56 @@ impl Budget {
         }
     }
 
+    /// The time until the deadline, if there is one.
+    pub fn time_left(&self) -> Option<Duration> {
+        (self.deadline).map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// The budget of a step that may take `share`, from 0 to 1, of the time that is left.
+    #[doc(hidden)]
+    pub fn share_of_time(&self, share: f64) -> Self {
+        self.less_time(self.time_left().unwrap_or_default().mul_f64(1.0 - share))
+    }
+
+    /// The budget of a step that must end `time` before the deadline.
+    #[doc(hidden)]
+    pub fn less_time(&self, time: Duration) -> Self {
+        let earlier = |deadline: Instant| deadline.checked_sub(time).unwrap_or_else(Instant::now);
+        Self {
+            deadline: self.deadline.map(earlier),
+            ..self.clone()
+        }
+    }
+
     /// What is left for a step while its caller holds `bytes`.
+    #[doc(hidden)]
     pub fn less_memory(&self, bytes: usize) -> Self {
         Self {
             memory: self.memory.map(|memory| memory.saturating_sub(bytes)),
             ..self.clone()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOUR: Duration = Duration::from_secs(3600);
+
+    #[test]
+    fn a_step_gets_its_share_of_the_time_and_no_limit_stays_none() {
+        let budget = Budget {
+            deadline: Some(Instant::now() + 12 * HOUR),
+            ..Budget::default()
+        };
+        let hours = |step: Budget| step.time_left().unwrap().div_duration_f64(HOUR).round();
+        assert_eq!(hours(budget.share_of_time(0.25)), 3.0);
+        assert_eq!(hours(budget.less_time(5 * HOUR)), 7.0);
+        assert_eq!(
+            budget.less_time(Duration::MAX).check(),
+            Err(Stop::TimeLimit)
+        );
+        assert_eq!(Budget::default().share_of_time(0.0).check(), Ok(()));
     }
 }

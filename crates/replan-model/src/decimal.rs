@@ -103,6 +103,7 @@ impl Decimal {
     }
 
     /// Whether this is a number that parsing could give.
+    #[doc(hidden)]
     pub fn is_in_range(self) -> bool {
         self.is_zero() || (-RANGE..=RANGE).contains(&self.magnitude().into())
     }

@@ -27,6 +27,7 @@ impl Metric {
     }
 
     /// The distance matrix, computed on the first call if the budget allows.
+    #[doc(hidden)]
     pub fn distances(&self, budget: &Budget) -> Result<&DistanceMatrix, Stop> {
         if let Some(known) = self.distances.get() {
             return Ok(known);
@@ -40,11 +41,13 @@ impl Metric {
     }
 
     /// The distance matrix if it is already there.
+    #[doc(hidden)]
     pub fn known_distances(&self) -> Option<&DistanceMatrix> {
         self.distances.get()
     }
 
     /// Adopts stored rows; returns false, and adopts nothing, if they are not this graph's.
+    #[doc(hidden)]
     pub fn adopt_distances(&self, distances: Vec<i64>, hops: Vec<u32>) -> bool {
         let matrix = DistanceMatrix::from_rows(&self.graph, distances, hops);
         matrix

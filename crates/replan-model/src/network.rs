@@ -163,6 +163,7 @@ impl Network {
     }
 
     /// The graph with the distances that problems on this network share.
+    #[doc(hidden)]
     pub fn metric(&self) -> &Arc<Metric> {
         &self.shared.finest.metric
     }

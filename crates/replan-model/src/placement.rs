@@ -46,6 +46,9 @@ pub struct Placement {
     pub distances: Vec<Decimal>,
     /// A minimum spanning forest of the replicas; empty under direct writes.
     pub write_tree: Vec<WriteLink>,
+    /// Under direct writes, each replica's part of the update cost, which is slow to find again.
+    #[doc(hidden)]
+    pub direct_updates: Vec<Cost>,
 }
 
 /// Why a replica set has no price.
@@ -103,6 +106,7 @@ impl Problem {
                 .map(|site| requests[site.index()] * cells.distance(site))
                 .sum()
         };
+        let mut direct_updates = Vec::new();
         let (access, update) = match self.policy() {
             WritePolicy::Tree => {
                 let tree_length: Length = forest.iter().map(|bridge| bridge.length).sum();
@@ -119,10 +123,8 @@ impl Problem {
                     &replicas,
                     &Budget::default(),
                 );
-                (
-                    travel(&scaled.reads),
-                    sums.expect("the budget is unlimited").iter().sum(),
-                )
+                direct_updates = sums.expect("the budget is unlimited");
+                (travel(&scaled.reads), direct_updates.iter().sum())
             }
         };
         let storage: Cost = replicas
@@ -132,6 +134,7 @@ impl Problem {
         let distance = |site| cells.source(site).map_or(0, |_| cells.distance(site));
         Ok(Placement {
             replicas,
+            direct_updates,
             cost: Costs {
                 total: self.cost_value(access + update + storage),
                 access: self.cost_value(access),

@@ -147,6 +147,7 @@ impl Problem {
     }
 
     /// An integer cost in the unit of the input.
+    #[doc(hidden)]
     pub fn cost_value(&self, cost: Cost) -> Decimal {
         in_units(cost, self.scaled.units.cost())
     }

@@ -20,7 +20,9 @@ mod eliminate;
 mod matrix;
 
 pub use cells::{Bridge, Cells, nearest_sources, single_source};
-pub use matrix::{DistanceMatrix, all_pairs, all_pairs_until};
+#[doc(hidden)]
+pub use matrix::all_pairs_until;
+pub use matrix::{DistanceMatrix, all_pairs};
 pub use replan_graph::{Graph, GraphError, Length, Link, SiteId};
 
 /// The distance between sites that no path joins. It can be added to itself without overflow.

@@ -23,6 +23,8 @@ mod report;
 mod text;
 
 pub use current::Current;
+#[doc(hidden)]
 pub use figures::rounded;
+#[doc(hidden)]
 pub use printable::printable;
 pub use report::Report;

@@ -94,6 +94,9 @@ impl TreeDecomposition {
 
     /// The predicted number of entries in all tables of a dynamic program, where `weights[v]` is
     /// the base-2 logarithm of the number of states of site `v`. It may be infinite.
+    ///
+    /// # Panics
+    /// If a site has no weight.
     pub fn table_size(&self, weights: &[f64]) -> f64 {
         let weight = |bag: &[SiteId]| bag.iter().map(|site| weights[site.index()]).sum::<f64>();
         self.bags().map(|bag| weight(bag).exp2()).sum()

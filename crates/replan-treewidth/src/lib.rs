@@ -20,7 +20,7 @@ pub use greedy::{Greedy, min_degree, min_fill};
 pub use limits::{Options, Stop};
 pub use lower_bound::lower_bound;
 pub use nice::{NiceDecomposition, NiceNode};
-pub use replan_graph::{Graph, SiteId};
+pub use replan_graph::{Graph, GraphError, SiteId};
 pub use thin::width_at_most_two;
 pub use treewidth::{Treewidth, exact, heuristic};
 pub use validate::InvalidDecomposition;

@@ -1,16 +1,19 @@
 //! Disconnected networks without writes, whose components share nothing but the replica count.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use replan_graph::{Graph, Length, Link, SiteId};
 use replan_model::{Candidate, Instance, Metric};
 use replan_paths::nearest_sources;
 use replan_treewidth::TreeDecomposition;
 
+use crate::margins::instance_bytes;
 use crate::reduce::Reduced;
 use crate::search::{Outcome, Search, Task, cheaper};
 use crate::{Engine, SolveError, engine};
+
+/// What a graph holds for the two directions of a link.
+const BYTES_PER_LINK: usize = 24;
 
 /// Solves the components apart. Only if their replicas together break a limit on the count are they
 /// solved again as one.
@@ -21,7 +24,7 @@ pub(crate) fn solve(
 ) -> Result<Outcome, SolveError> {
     let whole = &reduced.whole;
     let order = reduced.given_order();
-    let (mut bound, mut start) = (0, reduced.start());
+    let (mut bound, mut start) = (0, reduced.start.clone());
     if order.is_none() {
         let apart = solve_apart(reduced, engine, search)?;
         match apart.best {
@@ -39,10 +42,15 @@ pub(crate) fn solve(
         start: &start,
         decomposition: decomposition.as_ref(),
     };
-    let outcome = engine::run(&task, engine, search)?;
+    let held = instance_bytes(joined.graph()) + BYTES_PER_LINK * joined.graph().link_count();
+    let outcome = engine::run(
+        &task,
+        engine,
+        &search.within(search.budget.less_memory(held)),
+    )?;
     Ok(match outcome.stopped {
         Some(stop) => Outcome::stopped(
-            cheaper(outcome.best, joined.evaluate(reduced.start())),
+            cheaper(outcome.best, joined.evaluate(reduced.start.clone())),
             outcome.bound.max(bound),
             stop,
         ),
@@ -61,24 +69,15 @@ fn solve_apart(reduced: &Reduced, engine: Engine, search: &Search) -> Result<Out
     parts.sort_by_key(|sites| sites.len());
     // With a count to meet, half of the time is kept for the second solve.
     let counted = reduced.whole.min > parts.len() || reduced.whole.limits_max();
-    let now = Instant::now();
-    let deadline = search.budget.deadline.map(|end| {
-        if counted {
-            now + end.saturating_duration_since(now) / 2
-        } else {
-            end
-        }
-    });
+    let for_all = search.budget.share_of_time(if counted { 0.5 } else { 1.0 });
     let mut sites_left: usize = parts.iter().map(|sites| sites.len()).sum();
     let mut total = Outcome::proven(Some(Candidate {
         cost: 0,
         replicas: Vec::new(),
     }));
     for sites in parts {
-        let (mut search, now) = (search.apart(), Instant::now());
         let share = (2.0 * sites.len() as f64 / sites_left as f64).clamp(0.1, 1.0);
-        search.budget.deadline =
-            deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share));
+        let search = search.apart().within(for_all.share_of_time(share));
         sites_left -= sites.len();
         let part = reduced.solve_part(sites, [1, sites.len()], engine, &search)?;
         total.bound += part.bound;

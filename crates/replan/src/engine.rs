@@ -15,9 +15,8 @@ const HEAD_START_FROM: usize = 1200;
 pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcome, SolveError> {
     Ok(match engine {
         Engine::Dp => paper::solve(task, search),
-        Engine::Envelope => thin::envelope(task, search)?,
-        Engine::Heuristic if fits_dense(task.instance, search) => tuned::estimate(task, search),
-        Engine::Heuristic => large::solve(task, search),
+        Engine::Envelope => thin::envelope_alone(task, search)?,
+        Engine::Heuristic => by_size(task, search, tuned::estimate),
         Engine::Auto => match search
             .rules
             .thin
@@ -32,11 +31,14 @@ pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcom
 
 /// Solves an instance without relying on its width.
 pub(crate) fn general(task: &Task, search: &Search) -> Outcome {
+    by_size(task, search, tuned::solve)
+}
+
+/// Runs `dense` if the instance fits it, and the sparse search if that helps or nothing else can.
+fn by_size(task: &Task, search: &Search, dense: fn(&Task, &Search) -> Outcome) -> Outcome {
     match fits_dense(task.instance, search) {
-        true if task.instance.site_count() >= HEAD_START_FROM => {
-            large::then(task, search, tuned::solve)
-        }
-        true => tuned::solve(task, search),
+        true if task.instance.site_count() >= HEAD_START_FROM => large::then(task, search, dense),
+        true => dense(task, search),
         false => large::solve(task, search),
     }
 }

@@ -31,8 +31,8 @@ pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
     Outcome::stopped(found.best, found.lower_bound, stop)
 }
 
-/// Takes some turns at the sparse search and bound, then lets `exact` go on from their placement.
-pub(crate) fn then(task: &Task, search: &Search, exact: fn(&Task, &Search) -> Outcome) -> Outcome {
+/// Takes some turns at the sparse search and bound, then lets `dense` go on from their placement.
+pub(crate) fn then(task: &Task, search: &Search, dense: fn(&Task, &Search) -> Outcome) -> Outcome {
     const TURNS: usize = 100;
     let (start, mut turns) = (task.instance.evaluate(task.start.to_vec()), 0..TURNS);
     let found = sparse::bracket(task.instance, start, &search.budget, |cost, bound| {
@@ -46,7 +46,7 @@ pub(crate) fn then(task: &Task, search: &Search, exact: fn(&Task, &Search) -> Ou
                 .best
                 .as_ref()
                 .map_or(task.start, |best| &best.replicas);
-            exact(&Task { start, ..*task }, search)
+            dense(&Task { start, ..*task }, search)
         }
         Some(stop) => Outcome::stopped(None, 0, stop),
     };

@@ -6,6 +6,7 @@ mod direct;
 mod engine;
 mod infeasible;
 mod large;
+mod margins;
 mod options;
 mod paper;
 mod reduce;
@@ -19,12 +20,11 @@ mod tuned;
 mod width;
 
 pub use batch::Prepared;
-#[doc(hidden)]
-pub use batch::side_by_side;
+
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
 #[doc(hidden)]
 pub use replan_bounds::Rules;
-pub use replan_graph::{Graph, Link, NameError, Names, SiteId};
+pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};
 pub use replan_model::{
     CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,
     PriceError, Problem, ProblemError, Stop, Workload, WriteLink, WritePolicy,

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use replan_bounds::Rules;
 use replan_graph::SiteId;
-use replan_model::Decimal;
+use replan_model::{Budget, Decimal};
 use replan_treewidth::TreeDecomposition;
 
 /// Which algorithm to run.
@@ -79,7 +79,8 @@ pub type ProgressCallback = Arc<dyn Fn(&Progress) + Send + Sync>;
 pub struct Options {
     /// Which algorithm to run.
     pub engine: Engine,
-    /// How long the call may take.
+    /// How long the call may take. It always takes the few passes over the network that find and
+    /// price one placement, which is seconds for a million sites.
     pub time_limit: Option<Duration>,
     /// The bytes that the search may hold, beyond the problem itself.
     pub memory_limit: Option<usize>,
@@ -102,4 +103,28 @@ pub struct Options {
     /// Switches for tests and benchmarks.
     #[doc(hidden)]
     pub rules: Rules,
+}
+
+impl Options {
+    /// The limits of a search that starts now.
+    pub(crate) fn budget(&self) -> Budget {
+        let mut budget = Budget::default();
+        budget.deadline = (self.time_limit).and_then(|limit| Instant::now().checked_add(limit));
+        budget.memory = self.memory_limit;
+        budget.interrupt.clone_from(&self.interrupt);
+        budget
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("engine", &self.engine)
+            .field("time_limit", &self.time_limit)
+            .field("memory_limit", &self.memory_limit)
+            .field("gap", &self.gap)
+            .field("threads", &self.threads)
+            .field("start", &self.start)
+            .finish_non_exhaustive()
+    }
 }

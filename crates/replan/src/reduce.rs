@@ -16,6 +16,8 @@ pub(crate) struct Reduced<'a> {
     /// On the whole network, which may be disconnected.
     pub whole: Instance,
     writes: &'a [i64],
+    /// The caller's starting placement, in ascending order.
+    pub start: Vec<SiteId>,
     /// The sites of each component, and whether it must hold a replica.
     pub parts: Vec<(Vec<SiteId>, bool)>,
 }
@@ -43,11 +45,15 @@ impl<'a> Reduced<'a> {
             .filter(|site| role(site) != Role::Forbidden)
             .collect();
         infeasible::check(problem, &whole, &needy, &usable)?;
+        let mut start = options.start.clone();
+        start.retain(|site| site.index() < whole.site_count());
+        start.sort_unstable();
         Ok(Self {
             problem,
             options,
             whole,
             writes,
+            start,
             parts,
         })
     }
@@ -61,21 +67,15 @@ impl<'a> Reduced<'a> {
         }
     }
 
-    /// The sites in the order that the caller's decomposition eliminates them.
-    pub fn given_order(&self) -> Option<Vec<SiteId>> {
-        self.options
-            .decomposition
-            .as_ref()
-            .map(|decomposition| decomposition.elimination_order())
+    /// The caller's decomposition, if the engine runs on one.
+    fn decomposition(&self) -> Option<&TreeDecomposition> {
+        (self.options.decomposition.as_deref()).filter(|_| self.options.engine == Engine::Dp)
     }
 
-    pub fn start(&self) -> Vec<SiteId> {
-        self.options
-            .start
-            .iter()
-            .copied()
-            .filter(|site| site.index() < self.whole.site_count())
-            .collect()
+    /// The sites in the order that the caller's decomposition eliminates them.
+    pub fn given_order(&self) -> Option<Vec<SiteId>> {
+        self.decomposition()
+            .map(TreeDecomposition::elimination_order)
     }
 
     /// Solves one component with `[min, max]` replicas. The result names sites of the whole network.
@@ -89,7 +89,7 @@ impl<'a> Reduced<'a> {
         let local = |site: &SiteId| sites.binary_search(site).ok().map(SiteId::new);
         let (mut instance, mut decomposition) = (
             Cow::Borrowed(&self.whole),
-            self.options.decomposition.as_deref().map(Cow::Borrowed),
+            self.decomposition().map(Cow::Borrowed),
         );
         if sites.len() < self.whole.site_count() {
             let mut part = self.whole.induced(sites);
@@ -103,7 +103,9 @@ impl<'a> Reduced<'a> {
             });
             instance = Cow::Owned(part);
         }
-        let start: Vec<SiteId> = self.options.start.iter().filter_map(local).collect();
+        // By the part's own sites, since there may be very many parts.
+        let is_start = |&at: &usize| self.start.binary_search(&sites[at]).is_ok();
+        let start: Vec<SiteId> = (0..sites.len()).filter(is_start).map(SiteId::new).collect();
         let task = Task {
             instance: &instance,
             start: &start,

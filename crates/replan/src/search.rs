@@ -9,6 +9,7 @@ use replan_model::{Budget, Candidate, Cost, Instance, Stop};
 use replan_treewidth::TreeDecomposition;
 
 use crate::Stage;
+use crate::margins::Speed;
 
 /// An instance, with what is known about it beforehand.
 pub(crate) struct Task<'a> {
@@ -54,10 +55,10 @@ impl Outcome {
     }
 
     /// The last resort, in near-linear time, of a search that ended before it had anything.
-    pub fn fallback(task: &Task, stop: Stop) -> Self {
+    pub fn fallback(task: &Task, search: &Search, stop: Stop) -> Self {
         let best = cheaper(
             task.instance.evaluate(task.start.to_vec()),
-            sparse::first_placement(task.instance),
+            sparse::first_placement(task.instance, &search.budget),
         );
         Self::stopped(best, sparse::quick_bound(task.instance), stop)
     }
@@ -78,6 +79,7 @@ type Observer<'a> = &'a (dyn Fn(Stage, Option<Cost>, Cost) + Sync);
 pub(crate) struct Search<'a> {
     pub budget: Budget,
     pub rules: Rules,
+    pub speed: Speed,
     gap: f64,
     /// What the rest of the problem costs, when the instance is only a part of it.
     offset: Cost,
@@ -92,6 +94,7 @@ impl<'a> Search<'a> {
         Self {
             budget,
             rules,
+            speed: Speed::default(),
             gap,
             offset: 0,
             seen,
@@ -109,7 +112,24 @@ impl<'a> Search<'a> {
 
     /// The search for another instance, whose figures say nothing about this one.
     pub fn apart(&self) -> Self {
-        Self::new(self.budget.clone(), self.rules, self.gap, None)
+        Self {
+            speed: self.speed,
+            ..Self::new(self.budget.clone(), self.rules, self.gap, None)
+        }
+    }
+
+    /// The same search with another budget.
+    pub fn within(&self, budget: Budget) -> Self {
+        Self {
+            budget,
+            ..self.clone()
+        }
+    }
+
+    /// The budget of an engine that has no placement before its end, so that
+    /// [`Outcome::fallback`] may have to follow it.
+    pub fn before_fallback(&self, instance: &Instance) -> Budget {
+        self.budget.less_time(self.speed.to_place(instance))
     }
 
     /// The same search, which does not end at a gap.

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use replan_model::{Budget, Candidate, Placement, Problem};
 
+use crate::margins::{Speed, instance_bytes};
 use crate::reduce::Reduced;
 use crate::search::{Outcome, Search};
 use crate::{Options, Progress, Solution, SolveError, infeasible, width};
@@ -18,12 +19,7 @@ use crate::{Options, Progress, Solution, SolveError, infeasible, width};
 /// If no placement exists, if the search ends before it has found one, or if `options` do not suit
 /// the problem.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveError> {
-    let mut budget = Budget::default();
-    budget.deadline = options
-        .time_limit
-        .and_then(|limit| Instant::now().checked_add(limit));
-    budget.memory = options.memory_limit;
-    budget.interrupt.clone_from(&options.interrupt);
+    let budget = options.budget();
     if !(0.0..=1.0).contains(&options.gap) {
         return Err(SolveError::InvalidOptions(format!(
             "the gap {} is not between 0 and 1",
@@ -66,8 +62,14 @@ fn solve_within(
             });
         }
     };
-    let search = Search::new(budget, options.rules, options.gap, Some(&observer));
+    let (graph, started) = (problem.graph(), Instant::now());
     let reduced = Reduced::new(problem, options)?;
+    let speed = Speed::of_pass(graph, started.elapsed());
+    let to_search = budget
+        .less_time(speed.to_price(graph))
+        .less_memory(instance_bytes(graph));
+    let mut search = Search::new(to_search, options.rules, options.gap, Some(&observer));
+    search.speed = speed;
     let Outcome {
         best,
         bound,
@@ -93,7 +95,7 @@ fn solve_within(
         width: width
             .or(given)
             .or(options.known_width)
-            .or_else(|| width::quick_width(problem.graph(), &search.budget)),
+            .or_else(|| width::quick_width(graph, &search.budget)),
         rounding_error: problem.rounding_error(placement.cost.total),
         placement,
     })

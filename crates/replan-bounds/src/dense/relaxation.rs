@@ -23,7 +23,7 @@ enum Multipliers {
 /// Call [`tighten`](Self::tighten) and [`advance`](Self::advance) in turn, for as long as the former
 /// returns true and the bound rises; then solve the [`shortlist`](Self::shortlist) or [`split`](Self::split).
 #[derive(Clone)]
-#[doc(hidden)]
+
 pub struct Relaxation<'a> {
     dense: Dense<'a>,
     rules: Rules,

@@ -66,7 +66,7 @@ fn narrow(
     let start = match &known.best {
         Some(best) => best.replicas.clone(),
         None => {
-            let Some(replicas) = first_replicas(instance) else {
+            let Some(replicas) = first_replicas(instance, budget) else {
                 return Ok(());
             };
             known.best = instance.evaluate(replicas.clone());

@@ -4,24 +4,26 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Candidate, Instance, Role};
+use replan_model::{Budget, Candidate, Instance, Role};
 use replan_paths::{UNREACHABLE, nearest_sources, single_source};
 
 use super::renumber::breadth_first;
 
 /// The greedy cover may scan the network this many times before it settles for nearest sites.
 const COVER_SCANS: usize = 12;
+/// The steps that it may take whatever the network and the budget: a few hundredths of a second.
+const FREE_STEPS: usize = 1 << 20;
 
 /// An allowed placement, in O(m log n) time and O(n) space.
 ///
 /// It finds one whenever one exists, unless both the reach and the replica count are limited: that
-/// is set cover, and `None` then proves nothing.
-pub fn first_placement(instance: &Instance) -> Option<Candidate> {
-    instance.evaluate(first_replicas(instance)?)
+/// is set cover, and `None` then proves nothing. A `budget` that ends makes the placement dearer.
+pub fn first_placement(instance: &Instance, budget: &Budget) -> Option<Candidate> {
+    instance.evaluate(first_replicas(instance, budget)?)
 }
 
 /// A set that keeps every limit except perhaps `max`; `None` proves that no placement exists.
-pub(super) fn first_replicas(instance: &Instance) -> Option<Vec<SiteId>> {
+pub(super) fn first_replicas(instance: &Instance, budget: &Budget) -> Option<Vec<SiteId>> {
     let graph = instance.graph();
     let is_allowed = |site: &SiteId| instance.role[site.index()] != Role::Forbidden;
     let allowed: Vec<SiteId> = graph.sites().filter(is_allowed).collect();
@@ -30,7 +32,12 @@ pub(super) fn first_replicas(instance: &Instance) -> Option<Vec<SiteId>> {
         return None;
     }
     if instance.limits_reach() {
-        cover(instance, &allowed, &mut replicas)?;
+        cover(
+            instance,
+            &allowed,
+            &mut replicas,
+            &budget.share_of_time(0.5),
+        )?;
     }
     if replicas.is_empty() {
         replicas.extend(single_replica(instance));
@@ -88,7 +95,12 @@ fn fill(instance: &Instance, mut allowed: Vec<SiteId>, replicas: &mut Vec<SiteId
 
 /// Adds replicas until every site has one in reach. The uncovered site whose reach ends farthest
 /// from the centre takes the most central site that it can, which on a tree needs the fewest.
-fn cover(instance: &Instance, allowed: &[SiteId], replicas: &mut Vec<SiteId>) -> Option<()> {
+fn cover(
+    instance: &Instance,
+    allowed: &[SiteId],
+    replicas: &mut Vec<SiteId>,
+    budget: &Budget,
+) -> Option<()> {
     let graph = instance.graph();
     let reach = |site: SiteId| instance.reach[site.index()];
     let nearest = nearest_sources(graph, allowed);
@@ -102,12 +114,13 @@ fn cover(instance: &Instance, allowed: &[SiteId], replicas: &mut Vec<SiteId>) ->
 
     let (mut served, mut ball) = (Flood::new(graph), Flood::new(graph));
     served.spread(replicas, longest);
-    let allowance = COVER_SCANS * (graph.site_count() + 2 * graph.link_count()) + (1 << 20);
+    let allowance = COVER_SCANS * (graph.site_count() + 2 * graph.link_count()) + FREE_STEPS;
     for site in limited {
         if served.distance[site.index()] <= reach(site) {
             continue;
         }
-        if served.work + ball.work > allowance {
+        let work = served.work + ball.work;
+        if work > allowance || (work > FREE_STEPS && budget.check().is_err()) {
             replicas.extend(nearest.source(site));
             continue;
         }

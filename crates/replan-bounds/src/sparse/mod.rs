@@ -14,5 +14,7 @@ mod search;
 mod tests;
 
 pub use drive::{Bracket, bracket};
+#[doc(hidden)]
 pub use first::first_placement;
+#[doc(hidden)]
 pub use quick::quick_bound;

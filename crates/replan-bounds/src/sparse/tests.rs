@@ -22,7 +22,7 @@ fn solved(count: u64) -> impl Iterator<Item = (u64, Instance, Option<Candidate>)
 #[test]
 fn first_placement_is_found_unless_it_takes_a_set_cover() {
     for (seed, instance, best) in solved(1500) {
-        let first = first_placement(&instance);
+        let first = first_placement(&instance, &Budget::default());
         let is_tree = instance.graph().link_count() < instance.site_count();
         if is_tree || !(instance.limits_reach() && instance.limits_max()) {
             assert_eq!(first.is_some(), best.is_some(), "seed {seed}");
@@ -81,7 +81,7 @@ fn a_spent_budget_still_gives_a_placement_and_its_reason() {
     for (budget, stop) in [(late, Stop::TimeLimit), (small, Stop::MemoryLimit)] {
         let found = bracketed(&instance, &budget);
         assert_eq!(found.stopped, Some(stop));
-        assert_eq!(found.best, first_placement(&instance));
+        assert_eq!(found.best, first_placement(&instance, &Budget::default()));
     }
 }
 

@@ -6,14 +6,16 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use replan_formats::{Source, Topology, pace};
+use replan_report::json::List;
 use replan_treewidth::{NiceDecomposition, NiceNode, Options, TreeDecomposition, Treewidth};
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use crate::context::Context;
 use crate::flags::{TimeLimit, values};
 use crate::input::FileArgs;
 use crate::status::Status;
-use crate::{files, interrupt, memory, watchdog};
+use crate::watchdog::Watchdog;
+use crate::{files, interrupt, memory};
 
 const EXAMPLES: &str = "Examples:
   replan decompose fixtures/examples/links.csv > links.td
@@ -72,8 +74,7 @@ impl Decompose {
             let _span = tracing::info_span!("reading").entered();
             replan_formats::read_topology(Source::open(&self.network)?, &self.file.options())
         };
-        let network =
-            watchdog::guard_within(context, self.time_limit, self.memory_limit, &inputs, read)?;
+        let network = self.watchdog(context).reading(&inputs, read)?;
         network
             .assumptions
             .iter()
@@ -116,6 +117,14 @@ impl Decompose {
         Ok(Status::Success)
     }
 
+    fn watchdog<'a>(&self, context: &'a Context) -> Watchdog<'a> {
+        Watchdog {
+            context,
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+        }
+    }
+
     fn memory_left(&self) -> usize {
         memory::left_for_search(self.memory_limit, self.threads.map(usize::from))
     }
@@ -138,13 +147,16 @@ impl Decompose {
             true => replan_treewidth::heuristic(graph, &options),
             false => replan_treewidth::exact(graph, &options),
         };
-        Ok(match self.threads {
-            Some(threads) => rayon::ThreadPoolBuilder::new()
-                .num_threads(threads.into())
-                .build()?
-                .install(search),
-            None => search(),
-        })
+        let search = || -> Result<_> {
+            Ok(match self.threads {
+                Some(threads) => rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads.into())
+                    .build()?
+                    .install(search),
+                None => search(),
+            })
+        };
+        self.watchdog(context).searching(graph, for_output, search)
     }
 }
 
@@ -161,15 +173,6 @@ fn summary(found: &Treewidth) -> String {
     match found.stopped {
         None => format!("width {width}, proven optimal"),
         Some(stop) => format!("width {width}; the treewidth is at least {lower} ({stop})"),
-    }
-}
-
-/// A JSON array that is written without being held in memory.
-struct Each<I>(I);
-
-impl<I: Iterator<Item: Serialize> + Clone> Serialize for Each<I> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.clone())
     }
 }
 
@@ -226,8 +229,8 @@ fn print_json(
         stopped: found.stopped.map(|stop| stop.to_string()),
         width: found.width(),
         lower_bound: found.lower_bound,
-        bags: Each(shown.bags().map(|bag| Each(bag.iter().map(id)))),
+        bags: List(shown.bags().map(|bag| List(bag.iter().map(id)))),
         edges: shown.edges(),
-        nodes: nice.map(|nice| Each(nice.nodes().iter().map(node))),
+        nodes: nice.map(|nice| List(nice.nodes().iter().map(node))),
     })
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use replan::{CoordinateSystem, Network, Problem};
@@ -13,6 +14,13 @@ use super::find_sites;
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
 use crate::question::Question;
+
+/// Rough costs of the output, measured on networks of a million sites.
+const TIME_PER_SITE: Duration = Duration::from_nanos(700);
+const TIME_PER_EXPORTED_ITEM: Duration = Duration::from_nanos(1600);
+const TIME_PER_REPLICA: Duration = Duration::from_micros(10);
+const BYTES_PER_SITE: usize = 64;
+const BYTES_OF_A_MAP: usize = 8 << 20;
 
 /// The flags that add to the output.
 #[derive(clap::Args)]
@@ -62,9 +70,20 @@ impl OutputArgs {
         paths.map(PathBuf::as_path).collect()
     }
 
-    /// The number of outputs, standard output included.
-    pub fn count(&self) -> u32 {
-        self.paths().len() as u32 + 1
+    /// About how long the outputs of a placement with few more replicas than it must have take.
+    pub fn time_to_write(&self, problem: &Problem) -> Duration {
+        let (sites, links) = (problem.graph().site_count(), problem.graph().link_count());
+        let tables =
+            1 + usize::from(self.assignment.is_some()) + usize::from(self.report.is_some());
+        TIME_PER_SITE.mul_f64((tables * sites) as f64)
+            + TIME_PER_EXPORTED_ITEM.mul_f64((self.export.len() * (sites + links)) as f64)
+            + TIME_PER_REPLICA.mul_f64(problem.limits().min.min(sites) as f64)
+    }
+
+    /// About the memory that writing takes.
+    pub fn bytes_to_write(&self, problem: &Problem) -> usize {
+        BYTES_PER_SITE * problem.graph().site_count()
+            + self.report.as_ref().map_or(0, |_| BYTES_OF_A_MAP)
     }
 
     /// Refuses outputs that cannot be written, before anything is read.

@@ -1,13 +1,15 @@
 //! How to search.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::Result;
-use replan::{Engine, Network, Options};
+use replan::{Engine, Network, Options, TreeDecomposition};
 use replan_formats::{Source, pace};
 
 use super::{TimeLimit, values};
 use crate::context::Context;
+use crate::watchdog::Watchdog;
 use crate::{interrupt, memory};
 
 /// The flags that steer and limit a search.
@@ -24,7 +26,7 @@ pub struct SearchArgs {
     pub time_limit: TimeLimit,
     /// The most memory for the whole process, such as 512M [default: under 2G]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
-    pub memory_limit: Option<usize>,
+    memory_limit: Option<usize>,
     /// Stop once the cost is proven to be within this of the optimum
     #[arg(long, value_name = "PERCENT", value_parser = values::percent, allow_negative_numbers = true)]
     gap: Option<f64>,
@@ -52,9 +54,27 @@ enum EngineName {
 }
 
 impl SearchArgs {
+    pub fn watchdog<'a>(&self, context: &'a Context) -> Watchdog<'a> {
+        Watchdog {
+            context,
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+        }
+    }
+
+    /// The decomposition that `--decomposition` names.
+    pub fn read_decomposition(&self, network: &Network) -> Result<Option<Arc<TreeDecomposition>>> {
+        let Some(path) = &self.decomposition else {
+            return Ok(None);
+        };
+        let (graph, names) = (network.graph(), network.names());
+        let given = pace::read_network_decomposition(Source::open(path)?, graph, names)?;
+        Ok(Some(given.into()))
+    }
+
     /// The options for a search that begins now: it gets the time and the memory that reading has
     /// left. From here on Ctrl-C ends the search and not the process.
-    pub fn options(&self, context: &Context, network: &Network) -> Result<Options> {
+    pub fn options(&self, context: &Context) -> Options {
         let mut options = Options::default();
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
@@ -63,15 +83,10 @@ impl SearchArgs {
             EngineName::Heuristic => Engine::Heuristic,
         };
         options.gap = self.gap.unwrap_or(0.0);
-        if let Some(path) = &self.decomposition {
-            let (graph, names) = (network.graph(), network.names());
-            let given = pace::read_network_decomposition(Source::open(path)?, graph, names)?;
-            options.decomposition = Some(given.into());
-        }
         options.threads = self.threads.map(usize::from);
         options.memory_limit = Some(memory::left_for_search(self.memory_limit, options.threads));
         options.time_limit = self.time_limit.left_since(context.started);
         options.interrupt = Some(interrupt::flag());
-        Ok(options)
+        options
     }
 }

@@ -28,6 +28,7 @@ mod table;
 mod tests;
 mod trace;
 mod usable_links;
+mod walk;
 
 use replan_graph::SiteId;
 use replan_model::{Budget, Candidate, Instance, Shortlist, Stop};
@@ -37,7 +38,7 @@ use self::lists::Lists;
 use self::meter::{Halt, Meter};
 use self::program::Program;
 use self::rules::Rules;
-use crate::walk::Walk;
+use self::walk::Walk;
 
 /// A cheapest allowed replica set by the label DP alone, or `None` if no set is allowed.
 ///

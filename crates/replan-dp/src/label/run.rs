@@ -16,7 +16,7 @@ use super::program::Program;
 use super::rules::Rule;
 use super::table::{Distinct, Row, Table};
 use super::trace::{Trace, Traces};
-use crate::walk::Walk;
+use super::walk::Walk;
 
 /// The cheapest solution of `program` whose excess is at most `slack`.
 pub(super) fn run(

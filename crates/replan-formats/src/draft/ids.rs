@@ -1,11 +1,11 @@
 //! Numbering site ids as they are met.
 
-use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use replan_graph::{NameError, Names, SiteId};
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use replan_graph::{Names, SiteId};
+
+use crate::lookup::composed;
 
 /// Site ids in the order of first mention.
 #[derive(Default)]
@@ -30,23 +30,6 @@ fn plain_number(id: &str) -> Option<usize> {
     id.bytes().try_fold(0, |number, byte| {
         (byte.is_ascii_digit()).then(|| number * 10 + usize::from(byte - b'0'))
     })
-}
-
-/// macOS writes `ü` as `u` and a mark. Unicode makes both spellings the same text.
-#[inline]
-fn composed(id: &str) -> Cow<'_, str> {
-    match id.is_ascii() || is_nfc(id) {
-        true => id.into(),
-        false => id.nfc().collect(),
-    }
-}
-
-/// As [`Names::find`], whichever way the accents of `name` are composed.
-pub(crate) fn find_name(names: &Names, name: &str) -> Result<SiteId, NameError> {
-    let found = (names.get(name))
-        .or_else(|| names.get(&composed(name)))
-        .or_else(|| names.get(&name.nfd().collect::<String>()));
-    found.map_or_else(|| names.find(name), Ok)
 }
 
 impl Ids {

@@ -8,7 +8,7 @@ use replan_graph::{Names, SiteId, nearest_names};
 use replan_model::CoordinateSystem;
 
 pub(crate) use self::attributes::{Attributes, Cell, ColumnId, Value};
-pub(crate) use self::ids::{Ids, find_name};
+pub(crate) use self::ids::Ids;
 pub(crate) use self::values::Reading;
 use crate::Error;
 use crate::synonyms::LABEL;

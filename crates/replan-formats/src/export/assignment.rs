@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use replan_model::{Placement, Problem};
 
-use super::{is_unprintable, sites};
+use super::sites;
+use crate::wording::is_unprintable;
 
 /// Writes `site,replica,distance,reads,writes,site_label,replica_label`, one row for each site.
 ///

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::{is_unprintable, links, point, sites};
+use super::{links, point, sites};
+use crate::wording::is_unprintable;
 
 /// Writes a feature for each site and each link, told apart by the property `kind`. One that lacks
 /// coordinates has no geometry. It fails if the network's coordinates are not degrees.

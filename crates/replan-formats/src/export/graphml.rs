@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::{is_unprintable, links, sites};
+use super::{links, sites};
+use crate::wording::is_unprintable;
 
 /// Writes the network so that it reads back as the same problem. Each node also has `replica`,
 /// `served_by` and `replica_distance`, each edge `write_tree`, and the graph `total_cost`.

@@ -13,12 +13,6 @@ pub use self::assignment::write_assignment;
 pub use self::geojson::write_geojson;
 pub use self::graphml::write_graphml;
 
-/// Whether a terminal would act on `c`, or XML could not hold it.
-fn is_unprintable(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-}
-
 /// What every format says about a site.
 struct Site<'a> {
     id: &'a str,

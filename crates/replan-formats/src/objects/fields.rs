@@ -4,6 +4,7 @@ use replan_graph::{Names, SiteId};
 use replan_model::Decimal;
 
 use super::Object;
+use crate::lookup::{find_name, find_sites};
 use crate::synonyms::{OBJECT, READS, SIZE, WRITES, folded};
 use crate::wording::quoted;
 
@@ -79,17 +80,16 @@ pub(super) fn number(text: &str) -> Result<Decimal, String> {
         .map_err(|why| format!("{} {why}", quoted(text)))
 }
 
-/// The sites of a comma-separated list, or the one site whose whole name it is.
+/// A list of sites, which may be blank to lift a limit that the flags set.
 pub(super) fn site_list(text: &str, names: &Names) -> Result<Vec<SiteId>, String> {
-    if let Some(site) = names.get(text) {
-        return Ok(vec![site]);
+    match text.trim() {
+        "" => Ok(Vec::new()),
+        _ => find_sites(names, text),
     }
-    let listed = text.split(',').map(str::trim).filter(|x| !x.is_empty());
-    listed.map(|name| site(name, names)).collect()
 }
 
 pub(super) fn site(name: &str, names: &Names) -> Result<SiteId, String> {
-    names.find(name).map_err(|error| error.to_string())
+    find_name(names, name).map_err(|error| error.to_string())
 }
 
 /// A table repeats an object's own values on each of its rows, where they must agree.

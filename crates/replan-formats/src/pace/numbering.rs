@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use replan_graph::{Names, SiteId};
 
 use super::lines::Line;
+use crate::wording::is_unprintable;
 
 /// If the sites' ids are the numbers from 1 in some order, those; otherwise the sites' positions.
 pub(super) struct Numbering<'a> {
@@ -51,9 +52,9 @@ impl<'a> Numbering<'a> {
         }
         for site in 0..self.names.len() {
             let mut id = String::new();
-            // JSON leaves the upper control characters as they are, and terminals act on them.
+            // JSON leaves the upper controls and the direction overrides as they are, and terminals act on them.
             for c in serde_json::to_string(self.names.id(SiteId::new(site)))?.chars() {
-                match c.is_control() {
+                match is_unprintable(c) {
                     true => id += &format!("\\u{:04x}", c as u32),
                     false => id.push(c),
                 }

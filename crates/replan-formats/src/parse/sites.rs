@@ -3,7 +3,8 @@
 use replan_graph::{Names, SiteId};
 
 use crate::assumption::Notes;
-use crate::draft::{Attributes, find_name};
+use crate::draft::Attributes;
+use crate::lookup::find_name;
 use crate::synonyms::SITE;
 use crate::table::{Keys, Row, Sample, Table};
 use crate::text::Text;

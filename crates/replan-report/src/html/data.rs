@@ -1,17 +1,14 @@
 //! The JSON that the page's script draws. Its size is bounded however large the result is.
 
-use std::collections::BTreeMap;
-
-use replan::{Costs, Decimal, ReplicaService, SiteId, SolveError, WritePolicy};
+use replan::{Costs, Decimal, SiteId, SolveError, WritePolicy};
 use serde::Serialize;
 
-use super::sketch::{Positions, Sketch, pair};
-use crate::figures::{Change, approximate, counted, rounded, whole};
+use super::map::{MOST_REPLICAS, Map, map};
+use super::sketch::{Positions, Sketch};
+use crate::figures::{approximate, counted, rounded, whole};
 use crate::report::Plan;
 use crate::{Current, Report, printable};
 
-/// The replicas that a summarised network's table lists.
-const MOST_REPLICAS: usize = 100;
 /// The sites that a list of moves names.
 const MOST_MOVES: usize = 40;
 /// A sweep has maps for the counts nearest the cheapest, until they hold this many dots and rows.
@@ -19,7 +16,7 @@ const MOST_MAP_ITEMS: usize = 150_000;
 
 /// A number to compute with, and as it is shown.
 #[derive(Serialize)]
-struct Figure(f64, String);
+pub(super) struct Figure(pub f64, pub String);
 
 impl From<Decimal> for Figure {
     fn from(value: Decimal) -> Self {
@@ -65,7 +62,7 @@ struct Dot {
 
 /// What a site is called on the map, and its id if that differs.
 #[derive(Serialize)]
-struct Name(String, Option<String>);
+pub(super) struct Name(String, Option<String>);
 
 #[derive(Serialize)]
 struct Count {
@@ -93,31 +90,6 @@ struct Moves {
     add: Vec<String>,
     remove: Vec<String>,
     faults: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct Map {
-    /// The busiest first.
-    replicas: Vec<Replica>,
-    /// The position in `replicas` of each dot's replica, if it has one that is listed.
-    owners: Vec<Option<u32>>,
-    /// Each dot's distance to its replica, unless dots are groups.
-    distances: Vec<f32>,
-    tree: Vec<[u32; 2]>,
-    /// The dots of today's replicas that go.
-    removed: Vec<u32>,
-}
-
-#[derive(Serialize)]
-struct Replica {
-    name: Name,
-    dot: u32,
-    sites: usize,
-    reads: Figure,
-    writes: Figure,
-    storage: Figure,
-    loss: Option<Figure>,
-    added: bool,
 }
 
 impl Page {
@@ -164,7 +136,7 @@ impl Page {
     }
 }
 
-fn name(report: &Report, site: SiteId) -> Name {
+pub(super) fn name(report: &Report, site: SiteId) -> Name {
     let (id, label) = (report.names().id(site), report.names().label(site));
     let label = label.filter(|&label| label != id);
     Name(
@@ -289,7 +261,7 @@ fn counts(report: &Report, sketch: &Sketch) -> (Vec<Count>, usize) {
         // Sorting a summary's sites into its dots takes time, so it counts for more.
         if let (Ok(found), ..MOST_MAP_ITEMS) = (&sweep.counts[at].result, items) {
             let map = map(report, sketch, &found.into());
-            items += map.owners.len() + 10 * map.replicas.len() + sketch.dot_of.len() / 20;
+            items += map.size() + sketch.dot_of.len() / 20;
             counts[at].map = Some(map);
         }
     }
@@ -327,70 +299,5 @@ fn count(report: &Report, plan: &Plan) -> Count {
             moves,
         }),
         map: None,
-    }
-}
-
-fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
-    let (placement, dot) = (plan.placement, |site: SiteId| sketch.dot_of[site.index()]);
-    let listed = plan.busiest(if sketch.is_summary() {
-        MOST_REPLICAS
-    } else {
-        usize::MAX
-    });
-    let positions: BTreeMap<SiteId, u32> = listed.iter().map(|at| at.site).zip(0..).collect();
-    let mut served: Vec<(u32, Option<SiteId>)> = (sketch
-        .dot_of
-        .iter()
-        .copied()
-        .zip(placement.assignment.iter().copied()))
-    .collect();
-    served.sort_unstable();
-    let owners = served.chunk_by(|a, b| a.0 == b.0).map(|sites| {
-        let most = sites
-            .chunk_by(|a, b| a == b)
-            .max_by_key(|alike| alike.len())?;
-        positions.get(&most[0].1?).copied()
-    });
-    let steps = (placement.write_tree.iter()).flat_map(|link| link.route.windows(2));
-    let mut tree: Vec<_> = steps
-        .filter_map(|step| pair(dot(step[0]), dot(step[1])))
-        .collect();
-    tree.sort_unstable();
-    tree.dedup();
-    let [added, removed] =
-        (report.current).map_or_else(Default::default, |current| current.moves(placement));
-    let mut removed: Vec<u32> = removed.into_iter().map(dot).collect();
-    removed.sort_unstable();
-    removed.dedup();
-    let replica = |at: &ReplicaService| Replica {
-        name: name(report, at.site),
-        dot: dot(at.site),
-        sites: at.sites,
-        reads: at.reads.into(),
-        writes: at.writes.into(),
-        storage: report.problem.storage(at.site).into(),
-        loss: at.cost_without.map(|rest| {
-            let change = Change::between(placement.cost.total, rest);
-            Figure(
-                change.size.to_f64() * if change.falls { -1.0 } else { 1.0 },
-                change.to_string(),
-            )
-        }),
-        added: added.binary_search(&at.site).is_ok(),
-    };
-    let distances = if sketch.is_summary() {
-        &[]
-    } else {
-        &placement.distances[..]
-    };
-    Map {
-        owners: owners.collect(),
-        replicas: listed.into_iter().map(replica).collect(),
-        distances: distances
-            .iter()
-            .map(|distance| distance.to_f64() as f32)
-            .collect(),
-        tree,
-        removed,
     }
 }

@@ -61,7 +61,8 @@ fn connected(graph: &Graph) -> Vec<Point> {
             }
         }
     }
-    let mut terms = [near, far].concat();
+    let mut terms = near;
+    terms.extend(far);
     let widest = f64::from(terms.iter().map(|term| term.2).max().unwrap_or(1));
     let mut points: Vec<Point> = (0..n).map(|_| [rng.f64(), rng.f64()]).collect();
     for round in 0..ROUNDS {

@@ -5,6 +5,7 @@
 
 mod data;
 mod layout;
+mod map;
 mod sketch;
 
 use std::io::{self, Write};

@@ -5,4 +5,7 @@ mod outcome;
 mod writer;
 
 pub use outcome::Outcome;
+#[doc(hidden)]
+pub use outcome::{CostFields, List};
+#[doc(hidden)]
 pub use writer::{Number, write_line};

@@ -82,8 +82,9 @@ pub(super) fn placement_fields<M: SerializeMap>(
     map.serialize_entry("write_tree", &List(ends))
 }
 
+/// A cost and its three parts.
 #[derive(serde::Serialize)]
-pub(super) struct CostFields {
+pub struct CostFields {
     total: Number,
     access: Number,
     update: Number,
@@ -106,7 +107,7 @@ pub(super) fn ids<'a>(names: &'a Names, sites: &'a [SiteId]) -> impl Serialize +
 }
 
 /// An array that is written straight from an iterator.
-pub(crate) struct List<I>(pub I);
+pub struct List<I>(pub I);
 
 impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

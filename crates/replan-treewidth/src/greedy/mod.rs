@@ -104,6 +104,9 @@ impl<'a> Greedy<'a> {
     }
 
     /// The decomposition, or `None` if a limit was met.
+    ///
+    /// # Panics
+    /// If the weights of [`min_table`](Self::min_table) are fewer than the sites.
     pub fn run(&self, graph: &Graph) -> Option<TreeDecomposition> {
         let Elimination {
             order, finished, ..

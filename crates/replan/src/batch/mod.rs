@@ -3,12 +3,12 @@
 mod ordered;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use rayon::ThreadPoolBuilder;
 use replan_model::Budget;
 use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 
+use crate::margins::searches_that_fit;
 use crate::{Engine, Network, Options, Problem, Solution, SolveError, solve, width};
 
 /// Distances are computed ahead up to this size, where they take 48 MiB. On a larger network they
@@ -46,7 +46,7 @@ pub struct Prepared {
 impl Prepared {
     /// Prepares `network` within the limits of `options`. What does not fit them is left undone.
     pub fn new(network: &Network, options: &Options) -> Self {
-        let budget = budget(options);
+        let budget = options.budget();
         let found = width::quick_decomposition(network.graph(), &budget);
         Self::from_checked(network, found.map(Arc::new), &budget, options.threads)
     }
@@ -61,7 +61,7 @@ impl Prepared {
         Ok(Self::from_checked(
             network,
             Some(decomposition),
-            &budget(options),
+            &options.budget(),
             options.threads,
         ))
     }
@@ -126,7 +126,35 @@ impl Prepared {
             let result = self.solve(&problem, options);
             ((problem, result), bytes)
         };
-        side_by_side(problems.into_iter(), options, work, |(a, b)| emit(a, b))
+        self.side_by_side(problems.into_iter(), options, work, |(a, b)| emit(a, b))
+    }
+
+    /// [`Self::solve_all`] for a caller that builds problems and formats results on the threads too.
+    /// `work` gets the options of one search, and returns its result with the bytes that it holds.
+    #[doc(hidden)]
+    pub fn side_by_side<T, R: Send, E: Send>(
+        &self,
+        items: impl Iterator<Item = T> + Send,
+        options: &Options,
+        work: impl Fn(T, &Options) -> (R, usize) + Sync,
+        mut emit: impl FnMut(R) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let wanted = options.threads.unwrap_or_else(rayon::current_num_threads);
+        let memory = options.memory_limit;
+        let threads = searches_that_fit(self.network.graph(), memory, wanted);
+        let waiting = memory.map_or(MAX_WAITING_BYTES, |all| MAX_WAITING_BYTES.min(all / 8));
+        let mut each = options.clone();
+        each.threads = None;
+        each.memory_limit = memory.map(|all| (all - waiting) / threads);
+        // A pool of its own, since each thread is taken up until the stream ends.
+        match ThreadPoolBuilder::new().num_threads(threads).build() {
+            Ok(pool) => ordered::map_in_order(&pool, waiting, items, |x| work(x, &each), emit),
+            Err(error) => {
+                tracing::warn!("going on with one thread: {error}");
+                each.threads = Some(1);
+                items.map(|x| work(x, &each).0).try_for_each(&mut emit)
+            }
+        }
     }
 }
 
@@ -136,48 +164,9 @@ impl Options {
     pub fn reuse(&mut self, decomposition: &Arc<TreeDecomposition>, width: usize) {
         self.known_width = Some(width);
         // The other engines decompose only what their bounds leave, which differs for each workload.
-        if matches!(self.engine, Engine::Dp | Engine::Envelope) {
+        if self.engine == Engine::Dp {
             self.decomposition
                 .get_or_insert_with(|| Arc::clone(decomposition));
         }
     }
-}
-
-/// [`Prepared::solve_all`] for a caller that builds problems and formats results on the threads too.
-/// `work` gets the options of one search, and returns its result with the bytes that it holds.
-#[doc(hidden)]
-pub fn side_by_side<T, R: Send, E: Send>(
-    items: impl Iterator<Item = T> + Send,
-    options: &Options,
-    work: impl Fn(T, &Options) -> (R, usize) + Sync,
-    mut emit: impl FnMut(R) -> Result<(), E> + Send,
-) -> Result<(), E> {
-    let threads = options
-        .threads
-        .unwrap_or_else(rayon::current_num_threads)
-        .max(1);
-    let memory = options.memory_limit;
-    let waiting = memory.map_or(MAX_WAITING_BYTES, |all| MAX_WAITING_BYTES.min(all / 8));
-    let mut each = options.clone();
-    each.threads = None;
-    each.memory_limit = memory.map(|all| (all - waiting) / threads);
-    // A pool of its own, since each thread is taken up until the stream ends.
-    match ThreadPoolBuilder::new().num_threads(threads).build() {
-        Ok(pool) => ordered::map_in_order(&pool, waiting, items, |x| work(x, &each), emit),
-        Err(error) => {
-            tracing::warn!("going on with one thread: {error}");
-            each.threads = Some(1);
-            items.map(|x| work(x, &each).0).try_for_each(&mut emit)
-        }
-    }
-}
-
-fn budget(options: &Options) -> Budget {
-    let mut budget = Budget::default();
-    budget.deadline = options
-        .time_limit
-        .and_then(|limit| Instant::now().checked_add(limit));
-    budget.memory = options.memory_limit;
-    budget.interrupt = options.interrupt.clone();
-    budget
 }

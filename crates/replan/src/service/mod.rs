@@ -1,15 +1,14 @@
 //! What each replica of a placement does, and what the placement would cost without it.
 
 mod rejoin;
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod ways;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Budget, Cost, Decimal, Placement, Problem, WritePolicy};
+use replan_model::{Cost, Decimal, Placement, Problem, WritePolicy};
 use replan_paths::UNREACHABLE;
 
 use self::rejoin::{Edge, tree_changes};
+use self::ways::{Way, nearest_ways, second_ways};
 
 /// How a placement serves its sites.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,23 +39,9 @@ pub struct ReplicaService {
     pub cost_without: Option<Decimal>,
 }
 
-/// A site's way to a replica, which is given by its position in the placement.
-#[derive(Clone, Copy)]
-struct Way {
-    distance: Length,
-    replica: u32,
-}
-
-impl Way {
-    const NONE: Self = Self {
-        distance: UNREACHABLE,
-        replica: u32::MAX,
-    };
-}
-
 impl Service {
     /// The figures of `placement`, which must have been priced by `problem`. All replicas together
-    /// take O(m log m) time; direct writes add what pricing them takes.
+    /// take O(m log m) time.
     pub fn new(problem: &Problem, placement: &Placement) -> Self {
         let (instance, writes) = problem.raw_instance();
         let (graph, replicas) = (problem.graph(), &placement.replicas);
@@ -66,15 +51,7 @@ impl Service {
 
         // What changes when each replica goes: its price, its share of the updates, its sites' trips.
         let updates: Vec<Cost> = if direct {
-            let unlimited = Budget::default();
-            let sums = replan_model::weighted_distance_sums(
-                &instance.metric,
-                writes,
-                replicas,
-                &unlimited,
-            );
-            let sums = sums.expect("the budget is unlimited");
-            sums.into_iter().map(|sum| -sum).collect()
+            placement.direct_updates.iter().map(|sum| -sum).collect()
         } else if instance.tree_rate > 0 {
             let changes = write_tree_changes(graph, replicas.len(), &nearest, &second);
             (changes.iter().map(|change| change * instance.tree_rate)).collect()
@@ -111,7 +88,7 @@ impl Service {
         let cost_unit = problem.cost_value(1).exponent();
         let demand_unit = (cost_unit - problem.length_value(1).exponent()) as i16;
         let demand = |units: Cost| Decimal::new(units as u64, demand_unit);
-        let total = in_units(placement.cost.total, cost_unit);
+        let total = unit_count(placement.cost.total, cost_unit);
         let reads = demand(tallies.iter().map(|tally| tally.reads).sum());
         Self {
             replicas: (replicas.iter().zip(tallies))
@@ -141,73 +118,11 @@ struct Tally {
 }
 
 /// A value that came from a whole number of units of `10^unit`, as that number.
-fn in_units(value: Decimal, unit: i32) -> i64 {
+fn unit_count(value: Decimal, unit: i32) -> i64 {
     match value.is_zero() {
         true => 0,
         false => value.mantissa() as i64 * 10i64.pow(value.exponent().abs_diff(unit)),
     }
-}
-
-fn nearest_ways(problem: &Problem, placement: &Placement) -> Vec<Way> {
-    let mut position = vec![0; placement.assignment.len()];
-    for (at, replica) in placement.replicas.iter().enumerate() {
-        position[replica.index()] = at as u32;
-    }
-    let unit = problem.length_value(1).exponent();
-    let way = |(replica, &distance): (&Option<SiteId>, _)| {
-        replica.map_or(Way::NONE, |replica| Way {
-            distance: in_units(distance, unit),
-            replica: position[replica.index()],
-        })
-    };
-    let sites = placement.assignment.iter().zip(&placement.distances);
-    sites.map(way).collect()
-}
-
-/// Each site's way to the nearest replica but its own. Such a path can end as the way of the first
-/// site that it meets outside the cell, so one search inward from all borders finds them all.
-fn second_ways(graph: &Graph, nearest: &[Way]) -> Vec<Way> {
-    let mut second = vec![Way::NONE; nearest.len()];
-    let cell = |site: SiteId| nearest[site.index()].replica;
-    for border in graph.sites() {
-        let outside = graph.arcs(border).filter(|arc| cell(arc.0) != cell(border));
-        let ways =
-            outside.map(|(head, length)| (nearest[head.index()].distance + length, cell(head)));
-        let Some((distance, replica)) = ways.min() else {
-            continue;
-        };
-        second[border.index()] = Way { distance, replica };
-    }
-    let relax = |second: &mut [Way], tail: SiteId, head: SiteId, length| {
-        let way = second[tail.index()];
-        let distance = way.distance + length;
-        let is_nearer = cell(head) == cell(tail) && distance < second[head.index()].distance;
-        if is_nearer {
-            second[head.index()] = Way { distance, ..way };
-        }
-        is_nearer
-    };
-    let trees = graph.hanging_trees();
-    for link in &trees.links {
-        relax(&mut second, link.a, link.b, link.length);
-    }
-    let core = graph.sites().filter(|site| trees.in_core[site.index()]);
-    let starts = core.map(|site| Reverse((second[site.index()].distance, site)));
-    let mut heap: BinaryHeap<_> = starts.filter(|start| start.0.0 < UNREACHABLE).collect();
-    while let Some(Reverse((distance, site))) = heap.pop() {
-        if distance > second[site.index()].distance {
-            continue;
-        }
-        for (head, length) in graph.arcs(site) {
-            if trees.in_core[head.index()] && relax(&mut second, site, head, length) {
-                heap.push(Reverse((distance + length, head)));
-            }
-        }
-    }
-    for link in trees.links.iter().rev() {
-        relax(&mut second, link.b, link.a, link.length);
-    }
-    second
 }
 
 /// How much longer the write tree is without each replica. Links between adjacent cells are enough

@@ -7,19 +7,17 @@
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use replan_graph::SiteId;
 use replan_model::{Budget, Decimal, Problem, Stop};
 
-use super::{SweepCount, time_left};
+use super::{SweepCount, has_time, least_share};
+use crate::margins::searches_that_fit;
 use crate::{Options, Progress, ProgressCallback, Service, Solution, SolveError, solve};
 
 /// Longer chains share more, and shorter ones spread better over threads.
 const CHAIN_LENGTH: usize = 3;
-/// A whole curve with small gaps is worth more than a few proofs, so counts share the time evenly.
-/// With less than this a search finds nothing of use, and it is better to leave some counts out.
-const LEAST_TIME_PER_SITE: Duration = Duration::from_micros(10);
 
 /// The answer for each count of `range`, given the `overall` best placement.
 pub(super) fn search_counts(
@@ -29,18 +27,19 @@ pub(super) fn search_counts(
     range: RangeInclusive<usize>,
     overall: Solution,
 ) -> Vec<SweepCount> {
+    let (cheapest, started) = (overall.placement.replicas.len(), Instant::now());
+    let service = Service::new(problem, &overall.placement);
     let unreached = |_| Mutex::new(Slot::new(Err(SolveError::Stopped(Stop::TimeLimit))));
     let sweeper = Sweeper {
         problem,
         options,
-        budget,
+        // The last search is followed by its figures too.
+        budget: budget.less_time(started.elapsed()),
         floor: overall.lower_bound,
-        least_share: LEAST_TIME_PER_SITE * problem.network().site_count() as u32,
         first: *range.start(),
         slots: range.clone().map(unreached).collect(),
     };
-    let cheapest = overall.placement.replicas.len();
-    let service = Service::new(problem, &overall.placement);
+
     sweeper.slot(cheapest).result = Ok((overall, service));
     sweeper.run(cheapest, &range);
     let answer = |(count, slot): (usize, Mutex<Slot>)| {
@@ -88,7 +87,7 @@ struct Sweeper<'a> {
     budget: Budget,
     /// No count costs less.
     floor: Decimal,
-    least_share: Duration,
+
     /// The count of `slots[0]`.
     first: usize,
     slots: Vec<Mutex<Slot>>,
@@ -114,7 +113,11 @@ impl Sweeper<'_> {
                 .collect();
         // The counts that matter most come first, in case the time runs out.
         chains.sort_by_key(|chain| chain[0].0.abs_diff(cheapest));
-        let threads = rayon::current_num_threads();
+        let threads = searches_that_fit(
+            self.problem.graph(),
+            self.budget.memory,
+            rayon::current_num_threads(),
+        );
         self.pass(&chains, threads);
 
         // What the easy counts did not use goes to those still open; last, all memory to each in turn.
@@ -140,7 +143,8 @@ impl Sweeper<'_> {
         }
     }
 
-    /// Works through `chains`, giving each count an even share of the time that is left.
+    /// Works through `chains`. A whole curve with small gaps is worth more than a few proofs, so each
+    /// count gets an even share of the time that is left.
     fn pass(&self, chains: &[Vec<Step>], workers: usize) {
         let workers = workers.min(chains.len());
         let waiting = AtomicUsize::new(chains.iter().map(Vec::len).sum());
@@ -153,9 +157,10 @@ impl Sweeper<'_> {
                 for (at, &step) in chain.iter().enumerate() {
                     let turns = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(workers);
                     let turns = turns.max(chain.len() - at) as u32;
-                    let share = |left: Duration| (left / turns).max(self.least_share).min(left);
-                    options.time_limit = time_left(&self.budget).map(share);
-                    if self.budget.check().is_ok() {
+                    let share =
+                        |left: Duration| (left / turns).max(least_share(self.problem)).min(left);
+                    options.time_limit = self.budget.time_left().map(share);
+                    if has_time(self.problem, &self.budget) {
                         self.improve(step, &mut options);
                     }
                 }

@@ -9,7 +9,7 @@ mod tests;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use replan_model::{Budget, Decimal, Problem, Stop};
 
@@ -77,11 +77,7 @@ pub fn sweep(problem: &Problem, options: &Options) -> Result<Sweep, SolveError> 
 }
 
 fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, SolveError> {
-    let started = Instant::now();
-    let mut budget = Budget::default();
-    budget.deadline = (options.time_limit).and_then(|limit| started.checked_add(limit));
-    budget.interrupt = options.interrupt.clone();
-    budget.memory = options.memory_limit;
+    let mut budget = options.budget();
     if options.engine == Engine::Dp && options.decomposition.is_none() {
         options.decomposition = width::decompose(problem.graph(), &budget)
             .ok()
@@ -131,19 +127,25 @@ fn solve_overall(
 ) -> Result<Solution, SolveError> {
     let mut options = options.clone();
     if problem.limits().max != Some(problem.limits().min) {
-        options.time_limit = time_left(budget).map(|left| left / 4);
+        options.time_limit = budget.time_left().map(|left| left / 4);
     }
     match solve(problem, &options) {
-        Err(SolveError::Stopped(Stop::TimeLimit)) if budget.check().is_ok() => {
-            options.time_limit = time_left(budget);
+        Err(SolveError::Stopped(Stop::TimeLimit)) if has_time(problem, budget) => {
+            options.time_limit = budget.time_left();
             solve(problem, &options)
         }
         result => result,
     }
 }
 
-fn time_left(budget: &Budget) -> Option<Duration> {
-    (budget.deadline).map(|deadline| deadline.saturating_duration_since(Instant::now()))
+/// With less time than this a search finds nothing of use, and it is better to leave counts out.
+fn least_share(problem: &Problem) -> Duration {
+    Duration::from_micros(10) * problem.network().site_count() as u32
+}
+
+/// Whether a search that starts now can end in time. Its first placement takes about half a share.
+fn has_time(problem: &Problem, budget: &Budget) -> bool {
+    budget.less_time(least_share(problem) / 2).check().is_ok()
 }
 
 /// At most `length` consecutive counts of `range`, with `centre` as near their middle as can be.

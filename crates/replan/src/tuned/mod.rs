@@ -79,7 +79,7 @@ fn from_root(
     };
     let dense = match measure() {
         Ok(dense) => dense,
-        Err(stop) => return Outcome::fallback(task, stop),
+        Err(stop) => return Outcome::fallback(task, search, stop),
     };
     let hosts = dense.hosts();
     if hosts.is_empty() {
@@ -92,7 +92,7 @@ fn from_root(
                 .filter(|_| search.rules.local_search)
         };
         improve(task.start).or_else(|| {
-            let first = sparse::first_placement(instance)?;
+            let first = sparse::first_placement(instance, &search.budget)?;
             cheaper(improve(&first.replicas), Some(first))
         })
     });

@@ -127,6 +127,7 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         let mut run = base("stopped early", Duty::BeHonest, engine);
         let options = &mut run.options;
         (options.rules.local_search, options.rules.thin) = (rng.bool(), rng.bool());
+        options.rules.exact_prices = rng.bool();
         let scale = 1 << rng.u32(..=20);
         match rng.u8(..6) {
             0 => options.time_limit = Some(Duration::from_nanos(rng.u64(..=16 * scale))),

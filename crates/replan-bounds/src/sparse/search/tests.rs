@@ -14,7 +14,7 @@ fn moves_keep_distances_exact_and_never_understate_the_cost() {
         let mut rng = Rng::with_seed(seed);
         let (sites, extra_links) = (rng.usize(2..60), rng.usize(..40));
         let instance = random_instance(&mut rng, sites, extra_links);
-        let Some(start) = first_replicas(&instance) else {
+        let Some(start) = first_replicas(&instance, &Budget::default()) else {
             continue;
         };
         let mut unlimited = instance.clone();

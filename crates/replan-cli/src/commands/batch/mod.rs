@@ -24,7 +24,7 @@ use self::totals::Totals;
 use self::watch::Watch;
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
-use crate::flags::{LimitArgs, SearchArgs};
+use crate::flags::{LimitArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
 use crate::interrupt;
 use crate::progress::{ProgressLine, write_above};
@@ -86,7 +86,11 @@ impl Batch {
     pub fn run(&self, context: &Context) -> Result<Status> {
         self.check_paths()?;
         let progress = ProgressLine::start(context);
-        let loaded = self.load(context)?;
+        // The time limit is for each object.
+        let mut watchdog = self.search.watchdog(context);
+        watchdog.time_limit = TimeLimit(None);
+        let loaded = watchdog.reading(&self.input.paths(), || self.load(context))?;
+        let given = self.search.read_decomposition(&loaded.network)?;
         let mut limits = self.limits.limits(loaded.network.names())?;
         if let Some(count) = loaded.replica_count.filter(|_| !self.limits.limits_count()) {
             (limits.min, limits.max) = (count, Some(count));
@@ -97,7 +101,8 @@ impl Batch {
         });
         let (network, reading) = (&loaded.network, self.input.options()?);
         let mut catalogue = Catalogue::open(context, &self.objects, format, network, &reading)?;
-        let mut options = self.search.options(context, network)?;
+        let mut options = self.search.options(context);
+        options.decomposition = given;
         options.time_limit = self.search.time_limit.0;
         let placer = Placer {
             prepared: match options
@@ -230,5 +235,7 @@ fn place_all(
     // After a failure nobody wants the searches that are under way.
     let stop = |_: &_| interrupted.store(true, Ordering::Relaxed);
     let emit = |record: Result<Record>| record.and_then(&mut emit).inspect_err(stop);
-    replan::side_by_side(catalogue, options, place, emit)
+    placer
+        .prepared
+        .side_by_side(catalogue, options, place, emit)
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use replan::{Costs, Decimal, Names, Network, SiteId};
-use replan_report::json::Number;
+use replan_report::json::{CostFields, Number};
 use replan_report::{printable, rounded};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -178,18 +178,7 @@ impl Serialize for Totals {
         let statuses = ["optimal", "feasible", "infeasible", "unknown", "error"];
         let counts = self.verdicts.iter().map(|(count, _)| count);
         map.serialize_entry("statuses", &Map(statuses.iter().zip(counts)))?;
-        let Costs {
-            total,
-            access,
-            update,
-            storage,
-            ..
-        } = self.cost;
-        let parts = ["total", "access", "update", "storage"].into_iter();
-        map.serialize_entry(
-            "cost",
-            &Map(parts.zip([total, access, update, storage].map(Number))),
-        )?;
+        map.serialize_entry("cost", &CostFields::from(self.cost))?;
         map.serialize_entry("lower_bound", &Number(self.lower_bound))?;
         if self.rounding_error > 0.0 {
             map.serialize_entry("rounding_error", &self.rounding_error)?;

@@ -1,4 +1,4 @@
-//! The order in which both dynamic programs visit a graph.
+//! The order in which the label DP visits a graph.
 //!
 //! Each step forgets one site. It joins the tables of its children, adds the links from the site to
 //! its separator, forgets the site and leaves one table over the separator. Steps come in postorder,
@@ -14,7 +14,7 @@ const CHECK_EVERY: usize = 1 << 16;
 
 /// The steps for one elimination order, in flat arrays.
 #[derive(Debug)]
-pub(crate) struct Walk {
+pub(super) struct Walk {
     sites: Vec<SiteId>,
     /// The step that forgets each site.
     position: Vec<u32>,
@@ -26,7 +26,7 @@ pub(crate) struct Walk {
 
 /// One site's turn.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step<'a> {
+pub(super) struct Step<'a> {
     /// The site to forget. Its neighbours that are not yet forgotten all lie in the separator.
     pub site: SiteId,
     /// The later sites that have a link into this step's subtree, in the order in which they will be

@@ -1,0 +1,99 @@
+//! Running the envelope DP: on request, or when it is predicted to be the quickest engine.
+
+use replan_dp::{Envelope, EnvelopeError};
+use replan_model::{Instance, Stop};
+
+use super::{Known, most_of};
+use crate::search::{Outcome, Search, Task};
+use crate::{SolveError, Stage, engine};
+
+/// Roughly the envelope DP's speed, in its units of work.
+const WORK_PER_SECOND: f64 = 40e6;
+
+/// How far the prediction of its work is often too high.
+const DOUBT: f64 = 4.0;
+
+/// `--engine envelope`.
+pub(crate) fn envelope_alone(task: &Task, search: &Search) -> Result<Outcome, SolveError> {
+    let (result, known, width) = match plan(task.instance, search) {
+        Ok(mut envelope) => {
+            let result = envelope.solve(&search.before_fallback(task.instance));
+            let width = envelope.width();
+            (result, Known::from(envelope), Some(width))
+        }
+        Err(error) => (Err(error), Known::default(), None),
+    };
+    let outcome = match result {
+        Ok(best) => Outcome::proven(best),
+        Err(EnvelopeError::Stopped(stop)) => known.improve(Outcome::fallback(task, search, stop)),
+        Err(error) => {
+            return Err(SolveError::InvalidOptions(format!(
+                "{error}, and this one is wider; the engine `auto` takes any network"
+            )));
+        }
+    };
+    Ok(Outcome { width, ..outcome })
+}
+
+impl From<Envelope<'_>> for Known {
+    fn from(envelope: Envelope) -> Self {
+        let (best, bound) = envelope.into_partial();
+        Self {
+            best,
+            bound,
+            lacked_memory: false,
+        }
+    }
+}
+
+fn plan<'a>(instance: &'a Instance, search: &Search) -> Result<Envelope<'a>, EnvelopeError> {
+    let _span = tracing::info_span!("plan").entered();
+    search
+        .budget
+        .check_memory(Envelope::bytes_to_plan(instance))?;
+    search.before_fallback(instance).check()?;
+    let envelope = Envelope::new(instance)?;
+    search.report(Stage::DynamicProgram, None, 0)?;
+    Ok(envelope)
+}
+
+pub(super) fn by_envelope(
+    instance: &Instance,
+    search: &Search,
+    known: &mut Known,
+) -> Option<Outcome> {
+    let for_memory =
+        |error: &EnvelopeError| matches!(error, EnvelopeError::Stopped(Stop::MemoryLimit));
+    let planned =
+        plan(instance, search).inspect_err(|error| known.lacked_memory = for_memory(error));
+    let mut envelope = planned.ok()?;
+    let _span = tracing::info_span!("envelope").entered();
+    let budget = most_of(search, instance);
+    let seconds = budget
+        .time_left()
+        .map_or(f64::INFINITY, |left| left.as_secs_f64());
+    let mut affordable = DOUBT * WORK_PER_SECOND * seconds;
+    if engine::fits_dense(instance, search) {
+        // The general search grows about as the cube of the sites.
+        let sites = instance.site_count() as f64;
+        let rival = sites * (500.0 + sites * sites / 20.0);
+        affordable = affordable.min(rival);
+        envelope = envelope.with_work_limit((2.0 * rival) as u64);
+    }
+    let predicted = envelope.predicted_work();
+    tracing::debug!(predicted, affordable, "work of the envelope DP");
+    if predicted as f64 > affordable {
+        return None;
+    }
+    match envelope.solve(&budget) {
+        Ok(best) => Some(Outcome {
+            width: Some(envelope.width()),
+            ..Outcome::proven(best)
+        }),
+        Err(error) => {
+            *known = envelope.into();
+            known.lacked_memory = for_memory(&error);
+            None
+        }
+    }
+}
