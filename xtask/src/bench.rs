@@ -22,11 +22,7 @@ impl Bench {
                 .iter()
                 .any(|x| x.split('=').next() == Some(word))
         };
-        let binary = release_binary()?;
-        run(&mut cargo(
-            "build --release --locked --package replan-bench --bin replan-bench",
-        ))?;
-        let mut bench = Command::new(binary.with_file_name("replan-bench"));
+        let (_, mut bench) = build()?;
         bench.arg("run").args(&self.arguments);
         if !is_given("--output") {
             bench.arg("--output").arg(target().join("bench"));
@@ -36,6 +32,23 @@ impl Bench {
         }
         run(&mut bench)
     }
+
+    pub fn run_limits(&self) -> Result<()> {
+        let (binary, mut bench) = build()?;
+        bench.args(["limits", "--binary"]).arg(binary);
+        bench.arg("--scratch").arg(target().join("limits"));
+        run(bench.args(&self.arguments))
+    }
+}
+
+/// Returns the replan command, and the program that measures it.
+fn build() -> Result<(PathBuf, Command)> {
+    let binary = release_binary()?;
+    run(&mut cargo(
+        "build --release --locked --package replan-bench --bin replan-bench",
+    ))?;
+    let bench = Command::new(binary.with_file_name("replan-bench"));
+    Ok((binary, bench))
 }
 
 /// Returns a Python that has the peer's packages.

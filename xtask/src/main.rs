@@ -27,6 +27,8 @@ enum Task {
     Dist(dist::Dist),
     /// Install the command and use the libraries outside the checkout, as a new user would
     InstallCheck,
+    /// Measure how closely the command keeps its limits on time and memory
+    Limits(bench::Bench),
     /// Run the Spark job on this machine, and compare it with a plain batch run
     Spark(shell::Binary),
     /// Compare every engine with exhaustive search on seeded cases
@@ -41,6 +43,7 @@ fn main() -> anyhow::Result<()> {
         Task::Deps => deps::run(),
         Task::Dist(task) => task.run(),
         Task::InstallCheck => install::check(),
+        Task::Limits(task) => task.run_limits(),
         Task::Stress(task) => task.run(),
         Task::Spark(binary) => spark::check(&binary.path()?),
     }

@@ -3,6 +3,7 @@
 mod agreement;
 mod cases;
 mod generate;
+mod limits;
 mod measure;
 mod plot;
 mod record;
@@ -24,6 +25,8 @@ use suites::{Plan, Suite};
 enum Task {
     /// Run benchmark suites, and print their tables in Markdown
     Run(Settings),
+    /// Measure how closely the command keeps its limits on time and memory
+    Limits(limits::Limits),
     /// Write a seeded network with a workload, as node-link JSON
     Generate(generate::Recipe),
     /// Write seeded objects for `replan batch`
@@ -74,6 +77,7 @@ fn positive(text: &str) -> Result<f64, &'static str> {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Run(settings) => run(&settings),
+        Task::Limits(limits) => limits.run(),
         Task::Generate(recipe) => recipe.print(),
         Task::Objects(catalogue) => catalogue.print(),
         Task::Solve(job) => job.run(),

@@ -97,7 +97,7 @@ impl Record {
     }
 }
 
-fn machine() -> String {
+pub fn machine() -> String {
     let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let line = (processors.lines()).find(|line| line.starts_with("model name"));
     let model = line.and_then(|line| line.split_once(':'));

@@ -32,7 +32,7 @@ fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
-fn markdown<T: AsRef<str>>(header: &[T], lines: &[Vec<String>]) -> String {
+pub fn markdown<T: AsRef<str>>(header: &[T], lines: &[Vec<String>]) -> String {
     let line = |cells: Vec<&str>| {
         let plain = |cell: &&str| cell.replace(char::is_control, " ").replace('|', "\\|");
         let cells: Vec<String> = cells.iter().map(plain).collect();
