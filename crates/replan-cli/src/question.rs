@@ -11,8 +11,12 @@ use crate::context::Context;
 use crate::flags::{LimitArgs, OutputArgs, SearchArgs};
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
+use crate::watchdog::Watchdog;
 
-/// The most that the figures of an answer take for each site and link, when replicas are many.
+/// Roughly what the figures of an answer take for each site, and for each replica.
+const FIGURES_PER_SITE: Duration = Duration::from_nanos(400);
+const FIGURES_PER_REPLICA: Duration = Duration::from_micros(8);
+/// The most that they and the output take for each site and link, when replicas are many.
 const SLOWEST_OUTPUT_PER_ITEM: Duration = Duration::from_nanos(1700);
 
 /// The flags of a search and of its output.
@@ -61,12 +65,13 @@ impl Search {
 
 impl QuestionArgs {
     /// Reads the question and runs `search` on it, within the limits and with progress shown.
-    pub fn answer<T>(
+    /// The watchdog is for what remains to be computed.
+    pub fn answer<'a, T>(
         &self,
-        context: &Context,
+        context: &'a Context,
         kind: Search,
         search: fn(&Problem, &Options) -> Result<T, SolveError>,
-    ) -> Result<(Question, T)> {
+    ) -> Result<(Question, T, Watchdog<'a>)> {
         let mut paths = self.input.paths();
         paths.extend(self.search.decomposition.as_deref());
         self.output.check(&paths)?;
@@ -81,7 +86,11 @@ impl QuestionArgs {
         let mut options = self.search.options(context);
         options.decomposition = given;
         let problem = &question.problem;
-        let output_time = self.output.time_to_write(problem);
+        let sites = problem.graph().site_count();
+        let fewest = problem.limits().min.min(sites);
+        let output_time = self.output.time_to_write(problem, fewest)
+            + FIGURES_PER_SITE.mul_f64(sites as f64)
+            + FIGURES_PER_REPLICA.mul_f64(fewest as f64);
         options.time_limit =
             (options.time_limit).map(|left| left - kind.time_kept_back(problem, output_time, left));
         let for_output = self.output.bytes_to_write(problem);
@@ -93,10 +102,11 @@ impl QuestionArgs {
         if let Some(stored) = &question.decomposition {
             options.reuse(stored, stored.width());
         }
-        let result = watchdog.searching(problem.graph(), output_time, || search(problem, &options));
+        let watchdog = watchdog.if_tight(problem.graph());
+        let result = watchdog.computing(output_time, || search(problem, &options));
         drop(progress);
         let answer = result.inspect_err(|error| context.print_failure(error))?;
-        Ok((question, answer))
+        Ok((question, answer, watchdog))
     }
 
     fn read(&self, context: &Context, kind: Search) -> Result<Question> {

@@ -52,31 +52,32 @@ impl Watchdog<'_> {
         )
     }
 
-    /// Runs `search`. Only a limit too tight for the first passes over `graph` can end the process:
-    /// when `for_output` more would take it past the limit by a second or a tenth, or its memory by a fifth.
-    pub fn searching<T>(
-        self,
-        graph: &Graph,
-        for_output: Duration,
-        search: impl FnOnce() -> T,
-    ) -> T {
+    /// The watchdog for a search that starts now. It keeps only the limits that are too tight for
+    /// the first passes over `graph`, so a long search never loses its answer.
+    pub fn if_tight(self, graph: &Graph) -> Self {
         let items = graph.site_count() + graph.link_count();
-        let needed = self.context.started.elapsed() + AMPLE_TIME_PER_ITEM.mul_f64(items as f64);
-        let end = (self.time_limit.0.filter(|&limit| limit < needed)).map(|limit| {
+        let ample_time = self.context.started.elapsed() + AMPLE_TIME_PER_ITEM.mul_f64(items as f64);
+        let ample_memory = || memory::held().unwrap_or(0) + items * AMPLE_BYTES_PER_ITEM;
+        Self {
+            context: self.context,
+            time_limit: TimeLimit(self.time_limit.0.filter(|&limit| limit < ample_time)),
+            memory_limit: self.memory_limit.filter(|&limit| limit < ample_memory()),
+        }
+    }
+
+    /// Runs `work`, and ends the process with status 3 before it passes a limit by more than it may:
+    /// a fifth of the memory, or a second or a tenth of the time once `afterwards` has gone by too.
+    pub fn computing<T>(self, afterwards: Duration, work: impl FnOnce() -> T) -> T {
+        let end = self.time_limit.0.map(|limit| {
             let margin = (limit / 10).max(Duration::from_secs(1));
-            (limit + margin * 9 / 10).saturating_sub(for_output)
+            (limit + margin * 9 / 10).saturating_sub(afterwards)
         });
-        let is_tight =
-            |&limit: &usize| limit < memory::held().unwrap_or(0) + items * AMPLE_BYTES_PER_ITEM;
-        let most = self
-            .memory_limit
-            .filter(is_tight)
-            .map(|limit| limit + limit / 8);
+        let most = self.memory_limit.map(|limit| limit + limit / 8);
         self.watch(
             end,
             most,
-            "is too low for a first result on a network this large",
-            search,
+            "is too low for any result on a network this large",
+            work,
         )
     }
 

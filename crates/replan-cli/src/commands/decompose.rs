@@ -156,7 +156,9 @@ impl Decompose {
                 None => search(),
             })
         };
-        self.watchdog(context).searching(graph, for_output, search)
+        self.watchdog(context)
+            .if_tight(graph)
+            .computing(for_output, search)
     }
 }
 

@@ -26,9 +26,14 @@ pub struct Solve {
 impl Solve {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
-        let (question, mut solution) = args.answer(context, Search::Solve, replan::solve)?;
+        let (question, mut solution, watchdog) =
+            args.answer(context, Search::Solve, replan::solve)?;
         keep_current_on_a_tie(&question, &mut solution);
-        let report = Report::of_solution(&question.problem, &solution);
+        let problem = &question.problem;
+        let to_write = args
+            .output
+            .time_to_write(problem, solution.placement.replicas.len());
+        let report = watchdog.computing(to_write, || Report::of_solution(problem, &solution));
         args.output
             .write(context, &args.input.network, &question, report)?;
         question.warn_if_replicas_are_free(context, &solution);

@@ -26,7 +26,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
-        let (question, sweep) = args.answer(context, Search::Sweep, replan::sweep)?;
+        let (question, sweep, _) = args.answer(context, Search::Sweep, replan::sweep)?;
         if let [first, .., last] | [first @ last] = &sweep.counts[..]
             && (first.count..=last.count) != sweep.wanted
         {

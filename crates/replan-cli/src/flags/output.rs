@@ -16,9 +16,9 @@ use crate::files::{check_outputs, write_whole};
 use crate::question::Question;
 
 /// Rough costs of the output, measured on networks of a million sites.
-const TIME_PER_SITE: Duration = Duration::from_nanos(700);
+const TIME_PER_SITE: Duration = Duration::from_nanos(200);
 const TIME_PER_EXPORTED_ITEM: Duration = Duration::from_nanos(1600);
-const TIME_PER_REPLICA: Duration = Duration::from_micros(10);
+const TIME_PER_REPLICA: Duration = Duration::from_micros(2);
 const BYTES_PER_SITE: usize = 64;
 const BYTES_OF_A_MAP: usize = 8 << 20;
 
@@ -70,14 +70,13 @@ impl OutputArgs {
         paths.map(PathBuf::as_path).collect()
     }
 
-    /// About how long the outputs of a placement with few more replicas than it must have take.
-    pub fn time_to_write(&self, problem: &Problem) -> Duration {
+    /// About how long it takes to write a placement of this many `replicas`.
+    pub fn time_to_write(&self, problem: &Problem, replicas: usize) -> Duration {
         let (sites, links) = (problem.graph().site_count(), problem.graph().link_count());
-        let tables =
-            1 + usize::from(self.assignment.is_some()) + usize::from(self.report.is_some());
-        TIME_PER_SITE.mul_f64((tables * sites) as f64)
+        let files = usize::from(self.assignment.is_some()) + usize::from(self.report.is_some());
+        TIME_PER_SITE.mul_f64(((1 + 3 * files) * sites) as f64)
             + TIME_PER_EXPORTED_ITEM.mul_f64((self.export.len() * (sites + links)) as f64)
-            + TIME_PER_REPLICA.mul_f64(problem.limits().min.min(sites) as f64)
+            + TIME_PER_REPLICA.mul_f64(replicas as f64)
     }
 
     /// About the memory that writing takes.

@@ -258,7 +258,13 @@ impl Table {
                     break (cells, row.commented);
                 };
                 lines_left -= 1;
-                match self.next_line(input)?.filter(|_| lines_left > 0) {
+                match self.next_line(input)? {
+                    Some(_) if lines_left == 0 => {
+                        let cause = format!(
+                            "a quote opens here and is not closed within the limit of {MAX_LINES_IN_A_ROW} lines"
+                        );
+                        return Err(input.invalid(line, cause));
+                    }
                     Some((_, more)) => body.extend(["\n", &more]),
                     None => return Err(input.invalid(line, open_quote.message())),
                 }

@@ -190,3 +190,18 @@ fn an_objects_own_limits_replace_the_defaults() {
     assert_eq!((own.forbidden.len(), own.required.len()), (0, 2));
     assert_eq!(own.max_distance, Some(5.into()));
 }
+
+#[test]
+fn a_quoted_cell_may_run_over_twenty_lines() {
+    let table = |lines: usize| {
+        format!(
+            "object,site,reads\nx,1,1\n\"y{}\",1,1\n",
+            "\nz".repeat(lines - 1)
+        )
+    };
+    assert_eq!(good(table(20)).len(), 2);
+    assert!(
+        fatal(&table(21))
+            .contains("line 3: a quote opens here and is not closed within the limit of 20")
+    );
+}

@@ -81,7 +81,7 @@ fn guess(points: &Points) -> CoordinateSystem {
 
 fn coordinate(text: &str) -> Result<f64, DecimalError> {
     match text.parse::<f64>() {
-        Ok(value) if value.abs() <= 1e90 => Ok(value),
+        Ok(value) if value.abs() <= 1e100 => Ok(value),
         Ok(value) if value.is_finite() => Err(DecimalError::OutOfRange),
         Ok(_) => Err(DecimalError::NotFinite),
         Err(_) => Err(DecimalError::Malformed),

@@ -123,3 +123,13 @@ fn attributes_cells_and_digits_are_limited() {
         &["1000 bytes"],
     );
 }
+
+#[test]
+fn a_coordinate_has_the_range_of_any_number() {
+    let network = |x: &str| format!("graph {{ a [x=\"{x}\", y=0]; b [x=\"-{x}\", y=0]; a -- b }}");
+    assert_eq!(
+        file(network("1e100")).load().network.links()[0].2,
+        "2e100".parse().unwrap()
+    );
+    file(network("2e100")).fails(&["2e100", "1e100"]);
+}
