@@ -68,11 +68,9 @@ impl Outside {
 
     /// Packages the workspace, and makes the archives stand in for the published crates.
     fn unpack_archives(&self) -> Result<()> {
-        let (published, private): (Vec<_>, Vec<_>) =
-            (packages()?.into_iter()).partition(|package| package.publish.is_none());
-        // The install below builds every archive, so cargo need not do it as well.
-        let mut package = cargo("package --workspace --no-verify --locked");
-        run(package.args(private.iter().flat_map(|x| ["--exclude", &x.name])))?;
+        let mut published = packages()?;
+        published.retain(|package| package.publish.is_none());
+        run(&mut cargo("package --workspace --locked"))?;
         let mut patches = String::from("[patch.crates-io]\n");
         for name in published.iter().map(|package| &package.name) {
             let archive = target().join(format!("package/{name}-{VERSION}.crate"));

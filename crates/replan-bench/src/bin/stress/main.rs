@@ -1,8 +1,13 @@
 //! Solves seeded cases in every way, and shrinks any disagreement. Run it as `cargo xtask stress`.
 
-// The solver's own tests run a slice of the same trials.
-#[path = "../../../replan/tests/trials/mod.rs"]
-mod trials;
+mod case;
+mod check;
+mod draw;
+#[cfg(test)]
+mod laws;
+mod oracle;
+mod runs;
+mod shrink;
 
 use std::fs;
 use std::path::PathBuf;
@@ -10,7 +15,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Parser;
 
-use trials::{Case, Tally, check, draw, shrink};
+use crate::case::Case;
+use crate::check::{Tally, check};
+use crate::draw::draw;
+use crate::shrink::shrink;
 
 /// Compare every engine with exhaustive search, or on larger cases with the other engines
 #[derive(Parser)]
@@ -64,7 +72,7 @@ fn main() -> Result<()> {
     );
     ensure!(
         disagreements == 0,
-        "once mended, copy the saved cases to crates/replan/tests/disagreements"
+        "once mended, copy the saved cases to crates/replan-bench/disagreements"
     );
     Ok(())
 }

@@ -1,12 +1,11 @@
 //! A slice of the stress run, its saved disagreements, and the laws that tie one optimum to another.
 
-mod trials;
-
 use std::sync::Arc;
 
 use fastrand::Rng;
 use replan::{Decimal, Engine, Options, SiteId, SolveError, TreeDecomposition};
-use trials::{Case, Tally, check, draw, shrink};
+
+use crate::{Case, Tally, check, draw, shrink};
 
 fn assert_agreement(case: &Case, tally: &mut Tally) {
     if let Err(fault) = check(case, tally) {
@@ -35,7 +34,7 @@ fn every_engine_agrees_with_exhaustive_search() {
 #[test]
 fn saved_cases_agree() {
     let mut tally = Tally::default();
-    for file in std::fs::read_dir("tests/disagreements").unwrap() {
+    for file in std::fs::read_dir("disagreements").unwrap() {
         let path = file.unwrap().path();
         let case: Case = std::fs::read_to_string(&path).unwrap().parse().unwrap();
         assert_eq!(check(&case, &mut tally), Ok(()), "{}", path.display());
