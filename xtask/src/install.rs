@@ -70,10 +70,12 @@ impl Outside {
     fn unpack_archives(&self) -> Result<()> {
         let mut published = packages()?;
         published.retain(|package| package.publish.is_none());
-        run(&mut cargo("package --workspace --locked"))?;
+        // Cargo keeps unpacked archives by their folder and version, and would check old ones again.
+        let built = self.path().join("packaged");
+        run(cargo("package --workspace --locked --target-dir").arg(&built))?;
         let mut patches = String::from("[patch.crates-io]\n");
         for name in published.iter().map(|package| &package.name) {
-            let archive = target().join(format!("package/{name}-{VERSION}.crate"));
+            let archive = built.join(format!("package/{name}-{VERSION}.crate"));
             // With the archives' fixed dates, cargo would not see that a file has changed.
             let mut tar = Command::new("tar");
             run(tar.current_dir(self.path()).arg("-xmzf").arg(archive))?;
