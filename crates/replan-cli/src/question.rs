@@ -51,7 +51,7 @@ pub enum Search {
 impl Search {
     /// The part of the time `left` that is kept for the output, which usually takes `usual`.
     fn time_kept_back(self, problem: &Problem, usual: Duration, left: Duration) -> Duration {
-        let items = problem.graph().site_count() + problem.graph().link_count();
+        let items = problem.graph().item_count();
         // How many replicas there will be is not known, so the worst is allowed for if time is ample.
         let slowest = SLOWEST_OUTPUT_PER_ITEM.mul_f64(items as f64);
         let spare = match self {
@@ -83,8 +83,7 @@ impl QuestionArgs {
             Ok((question, given))
         })?;
 
-        let mut options = self.search.options(context);
-        options.decomposition = given;
+        let mut options = self.search.options(context, given);
         let problem = &question.problem;
         let sites = problem.graph().site_count();
         let fewest = problem.limits().min.min(sites);

@@ -55,7 +55,7 @@ impl Watchdog<'_> {
     /// The watchdog for a search that starts now. It keeps only the limits that are too tight for
     /// the first passes over `graph`, so a long search never loses its answer.
     pub fn if_tight(self, graph: &Graph) -> Self {
-        let items = graph.site_count() + graph.link_count();
+        let items = graph.item_count();
         let ample_time = self.context.started.elapsed() + AMPLE_TIME_PER_ITEM.mul_f64(items as f64);
         let ample_memory = || memory::held().unwrap_or(0) + items * AMPLE_BYTES_PER_ITEM;
         Self {

@@ -157,6 +157,12 @@ impl Graph {
         self.heads.len() / 2
     }
 
+    /// The sites and links together, which is what a pass over the graph visits.
+    #[doc(hidden)]
+    pub fn item_count(&self) -> usize {
+        self.site_count() + self.link_count()
+    }
+
     /// All sites in ascending order.
     pub fn sites(&self) -> impl DoubleEndedIterator<Item = SiteId> + ExactSizeIterator + use<> {
         (0..self.site_count()).map(SiteId::new)

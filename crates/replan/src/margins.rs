@@ -21,10 +21,6 @@ pub(crate) struct Speed {
     seconds_per_item: f64,
 }
 
-fn items(graph: &Graph) -> usize {
-    graph.site_count() + graph.link_count()
-}
-
 /// Hanging trees are swept, so only a graph with many cycles pays for Dijkstra's queue.
 fn passes_to_price(graph: &Graph) -> f64 {
     match graph.link_count() <= graph.site_count() + graph.site_count() / 16 {
@@ -35,12 +31,12 @@ fn passes_to_price(graph: &Graph) -> f64 {
 
 impl Speed {
     pub fn of_pass(graph: &Graph, took: Duration) -> Self {
-        let seconds_per_item = took.as_secs_f64() / items(graph) as f64;
+        let seconds_per_item = took.as_secs_f64() / graph.item_count() as f64;
         Self { seconds_per_item }
     }
 
     fn margin(self, graph: &Graph, passes: f64) -> Duration {
-        let seconds = self.seconds_per_item * items(graph) as f64 * passes;
+        let seconds = self.seconds_per_item * graph.item_count() as f64 * passes;
         Duration::from_secs_f64(seconds).saturating_sub(BRIEF)
     }
 
@@ -64,7 +60,8 @@ pub(crate) fn instance_bytes(graph: &Graph) -> usize {
 
 /// How many of `wanted` searches on `graph` fit side by side in `memory`; at least one.
 pub(crate) fn searches_that_fit(graph: &Graph, memory: Option<usize>, wanted: usize) -> usize {
-    let fitting = memory.and_then(|bytes| bytes.checked_div(LEAST_BYTES_PER_ITEM * items(graph)));
+    let fitting =
+        memory.and_then(|bytes| bytes.checked_div(LEAST_BYTES_PER_ITEM * graph.item_count()));
     wanted.min(fitting.unwrap_or(wanted)).max(1)
 }
 

@@ -132,7 +132,7 @@ impl Decompose {
     fn search(&self, context: &Context, network: &Topology) -> Result<Treewidth> {
         let _span = tracing::info_span!("decomposition").entered();
         let graph = &network.graph;
-        let items = graph.site_count() + graph.link_count();
+        let items = graph.item_count();
         let for_output = OUTPUT_TIME_PER_ITEM.mul_f64(items as f64);
         // Giving back a large search's memory takes time too.
         let usable = |left: Duration| left - (for_output + left / 50).min(left / 2);
@@ -147,18 +147,19 @@ impl Decompose {
             true => replan_treewidth::heuristic(graph, &options),
             false => replan_treewidth::exact(graph, &options),
         };
-        let search = || -> Result<_> {
-            Ok(match self.threads {
-                Some(threads) => rayon::ThreadPoolBuilder::new()
+        let pool = self
+            .threads
+            .map(|threads| {
+                rayon::ThreadPoolBuilder::new()
                     .num_threads(threads.into())
-                    .build()?
-                    .install(search),
-                None => search(),
+                    .build()
             })
-        };
-        self.watchdog(context)
-            .if_tight(graph)
-            .computing(for_output, search)
+            .transpose()?;
+        let watchdog = self.watchdog(context).if_tight(graph);
+        Ok(watchdog.computing(for_output, || match pool {
+            Some(pool) => pool.install(search),
+            None => search(),
+        }))
     }
 }
 

@@ -72,10 +72,10 @@ impl OutputArgs {
 
     /// About how long it takes to write a placement of this many `replicas`.
     pub fn time_to_write(&self, problem: &Problem, replicas: usize) -> Duration {
-        let (sites, links) = (problem.graph().site_count(), problem.graph().link_count());
+        let (sites, items) = (problem.graph().site_count(), problem.graph().item_count());
         let files = usize::from(self.assignment.is_some()) + usize::from(self.report.is_some());
         TIME_PER_SITE.mul_f64(((1 + 3 * files) * sites) as f64)
-            + TIME_PER_EXPORTED_ITEM.mul_f64((self.export.len() * (sites + links)) as f64)
+            + TIME_PER_EXPORTED_ITEM.mul_f64((self.export.len() * items) as f64)
             + TIME_PER_REPLICA.mul_f64(replicas as f64)
     }
 

@@ -74,7 +74,7 @@ impl SearchArgs {
 
     /// The options for a search that begins now: it gets the time and the memory that reading has
     /// left. From here on Ctrl-C ends the search and not the process.
-    pub fn options(&self, context: &Context) -> Options {
+    pub fn options(&self, context: &Context, given: Option<Arc<TreeDecomposition>>) -> Options {
         let mut options = Options::default();
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
@@ -83,6 +83,7 @@ impl SearchArgs {
             EngineName::Heuristic => Engine::Heuristic,
         };
         options.gap = self.gap.unwrap_or(0.0);
+        options.decomposition = given;
         options.threads = self.threads.map(usize::from);
         options.memory_limit = Some(memory::left_for_search(self.memory_limit, options.threads));
         options.time_limit = self.time_limit.left_since(context.started);

@@ -14,3 +14,15 @@ pub fn find_sites(flag: &str, values: &[String], names: &Names) -> Result<Vec<Si
     sites.dedup();
     Ok(sites)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeated_flags_give_each_site_once_in_order() {
+        let names: Names = ["a", "b", "a,b", "c"].into_iter().collect();
+        let sites = find_sites("--require", &["c, a".into(), "b,a".into()], &names).unwrap();
+        assert_eq!(sites, [0, 1, 3].map(SiteId::new));
+    }
+}

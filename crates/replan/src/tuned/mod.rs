@@ -102,10 +102,8 @@ fn from_root(
     {
         return outcome;
     }
-    let mut search = search.clone();
-    search.budget = search
-        .budget
-        .less_memory(DistanceMatrix::bytes_for(instance.site_count()));
+    let matrix = DistanceMatrix::bytes_for(instance.site_count());
+    let search = search.within(search.budget.less_memory(matrix));
     let guide = best.as_ref().map_or(&hosts[..1], |best| &best.replicas);
     let root = search
         .report(Stage::Bounds, best.as_ref().map(|best| best.cost), 0)

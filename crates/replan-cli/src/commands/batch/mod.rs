@@ -101,8 +101,7 @@ impl Batch {
         });
         let (network, reading) = (&loaded.network, self.input.options()?);
         let mut catalogue = Catalogue::open(context, &self.objects, format, network, &reading)?;
-        let mut options = self.search.options(context);
-        options.decomposition = given;
+        let mut options = self.search.options(context, given);
         options.time_limit = self.search.time_limit.0;
         let placer = Placer {
             prepared: match options
