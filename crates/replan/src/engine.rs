@@ -5,7 +5,7 @@ use replan_model::Instance;
 use replan_paths::DistanceMatrix;
 
 use crate::search::{Outcome, Search, Task};
-use crate::{Engine, SolveError, large, paper, thin, tuned};
+use crate::{Engine, SolveError, low_treewidth, paper, sparse, tuned};
 
 /// Past this many sites the dense bounds cannot finish a round in useful time.
 const DENSE_UP_TO: usize = 3500;
@@ -15,12 +15,12 @@ const HEAD_START_FROM: usize = 1200;
 pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcome, SolveError> {
     Ok(match engine {
         Engine::Dp => paper::solve(task, search),
-        Engine::Envelope => thin::envelope_alone(task, search)?,
+        Engine::Envelope => low_treewidth::envelope_alone(task, search)?,
         Engine::Heuristic => by_size(task, search, tuned::estimate),
         Engine::Auto => match search
             .rules
             .thin
-            .then(|| thin::attempt(task, search))
+            .then(|| low_treewidth::attempt(task, search))
             .flatten()
         {
             Some(outcome) => outcome,
@@ -37,9 +37,9 @@ pub(crate) fn general(task: &Task, search: &Search) -> Outcome {
 /// Runs `dense` if the instance fits it, and the sparse search if that helps or nothing else can.
 fn by_size(task: &Task, search: &Search, dense: fn(&Task, &Search) -> Outcome) -> Outcome {
     match fits_dense(task.instance, search) {
-        true if task.instance.site_count() >= HEAD_START_FROM => large::then(task, search, dense),
+        true if task.instance.site_count() >= HEAD_START_FROM => sparse::then(task, search, dense),
         true => dense(task, search),
-        false => large::solve(task, search),
+        false => sparse::solve(task, search),
     }
 }
 

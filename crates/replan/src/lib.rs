@@ -5,7 +5,7 @@ mod components;
 mod direct;
 mod engine;
 mod infeasible;
-mod large;
+mod low_treewidth;
 mod margins;
 mod options;
 mod paper;
@@ -14,8 +14,8 @@ mod search;
 mod service;
 mod solution;
 mod solve;
+mod sparse;
 mod sweep;
-mod thin;
 mod tuned;
 mod width;
 

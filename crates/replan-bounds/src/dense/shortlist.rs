@@ -29,15 +29,15 @@ impl Domain {
                 labels.push(ListedLabel {
                     site: label.site,
                     replica,
-                    excess: capped(excess),
+                    reduced_cost: capped(excess),
                 });
             }
             links.extend(host.feeds.iter().map(|feed| ListedLink {
                 replicas: [replica.min(feed.tail), replica.max(feed.tail)],
-                excess: capped(feed.value - choices.fed[at]),
+                reduced_cost: capped(feed.value - choices.fed[at]),
             }));
         }
-        links.sort_unstable_by_key(|link| (link.replicas, link.excess));
+        links.sort_unstable_by_key(|link| (link.replicas, link.reduced_cost));
         links.dedup_by_key(|link| link.replicas);
         Shortlist {
             labels,

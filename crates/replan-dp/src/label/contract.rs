@@ -96,14 +96,14 @@ pub(super) fn contract<'a>(
             program.labels.extend(lists.alive(site).map(|listed| Label {
                 replica: number[listed.replica().index()],
                 cost: 0,
-                excess: 0,
+                reduced_cost: 0,
             }));
             program.first.push(program.labels.len());
         }
         for (at, listed) in (program.first[node]..).zip(lists.alive(site)) {
             let label = &mut program.labels[at];
             label.cost += label_cost(instance, site, listed.replica(), listed.rank.0);
-            label.excess = (label.excess + listed.excess).min(lists.slack + 1);
+            label.reduced_cost = (label.reduced_cost + listed.reduced_cost).min(lists.slack + 1);
             if listed.rank < nearest[at].rank {
                 nearest[at] = listed;
             }

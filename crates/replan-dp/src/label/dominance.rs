@@ -1,6 +1,6 @@
 //! Dropping the entries of a row that others can replace.
 //!
-//! **Same key.** The cheapest stays, with its own excess. Whatever completes another completes it at
+//! **Same key.** The cheapest stays, with its own reduced cost. Whatever completes another completes it at
 //! no greater cost, and a solution below the incumbent is within the slack whichever it is.
 //!
 //! **Counts.** With one partition, an entry no dearer replaces another if every number of further
@@ -54,8 +54,8 @@ impl<B: Blocks> Drafts<B> {
 
     /// Leaves the entries in the order of their partitions, then counts.
     fn drop_equal_keys(&mut self) {
-        // Of two that cost the same, the greater excess prunes more.
-        (self.entries).sort_unstable_by_key(|it| (it.blocks, it.count, it.cost, -it.excess));
+        // Of two that cost the same, the greater reduced cost prunes more.
+        (self.entries).sort_unstable_by_key(|it| (it.blocks, it.count, it.cost, -it.reduced_cost));
         self.entries.dedup_by_key(|it| (it.blocks, it.count));
     }
 }
@@ -146,7 +146,7 @@ impl<B: Blocks> Run<'_, '_, B> {
         }
         let listed = |ends: &[u8; 2]| {
             let [a, b] = ends.map(|end| self.distinct.replicas[usize::from(end)]);
-            self.program.link_excess(a, b).is_some()
+            self.program.link_reduced_cost(a, b).is_some()
         };
         saving > 0 || (rival.blocks.refines(entry.blocks) && added[..count].iter().all(listed))
     }

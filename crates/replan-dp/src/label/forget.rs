@@ -25,7 +25,8 @@ impl<B: Blocks> Run<'_, '_, B> {
 
         for first in groups.firsts() {
             let choices = table.choices(first);
-            let excess = table.rows[first].excess - program.label(node, choices[at]).excess;
+            let reduced_cost =
+                table.rows[first].reduced_cost - program.label(node, choices[at]).reduced_cost;
             if program.has_tree() || self.counts.are_limited() {
                 let label = |&it: &usize| program.label(table.scope[it], choices[it]);
                 (self.distinct).reset(kept.iter().map(|it| label(it).replica));
@@ -36,7 +37,7 @@ impl<B: Blocks> Run<'_, '_, B> {
                 self.draft_row(&table, row, at, &window, &result)?;
                 self.drafts.keep_small();
             }
-            if self.close_row(&mut result, excess)? {
+            if self.close_row(&mut result, reduced_cost)? {
                 result.choices.extend_from_slice(&choices[..at]);
                 result.choices.extend_from_slice(&choices[at + 1..]);
             }
@@ -73,7 +74,7 @@ impl<B: Blocks> Run<'_, '_, B> {
         let (program, node) = (self.program, table.scope[at]);
         let label = program.label(node, table.choices(row)[at]);
         let opens = program.replicas[label.replica as usize].is_undecided_at(node);
-        let room = self.slack - table.rows[row].excess;
+        let room = self.slack - table.rows[row].reduced_cost;
 
         let staying = self.distinct.replicas.len();
         let leaves = program.has_tree() && self.distinct.get(label.replica).is_none();
@@ -84,7 +85,11 @@ impl<B: Blocks> Run<'_, '_, B> {
         if leaves {
             self.links.offer(program, &self.distinct.replicas, room);
         }
-        for entry in table.entries(row).iter().filter(|it| it.excess <= room) {
+        for entry in table
+            .entries(row)
+            .iter()
+            .filter(|it| it.reduced_cost <= room)
+        {
             let count = self.counts.add(entry.count, opens.into());
             if !window.contains(&count.into()) {
                 continue;
@@ -92,13 +97,13 @@ impl<B: Blocks> Run<'_, '_, B> {
             let opened = opens.then_some(Trace::of(label.replica));
             let draft = Entry {
                 cost: entry.cost.saturating_add(label.cost),
-                excess: entry.excess + label.excess,
+                reduced_cost: entry.reduced_cost + label.reduced_cost,
                 blocks: entry.blocks.rename(&self.names),
                 count,
                 trace: [entry.trace[0], opened.unwrap_or(Trace::EMPTY)],
             };
             match leaves {
-                true => self.draft_links(draft, staying, room + label.excess, result)?,
+                true => self.draft_links(draft, staying, room + label.reduced_cost, result)?,
                 false => self.drafts.entries.push(draft),
             }
         }

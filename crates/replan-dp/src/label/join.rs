@@ -65,12 +65,16 @@ impl<B: Blocks> Run<'_, '_, B> {
                 beside.fold(Choice::MAX, Ord::min)
             }));
             let shared = (left_shared.iter()).map(|&at| program.label(left.scope[at], ours[at]));
-            let own_excess = row.excess - shared.map(|label| label.excess).sum::<Cost>();
+            let own_reduced_cost =
+                row.reduced_cost - shared.map(|label| label.reduced_cost).sum::<Cost>();
 
             let mut tried = 0;
             for b in groups.members(first) {
                 tried += 1 + right_own.len();
-                let (theirs, excess) = (right.choices(b), own_excess + right.rows[b].excess);
+                let (theirs, reduced_cost) = (
+                    right.choices(b),
+                    own_reduced_cost + right.rows[b].reduced_cost,
+                );
                 let fits = |(&(at, node), &allowed): (&(usize, SiteId), &Choice)| {
                     theirs[at] < allowed && {
                         let replica = program.label(node, theirs[at]).replica;
@@ -78,7 +82,7 @@ impl<B: Blocks> Run<'_, '_, B> {
                             .all(|&(at, v)| ours[at] < program.choices_beside(v, replica))
                     }
                 };
-                if excess + row.least + right.rows[b].least > self.slack
+                if reduced_cost + row.least + right.rows[b].least > self.slack
                     || !right_own.iter().zip(&allowed).all(fits)
                 {
                     continue;
@@ -87,8 +91,8 @@ impl<B: Blocks> Run<'_, '_, B> {
                     self.distinct.reset(left.replicas(program, a));
                     (self.distinct).adopt::<B>(right.replicas(program, b), &mut self.names)?;
                 }
-                self.combine(left.entries(a), right.entries(b), excess, &result)?;
-                if self.close_row(&mut result, excess)? {
+                self.combine(left.entries(a), right.entries(b), reduced_cost, &result)?;
+                if self.close_row(&mut result, reduced_cost)? {
                     result.choices.extend_from_slice(ours);
                     (result.choices).extend(right_own.iter().map(|&(at, _)| theirs[at]));
                 }
@@ -106,7 +110,7 @@ impl<B: Blocks> Run<'_, '_, B> {
         &mut self,
         left: &[Entry<B>],
         right: &[Entry<B>],
-        row_excess: Cost,
+        row_reduced_cost: Cost,
         result: &Table<B>,
     ) -> Result<(), Halt> {
         let fewest = (self.counts.min).saturating_sub(self.counts.undecided - result.undecided);
@@ -115,16 +119,16 @@ impl<B: Blocks> Run<'_, '_, B> {
         for b in right {
             let (theirs, room) = (
                 b.blocks.rename(&self.names),
-                self.slack - row_excess - b.excess,
+                self.slack - row_reduced_cost - b.reduced_cost,
             );
-            for a in left.iter().filter(|a| a.excess <= room) {
+            for a in left.iter().filter(|a| a.reduced_cost <= room) {
                 let count = self.counts.add(a.count, b.count);
                 if window.contains(&count)
                     && let Some(blocks) = a.blocks.acyclic_closure(theirs)
                 {
                     self.drafts.entries.push(Entry {
                         cost: a.cost.saturating_add(b.cost),
-                        excess: a.excess + b.excess,
+                        reduced_cost: a.reduced_cost + b.reduced_cost,
                         blocks,
                         count,
                         trace: [a.trace[0], b.trace[0]],

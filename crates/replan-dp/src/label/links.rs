@@ -41,7 +41,7 @@ pub(super) fn sort_pairs(program: &Program, replicas: &[u32], pairs: &mut Vec<Pa
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Offer {
     length: Length,
-    excess: Cost,
+    reduced_cost: Cost,
     to: usize,
 }
 
@@ -65,9 +65,16 @@ impl Links {
         let (&leaving, staying) = replicas.split_last().expect("one replica leaves");
         self.offers.clear();
         for (to, &other) in staying.iter().enumerate() {
-            if let Some(excess) = program.link_excess(leaving, other).filter(|&it| it <= room) {
+            if let Some(reduced_cost) = program
+                .link_reduced_cost(leaving, other)
+                .filter(|&it| it <= room)
+            {
                 let length = program.distance(leaving, other);
-                self.offers.push(Offer { length, excess, to });
+                self.offers.push(Offer {
+                    length,
+                    reduced_cost,
+                    to,
+                });
             }
         }
         self.offers.sort_unstable();
@@ -104,7 +111,7 @@ impl Links {
 
 impl<B: Blocks> Run<'_, '_, B> {
     /// Drafts `entry` with each set of links from the replica numbered `leaving`, which is the last,
-    /// that keeps its excess within `room`.
+    /// that keeps its reduced cost within `room`.
     pub fn draft_links(
         &mut self,
         entry: Entry<B>,
@@ -124,8 +131,8 @@ impl<B: Blocks> Run<'_, '_, B> {
             let sets = start + usize::from(not_first)..drafts.len();
             for set in sets.clone() {
                 let mut linked = drafts[set];
-                linked.excess += option.excess;
-                if linked.excess <= room {
+                linked.reduced_cost += option.reduced_cost;
+                if linked.reduced_cost <= room {
                     let price = self.program.instance.tree_rate * option.length;
                     linked.cost = linked.cost.saturating_add(price);
                     linked.blocks = linked.blocks.merge(leaving, option.to);

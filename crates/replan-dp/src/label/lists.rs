@@ -5,10 +5,10 @@ use replan_model::{Cost, Instance, ListedLabel, Role, Shortlist};
 use replan_paths::DistanceMatrix;
 
 use super::meter::{Halt, Meter};
-use super::program::{self, LinkExcess, link_key};
+use super::program::{self, LinkReducedCost, link_key};
 use super::rules::{Rule, Rules};
 
-/// With no more slack than this, four excesses can be added without overflow.
+/// With no more slack than this, four reduced costs can be added without overflow.
 const MAX_SLACK: Cost = 1 << 60;
 
 /// The order of preference: distance, hops, replica.
@@ -18,9 +18,9 @@ pub(super) type Rank = (Length, u32, SiteId);
 pub(super) struct Listed {
     pub site: SiteId,
     pub rank: Rank,
-    pub excess: Cost,
-    /// At most the excess of this label at every site from here to the replica.
-    pub path_excess: Cost,
+    pub reduced_cost: Cost,
+    /// At most the reduced cost of this label at every site from here to the replica.
+    pub path_reduced_cost: Cost,
     /// The next site toward the replica; the site itself if it is the replica.
     pub next_hop: SiteId,
     /// The same label at that site, if it is listed there.
@@ -41,7 +41,7 @@ pub(super) struct Lists<'a> {
     /// Site `v` has the labels `labels[first[v]..first[v + 1]]`.
     first: Vec<usize>,
     pub labels: Vec<Listed>,
-    pub links: LinkExcess,
+    pub links: LinkReducedCost,
     pub slack: Cost,
 }
 
@@ -55,15 +55,15 @@ impl<'a> Lists<'a> {
         let listed = shortlist.labels.len() + shortlist.links.len();
         meter.spend(listed, || 0)?;
         meter.hold(2 * listed * size_of::<Listed>())?;
-        let prunes = rules.has(Rule::Excess) && shortlist.slack <= MAX_SLACK;
-        let counted = |excess: Cost| if prunes { excess } else { 0 };
+        let prunes = rules.has(Rule::ReducedCost) && shortlist.slack <= MAX_SLACK;
+        let counted = |reduced_cost: Cost| if prunes { reduced_cost } else { 0 };
         let slack = counted(shortlist.slack);
         let links = (shortlist.links.iter())
-            .filter(|link| instance.tree_rate > 0 && counted(link.excess) <= slack)
+            .filter(|link| instance.tree_rate > 0 && counted(link.reduced_cost) <= slack)
             .map(|link| {
                 (
                     link_key(link.replicas[0], link.replicas[1]),
-                    counted(link.excess),
+                    counted(link.reduced_cost),
                 )
             });
         let mut lists = Self {
@@ -76,12 +76,12 @@ impl<'a> Lists<'a> {
             slack,
         };
         for label in &shortlist.labels {
-            if counted(label.excess) <= slack && lists.allows(label) {
+            if counted(label.reduced_cost) <= slack && lists.allows(label) {
                 lists.first[label.site.index() + 1] += 1;
                 lists.labels.push(Listed {
                     site: label.site,
                     rank: lists.distances.rank(label.site, label.replica),
-                    excess: counted(label.excess),
+                    reduced_cost: counted(label.reduced_cost),
                     alive: true,
                     ..Listed::default()
                 });

@@ -67,7 +67,7 @@ pub(super) fn choose(
 /// for little: few rows can afford it.
 fn likely_labels(labels: &[Label], slack: Cost) -> f64 {
     let share = |label: &Label| {
-        let left = 1.0 - label.excess as f64 / (slack + 1) as f64;
+        let left = 1.0 - label.reduced_cost as f64 / (slack + 1) as f64;
         (left * left) * (left * left)
     };
     labels.iter().map(share).sum::<f64>().max(1.0).log2()

@@ -17,8 +17,8 @@ use super::rules::Rules;
 /// A position in one node's list of labels.
 pub(super) type Choice = u16;
 
-/// The excess of each listed link, under [`link_key`].
-pub(super) type LinkExcess = FxHashMap<[SiteId; 2], Cost>;
+/// The reduced cost of each listed link, under [`link_key`].
+pub(super) type LinkReducedCost = FxHashMap<[SiteId; 2], Cost>;
 
 pub(super) fn link_key(a: SiteId, b: SiteId) -> [SiteId; 2] {
     [a.min(b), a.max(b)]
@@ -30,7 +30,7 @@ pub(super) struct Label {
     pub replica: u32,
     /// The access of the node's sites, and the price if the replica is one of them.
     pub cost: Cost,
-    pub excess: Cost,
+    pub reduced_cost: Cost,
 }
 
 /// A site that may hold a replica.
@@ -61,8 +61,8 @@ pub(super) struct Program<'a> {
     pub labels: Vec<Label>,
     /// For each node and then each replica, see [`Self::choices_beside`].
     pub beside: Vec<Choice>,
-    /// `None` lists every link, with no excess.
-    pub links: Option<LinkExcess>,
+    /// `None` lists every link, with no reduced cost.
+    pub links: Option<LinkReducedCost>,
 }
 
 impl<'a> Program<'a> {
@@ -105,7 +105,7 @@ impl<'a> Program<'a> {
                     labels.push(Label {
                         replica,
                         cost: label_cost(instance, site, other, distance),
-                        excess: 0,
+                        reduced_cost: 0,
                     });
                 }
                 beside[site.index() * replicas.len() + replica as usize] =
@@ -153,9 +153,9 @@ impl<'a> Program<'a> {
         self.distances.distance(a, b)
     }
 
-    /// The excess of the link between two replicas, if it is listed.
+    /// The reduced cost of the link between two replicas, if it is listed.
     #[inline]
-    pub fn link_excess(&self, a: u32, b: u32) -> Option<Cost> {
+    pub fn link_reduced_cost(&self, a: u32, b: u32) -> Option<Cost> {
         let [a, b] = [a, b].map(|replica| self.replicas[replica as usize].site);
         match &self.links {
             Some(links) => links.get(&link_key(a, b)).copied(),

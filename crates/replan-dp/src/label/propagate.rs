@@ -15,8 +15,8 @@ struct Sites {
     farthest: Vec<Length>,
     /// It is known to hold a replica, and the labels that it beats are gone.
     opened: Vec<bool>,
-    /// The least excess of its links, were it a replica; above the slack if it can have none.
-    link_excess: Vec<Cost>,
+    /// The least reduced cost of its links, were it a replica; above the slack if it can have none.
+    link_reduced_cost: Vec<Cost>,
 }
 
 impl Lists<'_> {
@@ -27,20 +27,20 @@ impl Lists<'_> {
         let mut sites = Sites {
             farthest: vec![0; n],
             opened: vec![false; n],
-            link_excess: vec![0; n],
+            link_reduced_cost: vec![0; n],
         };
         let mut outward: Vec<u32> = (0..self.labels.len() as u32).collect();
         outward.sort_unstable_by_key(|&label| self.labels[label as usize].rank.1);
         let mut bridges = Vec::new();
         loop {
             meter.spend_steps(4 * self.labels.len())?;
-            self.spend_least_excess(&mut sites)?;
+            self.spend_least_reduced_cost(&mut sites)?;
             if self.follow_next_hops(&outward) | self.open_certain(&mut sites, meter)? {
                 continue;
             }
             if self.instance.tree_rate > 0 {
                 bridges = self.keep_usable_links(meter)?;
-                self.least_link_excess(&mut sites.link_excess);
+                self.least_link_reduced_cost(&mut sites.link_reduced_cost);
             }
             if !self.probe(&sites, meter)? {
                 return Ok(bridges);
@@ -48,14 +48,18 @@ impl Lists<'_> {
         }
     }
 
-    /// Every site has a label, so the least excess of each comes off the slack.
-    fn spend_least_excess(&mut self, sites: &mut Sites) -> Result<(), Halt> {
+    /// Every site has a label, so the least reduced cost of each comes off the slack.
+    fn spend_least_reduced_cost(&mut self, sites: &mut Sites) -> Result<(), Halt> {
         for site in self.instance.graph().sites() {
             let last = self.alive(site).next_back().ok_or(Halt::Empty)?;
             sites.farthest[site.index()] = last.rank.0;
-            let least = self.alive(site).map(|it| it.excess).min().unwrap_or(0);
+            let least = self
+                .alive(site)
+                .map(|it| it.reduced_cost)
+                .min()
+                .unwrap_or(0);
             let alive = self.of_mut(site).iter_mut().filter(|label| label.alive);
-            alive.for_each(|label| label.excess -= least);
+            alive.for_each(|label| label.reduced_cost -= least);
             self.slack -= least;
             if self.slack < 0 {
                 return Err(Halt::Empty);
@@ -77,12 +81,12 @@ impl Lists<'_> {
             let onward = match parent.filter(|parent| parent.alive) {
                 _ if !self.may_open(label.replica()) => None,
                 _ if label.parent == Some(index) || !self.rules.has(Rule::NextHop) => Some(0),
-                parent => parent.map(|parent| parent.path_excess),
+                parent => parent.map(|parent| parent.path_reduced_cost),
             };
-            let total = onward.map(|onward| onward + label.excess);
+            let total = onward.map(|onward| onward + label.reduced_cost);
             let label = &mut self.labels[index as usize];
             match total.filter(|&total| total <= self.slack) {
-                Some(total) => label.path_excess = total,
+                Some(total) => label.path_reduced_cost = total,
                 None => (label.alive, dropped) = (false, true),
             }
         }
@@ -126,11 +130,11 @@ impl Lists<'_> {
             if !self.may_open(replica) || sites.opened[replica.index()] {
                 continue;
             }
-            let (mut total, mut steps) = (sites.link_excess[replica.index()], 0);
+            let (mut total, mut steps) = (sites.link_reduced_cost[replica.index()], 0);
             for site in within(self.distances.row(replica), &sites.farthest) {
                 let rank = self.distances.rank(site, replica);
                 let as_good = self.alive(site).take_while(|label| label.rank <= rank);
-                let least = as_good.map(|label| label.excess).min();
+                let least = as_good.map(|label| label.reduced_cost).min();
                 total = total.saturating_add(least.unwrap_or(Cost::MAX));
                 steps += self.of(site).len();
                 if total > self.slack {

@@ -3,8 +3,8 @@
 /// A rule that the result does not depend on.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Rule {
-    /// Drop labels, links and entries whose excess passes the slack.
-    Excess,
+    /// Drop labels, links and entries whose reduced cost passes the slack.
+    ReducedCost,
     /// Drop a label that the site's next hop lacks.
     NextHop,
     /// Drop a label that a replica in every solution beats.

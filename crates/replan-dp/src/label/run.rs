@@ -18,7 +18,7 @@ use super::table::{Distinct, Row, Table};
 use super::trace::{Trace, Traces};
 use super::walk::Walk;
 
-/// The cheapest solution of `program` whose excess is at most `slack`.
+/// The cheapest solution of `program` whose reduced cost is at most `slack`.
 pub(super) fn run(
     program: &Program,
     walk: &Walk,
@@ -42,7 +42,7 @@ pub(super) struct Run<'a, 'b, B> {
     pub walk: &'a Walk,
     pub meter: &'a mut Meter<'b>,
     pub counts: Counts,
-    /// The excess that is left once each finished table has spent its least.
+    /// The reduced cost that is left once each finished table has spent its least.
     pub slack: Cost,
     /// The steps of the subtree that ends with the current one.
     pub subtree: Range<usize>,
@@ -91,7 +91,7 @@ impl<'a, 'b, B: Blocks> Run<'a, 'b, B> {
                 }
             }
             table = self.forget(table, step.site)?;
-            self.spend_least_excess(&mut table);
+            self.spend_least_reduced_cost(&mut table);
             stack.push((table, start));
         }
         // Each component of the graph has a replica, and no link joins two of them.
@@ -126,13 +126,17 @@ impl<'a, 'b, B: Blocks> Run<'a, 'b, B> {
             let allowed = (table.replicas(program, index).map(beside)).fold(labels.len(), Ord::min);
             let (choices, before) = (table.choices(index), result.rows.len());
             for (choice, label) in (0..).zip(&labels[..allowed]) {
-                let excess = row.excess + label.excess;
+                let reduced_cost = row.reduced_cost + label.reduced_cost;
                 let content = |(&other, &own)| own < program.choices_beside(other, label.replica);
-                if excess + row.least <= self.slack && table.scope.iter().zip(choices).all(content)
+                if reduced_cost + row.least <= self.slack
+                    && table.scope.iter().zip(choices).all(content)
                 {
                     result.choices.extend_from_slice(choices);
                     result.choices.push(choice);
-                    result.rows.push(Row { excess, ..*row });
+                    result.rows.push(Row {
+                        reduced_cost,
+                        ..*row
+                    });
                 }
             }
             let work = (result.rows.len() - before).max(1 + allowed / 8);
@@ -154,19 +158,19 @@ impl<'a, 'b, B: Blocks> Run<'a, 'b, B> {
 
     /// Moves the drafts that no other beats into a new row of `table`, and says if there were any.
     /// `self.distinct` must hold the row's replicas, and the caller adds its choices.
-    pub fn close_row(&mut self, table: &mut Table<B>, excess: Cost) -> Result<bool, Halt> {
+    pub fn close_row(&mut self, table: &mut Table<B>, reduced_cost: Cost) -> Result<bool, Halt> {
         self.drop_dominated(self.counts.undecided - table.undecided)?;
         let (start, mut least) = (table.entries.len(), Cost::MAX);
         for mut entry in self.drafts.entries.drain(..) {
             entry.trace = [self.traces.union(entry.trace)?, Trace::EMPTY];
-            least = least.min(entry.excess);
+            least = least.min(entry.reduced_cost);
             table.entries.push(entry);
         }
         let end = u32::try_from(table.entries.len()).map_err(|_| Halt::TooLarge)?;
         let any = table.entries.len() > start;
         if any {
             table.rows.push(Row {
-                excess,
+                reduced_cost,
                 least,
                 entries: [start as u32, end],
             });
@@ -182,12 +186,12 @@ impl<'a, 'b, B: Blocks> Run<'a, 'b, B> {
     }
 
     /// Every solution uses one entry of a finished table, so no other table can spend their least.
-    fn spend_least_excess(&mut self, table: &mut Table<B>) {
+    fn spend_least_reduced_cost(&mut self, table: &mut Table<B>) {
         let least = table.rows.iter().map(|row| row.least).min().unwrap_or(0);
-        if least > 0 && self.program.rules.has(Rule::Excess) {
+        if least > 0 && self.program.rules.has(Rule::ReducedCost) {
             self.slack -= least;
             table.rows.iter_mut().for_each(|row| row.least -= least);
-            (table.entries.iter_mut()).for_each(|entry| entry.excess -= least);
+            (table.entries.iter_mut()).for_each(|entry| entry.reduced_cost -= least);
         }
     }
 

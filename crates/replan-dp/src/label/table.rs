@@ -11,9 +11,9 @@ use super::trace::Trace;
 /// One way to label the nodes of a table's scope.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row {
-    /// The excess of those labels.
-    pub excess: Cost,
-    /// The least excess among its entries.
+    /// The reduced cost of those labels.
+    pub reduced_cost: Cost,
+    /// The least reduced cost among its entries.
     pub least: Cost,
     /// Its range in [`Table::entries`]. Rows that differ only in an introduced node share one.
     pub entries: [u32; 2],
@@ -25,7 +25,7 @@ pub(super) struct Entry<B> {
     /// Of the forgotten nodes and the links chosen so far.
     pub cost: Cost,
     /// Of the same.
-    pub excess: Cost,
+    pub reduced_cost: Cost,
     /// Which of the row's replicas those links connect, numbered as in [`Distinct`].
     pub blocks: B,
     /// The replicas at forgotten nodes, as [`Counts`](super::counts::Counts) keeps them.
@@ -60,13 +60,13 @@ impl<B: Blocks> Table<B> {
     pub fn leaf() -> Self {
         let mut table = Self::new(Vec::new(), 0);
         table.rows.push(Row {
-            excess: 0,
+            reduced_cost: 0,
             least: 0,
             entries: [0, 1],
         });
         table.entries.push(Entry {
             cost: 0,
-            excess: 0,
+            reduced_cost: 0,
             blocks: B::default(),
             count: 0,
             trace: [Trace::EMPTY; 2],

@@ -16,9 +16,10 @@ use super::*;
 
 const RULE_COUNT: u32 = Rule::CountWindow as u32 + 1;
 
-/// No rule, all, each alone, and each alone with the excess that gives some of them their force.
+/// No rule, all, each alone, and each alone with the reduced cost that gives some of them their force.
 fn rule_sets() -> impl Iterator<Item = Rules> {
-    let alone = (0..RULE_COUNT).flat_map(|rule| [1 << rule, 1 << rule | 1 << Rule::Excess as u32]);
+    let alone =
+        (0..RULE_COUNT).flat_map(|rule| [1 << rule, 1 << rule | 1 << Rule::ReducedCost as u32]);
     [0, u32::MAX].into_iter().chain(alone).map(Rules)
 }
 
@@ -68,21 +69,22 @@ fn alone_it_equals_exhaustive_search() {
     }
 }
 
-/// A shortlist for the incumbent `optimum + 1`, with random excesses and no more slack than the
+/// A shortlist for the incumbent `optimum + 1`, with random reduced costs and no more slack than the
 /// promise needs. It is found by trying every optimal set with every cheapest assignment and tree.
 fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[Candidate]) -> Shortlist {
     let (graph, distances) = (instance.graph(), all_pairs(instance.graph()));
     let (n, largest) = (graph.site_count(), [0, 1, 5, 100][rng.usize(..4)]);
-    let mut excesses = || -> Vec<Cost> {
+    let mut reduced_costs = || -> Vec<Cost> {
         (0..n * n)
             .map(|_| rng.i64(-largest..=largest).max(0))
             .collect()
     };
-    let (label_excess, link_excess) = (excesses(), excesses());
-    let label = |site: SiteId, replica: SiteId| label_excess[site.index() * n + replica.index()];
-    let link = |a: SiteId, b: SiteId| link_excess[a.min(b).index() * n + a.max(b).index()];
+    let (label_reduced_cost, link_reduced_cost) = (reduced_costs(), reduced_costs());
+    let label =
+        |site: SiteId, replica: SiteId| label_reduced_cost[site.index() * n + replica.index()];
+    let link = |a: SiteId, b: SiteId| link_reduced_cost[a.min(b).index() * n + a.max(b).index()];
 
-    let greatest_excess = |set: &Candidate| -> Cost {
+    let greatest_reduced_cost = |set: &Candidate| -> Cost {
         let cells = nearest_sources(graph, &set.replicas);
         let labels = graph.sites().map(|site| {
             let demand = instance.demand[site.index()];
@@ -92,7 +94,7 @@ fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[Candidate]) ->
             let choices = set.replicas.iter().filter(as_cheap);
             choices.map(|&replica| label(site, replica)).max().unwrap()
         });
-        // Prim's algorithm, taking the greatest excess among the shortest links.
+        // Prim's algorithm, taking the greatest reduced cost among the shortest links.
         let (mut inside, mut outside) = (set.replicas[..1].to_vec(), set.replicas[1..].to_vec());
         let mut tree = 0;
         while instance.tree_rate > 0 && !outside.is_empty() {
@@ -109,7 +111,7 @@ fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[Candidate]) ->
         labels.sum::<Cost>() + tree
     };
     let mut shortlist = Shortlist {
-        slack: optima.iter().map(greatest_excess).max().unwrap(),
+        slack: optima.iter().map(greatest_reduced_cost).max().unwrap(),
         ..Shortlist::default()
     };
 
@@ -132,18 +134,21 @@ fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[Candidate]) ->
     for &replica in &open {
         for site in graph.sites() {
             if site == replica || cells.source(site) == Some(replica) || rng.f64() < labels {
-                let excess = label(site, replica);
+                let reduced_cost = label(site, replica);
                 shortlist.labels.push(ListedLabel {
                     site,
                     replica,
-                    excess,
+                    reduced_cost,
                 });
             }
         }
         for &other in open.iter().filter(|&&other| other < replica) {
             if in_some_tree(replica, other) || rng.f64() < links {
-                let (replicas, excess) = ([replica, other], link(replica, other));
-                shortlist.links.push(ListedLink { replicas, excess });
+                let (replicas, reduced_cost) = ([replica, other], link(replica, other));
+                shortlist.links.push(ListedLink {
+                    replicas,
+                    reduced_cost,
+                });
             }
         }
     }
@@ -186,19 +191,22 @@ fn on_a_shortlist_it_finds_the_promised_optimum() {
     assert!(work[1] < work[0], "the rules save no work: {work:?}");
 }
 
-/// Every label and link, with no excess.
+/// Every label and link, with no reduced cost.
 fn everything(instance: &Instance) -> Shortlist {
     let mut shortlist = Shortlist::default();
     for site in instance.graph().sites() {
         for replica in instance.graph().sites() {
-            let (replicas, excess) = ([site, replica], 0);
+            let (replicas, reduced_cost) = ([site, replica], 0);
             shortlist.labels.push(ListedLabel {
                 site,
                 replica,
-                excess,
+                reduced_cost,
             });
             if site < replica {
-                shortlist.links.push(ListedLink { replicas, excess });
+                shortlist.links.push(ListedLink {
+                    replicas,
+                    reduced_cost,
+                });
             }
         }
     }

@@ -8,7 +8,7 @@ use replan_model::Cost;
 
 use super::lists::{Listed, Lists};
 use super::meter::{Halt, Meter};
-use super::program::{LinkExcess, link_key};
+use super::program::{LinkReducedCost, link_key};
 use super::rules::Rule;
 
 impl Lists<'_> {
@@ -18,7 +18,7 @@ impl Lists<'_> {
         if self.rules.has(Rule::Bypass) {
             self.drop_bypassed_links(meter)?;
         }
-        let (mut bridges, mut usable) = (Vec::new(), LinkExcess::default());
+        let (mut bridges, mut usable) = (Vec::new(), LinkReducedCost::default());
         usable.reserve(self.links.len());
         for link in self.instance.graph().links() {
             meter.spend_steps(self.of(link.a).len() * self.of(link.b).len())?;
@@ -30,12 +30,13 @@ impl Lists<'_> {
                         continue;
                     }
                     let key = link_key(near.replica(), far.replica());
-                    if let Some(&excess) = self.links.get(&key)
-                        && near.path_excess + excess + far.path_excess <= self.slack
+                    if let Some(&reduced_cost) = self.links.get(&key)
+                        && near.path_reduced_cost + reduced_cost + far.path_reduced_cost
+                            <= self.slack
                         && self.prefers(near, far)
                         && self.prefers(far, near)
                     {
-                        usable.insert(key, excess);
+                        usable.insert(key, reduced_cost);
                         is_bridge = true;
                     }
                 }
@@ -91,8 +92,8 @@ impl Lists<'_> {
         Ok(())
     }
 
-    /// Writes the least excess that each site's links would have, were it a replica.
-    pub fn least_link_excess(&self, least: &mut [Cost]) {
+    /// Writes the least reduced cost that each site's links would have, were it a replica.
+    pub fn least_link_reduced_cost(&self, least: &mut [Cost]) {
         let mut served = vec![0; least.len()];
         for label in self.labels.iter().filter(|label| label.alive) {
             served[label.replica().index()] += 1;
@@ -101,9 +102,9 @@ impl Lists<'_> {
             let can_be_alone = count == served.len() && self.instance.min == 1;
             *least = if can_be_alone { 0 } else { Cost::MAX };
         }
-        for (ends, &excess) in &self.links {
+        for (ends, &reduced_cost) in &self.links {
             for end in ends {
-                least[end.index()] = excess.min(least[end.index()]);
+                least[end.index()] = reduced_cost.min(least[end.index()]);
             }
         }
     }
