@@ -9,6 +9,8 @@ use replan::SolveError;
 use replan_report::{json, printable};
 use serde::Serialize;
 
+use crate::stderr::write_above;
+
 /// The flags of every command.
 #[derive(clap::Args)]
 #[command(next_help_heading = "General", next_display_order = 900)]
@@ -97,5 +99,5 @@ impl Context {
 fn say(kind: &str, message: &dyn Display) {
     // One line whatever the message holds, so that a name cannot pass for another message.
     let line = format!("{kind}: {}\n", printable(&message.to_string()));
-    crate::progress::write_above(&line);
+    write_above(&line);
 }

@@ -10,6 +10,7 @@ mod memory;
 mod progress;
 mod question;
 mod status;
+mod stderr;
 mod trace;
 mod watchdog;
 

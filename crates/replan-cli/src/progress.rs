@@ -1,6 +1,6 @@
 //! One line on a terminal that shows how a long run is going.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -10,27 +10,11 @@ use replan::{Progress, ProgressCallback};
 use replan_report::rounded;
 
 use crate::context::Context;
+use crate::stderr::{redraw, write_above};
 
 /// Shorter runs show nothing.
 const PATIENCE: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(100);
-const ERASE: &str = "\r\x1b[K";
-
-/// Whether the line is on the screen. Whoever writes to standard error holds this lock.
-static DRAWN: Mutex<bool> = Mutex::new(false);
-
-/// Writes whole lines to standard error without running into the progress line.
-pub fn write_above(lines: &str) {
-    write(lines, false);
-}
-
-fn write(text: &str, is_progress: bool) {
-    let mut drawn = lock(&DRAWN);
-    let erase = if *drawn { ERASE } else { "" };
-    *drawn = is_progress;
-    // There is nowhere left to report a failure to.
-    let _ = io::stderr().write_all([erase, text].concat().as_bytes());
-}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -107,7 +91,7 @@ fn draw(state: State, started: Instant) {
     // A line that wraps cannot be erased.
     let columns = terminal_size::terminal_size_of(io::stderr()).map_or(80, |(width, _)| width.0);
     line.truncate(usize::from(columns).saturating_sub(1));
-    write(&line, true);
+    redraw(&line);
 }
 
 fn describe(progress: &Progress) -> String {

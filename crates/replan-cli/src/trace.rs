@@ -11,7 +11,7 @@ use tracing_subscriber::filter::LevelFilter;
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::registry::{LookupSpan, Scope};
 
-use crate::progress::write_above;
+use crate::stderr::write_above;
 
 /// Sends tracing to standard error if the user gave `-v` at least once.
 pub fn show(verbosity: u8, started: Instant) {

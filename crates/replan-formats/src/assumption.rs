@@ -82,7 +82,7 @@ pub(crate) struct Notes(pub Vec<Assumption>);
 
 impl Notes {
     pub fn add(&mut self, kind: AssumptionKind, message: impl AsRef<str>) {
-        let message = printable(message.as_ref());
+        let message = printable(message.as_ref()).into_owned();
         let assumption = Assumption { kind, message };
         if !self.0.contains(&assumption) {
             self.0.push(assumption);

@@ -40,7 +40,7 @@ impl Error {
             file: file.to_owned(),
             line: None,
             column: None,
-            message: printable(&message.to_string()),
+            message: printable(&message.to_string()).into_owned(),
         }))
     }
 

@@ -1,5 +1,7 @@
 //! Putting users' text and counts into messages.
 
+pub(crate) use replan_graph::wording::{counted, is_unprintable, printable};
+
 /// How many items a message lists before it counts the rest.
 const LISTED: usize = 3;
 
@@ -9,29 +11,6 @@ pub(crate) fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }
-}
-
-/// Whether a terminal would act on `c`, or XML could not hold it.
-pub(crate) fn is_unprintable(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-}
-
-/// `text` with each such character escaped.
-pub(crate) fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars() {
-        match is_unprintable(c) {
-            true => safe.extend(c.escape_default()),
-            false => safe.push(c),
-        }
-    }
-    safe
-}
-
-/// "1 link" or "2 links".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The first `most` of `count` items, and how many more there are.

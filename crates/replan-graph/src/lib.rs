@@ -18,6 +18,8 @@ pub mod generate;
 mod graph;
 mod names;
 mod trees;
+#[doc(hidden)]
+pub mod wording;
 
 pub use components::Components;
 pub use graph::{Graph, GraphError, Length, Link, MAX_PATH_LENGTH, SiteId};

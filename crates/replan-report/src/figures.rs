@@ -3,6 +3,8 @@
 use std::fmt;
 
 use replan::Decimal;
+pub(crate) use replan::wording::counted;
+use replan::wording::grouped;
 
 /// `value` with its thousands marked, rounded to two decimals or four significant digits,
 /// whichever keeps more.
@@ -21,13 +23,7 @@ pub fn rounded(value: Decimal) -> String {
         ),
         _ => value,
     };
-    let mut text = short.to_string();
-    let mut end = text.find('.').unwrap_or(text.len());
-    while end > 3 {
-        end -= 3;
-        text.insert(end, ',');
-    }
-    text
+    grouped(short)
 }
 
 /// As [`rounded`], for a number that is not exact anyway.
@@ -40,15 +36,6 @@ pub(crate) fn approximate(value: f64) -> String {
 
 pub(crate) fn whole(count: usize) -> String {
     rounded((count as u64).into())
-}
-
-/// "1 site", "1,200 sites".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        whole(count),
-        if count == 1 { "" } else { "s" }
-    )
 }
 
 /// A fraction as a percentage that reads as zero only if it is.

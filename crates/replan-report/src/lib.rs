@@ -18,7 +18,6 @@ mod current;
 mod figures;
 mod html;
 pub mod json;
-mod printable;
 mod report;
 mod text;
 
@@ -26,5 +25,5 @@ pub use current::Current;
 #[doc(hidden)]
 pub use figures::rounded;
 #[doc(hidden)]
-pub use printable::printable;
+pub use replan::wording::printable;
 pub use report::Report;

@@ -24,6 +24,8 @@ pub use batch::Prepared;
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
 #[doc(hidden)]
 pub use replan_bounds::Rules;
+#[doc(hidden)]
+pub use replan_graph::wording;
 pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};
 pub use replan_model::{
     CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,

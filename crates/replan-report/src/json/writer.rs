@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 
 use replan::Decimal;
+use replan::wording::is_unprintable;
 use serde::ser::{Error, Serialize, Serializer};
 use serde_json::value::RawValue;
-
-use crate::printable::is_unsafe;
 
 /// A decimal that `serde_json` writes as a number with every digit.
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +41,7 @@ impl serde_json::ser::Formatter for Inert {
             return out.write_all(text.as_bytes());
         }
         text.chars()
-            .try_for_each(|c| match c == '<' || is_unsafe(c) {
+            .try_for_each(|c| match c == '<' || is_unprintable(c) {
                 true => write!(out, "\\u{:04x}", u32::from(c)),
                 false => out.write_all(c.encode_utf8(&mut [0; 4]).as_bytes()),
             })

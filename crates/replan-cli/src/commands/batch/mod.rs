@@ -27,8 +27,9 @@ use crate::files::{check_outputs, write_whole};
 use crate::flags::{LimitArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
 use crate::interrupt;
-use crate::progress::{ProgressLine, write_above};
+use crate::progress::ProgressLine;
 use crate::status::Status;
+use crate::stderr::write_above;
 
 const EXAMPLES: &str = "\
 Examples:

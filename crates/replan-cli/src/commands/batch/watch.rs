@@ -9,7 +9,8 @@ use super::catalogue::{Catalogue, Position};
 use super::record::{Tally, Verdict};
 use super::totals::Totals;
 use crate::context::Context;
-use crate::progress::{ProgressLine, write_above};
+use crate::progress::ProgressLine;
+use crate::stderr::write_above;
 
 /// How often progress is shown on a terminal, and in a log.
 const ON_TERMINAL: Duration = Duration::from_millis(100);
