@@ -28,6 +28,7 @@ mod objects;
 mod options;
 pub mod pace;
 mod parse;
+mod policy;
 mod prepared;
 mod reapply;
 mod resolve;

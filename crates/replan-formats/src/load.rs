@@ -53,11 +53,9 @@ pub fn read(
     if let Some(coordinates) = parts.coordinates {
         network = network.with_coordinates(coordinates);
     }
-    let mut workload = parts.workload;
-    workload.policy = options.write_policy.unwrap_or_default();
     Ok(Loaded {
         network,
-        workload,
+        workload: parts.workload,
         replica_count: parts.replica_count,
         assumptions: notes.0,
         description: parts.description,
@@ -174,8 +172,12 @@ fn apply_rules(
     };
     let links = merge::merge(format, &draft.links, &lengths, sites, notes);
     drop((lengths, graph));
-    let (workload, own, [reads, writes, storage]) =
+    let (mut workload, own, [reads, writes, storage]) =
         workload::combine(workload::resolve(sites, None, notes)?);
+    workload.policy = options
+        .write_policy
+        .or(draft.write_policy)
+        .unwrap_or_default();
     if let Some(count) = draft.replica_count {
         let message =
             format!("the file gives --exactly {count}; --min, --max or --exactly changes that");

@@ -5,7 +5,7 @@ mod ids;
 mod values;
 
 use replan_graph::{Names, SiteId, nearest_names};
-use replan_model::CoordinateSystem;
+use replan_model::{CoordinateSystem, WritePolicy};
 
 pub(crate) use self::attributes::{Attributes, Cell, ColumnId, Value};
 pub(crate) use self::ids::Ids;
@@ -41,6 +41,8 @@ pub(crate) struct Draft<'a> {
     pub fallback_length: Option<&'static str>,
     /// The number of replicas that the file asks for.
     pub replica_count: Option<usize>,
+    /// How the file says that writes travel.
+    pub write_policy: Option<WritePolicy>,
 }
 
 impl<'a> Draft<'a> {
@@ -55,6 +57,7 @@ impl<'a> Draft<'a> {
             coordinates: None,
             fallback_length: None,
             replica_count: None,
+            write_policy: None,
         }
     }
 

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use replan_model::{CoordinateSystem, Placement, Problem};
 
 use super::{links, point, sites};
+use crate::policy;
 use crate::wording::is_unprintable;
 
 /// Writes a feature for each site and each link, told apart by the property `kind`. One that lacks
@@ -20,10 +21,15 @@ pub fn write_geojson(
         return Err(io::Error::new(io::ErrorKind::InvalidInput, reason));
     }
     let id = |site| Quoted(problem.network().names().id(site));
-    write!(out, r#"{{"type":"FeatureCollection","features":["#)?;
+    let policy = policy::name(problem.policy());
+    write!(
+        out,
+        r#"{{"type":"FeatureCollection","{}":"{policy}","features":["#,
+        policy::KEY
+    )?;
     for (at, site) in sites(problem, placement).enumerate() {
-        let geometry =
-            (site.point).map(|point| format!(r#"{{"type":"Point","coordinates":{point:?}}}"#));
+        let geometry = (site.point.map(on_globe))
+            .map(|point| format!(r#"{{"type":"Point","coordinates":{point:?}}}"#));
         write!(
             out,
             "{}\n{{\"type\":\"Feature\",\"geometry\":{},\"properties\":{{\"kind\":\"site\",\"id\":{},\
@@ -55,10 +61,26 @@ pub fn write_geojson(
     writeln!(out, "\n]}}")
 }
 
+/// GeoJSON's longitudes end at 180, while a network's may go on to 360.
+fn on_globe([longitude, latitude]: [f64; 2]) -> [f64; 2] {
+    match longitude > 180.0 {
+        // Rounded, so that 359.9 becomes -0.1 and not -0.10000000000002274.
+        true => [((longitude - 360.0) * 1e12).round() / 1e12, latitude],
+        false => [longitude, latitude],
+    }
+}
+
 /// The short way round, cut in two where it crosses the 180th meridian.
 fn line(from: [f64; 2], to: [f64; 2]) -> String {
+    let (mut from, mut to) = (on_globe(from), on_globe(to));
+    // That meridian has two names, and an end on it takes the one on the other end's side.
+    if from[0].abs() == 180.0 {
+        from[0] = from[0].copysign(to[0]);
+    } else if to[0].abs() == 180.0 {
+        to[0] = to[0].copysign(from[0]);
+    }
     let eastward = to[0] - from[0];
-    if !(180.0..360.0).contains(&eastward.abs()) {
+    if eastward.abs() <= 180.0 {
         return format!(r#"{{"type":"LineString","coordinates":[{from:?},{to:?}]}}"#);
     }
     let edge = -180.0 * eastward.signum();
@@ -100,5 +122,22 @@ mod tests {
         let line = super::line([170.0, 0.0], [-150.0, 40.0]);
         let parts = "[[[170.0, 0.0], [180.0, 10.0]], [[-180.0, 10.0], [-150.0, 40.0]]]";
         assert!(line.contains(parts), "{line}");
+    }
+
+    #[test]
+    fn either_name_of_a_meridian_gives_the_short_line() {
+        for (from, to, expected) in [
+            (
+                170.0,
+                210.0,
+                "[[[170.0, 0.0], [180.0, 1.0]], [[-180.0, 1.0], [-150.0, 4.0]]]",
+            ),
+            (360.0, -1.0, "[[0.0, 0.0],[-1.0, 4.0]]"),
+            (180.0, -180.0, "[[-180.0, 0.0],[-180.0, 4.0]]"),
+            (170.0, -180.0, "[[170.0, 0.0],[180.0, 4.0]]"),
+        ] {
+            let line = super::line([from, 0.0], [to, 4.0]);
+            assert!(line.contains(expected), "{line}");
+        }
     }
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use replan_model::{CoordinateSystem, Placement, Problem};
 
 use super::{links, sites};
+use crate::policy;
 use crate::wording::is_unprintable;
 
 /// Writes the network so that it reads back as the same problem. Each node also has `replica`,
@@ -28,6 +29,7 @@ pub fn write_graphml(
     )?;
     for (owner, kind, keys) in [
         ("graph", "double", &["total_cost"][..]),
+        ("graph", "string", &[policy::KEY, "crs"]),
         ("node", "string", &["label", "served_by"]),
         ("node", "boolean", &["replica"]),
         (
@@ -48,6 +50,11 @@ pub fn write_graphml(
     }
     write!(out, r#"<graph edgedefault="undirected">"#)?;
     data(out, "total_cost", placement.cost.total)?;
+    data(out, policy::KEY, policy::name(problem.policy()))?;
+    if axes == ["x", "y"] {
+        // Without this, a small drawing would be taken for degrees.
+        data(out, "crs", "plane")?;
+    }
     for site in sites(problem, placement) {
         write!(out, "\n<node id=\"{}\">", Escaped(site.id))?;
         if let Some(label) = site.label {

@@ -8,7 +8,7 @@ use crate::assumption::Notes;
 use crate::draft::{Attributes, Draft};
 use crate::limits::Allowance;
 use crate::text::Text;
-use crate::{AssumptionKind, Error};
+use crate::{AssumptionKind, Error, policy};
 
 /// An element that is open.
 #[derive(Clone, Copy)]
@@ -152,6 +152,9 @@ impl<'a> Reader<'a> {
                         CoordinateSystem::Plane
                     };
                     self.draft.coordinates = Some(system);
+                } else if name == policy::KEY {
+                    self.draft.write_policy =
+                        Some(policy::parse(self.draft.text, &value, element.at)?);
                 }
                 return Ok(());
             }

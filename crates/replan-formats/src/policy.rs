@@ -1,0 +1,27 @@
+//! The write policy, as exports state it and readers take it back.
+
+use replan_model::WritePolicy;
+
+use crate::Error;
+use crate::text::Text;
+use crate::wording::quoted;
+
+/// The attribute of a whole network that holds it.
+pub(crate) const KEY: &str = "write_policy";
+const ALL: [WritePolicy; 2] = [WritePolicy::Tree, WritePolicy::Direct];
+
+pub(crate) fn name(policy: WritePolicy) -> String {
+    format!("{policy:?}").to_lowercase()
+}
+
+/// The policy that the file calls `given` at the place `at`.
+pub(crate) fn parse(text: Text<'_>, given: &str, at: usize) -> Result<WritePolicy, Error> {
+    let found = (ALL.into_iter()).find(|&policy| name(policy).eq_ignore_ascii_case(given));
+    found.ok_or_else(|| {
+        let known = ALL.map(name).join(", ");
+        text.invalid(
+            at,
+            format!("{KEY} is {}, which is none of {known}", quoted(given)),
+        )
+    })
+}
