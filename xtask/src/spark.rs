@@ -34,10 +34,10 @@ pub fn check(binary: &Path) -> Result<()> {
         String::from_utf8_lossy(&plain.stderr)
     );
 
-    let mut job = submit(&tools, &folder, binary, "results");
+    let mut job = submit(&tools, &folder, binary, &["results"]);
     let job = job.args(FLAGS).output()?;
     let log = String::from_utf8_lossy(&job.stderr);
-    ensure!(job.status == plain.status, "Spark: {}\n{log}", job.status);
+    ensure!(job.status.success(), "Spark: {}\n{log}", job.status);
     let parts = parts(&folder.join("results"))?;
     ensure!(
         parts.len() > 1 && parts.concat() == expected,
@@ -45,8 +45,12 @@ pub fn check(binary: &Path) -> Result<()> {
         folder.display()
     );
 
+    let mut job = submit(&tools, &folder, binary, &["strict", "--strict"]);
+    let status = job.args(FLAGS).output()?.status;
+    ensure!(status == plain.status, "Spark with --strict: {status}");
+
     // replan gives a bad flag the status of a bad object, which the job must tell apart.
-    let mut job = submit(&tools, &folder, binary, "refused");
+    let mut job = submit(&tools, &folder, binary, &["refused"]);
     let job = job.args(["--require", "Atlantis"]).output()?;
     let log = String::from_utf8_lossy(&job.stderr);
     let refused = log.contains("no site is called") && !folder.join("refused/_SUCCESS").exists();
@@ -70,7 +74,7 @@ fn install_pyspark() -> Result<PathBuf> {
     Ok(tools)
 }
 
-fn submit(tools: &Path, folder: &Path, binary: &Path, output: &str) -> Command {
+fn submit(tools: &Path, folder: &Path, binary: &Path, own: &[&str]) -> Command {
     let mut command = Command::new(tools.join("spark-submit"));
     command.current_dir(folder).args(["--master", "local[2]"]);
     for setting in [
@@ -85,7 +89,10 @@ fn submit(tools: &Path, folder: &Path, binary: &Path, output: &str) -> Command {
     command.env("PYSPARK_PYTHON", tools.join("python"));
     command.env("PYSPARK_DRIVER_PYTHON", tools.join("python"));
     command.arg(root().join(JOB)).arg(binary);
-    command.args(["network.replan", "objects.jsonl", output, "--"]);
+    command
+        .args(["network.replan", "objects.jsonl"])
+        .args(own)
+        .arg("--");
     command
 }
 

@@ -61,7 +61,7 @@ def place(binary: str, network: str, flags: list[str], lines: Iterable[tuple[str
 
 
 def main() -> int:
-    """Run the job, and return the exit status that `replan batch` would."""
+    """Run the job, and return its exit status."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", help="a replan binary that runs on the executors")
     parser.add_argument("network", help="a file written by `replan prepare`")
@@ -71,6 +71,11 @@ def main() -> int:
         "--partitions",
         type=int,
         help="the fewest partitions (default: four for each core)",
+    )
+    parser.add_argument(
+        "--strict",
+        action="store_true",
+        help="exit as `replan batch` would if an object has no placement",
     )
     split = sys.argv.index("--") if "--" in sys.argv else len(sys.argv)
     args = parser.parse_args(sys.argv[1:split])
@@ -92,6 +97,9 @@ def main() -> int:
         statuses = spark.textFile(args.output).map(lambda line: json.loads(line)["status"]).countByValue()
 
     print(json.dumps(statuses, sort_keys=True))
+    # A cluster runs a failed application again, which would place no more objects than this run did.
+    if not args.strict:
+        return 0
     worst_first = (("error", 2), ("unknown", 3), ("infeasible", 1))
     return next((code for status, code in worst_first if status in statuses), 0)
 
