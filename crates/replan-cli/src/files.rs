@@ -1,35 +1,55 @@
 //! Output files: written whole or not at all, and never over an input.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use same_file::Handle;
+use same_file::{Handle, is_same_file};
+
+use crate::destination::{Destination, check_permission, check_stream, open_as, open_stream};
+use crate::interrupt;
+
+/// The start of every message about an output that fails.
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
 
 /// Refuses, before any work is done, an output that is an input or another output, or that
 /// cannot be written.
 pub fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
-    for (at, &output) in outputs.iter().enumerate() {
+    let mut files = Vec::<PathBuf>::new();
+    for &output in outputs {
         let shown = output.display();
         ensure!(output != "-", "an output needs a file name, not \"-\"");
-        ensure!(!output.is_dir(), "cannot write {shown}: it is a directory");
-        if is_stream(output) {
-            continue;
-        }
         if let Some(input) = inputs.iter().find(|input| is_same(input, output)) {
             bail!("will not write {shown} over the input {}", input.display());
         }
-        let twice = outputs[..at].iter().any(|other| is_same(other, output))
-            || is_open_as(Handle::stdout(), output);
+        let mut twice = open_as(Handle::stdout(), output).is_some();
+        if let Destination::File(file) = writable(output).with_context(|| cannot_write(output))? {
+            twice |= (files.iter()).any(|other| *other == file || is_same(other, &file));
+            files.push(file);
+        }
         ensure!(!twice, "{shown} is named for two outputs");
-        temporary_beside(&resolve(output)).with_context(|| format!("cannot write {shown}"))?;
     }
     Ok(())
 }
 
-/// Writes a temporary file and moves it to `path` once it is complete. A pipe or a device cannot
-/// be replaced, so it is written directly.
+/// Where `path` leads, once a trial has shown that it can be written.
+fn writable(path: &Path) -> io::Result<Destination> {
+    let destination = Destination::of(path)?;
+    match &destination {
+        Destination::Stream => check_stream(path)?,
+        Destination::File(file) => {
+            check_permission(file)?;
+            tempfile::tempfile_in(folder_of(file))?;
+        }
+    }
+    Ok(destination)
+}
+
+/// Writes a temporary file and moves it to `path` once it is complete. A stream cannot be
+/// replaced, so it is written directly.
 pub fn write_whole(
     path: &Path,
     write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
@@ -38,60 +58,50 @@ pub fn write_whole(
         let mut out = BufWriter::with_capacity(1 << 16, file);
         write(&mut out).and_then(|()| out.flush())
     };
-    let attempt = || {
-        if is_stream(path) {
-            return fill(&File::options().write(true).open(path)?);
-        }
-        let target = resolve(path);
-        let temporary = temporary_beside(&target)?;
-        if let Ok(existing) = fs::metadata(&target) {
-            temporary
-                .as_file()
-                .set_permissions(existing.permissions())?;
-        }
-        fill(temporary.as_file())?;
-        temporary.as_file().sync_all()?;
-        temporary.persist(target).map(drop).map_err(|e| e.error)
+    let attempt = || match Destination::of(path)? {
+        Destination::Stream => fill(&open_stream(path)?),
+        Destination::File(file) => interrupt::deferred(|| replace(&file, fill)),
     };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
+    attempt().with_context(|| cannot_write(path))
 }
 
-fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
-fn is_open_as(stream: io::Result<Handle>, path: &Path) -> bool {
-    stream.is_ok_and(|stream| Handle::from_path(path).is_ok_and(|file| file == stream))
-}
-
-fn is_same(other: &Path, output: &Path) -> bool {
-    if other == "-" {
-        return is_open_as(Handle::stdin(), output);
-    }
-    // Opening a pipe to compare it would wait for its writer.
-    !is_stream(other)
-        && (resolve(other) == resolve(output)
-            || same_file::is_same_file(other, output).unwrap_or(false))
-}
-
-/// Where `path` leads through any links, whether or not the file exists yet.
-fn resolve(path: &Path) -> PathBuf {
-    let in_folder = |_| {
-        let folder = folder_of(path).canonicalize().ok()?;
-        Some(folder.join(path.file_name()?))
-    };
-    (path.canonicalize().map_or_else(in_folder, Some)).unwrap_or_else(|| path.to_owned())
-}
-
-fn folder_of(path: &Path) -> &Path {
-    let parent = path.parent().filter(|parent| *parent != "");
-    parent.unwrap_or(Path::new("."))
-}
-
-fn temporary_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
+fn replace(file: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+    check_permission(file)?;
     // Opened as any new file is, so that it gets the usual permissions.
     let create = |path: &Path| File::create_new(path);
-    (tempfile::Builder::new().prefix(".replan-")).make_in(folder_of(target), create)
+    let temporary =
+        (tempfile::Builder::new().prefix(".replan-")).make_in(folder_of(file), create)?;
+    if let Ok(existing) = fs::metadata(file) {
+        (temporary.as_file()).set_permissions(existing.permissions())?;
+    }
+    fill(temporary.as_file())?;
+    temporary.as_file().sync_all()?;
+    let Err(failed) = temporary.persist(file) else {
+        return Ok(());
+    };
+    match failed.error.kind() {
+        // A mounted file, or another user's in a sticky folder, can be written but not replaced.
+        ErrorKind::ResourceBusy | ErrorKind::PermissionDenied => {
+            let mut target = File::options().write(true).truncate(true).open(file)?;
+            io::copy(&mut File::open(failed.file.path())?, &mut target)?;
+            target.sync_all()
+        }
+        _ => Err(failed.error),
+    }
+}
+
+/// Whether `other`, which may be `-`, is the regular file `output`.
+fn is_same(other: &Path, output: &Path) -> bool {
+    match other == "-" {
+        true => open_as(Handle::stdin(), output).is_some(),
+        false => {
+            other.is_file() && output.is_file() && is_same_file(other, output).unwrap_or(false)
+        }
+    }
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(file)
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! The `replan` command.
 
+mod allocator;
 mod commands;
 mod context;
+mod destination;
 mod files;
 mod flags;
 mod input;

@@ -1,4 +1,4 @@
-//! How much memory a search may take without the process being killed for it.
+//! How much memory the process may take without being killed for it.
 //!
 //! The figures come from a few small files that Linux keeps. Elsewhere they are unknown, and only
 //! the limit itself applies.
@@ -25,11 +25,20 @@ pub fn left_for_search(limit: Option<usize>, threads: Option<usize>) -> usize {
         // Arenas are set aside only while they fit, and a growing table briefly exists twice.
         (free - (threads.unwrap_or(1) * ADDRESSES_PER_THREAD).min(free / 2)) / 3 * 2
     });
+    let safe = free().map(|free| free / 4 * 3);
+    (safe.into_iter().chain(addresses)).fold(wanted.saturating_sub(held), usize::min)
+}
+
+/// What the process may hold before the system is about to kill it.
+pub fn ceiling() -> Option<usize> {
+    Some(held()? + free()? / 10 * 9)
+}
+
+/// The bytes that the machine and the control groups still have.
+fn free() -> Option<usize> {
     let machine = kibibytes(&read("/proc/meminfo"), "MemAvailable:");
     let group = free_in_groups(&read("/proc/self/cgroup"), Path::new("/sys/fs/cgroup"));
-    let free = [machine, group];
-    let safe = free.into_iter().flatten().map(|free| free / 4 * 3);
-    (safe.chain(addresses)).fold(wanted.saturating_sub(held), usize::min)
+    machine.into_iter().chain(group).min()
 }
 
 /// The bytes that the process holds now.

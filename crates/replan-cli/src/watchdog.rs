@@ -12,8 +12,8 @@ use replan::{Graph, SolveError, Stop};
 
 use crate::context::Context;
 use crate::flags::TimeLimit;
-use crate::memory;
 use crate::status::Status;
+use crate::{allocator, memory};
 
 /// Smaller files are read in a moment even if they are compressed, and are not worth a thread.
 const SMALL_FILE: u64 = 64 << 10;
@@ -32,16 +32,57 @@ pub struct Watchdog<'a> {
     pub context: &'a Context,
     pub time_limit: TimeLimit,
     pub memory_limit: Option<usize>,
+    /// Whether to mind what the machine and the control group have left.
+    minds_system: bool,
 }
 
-impl Watchdog<'_> {
+/// Where a step is ended.
+struct Bounds {
+    /// Counted from the start of the process.
+    time: Option<Duration>,
+    /// The bytes that the user allows.
+    allowed: Option<usize>,
+    /// The bytes that the system has.
+    available: Option<usize>,
+}
+
+impl Bounds {
+    /// The bound that is passed, and what to do about it.
+    fn passed(&self, elapsed: Duration, held: Option<usize>) -> Option<(Stop, &'static str)> {
+        let is_over = |most: Option<usize>| most.is_some_and(|x| held > Some(x.max(LEAST_MEMORY)));
+        if self.time.is_some_and(|end| elapsed > end) {
+            return Some((Stop::TimeLimit, "raise --time-limit"));
+        }
+        if is_over(self.allowed) {
+            return Some((Stop::MemoryLimit, "raise --memory-limit"));
+        }
+        let advice = "the machine or the control group has no more to give";
+        is_over(self.available).then_some((Stop::MemoryLimit, advice))
+    }
+}
+
+impl<'a> Watchdog<'a> {
+    pub fn new(context: &'a Context, time_limit: TimeLimit, memory_limit: Option<usize>) -> Self {
+        Self {
+            context,
+            time_limit,
+            memory_limit,
+            minds_system: true,
+        }
+    }
+
+    /// For a command whose only limit is the memory that the system has.
+    pub fn of_system(context: &'a Context) -> Self {
+        Self::new(context, TimeLimit(None), None)
+    }
+
     /// Runs `read`, and ends the process with status 3 if it passes a limit.
     pub fn reading<T>(self, paths: &[&Path], read: impl FnOnce() -> T) -> T {
         let small = |path: &&Path| {
             (path.metadata()).is_ok_and(|file| file.is_file() && file.len() < SMALL_FILE)
         };
         if paths.iter().all(small) {
-            return read();
+            return allocator::before_output(self.context, read);
         }
         let end = self.time_limit.0.map(|limit| limit + READING_GRACE);
         self.watch(
@@ -58,8 +99,10 @@ impl Watchdog<'_> {
         let items = graph.item_count();
         let ample_time = self.context.started.elapsed() + AMPLE_TIME_PER_ITEM.mul_f64(items as f64);
         let ample_memory = || memory::held().unwrap_or(0) + items * AMPLE_BYTES_PER_ITEM;
+        let is_short = || memory::ceiling().is_some_and(|most| most < ample_memory());
         Self {
             context: self.context,
+            minds_system: items * AMPLE_BYTES_PER_ITEM > LEAST_MEMORY && is_short(),
             time_limit: TimeLimit(self.time_limit.0.filter(|&limit| limit < ample_time)),
             memory_limit: self.memory_limit.filter(|&limit| limit < ample_memory()),
         }
@@ -89,24 +132,24 @@ impl Watchdog<'_> {
         fault: &str,
         work: impl FnOnce() -> T,
     ) -> T {
-        if end.is_none() && most_bytes.is_none() {
+        let bounds = Bounds {
+            time: end,
+            allowed: most_bytes,
+            available: self.minds_system.then(memory::ceiling).flatten(),
+        };
+        let work = || allocator::before_output(self.context, work);
+        if end.is_none() && most_bytes.or(bounds.available).is_none() {
             return work();
         }
-        let passed = || {
-            if end.is_some_and(|end| self.context.started.elapsed() > end) {
-                return Some((Stop::TimeLimit, "--time-limit"));
-            }
-            let is_over = most_bytes?.max(LEAST_MEMORY) < memory::held()?;
-            is_over.then_some((Stop::MemoryLimit, "--memory-limit"))
-        };
+        let passed = || bounds.passed(self.context.started.elapsed(), memory::held());
         thread::scope(|scope| {
             let (_working, ended) = mpsc::channel::<()>();
             let watch = move || {
                 while ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                    if let Some((stop, flag)) = passed() {
+                    if let Some((stop, advice)) = passed() {
                         self.context.print_failure(&SolveError::Stopped(stop));
                         self.context
-                            .error(format_args!("the {stop} {fault}; raise {flag}"));
+                            .error(format_args!("the {stop} {fault}; {advice}"));
                         std::process::exit(Status::LimitHit as i32);
                     }
                 }
@@ -115,5 +158,25 @@ impl Watchdog<'_> {
             let _ = thread::Builder::new().spawn_scoped(scope, watch);
             work()
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_system_s_memory_binds_whatever_the_user_allows() {
+        for allowed in [None, Some(900 << 20)] {
+            let bounds = Bounds {
+                time: None,
+                allowed,
+                available: Some(100 << 20),
+            };
+            let passed = |mebibytes: usize| bounds.passed(Duration::ZERO, Some(mebibytes << 20));
+            assert_eq!(passed(99), None);
+            let (stop, advice) = passed(101).unwrap();
+            assert!(stop == Stop::MemoryLimit && advice.contains("control group"));
+        }
     }
 }

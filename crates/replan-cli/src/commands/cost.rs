@@ -9,6 +9,7 @@ use crate::flags::{OutputArgs, find_sites};
 use crate::input::InputArgs;
 use crate::question::Question;
 use crate::status::Status;
+use crate::watchdog::Watchdog;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,7 +32,8 @@ pub struct Cost {
 impl Cost {
     pub fn run(&self, context: &Context) -> Result<Status> {
         self.output.check(&self.input.paths())?;
-        let input = self.input.read(context)?;
+        let input = Watchdog::of_system(context)
+            .reading(&self.input.paths(), || self.input.read(context))?;
         self.output.check_network(&input.network)?;
         let replicas = find_sites("--replicas", &self.replicas, input.network.names())?;
         let problem = Problem::new(&input.network, &input.workload, &Limits::default())?;

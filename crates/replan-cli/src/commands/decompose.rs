@@ -118,11 +118,7 @@ impl Decompose {
     }
 
     fn watchdog<'a>(&self, context: &'a Context) -> Watchdog<'a> {
-        Watchdog {
-            context,
-            time_limit: self.time_limit,
-            memory_limit: self.memory_limit,
-        }
+        Watchdog::new(context, self.time_limit, self.memory_limit)
     }
 
     fn memory_left(&self) -> usize {

@@ -13,6 +13,7 @@ use crate::context::Context;
 use crate::flags::TimeLimit;
 use crate::input::InputArgs;
 use crate::status::Status;
+use crate::watchdog::Watchdog;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -92,7 +93,8 @@ struct Assumed<'a> {
 
 impl Inspect {
     pub fn run(&self, context: &Context) -> Result<Status> {
-        let loaded = self.input.load()?;
+        let loaded =
+            Watchdog::of_system(context).reading(&self.input.paths(), || self.input.load())?;
         let mut options = replan_treewidth::Options::default().memory_limit(WIDTH_MEMORY);
         if let Some(limit) = self.time_limit.0 {
             options = options.time_limit(limit);

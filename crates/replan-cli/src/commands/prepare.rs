@@ -12,6 +12,7 @@ use crate::files::{check_outputs, write_whole};
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
 use crate::status::Status;
+use crate::watchdog::Watchdog;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,7 +34,8 @@ impl Prepare {
     pub fn run(&self, context: &Context) -> Result<Status> {
         check_outputs(&[&self.output], &self.input.paths())?;
         let progress = ProgressLine::start(context);
-        let loaded = self.input.load()?;
+        let loaded =
+            Watchdog::of_system(context).reading(&self.input.paths(), || self.input.load())?;
         loaded.assumptions.iter().for_each(|x| context.note(x));
         progress
             .iter()

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::context::Context;
 use crate::status::Status;
+use crate::watchdog::Watchdog;
 
 const EXAMPLES: &str = "Examples:
   replan decompose fixtures/examples/links.csv --write-graph links.gr > links.td
@@ -46,9 +47,14 @@ impl Validate {
             [Some(self.graph.as_path()), self.decomposition.as_deref()] != [piped; 2],
             "only one of GRAPH and DECOMPOSITION can be standard input"
         );
-        // The decomposition first: the program that pipes it in may still be writing the graph.
-        let decomposition = self.decomposition.as_ref().map(Source::open).transpose()?;
-        let valid = check(Source::open(&self.graph)?, decomposition).inspect_err(|error| {
+        let paths = [&self.graph].into_iter().chain(&self.decomposition);
+        let paths: Vec<_> = paths.map(PathBuf::as_path).collect();
+        let checked = Watchdog::of_system(context).reading(&paths, || -> Result<_> {
+            // The decomposition first: the program that pipes it in may still be writing the graph.
+            let decomposition = self.decomposition.as_ref().map(Source::open).transpose()?;
+            Ok(check(Source::open(&self.graph)?, decomposition))
+        })?;
+        let valid = checked.inspect_err(|error| {
             if context.json {
                 // The fault matters more than a failure to print it.
                 let _ = context

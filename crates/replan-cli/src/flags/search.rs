@@ -55,11 +55,7 @@ enum EngineName {
 
 impl SearchArgs {
     pub fn watchdog<'a>(&self, context: &'a Context) -> Watchdog<'a> {
-        Watchdog {
-            context,
-            time_limit: self.time_limit,
-            memory_limit: self.memory_limit,
-        }
+        Watchdog::new(context, self.time_limit, self.memory_limit)
     }
 
     /// The decomposition that `--decomposition` names.

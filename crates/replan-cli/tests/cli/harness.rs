@@ -48,6 +48,15 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> Run {
         self.command(arguments).output().unwrap().into()
     }
+
+    /// Runs a line of shell, with the binary as `$REPLAN`.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Run {
+        let mut command = Command::new("sh");
+        command.args(["-c", line]).current_dir(self.0.path());
+        command.env("REPLAN", env!("CARGO_BIN_EXE_replan"));
+        command.stdin(Stdio::null()).output().unwrap().into()
+    }
 }
 
 /// What a finished process left.

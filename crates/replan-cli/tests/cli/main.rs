@@ -2,9 +2,12 @@
 
 mod batch;
 mod decompose;
+mod destinations;
 mod docs;
+mod exports;
 mod harness;
 mod input;
+mod memory;
 mod outputs;
 mod prepare;
 mod process;

@@ -16,6 +16,8 @@ use super::fingerprint::{self, Fingerprint};
 use super::record::{Record, Written};
 use super::totals::Totals;
 use crate::context::Context;
+use crate::destination::{Destination, open_stream};
+use crate::files::cannot_write;
 
 pub struct ResultsFile {
     path: PathBuf,
@@ -24,15 +26,19 @@ pub struct ResultsFile {
     journal: Option<File>,
 }
 
-/// Where the state of `results` is kept; `None` for a pipe or a device, which has none.
+/// Where the state of `results` is kept; `None` for a stream, which has none.
 pub fn state_path(results: &Path) -> Option<PathBuf> {
-    let is_special = results.metadata().is_ok_and(|found| !found.is_file());
-    let real = results.canonicalize().unwrap_or(results.to_owned());
-    (!is_special).then(|| real.with_added_extension("resume"))
+    match Destination::of(results) {
+        Ok(Destination::File(real)) => Some(real.with_added_extension("resume")),
+        _ => None,
+    }
 }
 
-fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
+/// Cuts `file` at `length`, where the next write then goes. Windows refuses to cut a file that was
+/// opened for appending, so none is.
+fn cut(mut file: &File, length: u64) -> io::Result<()> {
+    file.set_len(length)?;
+    file.seek(io::SeekFrom::Start(length)).map(drop)
 }
 
 fn checksum_line(question: u32) -> String {
@@ -43,11 +49,15 @@ impl ResultsFile {
     /// Opens the file as it is, and keeps other runs out of it.
     fn open(path: &Path) -> Result<Self> {
         let is_regular = state_path(path).is_some();
-        let file = File::options()
-            .read(is_regular)
-            .append(true)
-            .create(true)
-            .open(path);
+        let file = match is_regular {
+            true => (File::options()
+                .read(true)
+                .write(true)
+                .create(true)
+                .truncate(false))
+            .open(path),
+            false => open_stream(path),
+        };
         let file = file.with_context(|| cannot_write(path))?;
         // A file system without locks is no reason to refuse.
         if is_regular && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
@@ -71,7 +81,7 @@ impl ResultsFile {
             return Ok(self);
         };
         // In this order, old results are never found beside a new fingerprint.
-        (self.file.set_len(0).and_then(|()| self.file.sync_all()))
+        (cut(&self.file, 0).and_then(|()| self.file.sync_all()))
             .with_context(|| cannot_write(&self.path))?;
         let begin = || {
             let mut state = File::create(&state_path)?;
@@ -146,8 +156,8 @@ impl ResultsFile {
             line.clear();
         }
         let dropped = self.file.metadata()?.len().saturating_sub(end);
-        self.file.set_len(end)?;
-        (self.journal.iter()).try_for_each(|journal| journal.set_len(journal_end))?;
+        cut(&self.file, end)?;
+        (self.journal.iter()).try_for_each(|journal| cut(journal, journal_end))?;
         Ok(dropped)
     }
 
@@ -182,7 +192,7 @@ fn read_state(path: &Path, inputs: &Fingerprint) -> Result<Option<File>> {
     };
     let mut file = File::options()
         .read(true)
-        .append(true)
+        .write(true)
         .open(path)
         .with_context(lost)?;
     let mut first = String::new();
