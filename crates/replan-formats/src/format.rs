@@ -26,6 +26,10 @@ pub enum Format {
     Pmed,
     /// The binary form that `replan prepare` writes.
     Prepared,
+    /// The Graph Exchange XML Format.
+    Gexf,
+    /// Pajek's `.net`.
+    Pajek,
 }
 
 impl Format {
@@ -41,6 +45,8 @@ impl Format {
         Self::Gr,
         Self::Pmed,
         Self::Prepared,
+        Self::Gexf,
+        Self::Pajek,
     ];
 
     /// The name that `--format` takes.
@@ -56,6 +62,8 @@ impl Format {
             Self::Gr => "gr",
             Self::Pmed => "pmed",
             Self::Prepared => "prepared",
+            Self::Gexf => "gexf",
+            Self::Pajek => "pajek",
         }
     }
 

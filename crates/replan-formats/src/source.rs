@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::limits::{FREE_GUNZIP_BYTES, MAX_BYTES, MAX_GZIP_RATIO};
 use crate::{Error, ErrorKind};
@@ -101,29 +101,49 @@ fn read_all(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
 
 /// Undoes gzip, and stops a stream that expands as only a bomb does.
 pub(crate) struct Gunzip<R> {
-    decoder: MultiGzDecoder<Counted<R>>,
+    /// The member being read; `None` after the last.
+    member: Option<GzDecoder<Counted<R>>>,
     produced: u64,
 }
 
 impl<R: BufRead> Gunzip<R> {
     pub fn new(inner: R) -> Self {
         Self {
-            decoder: MultiGzDecoder::new(Counted { inner, consumed: 0 }),
+            member: Some(GzDecoder::new(Counted { inner, consumed: 0 })),
             produced: 0,
         }
+    }
+
+    /// Reads on through the members. Zeros between or after them are padding, as tapes and `dd` add.
+    fn unpack(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&x| x == 0).count() {
+                rest.consume(zeros);
+            }
+            let goes_on = !rest.fill_buf()?.is_empty();
+            let ended = self.member.take().filter(|_| goes_on);
+            self.member = ended.map(|ended| GzDecoder::new(ended.into_inner()));
+        }
+        Ok(0)
     }
 }
 
 impl<R: BufRead> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let step = buffer.len().min(1 << 20);
-        let count = self.decoder.read(&mut buffer[..step]).map_err(|error| {
+        let count = self.unpack(&mut buffer[..step]).map_err(|error| {
             let message = format!("the gzip stream is damaged or cut short ({error})");
             io::Error::new(error.kind(), message)
         })?;
         self.produced += count as u64;
-        let allowed = self.decoder.get_ref().consumed * MAX_GZIP_RATIO;
-        if self.produced > allowed.max(FREE_GUNZIP_BYTES) {
+        if let Some(member) = &self.member
+            && self.produced > most_unpacked(member.get_ref().consumed)
+        {
             let message = format!(
                 "the gzip stream expands past the limit of {MAX_GZIP_RATIO} times its size; \
                  if you trust it, gunzip it first"
@@ -132,6 +152,11 @@ impl<R: BufRead> Read for Gunzip<R> {
         }
         Ok(count)
     }
+}
+
+/// The most that `packed` bytes may expand to.
+pub(crate) fn most_unpacked(packed: u64) -> u64 {
+    (packed * MAX_GZIP_RATIO).max(FREE_GUNZIP_BYTES)
 }
 
 struct Counted<R> {

@@ -18,6 +18,11 @@ pub(crate) struct Value {
 
 impl Value {
     const COPIED: u32 = u32::MAX;
+    /// Takes back a row's earlier values, once [`Attributes::keep_last`] is called.
+    pub const EMPTY: Self = Self {
+        start: 0,
+        length: 0,
+    };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +49,6 @@ pub(crate) struct Attributes<'a> {
     pub text: Text<'a>,
     /// Set for a table, whose numbers may be written as a spreadsheet shows them.
     pub delimiter: Option<Delimiter>,
-    /// Whether a second value for a row replaces the first, rather than contradicts it.
-    pub later_wins: bool,
     columns: Vec<Column>,
     by_name: HashMap<String, usize>,
     last: usize,
@@ -58,7 +61,6 @@ impl<'a> Attributes<'a> {
         Self {
             text,
             delimiter: None,
-            later_wins: false,
             columns: Vec::new(),
             by_name: HashMap::new(),
             last: 0,
@@ -126,6 +128,25 @@ impl<'a> Attributes<'a> {
         let column = self.column(name, at)?;
         self.fill(column, row, text, at);
         Ok(())
+    }
+
+    /// Keeps the last value that each of `rows` was given in a column, or none if that is empty.
+    pub fn keep_last(&mut self, rows: usize) {
+        let mut seen_in = vec![usize::MAX; rows];
+        for (index, Column { cells, .. }) in self.columns.iter_mut().enumerate() {
+            cells.reverse();
+            cells.retain(|&(row, value)| {
+                std::mem::replace(&mut seen_in[row as usize], index) != index && value.length > 0
+            });
+            cells.reverse();
+        }
+    }
+
+    /// Gives each row its new number, and drops those that have none.
+    pub fn renumber(&mut self, new: impl Fn(usize) -> Option<usize>) {
+        for Column { cells, .. } in &mut self.columns {
+            cells.retain_mut(|(row, _)| new(*row as usize).map(|new| *row = new as u32).is_some());
+        }
     }
 
     pub fn name(&self, column: ColumnId) -> &str {

@@ -1,6 +1,7 @@
 //! What a file says, before any rule is applied. Every reader fills in a [`Draft`].
 
 mod attributes;
+mod groups;
 mod ids;
 mod values;
 

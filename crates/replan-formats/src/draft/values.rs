@@ -39,7 +39,7 @@ impl Attributes<'_> {
                 .and_then(|plain| (reading.parse)(&plain).map_err(NumberError::Invalid))
                 .map_err(|fault| refuse(fault.kind(), cell, &fault))?;
             let slot = &mut values[cell.row];
-            if slot.is_some() && *slot != value && !self.later_wins {
+            if slot.is_some() && *slot != value {
                 let fault = "contradicts an earlier value of that name; remove one";
                 return Err(refuse(ErrorKind::Ambiguous, cell, &fault));
             }

@@ -3,7 +3,9 @@
 use super::json::Json;
 use super::matrix_shape::Shape;
 use super::xml::Xml;
-use super::{dot, edge_list, gml, matrix, node_link, numbered, sndlib};
+use super::{
+    dot, edge_list, foreign, gml, json_neighbours, matrix, node_link, numbered, pajek, sndlib,
+};
 use crate::assumption::Notes;
 use crate::table::{Sample, is_number};
 use crate::text::Text;
@@ -12,12 +14,14 @@ use crate::{AssumptionKind, Error, ErrorKind, Format};
 
 pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error> {
     let refuse = |message| Err(Error::new(ErrorKind::Syntax, text.name, message));
+    foreign::refuse(text)?;
     let start = text.body.trim_start();
     let mut json = Json::new(text);
     let first = json.peek();
     json.at += 1;
     match first {
         _ if start.is_empty() => refuse("the file is empty"),
+        b'{' if json_neighbours::recognises(text) => Ok(Format::NodeLink),
         b'{' => Ok(json_object(text)),
         b'[' if matrix::recognises_arrays(text) => Ok(Format::Matrix),
         b'[' if matches!(json.peek(), b'{' | b'[' | b']') => Ok(Format::NodeLink),
@@ -26,6 +30,7 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
             refuse("this is inside a Markdown fence; remove the ``` lines")
         }
         _ if sndlib::recognises(text) => Ok(Format::Sndlib),
+        _ if pajek::recognises(text) => Ok(Format::Pajek),
         _ if dot::recognises(text) => Ok(Format::Dot),
         _ if gml::recognises(text) => Ok(Format::Gml),
         _ if numbered::recognises_gr(text) => Ok(Format::Gr),
@@ -78,10 +83,11 @@ fn xml(text: Text<'_>) -> Result<Format, Error> {
     let root = Xml::new(text).child()?;
     match root.as_ref().map(|root| root.name()) {
         Some("graphml") | None => Ok(Format::GraphMl),
+        Some("gexf") => Ok(Format::Gexf),
         Some("network") => Ok(Format::Sndlib),
         Some(other) => {
             let message = format!(
-                "XML that starts with {} is neither GraphML nor SNDlib",
+                "XML that starts with {} is not GraphML, GEXF or SNDlib",
                 quoted(other)
             );
             Err(text.syntax(root.map_or(0, |root| root.at), message))

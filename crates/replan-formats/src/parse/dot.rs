@@ -7,26 +7,33 @@ use hashbrown::HashMap;
 use replan_graph::SiteId;
 use replan_model::CoordinateSystem;
 
+use super::dot_settings::{Defaults, apply, overlay, settings, weight};
 use super::dot_tokens::{Token, Tokens};
 use crate::Error;
-use crate::draft::{Attributes, ColumnId, Draft, Value};
+use crate::draft::{Attributes, Draft};
 use crate::limits::Allowance;
 use crate::text::Text;
-
-/// An attribute's column, and its value with that value's bytes; `None` clears a default.
-type Setting = (ColumnId, Option<(Value, usize)>);
 
 /// One side of an edge: some ranges of the log of mentioned nodes.
 type Operand = Vec<Range<usize>>;
 
+/// What a subgraph keeps from one opening to the next.
+#[derive(Default)]
+struct Subgraph {
+    members: Operand,
+    /// The defaults that it sets itself.
+    defaults: Defaults,
+}
+
 /// The graph or a subgraph, while it is open.
 #[derive(Default)]
-struct Scope<'a> {
-    name: Option<Cow<'a, str>>,
-    /// Where its nodes start in the log.
+struct Scope {
+    /// Its place among the subgraphs, where the graph is the first.
+    index: usize,
+    /// Where the nodes of this opening start in the log.
     start: usize,
-    node_defaults: Vec<Setting>,
-    edge_defaults: Vec<Setting>,
+    /// Its own defaults, over those of the scopes around it.
+    defaults: Defaults,
     /// The operands so far of the edge statement being read, each with the operator after it.
     chain: Vec<(Operand, bool, usize)>,
 }
@@ -35,11 +42,13 @@ struct Reader<'a> {
     tokens: Tokens<'a>,
     draft: Draft<'a>,
     allowance: Allowance<'a>,
-    scope: Scope<'a>,
-    outer: Vec<Scope<'a>>,
+    scope: Scope,
+    outer: Vec<Scope>,
     /// Every mention of a node, so that a subgraph's nodes are a range of it.
     log: Vec<SiteId>,
-    subgraphs: HashMap<Cow<'a, str>, Operand>,
+    subgraphs: Vec<Subgraph>,
+    /// A name that is used again within one parent reopens its subgraph.
+    by_name: HashMap<(usize, Cow<'a, str>), usize>,
     /// In a strict graph, a repeated edge is the same edge: its row, by its ends.
     strict: Option<HashMap<(SiteId, SiteId), usize>>,
 }
@@ -73,7 +82,8 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
         scope: Scope::default(),
         outer: Vec::new(),
         log: Vec::new(),
-        subgraphs: HashMap::new(),
+        subgraphs: vec![Subgraph::default()],
+        by_name: HashMap::new(),
         strict,
     };
     while reader.step()? {}
@@ -82,8 +92,8 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
         return Err(reader.tokens.expected("one graph and nothing after it"));
     }
     let mut draft = reader.draft;
-    draft.site_attributes.later_wins = true;
-    draft.link_attributes.later_wins = true;
+    draft.site_attributes.keep_last(draft.ids.len());
+    draft.link_attributes.keep_last(draft.links.len());
     draft.coordinates = Some(CoordinateSystem::Plane);
     draft.fallback_length = Some("label");
     Ok(draft)
@@ -107,18 +117,14 @@ impl<'a> Reader<'a> {
                     return Ok(false);
                 };
                 let closed = std::mem::replace(&mut self.scope, outer);
-                let own = closed.start..self.log.len();
-                let mut operand = vec![own];
-                if let Some(name) = closed.name {
-                    // A name that is used again reopens its subgraph.
-                    let all = self.subgraphs.entry(name).or_default();
-                    all.append(&mut operand);
-                    if !self.scope.chain.is_empty()
-                        || matches!(self.tokens.current, Token::Edge { .. })
-                    {
-                        self.allowance.spend(all.len(), Allowance::ITEM_BYTES, at)?;
-                        operand.clone_from(all);
-                    }
+                let members = &mut self.subgraphs[closed.index].members;
+                members.push(closed.start..self.log.len());
+                let mut operand = Operand::new();
+                if !self.scope.chain.is_empty() || matches!(self.tokens.current, Token::Edge { .. })
+                {
+                    self.allowance
+                        .spend(members.len(), Allowance::ITEM_BYTES, at)?;
+                    operand.clone_from(members);
                 }
                 self.after_operand(operand, false)?;
             }
@@ -144,13 +150,18 @@ impl<'a> Reader<'a> {
             return Err(self.tokens.expected("\"{\""));
         }
         self.tokens.text.check_depth(at, self.outer.len() + 2)?;
-        let inherited = self.scope.node_defaults.len() + self.scope.edge_defaults.len();
-        self.allowance.spend(inherited, size_of::<Setting>(), at)?;
+        let new = self.subgraphs.len();
+        let index = name.map_or(new, |name| {
+            *self.by_name.entry((self.scope.index, name)).or_insert(new)
+        });
+        if index == new {
+            self.subgraphs.push(Subgraph::default());
+        }
+        let (outer, own) = (&self.scope.defaults, &self.subgraphs[index].defaults);
         let inner = Scope {
-            name,
+            index,
             start: self.log.len(),
-            node_defaults: self.scope.node_defaults.clone(),
-            edge_defaults: self.scope.edge_defaults.clone(),
+            defaults: outer.under(own, &mut self.allowance, at)?,
             chain: Vec::new(),
         };
         self.outer.push(std::mem::replace(&mut self.scope, inner));
@@ -165,25 +176,23 @@ impl<'a> Reader<'a> {
                 .tokens
                 .expected("\"[\"; put quotes around a node with a keyword's name"));
         }
-        let (attributes, defaults) = match kind {
+        let own = &mut self.subgraphs[self.scope.index].defaults;
+        let current = &mut self.scope.defaults;
+        let (attributes, lists) = match kind {
             "node" => (
                 &mut self.draft.site_attributes,
-                &mut self.scope.node_defaults,
+                [&mut own.node, &mut current.node],
             ),
             "edge" => (
                 &mut self.draft.link_attributes,
-                &mut self.scope.edge_defaults,
+                [&mut own.edge, &mut current.edge],
             ),
             _ => {
                 return settings(&mut self.tokens, &mut Attributes::new(self.draft.text)).map(drop);
             }
         };
-        for setting in settings(&mut self.tokens, attributes)? {
-            self.allowance.spend(defaults.len(), 1, at)?;
-            defaults.retain(|default| default.0 != setting.0);
-            defaults.extend(setting.1.map(|_| setting));
-        }
-        Ok(())
+        let new = settings(&mut self.tokens, attributes)?;
+        (lists.into_iter()).try_for_each(|list| overlay(list, &new, &mut self.allowance, at))
     }
 
     /// Reads `a`, `a:port`, `a, b` or the graph attribute `name = value`.
@@ -210,7 +219,7 @@ impl<'a> Reader<'a> {
             let known = self.draft.ids.len();
             let site = self.draft.site(&id);
             if site.index() == known {
-                let defaults = &self.scope.node_defaults;
+                let defaults = &self.scope.defaults.node;
                 self.allowance.spend(1, weight(defaults), at)?;
                 apply(defaults, known, &mut self.draft.site_attributes);
             }
@@ -246,10 +255,10 @@ impl<'a> Reader<'a> {
     fn edges(&mut self, last: &Operand) -> Result<(), Error> {
         let chain = std::mem::take(&mut self.scope.chain);
         let own = settings(&mut self.tokens, &mut self.draft.link_attributes)?;
-        let mut inherited = self.scope.edge_defaults.clone();
+        let mut inherited = self.scope.defaults.edge.clone();
         self.allowance
             .spend(inherited.len(), own.len() + 1, self.tokens.at)?;
-        inherited.retain(|default| own.iter().all(|setting| setting.0 != default.0));
+        inherited.retain(|default| own.iter().all(|setting| setting.column != default.column));
         let each = 2 * Allowance::ITEM_BYTES + weight(&own) + weight(&inherited);
         for (index, (operand, directed, at)) in chain.iter().enumerate() {
             let next = chain.get(index + 1).map_or(last, |step| &step.0);
@@ -287,47 +296,5 @@ impl<'a> Reader<'a> {
         members.sort_unstable();
         members.dedup();
         Ok(members)
-    }
-}
-
-/// Reads any number of `[name = value, …]`.
-fn settings<'a>(
-    tokens: &mut Tokens<'a>,
-    attributes: &mut Attributes<'a>,
-) -> Result<Vec<Setting>, Error> {
-    let mut settings = Vec::new();
-    while tokens.accept_mark(b'[')? {
-        while !tokens.accept_mark(b']')? {
-            let at = tokens.at;
-            let column = attributes.column(&tokens.expect_id("an attribute or \"]\"")?, at)?;
-            let value = match tokens.accept_mark(b'=')? {
-                true => tokens.expect_id("a value")?,
-                false => "true".into(),
-            };
-            // `\N` stands for the node's own name.
-            let is_set = !matches!(&*value, "" | "\\N");
-            settings.push((
-                column,
-                is_set.then(|| (attributes.keep(&value, at), value.len())),
-            ));
-            if !tokens.accept_mark(b',')? {
-                tokens.accept_mark(b';')?;
-            }
-        }
-    }
-    Ok(settings)
-}
-
-/// What it takes from the allowance to apply `settings` once.
-fn weight(settings: &[Setting]) -> usize {
-    let each = |setting: &Setting| Allowance::ITEM_BYTES + setting.1.map_or(0, |(_, bytes)| bytes);
-    settings.iter().map(each).sum()
-}
-
-fn apply(settings: &[Setting], row: usize, attributes: &mut Attributes<'_>) {
-    for &(column, value) in settings {
-        if let Some((value, _)) = value {
-            attributes.put(column, row, value);
-        }
     }
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Error;
+use crate::assumption::Notes;
 use crate::draft::{Attributes, Draft};
 use crate::text::{Text, starts_with_hard_space};
 
@@ -40,7 +41,7 @@ pub(crate) fn recognises(text: Text<'_>) -> bool {
     first_list.is_some_and(|pair| pair.key.eq_ignore_ascii_case("graph"))
 }
 
-pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
+pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
     let mut scanner = Scanner {
         text,
         at: 0,
@@ -52,7 +53,7 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
             (true, None) if draft.is_some() => {
                 return Err(text.invalid(pair.at, "a second graph starts here; keep one a file"));
             }
-            (true, None) => draft = Some(graph(&mut scanner)?),
+            (true, None) => draft = Some(graph(&mut scanner, notes)?),
             (false, None) => scanner.skip_list()?,
             _ => {}
         }
@@ -60,10 +61,10 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
     draft.ok_or_else(|| text.expected(0, "GML's \"graph [\""))
 }
 
-fn graph<'a>(scanner: &mut Scanner<'a>) -> Result<Draft<'a>, Error> {
+fn graph<'a>(scanner: &mut Scanner<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
     let text = scanner.text;
     let mut draft = Draft::new(text);
-    let (mut directed, mut record) = (false, Vec::new());
+    let (mut directed, mut record, mut groups) = (false, Vec::new(), Vec::new());
     while let Some(Pair { key, value, at }) = scanner.pair()? {
         let is = |name: &str| key.eq_ignore_ascii_case(name);
         match value {
@@ -73,6 +74,9 @@ fn graph<'a>(scanner: &mut Scanner<'a>) -> Result<Draft<'a>, Error> {
                 let id = take(text, &mut record, "id")?;
                 let id = id.map_or_else(|| take(text, &mut record, "label"), |id| Ok(Some(id)))?;
                 let site = draft.declare(&id.unwrap_or_default(), at)?;
+                // This is how yEd marks a box around other nodes.
+                let marks = |x: &Pair<'_>| x.key == "isGroup" && x.value.as_deref() == Some("1");
+                groups.extend(record.iter().any(marks).then_some(site));
                 store(&record, site.index(), &mut draft.site_attributes)?;
             }
             None if is("edge") => {
@@ -98,19 +102,23 @@ fn graph<'a>(scanner: &mut Scanner<'a>) -> Result<Draft<'a>, Error> {
         link.directed = directed;
     }
     draft.check_declared()?;
+    draft.remove_groups(&groups, notes);
     draft.fallback_length = Some("label");
     Ok(draft)
 }
 
-/// Takes the value of `key` out of a record.
+/// Takes the value of `key` out of a record. In another letter case it is an attribute, unless the
+/// record has nothing better.
 fn take<'a>(
     text: Text<'_>,
     record: &mut [Pair<'a>],
     key: &str,
 ) -> Result<Option<Cow<'a, str>>, Error> {
-    let mut pairs = record
-        .iter_mut()
-        .filter(|pair| pair.key.eq_ignore_ascii_case(key));
+    let has_exact = record.iter().any(|pair| pair.key == key);
+    let mut pairs = record.iter_mut().filter(|pair| match has_exact {
+        true => pair.key == key,
+        false => pair.key.eq_ignore_ascii_case(key),
+    });
     match (pairs.next(), pairs.next()) {
         (_, Some(second)) => Err(text.syntax(second.at, format!("a second {key:?}; remove one"))),
         (first, None) => Ok(first.and_then(|pair| pair.value.take())),
@@ -207,7 +215,7 @@ impl<'a> Scanner<'a> {
                 self.at += inside.len() + 2;
                 Some(unescape(inside))
             }
-            Some(_) => Some(self.word().into()),
+            Some(_) => Some(without_numpy(self.word()).into()),
         };
         Ok(Some(Pair { key, value, at }))
     }
@@ -237,6 +245,13 @@ impl<'a> Scanner<'a> {
         self.at += word.len();
         word
     }
+}
+
+/// The number in NumPy's `np.float64(2.5)`, which NetworkX writes in capitals.
+fn without_numpy(word: &str) -> &str {
+    let call = word.strip_suffix(')').and_then(|call| call.split_once('('));
+    let call = call.filter(|(name, _)| name.starts_with("NP.") || name.starts_with("np."));
+    call.map_or(word, |(_, number)| number)
 }
 
 /// Replaces character references. An `&` that starts none stays, as real files have those too.

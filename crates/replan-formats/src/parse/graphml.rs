@@ -1,12 +1,13 @@
 //! GraphML. Nested graphs are flattened, and ports are ignored.
 
 use hashbrown::HashMap;
+use replan_graph::SiteId;
 use replan_model::CoordinateSystem;
 
 use super::xml::{Element, Xml};
+use super::xml_defaults::{self, Fallback};
 use crate::assumption::Notes;
 use crate::draft::{Attributes, Draft};
-use crate::limits::Allowance;
 use crate::text::Text;
 use crate::{AssumptionKind, Error, policy};
 
@@ -19,20 +20,14 @@ enum Scope {
     Edge(usize),
 }
 
-/// The value of a key where an element gives none.
-struct Fallback {
-    name: String,
-    domain: String,
-    value: String,
-    at: usize,
-}
-
 struct Reader<'a> {
     xml: Xml<'a>,
     draft: Draft<'a>,
     /// The attribute's name for each key's id.
     keys: HashMap<String, String>,
     defaults: Vec<Fallback>,
+    /// The nodes that hold a graph.
+    groups: Vec<SiteId>,
 }
 
 pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
@@ -41,6 +36,7 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
         draft: Draft::new(text),
         keys: HashMap::new(),
         defaults: Vec::new(),
+        groups: Vec::new(),
     };
     reader.xml.root("graphml")?;
     let (mut open, mut graphs) = (vec![(Scope::Root, false)], 0);
@@ -53,6 +49,9 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
             (Scope::Root, "key") => reader.key(&element)?,
             (_, "graph") => {
                 graphs += usize::from(matches!(scope, Scope::Root));
+                if let Scope::Node(row) = scope {
+                    reader.groups.push(SiteId::new(row));
+                }
                 let [default] = element.named(["edgedefault"])?;
                 open.push((
                     Scope::Graph,
@@ -71,7 +70,8 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
     }
     reader.xml.finish()?;
     reader.draft.check_declared()?;
-    reader.apply_defaults()?;
+    reader.draft.remove_groups(&reader.groups, notes);
+    xml_defaults::apply(&reader.defaults, &mut reader.draft)?;
     reader.draft.fallback_length = Some("label");
     if graphs > 1 {
         notes.add(
@@ -164,47 +164,6 @@ impl<'a> Reader<'a> {
             .content_with(|xml, inner| drawing(xml, inner, row, attributes))?;
         attributes.set(name, row, &value, element.at)
     }
-
-    fn apply_defaults(&mut self) -> Result<(), Error> {
-        let mut allowance = Allowance::new(self.draft.text);
-        for Fallback {
-            name,
-            domain,
-            value,
-            at,
-        } in &self.defaults
-        {
-            let domains = [
-                (
-                    "node",
-                    self.draft.ids.len(),
-                    &mut self.draft.site_attributes,
-                ),
-                (
-                    "edge",
-                    self.draft.links.len(),
-                    &mut self.draft.link_attributes,
-                ),
-            ];
-            for (_, rows, attributes) in domains
-                .into_iter()
-                .filter(|(kind, ..)| domain == kind || domain == "all")
-            {
-                let column = attributes.column(name, *at)?;
-                allowance.spend(rows, Allowance::ITEM_BYTES + value.len(), *at)?;
-                allowance.spend(attributes.cells(column).len(), 1, *at)?;
-                let mut has_own = vec![false; rows];
-                for cell in attributes.cells(column) {
-                    has_own[cell.row] = true;
-                }
-                let value = attributes.keep(value, *at);
-                for row in (0..rows).filter(|&row| !has_own[row]) {
-                    attributes.put(column, row, value);
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
 fn element_error(draft: &Draft<'_>, element: &Element<'_>, message: &str) -> Error {
@@ -234,8 +193,30 @@ fn inline_attributes(
     Ok(())
 }
 
-/// Keeps the label and the position that yEd writes as elements of its own.
+/// Keeps what yEd draws. A group has a drawing for being open and one for being closed, of which
+/// one is active.
 fn drawing<'a>(
+    xml: &mut Xml<'a>,
+    element: &Element<'a>,
+    row: usize,
+    attributes: &mut Attributes<'a>,
+) -> Result<(), Error> {
+    if element.name() != "Realizers" {
+        return label_or_centre(xml, element, row, attributes);
+    }
+    let [active] = element.named(["active"])?;
+    let (active, mut index) = (active.and_then(|x| x.parse().ok()).unwrap_or(0usize), 0);
+    while xml.child()?.is_some() {
+        xml.content_with(|xml, inner| match index == active {
+            true => label_or_centre(xml, inner, row, attributes),
+            false => Ok(()),
+        })?;
+        index += 1;
+    }
+    Ok(())
+}
+
+fn label_or_centre<'a>(
     xml: &mut Xml<'a>,
     element: &Element<'a>,
     row: usize,
@@ -244,9 +225,17 @@ fn drawing<'a>(
     match element.name() {
         "NodeLabel" | "EdgeLabel" => attributes.set("label", row, &xml.content()?, element.at),
         "Geometry" => {
-            let [x, y] = element.named(["x", "y"])?.map(Option::unwrap_or_default);
-            attributes.set("graphics.x", row, &x, element.at)?;
-            attributes.set("graphics.y", row, &y, element.at)
+            let [x, y, width, height] =
+                (element.named(["x", "y", "width", "height"])?).map(Option::unwrap_or_default);
+            for (name, corner, size) in [("graphics.x", x, width), ("graphics.y", y, height)] {
+                // What is no number is refused if it is ever used.
+                let centre = match (corner.parse::<f64>(), size.parse::<f64>()) {
+                    (Ok(corner), Ok(size)) => (corner + size / 2.0).to_string().into(),
+                    _ => corner,
+                };
+                attributes.set(name, row, &centre, element.at)?;
+            }
+            Ok(())
         }
         _ => Ok(()),
     }

@@ -5,22 +5,12 @@ use std::borrow::Cow;
 use replan_graph::SiteId;
 
 use super::json::Json;
+use super::json_neighbours;
+use super::json_record::{self as record, Id, is_any};
 use crate::assumption::Notes;
-use crate::draft::{Attributes, Draft};
+use crate::draft::Draft;
 use crate::text::Text;
 use crate::{AssumptionKind, Error};
-
-/// Keys whose object holds more attributes of the same node or link.
-const WRAPPERS: [&str; 5] = ["data", "attributes", "properties", "metadata", "position"];
-/// What identifies a node that has no `id`, best first.
-const OTHER_IDS: [&str; 5] = ["key", "node", "site", "name", "label"];
-
-/// Inlined, the lengths are constants, and most keys fail on those alone.
-#[inline(always)]
-fn is_any(key: &str, names: &[&str]) -> bool {
-    (names.iter())
-        .any(|&name| key.len() == name.len() && (key == name || key.eq_ignore_ascii_case(name)))
-}
 
 /// Whether `key` holds the nodes or the links of a network.
 pub(crate) fn is_list(key: &str) -> bool {
@@ -28,16 +18,21 @@ pub(crate) fn is_list(key: &str) -> bool {
 }
 
 pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
+    if let Some(read) = json_neighbours::read(text) {
+        return read;
+    }
     let mut reader = Reader {
         json: Json::new(text),
         draft: Draft::new(text),
         has_nodes: false,
         has_links: false,
+        has_elements: false,
         directed: false,
         ids_are_words: true,
         used_positions: false,
     };
     match reader.json.peek() {
+        b'[' if starts_with_element(reader.json.clone()) => reader.elements()?,
         b'[' => reader.links()?,
         _ => reader.network(true)?,
     }
@@ -58,7 +53,27 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
                        so they are positions in the list of nodes, from 0";
         notes.add(AssumptionKind::Layout, message);
     }
+    // Cytoscape draws a box around the nodes that name it as their parent.
+    if let Some(parents) = (draft.site_attributes.find("parent")).filter(|_| reader.has_elements) {
+        let parents = draft.site_attributes.cells(parents);
+        let groups: Vec<_> = parents
+            .filter_map(|cell| draft.ids.get(cell.text))
+            .collect();
+        draft.remove_groups(&groups, notes);
+    }
     Ok(draft)
+}
+
+/// Whether an array's first member is wrapped as Cytoscape's elements are.
+fn starts_with_element(mut json: Json<'_>) -> bool {
+    let mut is_wrapped = false;
+    let read = json.array().and_then(|_| {
+        record::members(&mut json, |_, wrapper, json| {
+            is_wrapped |= wrapper == Some("data");
+            json.value().map(drop)
+        })
+    });
+    read.is_ok() && is_wrapped
 }
 
 struct Reader<'a> {
@@ -66,6 +81,8 @@ struct Reader<'a> {
     draft: Draft<'a>,
     has_nodes: bool,
     has_links: bool,
+    /// Whether this is Cytoscape's form.
+    has_elements: bool,
     directed: bool,
     /// Whether no id could be mistaken for a position in the list of nodes.
     ids_are_words: bool,
@@ -75,10 +92,16 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn network(&mut self, is_outermost: bool) -> Result<(), Error> {
         let mut members = self.json.object()?;
-        let mut early_links = Vec::new();
+        let (mut early_links, mut adjacency) = (Vec::new(), None);
         while let Some(key) = self.json.key(&mut members)? {
             let first = self.json.peek();
-            if is_any(&key, &["edges", "links"]) && first == b'[' {
+            self.has_elements |= key == "elements";
+            if key == "elements" && first == b'[' {
+                self.elements()?;
+            } else if key == "adjacency" && first == b'[' {
+                adjacency = Some(self.json.at);
+                self.json.value()?;
+            } else if is_any(&key, &["edges", "links"]) && first == b'[' {
                 if self.has_nodes {
                     self.links()?;
                 } else {
@@ -108,6 +131,10 @@ impl<'a> Reader<'a> {
             self.json.at = at;
             self.links()?;
         }
+        if let Some(at) = adjacency.filter(|_| !self.has_links) {
+            (self.json.at, self.has_links) = (at, true);
+            json_neighbours::adjacency(&mut self.json, &mut self.draft, self.directed)?;
+        }
         self.json.at = end;
         Ok(())
     }
@@ -128,29 +155,17 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn node(&mut self, mut id: Option<Cow<'a, str>>) -> Result<(), Error> {
+    fn node(&mut self, key: Option<Cow<'a, str>>) -> Result<(), Error> {
         let (at, row) = (self.json.at, self.draft.ids.len());
-        let mut other_id: Option<(usize, Cow<'a, str>)> = None;
-        if self.json.peek() == b'{' {
-            let attributes = &mut self.draft.site_attributes;
-            record(&mut self.json, attributes, row, true, &mut |key, json| {
-                if id.is_none() && is_any(key, &["id"]) {
-                    id = Some(identifier(json)?);
-                    return Ok(true);
-                }
-                if id.is_none()
-                    && let Some(rank) = OTHER_IDS.iter().position(|name| is_any(key, &[name]))
-                    && other_id.as_ref().is_none_or(|(best, _)| rank < *best)
-                {
-                    other_id = Some((rank, identifier(&mut json.clone())?));
-                }
-                Ok(false)
-            })?;
-        } else {
-            let value = identifier(&mut self.json)?;
-            id.get_or_insert(value);
-        }
-        let id = id.or(other_id.map(|(_, id)| id));
+        let attributes = &mut self.draft.site_attributes;
+        let own = match self.json.peek() {
+            b'{' if key.is_some() => {
+                record::all_attributes(&mut self.json, attributes, row).map(|()| None)?
+            }
+            b'{' => record::node(&mut self.json, attributes, row)?,
+            _ => Some(Id::read(&mut self.json)?),
+        };
+        let id = key.or(own.map(|own| own.text));
         let id = id.unwrap_or_else(|| row.to_string().into());
         self.ids_are_words = self.ids_are_words && id.parse::<i128>().is_err();
         match self.draft.declare(&id, at)?.index() == row {
@@ -163,112 +178,66 @@ impl<'a> Reader<'a> {
         self.has_links = true;
         let mut members = self.json.array()?;
         while self.json.more(&mut members)? {
-            let (at, row) = (self.json.at, self.draft.links.len());
-            let mut ends = [None, None];
-            let mut read_end = |end: usize, json: &mut Json<'a>| {
-                let is_number = json.peek().is_ascii_digit();
-                let id = identifier(json)?;
-                if ends[end].replace((id, is_number)).is_some() {
-                    return Err(json
-                        .text
-                        .invalid(at, "this link names one of its ends twice"));
-                }
-                Ok(true)
-            };
-            let attributes = &mut self.draft.link_attributes;
-            if self.json.peek() == b'[' {
-                tuple(&mut self.json, attributes, row, &mut read_end)?;
-            } else {
-                record(
-                    &mut self.json,
-                    attributes,
-                    row,
-                    true,
-                    &mut |key, json| match key {
-                        _ if is_any(key, &["source", "from", "src"]) => read_end(0, json),
-                        _ if is_any(key, &["target", "to", "dst", "dest", "destination"]) => {
-                            read_end(1, json)
-                        }
-                        _ => Ok(false),
-                    },
-                )?;
-            }
-            let [Some(from), Some(to)] = ends.map(|end| end.filter(|end| !end.0.is_empty())) else {
-                return Err(self
-                    .json
-                    .text
-                    .invalid(at, "a link needs a \"source\" and a \"target\""));
-            };
-            let (from, to) = (self.end(&from.0, from.1), self.end(&to.0, to.1));
-            self.draft.link(from, to, false, at);
+            self.link()?;
         }
         Ok(())
     }
 
-    fn end(&mut self, id: &str, is_number: bool) -> SiteId {
-        if is_number
+    fn link(&mut self) -> Result<(), Error> {
+        let (at, row) = (self.json.at, self.draft.links.len());
+        let attributes = &mut self.draft.link_attributes;
+        let ends = match self.json.peek() {
+            b'[' => record::tuple(&mut self.json, attributes, row)?,
+            _ => record::link(&mut self.json, attributes, row)?,
+        };
+        let [Some(from), Some(to)] = ends.map(|end| end.filter(|end| !end.text.is_empty())) else {
+            let message = "a link needs a \"source\" and a \"target\"";
+            return Err(self.json.text.invalid(at, message));
+        };
+        let (from, to) = (self.end(&from), self.end(&to));
+        self.draft.link(from, to, false, at);
+        Ok(())
+    }
+
+    /// Reads Cytoscape's one list of nodes and edges, in which an edge may come before its ends.
+    fn elements(&mut self) -> Result<(), Error> {
+        (self.has_elements, self.has_links) = (true, true);
+        let (mut members, mut edges) = (self.json.array()?, Vec::new());
+        while self.json.more(&mut members)? {
+            let (at, mut group, mut has_end) = (self.json.at, None, false);
+            record::members(&mut self.json, |key, wrapper, json| {
+                let value = json.value()?;
+                has_end |= record::end_named(&key).is_some();
+                if key == "group" && wrapper.is_none() {
+                    group = Some(value);
+                }
+                Ok(())
+            })?;
+            if group.as_deref() == Some("edges") || (has_end && group.as_deref() != Some("nodes")) {
+                edges.push(at);
+            } else {
+                (self.json.at, self.has_nodes) = (at, true);
+                self.node(None)?;
+            }
+        }
+        let end = self.json.at;
+        for at in edges {
+            self.json.at = at;
+            self.link()?;
+        }
+        self.json.at = end;
+        Ok(())
+    }
+
+    fn end(&mut self, id: &Id<'_>) -> SiteId {
+        if id.is_number
             && self.has_nodes
             && self.ids_are_words
-            && let Some(position) = id.parse().ok().filter(|&at| at < self.draft.ids.len())
+            && let Some(position) = id.text.parse().ok().filter(|&at| at < self.draft.ids.len())
         {
             self.used_positions = true;
             return SiteId::new(position);
         }
-        self.draft.site(id)
+        self.draft.site(&id.text)
     }
-}
-
-/// An id. NetworkX writes a tuple as an array, whose blanks depend on the indentation.
-#[inline]
-fn identifier<'a>(json: &mut Json<'a>) -> Result<Cow<'a, str>, Error> {
-    match json.peek() {
-        b'[' => Ok(json.value()?.split_whitespace().collect::<String>().into()),
-        _ => json.value(),
-    }
-}
-
-/// Reads an object into `row` of `attributes`, but for the values that `claim` reads itself.
-fn record<'a>(
-    json: &mut Json<'a>,
-    attributes: &mut Attributes<'a>,
-    row: usize,
-    is_outermost: bool,
-    claim: &mut impl FnMut(&str, &mut Json<'a>) -> Result<bool, Error>,
-) -> Result<(), Error> {
-    let mut members = json.object()?;
-    while let Some(key) = json.key(&mut members)? {
-        let at = json.at;
-        if is_outermost && json.peek() == b'{' && is_any(&key, &WRAPPERS) {
-            record(json, attributes, row, false, claim)?;
-        } else if !claim(&key, json)? {
-            attributes.set(&key, row, &json.value()?, at)?;
-        }
-    }
-    Ok(())
-}
-
-/// Reads a link written `[source, target]`, then perhaps its length or an object of attributes.
-fn tuple<'a>(
-    json: &mut Json<'a>,
-    attributes: &mut Attributes<'a>,
-    row: usize,
-    read_end: &mut impl FnMut(usize, &mut Json<'a>) -> Result<bool, Error>,
-) -> Result<(), Error> {
-    let mut members = json.array()?;
-    let mut position = 0;
-    while json.more(&mut members)? {
-        let at = json.at;
-        match (position, json.peek()) {
-            (0 | 1, _) => drop(read_end(position, json)?),
-            (2, b'{') => record(json, attributes, row, false, &mut |_, _| Ok(false))?,
-            (2, _) => attributes.set("length", row, &json.value()?, at)?,
-            _ => {
-                return Err(json
-                    .text
-                    .expected(at, "a link of source, target and length"));
-            }
-        }
-        position += 1;
-    }
-    Ok(())
 }

@@ -1,0 +1,102 @@
+//! Known formats that are not read. Most would pass for an edge list, and give a wrong answer.
+
+use hashbrown::HashSet;
+
+use crate::text::Text;
+use crate::{Error, ErrorKind};
+
+/// How many lines are looked at.
+const SAMPLE: usize = 500;
+
+/// Formats that show in how one of their first lines starts.
+const MARKED: [(&str, &str); 9] = [
+    ("Topology: (", "a BRITE topology"),
+    ("<NUMBER OF ZONES>", "a TNTP file"),
+    ("<NUMBER OF NODES>", "a TNTP file"),
+    ("33D32945 STP", "a SteinLib problem"),
+    ("LEDA.GRAPH", "a LEDA graph"),
+    ("nodedef>", "a GDF graph"),
+    ("(tlp \"", "a Tulip graph"),
+    (">>graph6<<", "a graph6 file"),
+    (">>sparse6<<", "a sparse6 file"),
+];
+
+/// Refuses `text` by its format's name, if that is one of these.
+pub(super) fn refuse(text: Text<'_>) -> Result<(), Error> {
+    let head = &text.body[..text.body.floor_char_boundary(1 << 16)];
+    let head: Vec<_> = lines(head).take(SAMPLE).collect();
+    let starts = |mark| head.iter().take(8).any(|line| line.starts_with(mark));
+    let name = match MARKED.iter().find(|(mark, _)| starts(*mark)) {
+        Some((_, name)) => name,
+        None if is_containerlab(&head) => "a containerlab topology",
+        None if is_lgl(text.name, &head) => "an LGL file",
+        None if is_inet(text.body) => "an Inet topology",
+        None => return Ok(()),
+    };
+    let message = format!(
+        "this is {name}, which replan does not read; write its links as a table of \
+         source,target,length, or give --format if it is something else"
+    );
+    Err(Error::new(ErrorKind::Syntax, text.name, message))
+}
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    (text.split(['\n', '\r']).map(str::trim)).filter(|line| !line.is_empty())
+}
+
+/// Its own YAML, or the JSON that it exports.
+fn is_containerlab(head: &[&str]) -> bool {
+    let has = |key| {
+        head.iter()
+            .any(|line| line.split('#').next().map(str::trim_end) == Some(key))
+    };
+    let is_typed =
+        |line: &&str| line.contains("\"type\": \"clab\"") || line.contains("\"type\":\"clab\"");
+    (has("topology:") && has("nodes:")) || head.iter().take(4).any(is_typed)
+}
+
+/// `# site`, then a line for each of its neighbours with perhaps a weight, and so on.
+fn is_lgl(file: &str, head: &[&str]) -> bool {
+    let (mut sites, mut neighbours, mut is_unlike_links) = (Vec::new(), HashSet::new(), false);
+    // The sample may end within a line.
+    for line in &head[..head.len() - usize::from(head.len() > 100)] {
+        match line.split_whitespace().take(3).collect::<Vec<_>>()[..] {
+            ["#", site] => sites.push(site),
+            _ if sites.is_empty() || line.starts_with('#') || line.contains([',', ';', '|']) => {
+                return false;
+            }
+            [neighbour] => {
+                neighbours.insert(neighbour);
+                is_unlike_links = true;
+            }
+            [neighbour, weight] if weight.parse::<f64>().is_ok() => {
+                neighbours.insert(neighbour);
+                is_unlike_links |= sites.len() > 1 && weight.contains('.');
+            }
+            _ => return false,
+        }
+    }
+    let is_named = file
+        .to_lowercase()
+        .trim_end_matches(".gz")
+        .ends_with(".lgl");
+    !neighbours.is_empty()
+        && (is_named || is_unlike_links || sites.iter().any(|site| neighbours.contains(site)))
+}
+
+/// The numbers of nodes and of links, a line of `number x y` for each node, then one for each link.
+fn is_inet(text: &str) -> bool {
+    fn whole<const N: usize>(line: &str) -> Option<[usize; N]> {
+        let numbers = line
+            .split_whitespace()
+            .take(N + 1)
+            .map(|word| word.parse().ok());
+        numbers.collect::<Option<Vec<_>>>()?.try_into().ok()
+    }
+    let mut lines = lines(text);
+    let Some([nodes @ (2..), links]) = lines.next().and_then(whole) else {
+        return false;
+    };
+    let is_node = |node| matches!(lines.next().and_then(whole), Some([id, _, _]) if id == node);
+    (0..nodes).all(is_node) && lines.count() == links
+}
