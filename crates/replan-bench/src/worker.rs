@@ -34,7 +34,9 @@ impl Job {
         (limits.min, limits.max) = (self.min, self.max);
         let problem = Problem::new(&loaded.network, &loaded.workload, &limits)?;
         let (is_optimal, cost, bound) = if self.exhaustive {
-            let best = replan_model::testing::exhaustive(&problem.raw_instance().0);
+            let best = replan_model::testing::exhaustive(
+                &problem.instance(problem.scaled(), &problem.rows(&Default::default())),
+            );
             let cost = problem.cost_value(best.context("no placement exists")?.cost);
             (true, cost, cost)
         } else {

@@ -120,7 +120,8 @@ impl Decimal {
     }
 
     /// The whole number of units of `10^exponent` in this, saturating.
-    pub(crate) fn floor_units(self, exponent: i32) -> u128 {
+    #[doc(hidden)]
+    pub fn floor_units(self, exponent: i32) -> u128 {
         let shift = self.exponent - exponent;
         let power = 10u128.saturating_pow(shift.unsigned_abs());
         match shift {
@@ -129,8 +130,39 @@ impl Decimal {
         }
     }
 
+    /// `count` units of `10^exponent`. Past 19 digits it rounds up, so the result is at most any
+    /// other `Decimal` just if the exact value is.
+    #[doc(hidden)]
+    pub fn from_units(mut count: u128, mut exponent: i32) -> Self {
+        while count >= 10u128.pow(DIGITS) {
+            (count, exponent) = (count.div_ceil(10), exponent + 1);
+        }
+        Self::normalised(count, exponent)
+    }
+
+    /// `self / divisor` to 19 digits; `None` for a divisor of zero.
+    #[doc(hidden)]
+    pub fn checked_div(self, divisor: Self) -> Option<Self> {
+        let (room, by) = (
+            2 * DIGITS - 1 - self.mantissa.checked_ilog10().unwrap_or(0),
+            u128::from(divisor.mantissa),
+        );
+        let wide = u128::from(self.mantissa) * 10u128.pow(room);
+        let exponent = self.exponent - divisor.exponent - room as i32;
+        let quotient = wide.checked_div(by)?;
+        let inexact = !wide.is_multiple_of(by) && quotient.is_multiple_of(10);
+        Some(Self::normalised(quotient + u128::from(inexact), exponent))
+    }
+
     /// Both numbers in one unit that leaves room to add them.
     fn aligned(self, other: Self) -> (u128, u128, i32) {
+        if self.exponent.abs_diff(other.exponent) < DIGITS {
+            let exponent = self.exponent.min(other.exponent);
+            let units = |x: Self| {
+                u128::from(x.mantissa) * u128::from(10u64.pow(x.exponent.abs_diff(exponent)))
+            };
+            return (units(self), units(other), exponent);
+        }
         let present = || [self, other].into_iter().filter(|x| !x.is_zero());
         let finest = present().map(|x| x.exponent).min().unwrap_or(0);
         let largest = present().map(Self::magnitude).max().unwrap_or(0);

@@ -1,23 +1,23 @@
-//! Pricing a replica set. This shares no code with the engines, so it checks them.
+//! A replica set with its price.
 
-use replan_graph::{Length, SiteId};
-use replan_paths::{Cells, nearest_sources};
+use replan_graph::SiteId;
 
-use crate::direct::weighted_distance_sums;
-use crate::{Budget, Cost, Decimal, Problem, WritePolicy};
+use crate::{Decimal, Problem};
 
-/// The three parts of a placement's cost.
+/// The parts of a placement's cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Costs {
-    /// The sum of the other three.
+    /// The sum of the others.
     pub total: Decimal,
-    /// Requests travelling to their nearest replica.
+    /// Requests travelling to their replica.
     pub access: Decimal,
     /// Writes reaching every replica.
     pub update: Decimal,
     /// The replicas' prices.
     pub storage: Decimal,
+    /// The one-off prices of new replicas.
+    pub migration: Decimal,
 }
 
 /// One link of the write tree.
@@ -26,10 +26,24 @@ pub struct Costs {
 pub struct WriteLink {
     /// The two replicas.
     pub replicas: [SiteId; 2],
-    /// The distance between them.
+    /// The distance between them; the mean, if the two directions differ.
     pub length: Decimal,
     /// The sites along a shortest path from the first to the second, both included.
     pub route: Vec<SiteId>,
+}
+
+/// A part of a site's demand, which capacities have split among replicas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Share {
+    /// The site with the demand.
+    pub site: SiteId,
+    /// The replica that serves this part.
+    pub replica: SiteId,
+    /// How much of the site's [load](Problem::load) it is.
+    pub load: Decimal,
+    /// The distance from the site to this replica.
+    pub distance: Decimal,
 }
 
 /// A replica set with its cost, whom each replica serves and how writes travel.
@@ -40,15 +54,70 @@ pub struct Placement {
     pub replicas: Vec<SiteId>,
     /// What it costs.
     pub cost: Costs,
-    /// Each site's replica; `None` for an idle site that reaches none.
+    /// Each site's replica, or that of its largest share; `None` for an idle site that reaches none.
     pub assignment: Vec<Option<SiteId>>,
-    /// Each site's distance to its replica; zero where it has none.
+    /// Each site's distance to that replica, in latency if the network has one; zero where it has none.
     pub distances: Vec<Decimal>,
-    /// A minimum spanning forest of the replicas; empty under direct writes.
+    /// Under the tree policy, a minimum spanning forest of the replicas.
     pub write_tree: Vec<WriteLink>,
-    /// Under direct writes, each replica's part of the update cost, which is slow to find again.
+    /// The replica that takes all writes, under the policies that have one.
+    pub primary: Option<SiteId>,
+    /// Every share of each site that is split, in the order of the sites.
+    pub shares: Vec<Share>,
+    /// For each replica, what it costs that every write is sent to it; empty under the tree policy.
     #[doc(hidden)]
-    pub direct_updates: Vec<Cost>,
+    pub direct_updates: Vec<Decimal>,
+    /// Under capacities, each replica's load.
+    pub(crate) loads: Vec<Decimal>,
+}
+
+impl Placement {
+    /// How many of `sites` hold a replica.
+    pub fn count_among(&self, sites: &[SiteId]) -> usize {
+        let holds = |site: &&SiteId| self.replicas.binary_search(site).is_ok();
+        sites.iter().filter(holds).count()
+    }
+
+    /// The [load](Problem::load) that each replica serves, on the problem that priced the placement.
+    pub fn loads(&self, problem: &Problem) -> Vec<Decimal> {
+        if !self.loads.is_empty() {
+            return self.loads.clone();
+        }
+        let mut loads = vec![Decimal::ZERO; self.replicas.len()];
+        for site in problem.clients() {
+            let replica = self.assignment[site.index()];
+            if let Some(at) = replica.and_then(|it| self.replicas.binary_search(&it).ok()) {
+                loads[at] = loads[at] + problem.load(site);
+            }
+        }
+        loads
+    }
+}
+
+/// Demand that some replicas have no room for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shortfall {
+    /// Sites that together ask for more than all the replicas that they can use hold.
+    pub sites: Vec<SiteId>,
+    /// The id of one of them.
+    pub example: String,
+    /// By how much.
+    pub amount: Decimal,
+}
+
+impl std::fmt::Display for Shortfall {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self {
+            example, amount, ..
+        } = self;
+        match self.sites.len() - 1 {
+            0 => write!(f, "the demand of site {example:?}")?,
+            1 => write!(f, "the demand of site {example:?} and 1 other")?,
+            others => write!(f, "the demand of site {example:?} and {others} others")?,
+        }
+        write!(f, " is {amount} more than the capacity in reach")
+    }
 }
 
 /// Why a replica set has no price.
@@ -67,99 +136,13 @@ pub enum PriceError {
     /// There are writes, and no path joins the replicas with these ids.
     #[error("writes must reach every replica, but {0:?} and {1:?} are in different components")]
     Separated(String, String),
-}
-
-impl Problem {
-    /// Prices `replicas`, whether or not they keep the limits. Under the tree policy it takes
-    /// O(m log n) time; direct writes take that for each writer or each replica, except on a tree.
-    pub fn price(&self, replicas: &[SiteId]) -> Result<Placement, PriceError> {
-        let mut replicas = replicas.to_vec();
-        replicas.sort_unstable();
-        replicas.dedup();
-        let (graph, scaled) = (self.graph(), &*self.scaled);
-        let &last = replicas.last().ok_or(PriceError::NoReplicas)?;
-        if last.index() >= graph.site_count() {
-            return Err(PriceError::UnknownSite(last));
-        }
-        let name = |site| self.network().names().id(site).to_owned();
-        let cells = nearest_sources(graph, &replicas);
-        let unserved = |&site: &SiteId| self.has_demand(site) && cells.source(site).is_none();
-        if let Some(site) = graph.sites().find(unserved) {
-            return Err(PriceError::Unserved(name(site)));
-        }
-        let mut forest = cells.spanning_forest(graph);
-        let total_writes: Cost = scaled.writes.iter().sum();
-        if total_writes > 0 && forest.len() + 1 < replicas.len() {
-            let components = graph.components();
-            let apart = replicas
-                .iter()
-                .find(|&&site| components.of(site) != components.of(last));
-            return Err(PriceError::Separated(
-                name(*apart.unwrap_or(&last)),
-                name(last),
-            ));
-        }
-
-        let travel = |requests: &[Cost]| -> Cost {
-            graph
-                .sites()
-                .map(|site| requests[site.index()] * cells.distance(site))
-                .sum()
-        };
-        let mut direct_updates = Vec::new();
-        let (access, update) = match self.policy() {
-            WritePolicy::Tree => {
-                let tree_length: Length = forest.iter().map(|bridge| bridge.length).sum();
-                (
-                    travel(&scaled.reads) + travel(&scaled.writes),
-                    total_writes * tree_length,
-                )
-            }
-            WritePolicy::Direct => {
-                forest.clear();
-                let sums = weighted_distance_sums(
-                    &scaled.metric,
-                    &scaled.writes,
-                    &replicas,
-                    &Budget::default(),
-                );
-                direct_updates = sums.expect("the budget is unlimited");
-                (travel(&scaled.reads), direct_updates.iter().sum())
-            }
-        };
-        let storage: Cost = replicas
-            .iter()
-            .map(|site| scaled.storage[site.index()])
-            .sum();
-        let distance = |site| cells.source(site).map_or(0, |_| cells.distance(site));
-        Ok(Placement {
-            replicas,
-            direct_updates,
-            cost: Costs {
-                total: self.cost_value(access + update + storage),
-                access: self.cost_value(access),
-                update: self.cost_value(update),
-                storage: self.cost_value(storage),
-            },
-            assignment: graph.sites().map(|site| cells.source(site)).collect(),
-            distances: graph
-                .sites()
-                .map(|site| self.length_value(distance(site)))
-                .collect(),
-            write_tree: (forest.iter())
-                .map(|bridge| WriteLink {
-                    replicas: bridge.sources,
-                    length: self.length_value(bridge.length),
-                    route: route(&cells, bridge.ends),
-                })
-                .collect(),
-        })
-    }
-}
-
-fn route(cells: &Cells, [first, second]: [SiteId; 2]) -> Vec<SiteId> {
-    let mut route: Vec<SiteId> = cells.path(first).collect();
-    route.reverse();
-    route.extend(cells.path(second));
-    route
+    /// The site with this id has demand, and the table has no cost between it and any replica.
+    #[error("site {0:?} has demand, but no cost is given between it and any replica")]
+    NoPair(String),
+    /// Writes must go from the site with the first id to the second, and the table has no such cost.
+    #[error("writes must go from {0:?} to {1:?}, but no cost is given between them")]
+    NoWritePair(String, String),
+    /// The replicas cannot take all demand.
+    #[error("{0}")]
+    OverCapacity(Shortfall),
 }

@@ -1,12 +1,10 @@
-//! A network, a workload and limits, checked and scaled to integers.
+//! A network, a workload and constraints, checked and ready to be priced and solved.
 
 use std::sync::Arc;
 
 use replan_graph::{Graph, GraphError, Length, SiteId};
-use replan_paths::UNREACHABLE;
 
-use crate::scale::{Rounding, Units, power_of_ten};
-use crate::{Cost, Decimal, Instance, Limits, Metric, Network, Role, Workload, WritePolicy};
+use crate::{Constraints, Cost, Decimal, Instance, Network, Rows, Scaled, Workload, WritePolicy};
 
 /// Why inputs do not make a [`Problem`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,10 +19,19 @@ pub enum ProblemError {
     /// A list of the workload, given first, has the second number of values for the third of sites.
     #[error("the workload has {1} values of {0} for {2} sites")]
     WrongLength(&'static str, usize, usize),
+    /// Another list, given first, has the second number of values where it needs the third.
+    #[error("there are {1} values of {0}, but {2} are needed")]
+    WrongCount(&'static str, usize, usize),
     /// A number of this kind is absurdly large or small.
     #[error("a {0} is outside the range from 1e-100 to 1e100")]
     OutOfRange(&'static str),
-    /// A limit names a site that does not exist.
+    /// Numbers of this kind differ too much in size to be decided exactly.
+    #[error("the {0} span more digits than exact arithmetic can hold")]
+    TooManyDigits(&'static str),
+    /// The point with this id has no place.
+    #[error("site {0:?} has no coordinates")]
+    NoCoordinates(String),
+    /// A constraint names a site that does not exist.
     #[error("the limits name site number {}, which is not in the network", .0.index())]
     UnknownSite(SiteId),
     /// The fewest replicas allowed are more than the most.
@@ -33,26 +40,34 @@ pub enum ProblemError {
     /// The site with this id is both required and forbidden.
     #[error("site {0:?} is both required and forbidden")]
     RequiredAndForbidden(String),
+    /// A rule uses the first attribute, but the sites have only the others.
+    #[error("no site has the attribute {0:?}; they have {1:?}")]
+    UnknownAttribute(String, Vec<String>),
+    /// The candidate with this id has no value for this attribute, which a rule uses.
+    #[error("site {0:?} may hold a replica, but has no value for the attribute {1:?}")]
+    MissingValue(String, String),
+    /// A quorum has no largest size.
+    #[error("writes through a quorum need a limit on the number of replicas")]
+    QuorumWithoutMax,
+    /// A rule restricts the primary, but the write policy has none.
+    #[error("only writes through a primary or a quorum have a primary")]
+    NoPrimary,
+    /// There are writes for the replicas to pass on, but no lengths between candidates.
+    #[error(
+        "a table of clients by candidates has no costs between candidates, so its writes must be direct"
+    )]
+    NeedsDirectWrites,
 }
 
-/// One placement question, in exact integers.
+/// One placement question.
 #[derive(Clone, Debug)]
 pub struct Problem {
     network: Network,
-    limits: Limits,
-    pub(crate) scaled: Arc<ScaledWorkload>,
-}
-
-#[derive(Debug)]
-pub(crate) struct ScaledWorkload {
-    pub metric: Arc<Metric>,
-    pub reads: Vec<Cost>,
-    pub writes: Vec<Cost>,
-    pub storage: Vec<Cost>,
+    constraints: Constraints,
     policy: WritePolicy,
-    units: Units,
-    /// How far rounding can move the cost of any placement, in all and as a share of that cost.
-    rounding: Rounding,
+    scaled: Arc<Scaled>,
+    /// The workload as given, unless `scaled` holds all of it exactly.
+    given: Option<Arc<Workload>>,
 }
 
 impl Problem {
@@ -60,39 +75,45 @@ impl Problem {
     pub fn new(
         network: &Network,
         workload: &Workload,
-        limits: &Limits,
+        constraints: &Constraints,
     ) -> Result<Self, ProblemError> {
-        let n = network.site_count();
-        if n == 0 {
-            return Err(ProblemError::NoSites);
-        }
-        let lists = [
-            ("reads", &workload.reads),
-            ("writes", &workload.writes),
-            ("storage", &workload.storage),
-        ];
-        for (name, list) in lists {
-            if list.len() != n {
-                return Err(ProblemError::WrongLength(name, list.len(), n));
-            }
-            if !list.iter().all(|value| value.is_in_range()) {
-                return Err(ProblemError::OutOfRange("workload value"));
-            }
-        }
-        Ok(Self {
+        check_workload(network, workload)?;
+        let scaled = Scaled::new(network, workload)?;
+        let is_whole = scaled.is_exact() && workload.migration.is_empty();
+        let unconstrained = Self {
             network: network.clone(),
-            limits: checked(network, limits)?,
-            scaled: Arc::new(ScaledWorkload::new(network, workload)?),
-        })
+            constraints: Constraints::default(),
+            policy: workload.policy,
+            scaled: Arc::new(scaled),
+            given: (!is_whole).then(|| Arc::new(workload.clone())),
+        };
+        unconstrained.with_constraints(constraints)
     }
 
-    /// The same network and workload under other limits, sharing their data.
-    pub fn with_limits(&self, limits: &Limits) -> Result<Self, ProblemError> {
-        Ok(Self {
+    /// The same network and workload under other constraints, sharing their data.
+    pub fn with_constraints(&self, constraints: &Constraints) -> Result<Self, ProblemError> {
+        let problem = self.relaxed_to(constraints.tidied(&self.network)?);
+        problem.validate_rules()?;
+        Ok(problem)
+    }
+
+    /// The same problem under some of its own rules, which need not make a question that a user could
+    /// ask. A site without a value for an attribute is then in no group.
+    #[doc(hidden)]
+    pub fn relaxed_to(&self, mut constraints: Constraints) -> Self {
+        constraints.min = constraints.min.max(1);
+        Self {
             network: self.network.clone(),
-            limits: checked(&self.network, limits)?,
+            constraints,
+            policy: self.policy,
             scaled: Arc::clone(&self.scaled),
-        })
+            given: self.given.clone(),
+        }
+    }
+
+    /// The earlier name of [`with_constraints`](Self::with_constraints).
+    pub fn with_limits(&self, limits: &Constraints) -> Result<Self, ProblemError> {
+        self.with_constraints(limits)
     }
 
     /// The network.
@@ -100,169 +121,167 @@ impl Problem {
         &self.network
     }
 
-    /// The limits, with `min` at least 1 and the lists sorted.
-    pub fn limits(&self) -> &Limits {
-        &self.limits
+    /// The constraints, with `min` at least 1 and the lists sorted.
+    pub fn constraints(&self) -> &Constraints {
+        &self.constraints
+    }
+
+    /// The earlier name of [`constraints`](Self::constraints).
+    pub fn limits(&self) -> &Constraints {
+        self.constraints()
     }
 
     /// How writes travel.
     pub fn policy(&self) -> WritePolicy {
-        self.scaled.policy
+        self.policy
     }
 
     /// The reads of `site`.
     pub fn reads(&self, site: SiteId) -> Decimal {
-        in_units(self.scaled.reads[site.index()], self.scaled.units.demand)
+        match &self.given {
+            Some(given) => given.reads[site.index()],
+            None => self.scaled.demand_value(self.scaled.reads[site.index()]),
+        }
     }
 
     /// The writes of `site`.
     pub fn writes(&self, site: SiteId) -> Decimal {
-        in_units(self.scaled.writes[site.index()], self.scaled.units.demand)
+        match &self.given {
+            Some(given) => given.writes[site.index()],
+            None => self.scaled.demand_value(self.scaled.writes[site.index()]),
+        }
     }
 
     /// The storage price of `site`.
     pub fn storage(&self, site: SiteId) -> Decimal {
-        self.cost_value(self.scaled.storage[site.index()])
+        match &self.given {
+            Some(given) => given.storage[site.index()],
+            None => self.scaled.cost_value(self.scaled.price[site.index()]),
+        }
+    }
+
+    /// The one-off price of bringing a replica to `site`.
+    pub fn migration(&self, site: SiteId) -> Decimal {
+        let given = self.given.as_ref();
+        (given.and_then(|given| given.migration.get(site.index()).copied())).unwrap_or_default()
+    }
+
+    /// Whether the workload has one-off prices for new replicas.
+    pub fn charges_migration(&self) -> bool {
+        (self.given.as_ref()).is_some_and(|given| !given.migration.is_empty())
+    }
+
+    /// What `site` asks of its replicas' capacity: its reads, and under the tree policy its writes.
+    pub fn load(&self, site: SiteId) -> Decimal {
+        let requests = self.reads(site) + self.writes_to_own_replica(site);
+        (self.network.request_sizes()).map_or(requests, |sizes| requests * sizes[site.index()])
+    }
+
+    /// The writes of `site` that enter at the replica that serves it.
+    pub(crate) fn writes_to_own_replica(&self, site: SiteId) -> Decimal {
+        match self.policy {
+            WritePolicy::Tree => self.writes(site),
+            _ => Decimal::ZERO,
+        }
     }
 
     /// Whether `site` reads or writes.
     pub fn has_demand(&self, site: SiteId) -> bool {
-        self.scaled.reads[site.index()] + self.scaled.writes[site.index()] > 0
+        self.scaled.has_demand(site)
     }
 
-    /// If inputs had to be rounded: how far a placement priced at `total` can be from its true cost.
+    /// The sites that read or write, in ascending order.
+    pub fn clients(&self) -> impl Iterator<Item = SiteId> + '_ {
+        self.network.sites().filter(|&site| self.has_demand(site))
+    }
+
+    /// If the inputs have too many digits for every cost to be exact: how far a placement priced at
+    /// `total` can be from its true cost.
     pub fn rounding_error(&self, total: Decimal) -> Option<f64> {
-        let Rounding { absolute, relative } = self.scaled.rounding;
-        (relative > 0.0).then(|| absolute.min(relative * total.to_f64()))
+        /// What one step of arithmetic on a [`Decimal`] can lose, with room for a few a site.
+        const LOST_AT_A_SITE: f64 = 1e-17;
+        let may_divide = self.constraints.capacity().is_some() && total.mantissa() > 10u64.pow(17);
+        let lost = LOST_AT_A_SITE * self.network.site_count() as f64 * total.to_f64();
+        (may_divide || !self.scaled.is_exact()).then_some(lost)
     }
 
-    /// The network in this problem's integer unit of length.
+    /// The network in this problem's integer unit of length. It has no links unless traffic is routed.
     pub fn graph(&self) -> &Graph {
-        self.scaled.metric.graph()
+        (self
+            .scaled
+            .lengths
+            .metric()
+            .unwrap_or(self.network.metric()))
+        .graph()
     }
 
     /// An integer length of [`graph`](Self::graph) in the unit of the input.
     pub fn length_value(&self, length: Length) -> Decimal {
-        in_units(length, self.scaled.units.length)
+        self.scaled.length_value(length)
+    }
+
+    /// The problem's numbers as integers.
+    #[doc(hidden)]
+    pub fn scaled(&self) -> &Arc<Scaled> {
+        &self.scaled
     }
 
     /// An integer cost in the unit of the input.
     #[doc(hidden)]
     pub fn cost_value(&self, cost: Cost) -> Decimal {
-        in_units(cost, self.scaled.units.cost())
+        self.scaled.cost_value(cost)
     }
 
-    /// The problem under the tree policy as an instance on the whole network, which the caller must
-    /// still make connected, with each site's writes beside it.
+    /// A routed problem under the tree policy as an instance on the whole network, which the caller
+    /// must still make connected. Of `rows` it has only the roles and the count.
     #[doc(hidden)]
-    pub fn raw_instance(&self) -> (Instance, &[Cost]) {
-        let scaled = &*self.scaled;
-        let mut instance = Instance::new(Arc::clone(&scaled.metric));
-        instance.demand = scaled
-            .reads
-            .iter()
-            .zip(&scaled.writes)
-            .map(|(r, w)| r + w)
-            .collect();
-        instance.price.clone_from(&scaled.storage);
+    pub fn instance(&self, scaled: &Scaled, rows: &Rows) -> Instance {
+        let metric = scaled.lengths.metric().unwrap_or(self.network.metric());
+        let mut instance = Instance::new(Arc::clone(metric));
+        let requests = scaled.reads.iter().zip(&scaled.writes);
+        instance.demand = requests.map(|(reads, writes)| reads + writes).collect();
+        instance.price.clone_from(&scaled.price);
         instance.tree_rate = scaled.writes.iter().sum();
-        for (sites, role) in [
-            (&self.limits.required, Role::Required),
-            (&self.limits.forbidden, Role::Forbidden),
-        ] {
-            sites
-                .iter()
-                .for_each(|site| instance.role[site.index()] = role);
+        instance.role.clone_from(&rows.role);
+        (instance.min, instance.max) = (rows.min, rows.max);
+        let in_length = self.network.latencies().is_none();
+        if let Some(limit) = self.constraints.max_distance.filter(|_| in_length) {
+            let reach = scaled.reach(limit);
+            (self.clients()).for_each(|site| instance.reach[site.index()] = reach);
         }
-        if let Some(limit) = self.limits.max_distance {
-            let reach = limit
-                .floor_units(scaled.units.length)
-                .min(UNREACHABLE as u128) as Length;
-            let bound = self.graph().sites().filter(|&site| self.has_demand(site));
-            bound.for_each(|site| instance.reach[site.index()] = reach);
-        }
-        instance.min = self.limits.min;
-        instance.max = self
-            .limits
-            .max
-            .map_or(instance.max, |max| max.min(instance.max));
-        (instance, &scaled.writes)
+        instance
     }
 }
 
-fn in_units(count: i64, exponent: i32) -> Decimal {
-    Decimal::normalised(count.max(0) as u128, exponent)
-}
-
-fn checked(network: &Network, limits: &Limits) -> Result<Limits, ProblemError> {
-    let mut limits = limits.clone();
-    limits.min = limits.min.max(1);
-    if let Some(max) = limits.max.filter(|&max| max < limits.min) {
-        return Err(ProblemError::MinAboveMax(limits.min, max));
+fn check_workload(network: &Network, workload: &Workload) -> Result<(), ProblemError> {
+    let n = network.site_count();
+    if n == 0 {
+        return Err(ProblemError::NoSites);
     }
-    for sites in [&mut limits.required, &mut limits.forbidden] {
-        sites.sort_unstable();
-        sites.dedup();
-        if let Some(&last) = sites
-            .last()
-            .filter(|site| site.index() >= network.site_count())
-        {
-            return Err(ProblemError::UnknownSite(last));
+    let lists = [
+        ("reads", &workload.reads),
+        ("writes", &workload.writes),
+        ("storage", &workload.storage),
+    ];
+    let migration = (!workload.migration.is_empty()).then_some(("migration", &workload.migration));
+    for (name, list) in lists.into_iter().chain(migration) {
+        if list.len() != n {
+            return Err(ProblemError::WrongLength(name, list.len(), n));
+        }
+        if !list.iter().all(|value| value.is_in_range()) {
+            return Err(ProblemError::OutOfRange("workload value"));
         }
     }
-    match limits
-        .required
-        .iter()
-        .find(|site| limits.forbidden.binary_search(site).is_ok())
+    let is_rectangle = |candidates: &[SiteId]| {
+        let holds = |site| candidates.binary_search(&site).is_ok();
+        let joins_two = |&(a, b, _): &_| a != b && holds(a) && holds(b);
+        !network.links().is_empty() && !network.links().iter().any(joins_two)
+    };
+    let passes_writes_on = workload.policy != WritePolicy::Direct
+        && workload.writes.iter().any(|writes| !writes.is_zero());
+    match passes_writes_on && !network.is_routed() && network.candidates().is_some_and(is_rectangle)
     {
-        Some(&site) => Err(ProblemError::RequiredAndForbidden(
-            network.names().id(site).into(),
-        )),
-        None => Ok(limits),
-    }
-}
-
-impl ScaledWorkload {
-    fn new(network: &Network, workload: &Workload) -> Result<Self, ProblemError> {
-        let units = Units::choose(network, workload);
-        let lengths = network.scaled(units.length)?;
-        let (mut demand, mut prices) = (Rounding::default(), Rounding::default());
-        // Demand never rounds to nothing: that would free its site from the limits.
-        let mut scale_demand = |list: &[Decimal]| -> Vec<Cost> {
-            list.iter()
-                .map(|&x| demand.units(x, units.demand, 1))
-                .collect()
-        };
-        let (reads, writes) = (
-            scale_demand(&workload.reads),
-            scale_demand(&workload.writes),
-        );
-        let storage = workload
-            .storage
-            .iter()
-            .map(|&x| prices.units(x, units.cost(), 0))
-            .collect();
-
-        // A request travels at most one path, and a write one more for each replica.
-        let total = |list: &[Cost]| list.iter().sum::<Cost>() as f64 * power_of_ten(units.demand);
-        let sites = network.site_count() as f64;
-        let paths = total(&reads) + total(&writes) * (1.0 + sites);
-        let (a, b) = (lengths.rounding.relative, demand.relative);
-        let rounding = Rounding {
-            absolute: paths * lengths.rounding.absolute
-                + demand.absolute * (1.0 + sites) * network.span()
-                + prices.absolute,
-            relative: prices.relative.max(a).max(b).max(a + b + a * b),
-        };
-        let (metric, policy) = (lengths.metric, workload.policy);
-        Ok(Self {
-            metric,
-            reads,
-            writes,
-            storage,
-            policy,
-            units,
-            rounding,
-        })
+        true => Err(ProblemError::NeedsDirectWrites),
+        false => Ok(()),
     }
 }

@@ -1,4 +1,4 @@
-//! What the sites ask for, and what the operator allows.
+//! What the sites ask for.
 
 use replan_graph::SiteId;
 
@@ -13,6 +13,10 @@ pub enum WritePolicy {
     Tree,
     /// From the writer to every replica.
     Direct,
+    /// From the writer to a primary, which sends it to every other replica.
+    Primary,
+    /// From the writer to a primary, which waits for its nearest majority of the replicas.
+    Quorum,
 }
 
 /// Each site's reads, writes and storage price for one object.
@@ -27,6 +31,8 @@ pub struct Workload {
     pub storage: Vec<Decimal>,
     /// How writes travel.
     pub policy: WritePolicy,
+    /// The one-off price of bringing a replica to each site; empty if there is none.
+    pub migration: Vec<Decimal>,
 }
 
 impl Workload {
@@ -38,6 +44,7 @@ impl Workload {
             writes,
             storage,
             policy,
+            migration: Vec::new(),
         }
     }
 
@@ -46,20 +53,21 @@ impl Workload {
         let each = |value| vec![value; site_count];
         Self::new(each(reads), each(writes), each(storage))
     }
-}
 
-/// Which placements are allowed. The default allows any with at least one replica.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The fewest replicas. There is always at least one.
-    pub min: usize,
-    /// The most replicas.
-    pub max: Option<usize>,
-    /// Sites that must hold a replica.
-    pub required: Vec<SiteId>,
-    /// Sites that must not.
-    pub forbidden: Vec<SiteId>,
-    /// How far a site that reads or writes may be from its replica.
-    pub max_distance: Option<Decimal>,
+    /// Charges each site its one of `prices` for a new replica, unless it is among `current`.
+    pub fn with_add_cost(mut self, mut prices: Vec<Decimal>, current: &[SiteId]) -> Self {
+        for site in current {
+            if let Some(price) = prices.get_mut(site.index()) {
+                *price = Decimal::ZERO;
+            }
+        }
+        self.migration = prices;
+        self
+    }
+
+    /// The storage and migration prices of `site` together.
+    pub(crate) fn price(&self, site: usize) -> Decimal {
+        let storage = self.storage[site];
+        (self.migration.get(site)).map_or(storage, |&migration| storage + migration)
+    }
 }

@@ -2,7 +2,7 @@
 
 use replan::{Costs, Placement, PriceError, Problem, SiteId};
 
-use crate::figures::{Change, counted, percent, rounded};
+use crate::figures::{Change, percent, rounded};
 
 /// The replicas that an operator has today, priced.
 #[derive(Clone, Debug)]
@@ -76,37 +76,6 @@ fn lacking(held: &[SiteId], wanted: &[SiteId]) -> Vec<SiteId> {
 }
 
 fn broken_limits(problem: &Problem, placement: &Placement) -> Vec<String> {
-    let (limits, replicas) = (problem.limits(), &placement.replicas);
-    let id = |site| problem.network().names().id(site);
-    let has = counted(replicas.len(), "replica");
-    let mut faults = Vec::new();
-    if replicas.len() < limits.min {
-        faults.push(format!(
-            "it has {has}, and at least {} are needed",
-            limits.min
-        ));
-    }
-    if let Some(max) = limits.max.filter(|&max| replicas.len() > max) {
-        faults.push(format!("it has {has}, and the most allowed is {max}"));
-    }
-    if let Some(&site) = lacking(replicas, &limits.required).first() {
-        faults.push(format!("it lacks the required site {:?}", id(site)));
-    }
-    let held = |site: &&SiteId| replicas.binary_search(site).is_ok();
-    if let Some(&site) = limits.forbidden.iter().find(held) {
-        faults.push(format!("it uses the forbidden site {:?}", id(site)));
-    }
-    if let Some(limit) = limits.max_distance {
-        let active = (problem.graph().sites()).filter(|&site| problem.has_demand(site));
-        let farthest = active
-            .map(|site| (placement.distances[site.index()], site))
-            .max();
-        if let Some((distance, site)) = farthest.filter(|&(distance, _)| distance > limit) {
-            let id = id(site);
-            faults.push(format!(
-                "site {id:?} is {distance} from its replica, and the limit is {limit}"
-            ));
-        }
-    }
-    faults
+    let (names, broken) = (problem.network().names(), problem.check(placement));
+    broken.iter().map(|it| it.describe(names)).collect()
 }

@@ -28,8 +28,9 @@ pub use replan_bounds::Rules;
 pub use replan_graph::wording;
 pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};
 pub use replan_model::{
-    CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Limits, Network, Placement,
-    PriceError, Problem, ProblemError, Stop, Workload, WriteLink, WritePolicy,
+    Attribute, Constraints, CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Failover,
+    Failure, Limits, Network, Placement, PointDistance, PriceError, Problem, ProblemError, Rule,
+    Share, Shortfall, SiteSet, Stop, Violation, Workload, WriteLink, WritePolicy,
 };
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 pub use service::{ReplicaService, Service};

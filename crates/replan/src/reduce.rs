@@ -24,7 +24,8 @@ pub(crate) struct Reduced<'a> {
 
 impl<'a> Reduced<'a> {
     pub fn new(problem: &'a Problem, options: &'a Options) -> Result<Self, SolveError> {
-        let (whole, writes) = problem.raw_instance();
+        let (scaled, rows) = (problem.scaled(), problem.rows(&Default::default()));
+        let (whole, writes) = (problem.instance(scaled, &rows), &scaled.writes[..]);
         let role = |site: &SiteId| whole.role[site.index()];
         let (mut parts, mut needy) = (Vec::new(), Vec::new());
         for sites in whole.graph().components().members() {

@@ -43,6 +43,19 @@ fn solve_within(
     budget: Budget,
 ) -> Result<Solution, SolveError> {
     let _span = tracing::info_span!("solve").entered();
+    let network = problem.network();
+    if !network.is_routed()
+        || network.latencies().is_some()
+        || !problem.constraints().rules.is_empty()
+        || !matches!(
+            problem.policy(),
+            crate::WritePolicy::Tree | crate::WritePolicy::Direct
+        )
+    {
+        return Err(SolveError::InvalidOptions(
+            "no engine takes this problem".into(),
+        ));
+    }
     if let Some(decomposition) = &options.decomposition {
         let unfit = |error| {
             SolveError::InvalidOptions(format!(
@@ -90,13 +103,17 @@ fn solve_within(
         .as_ref()
         .map(|decomposition| decomposition.width());
     Ok(Solution {
-        lower_bound: problem.cost_value(bound),
+        lower_bound: match stopped {
+            None => placement.cost.total,
+            Some(_) => problem.cost_value(bound).min(placement.cost.total),
+        },
         stopped,
         width: width
             .or(given)
             .or(options.known_width)
             .or_else(|| width::quick_width(graph, &search.budget)),
-        rounding_error: problem.rounding_error(placement.cost.total),
+        rounding_error: (problem.rounding_error(placement.cost.total))
+            .map(|error| error + 2.0 * problem.scaled().error(placement.cost.total)),
         placement,
     })
 }
@@ -115,7 +132,8 @@ fn checked_placement(problem: &Problem, claimed: &Candidate) -> Result<Placement
             .sites()
             .any(|site| problem.has_demand(site) && placement.distances[site.index()] > limit)
     };
-    let fault = if placement.cost.total != problem.cost_value(claimed.cost) {
+    let is_exact = problem.scaled().is_exact();
+    let fault = if is_exact && placement.cost.total != problem.cost_value(claimed.cost) {
         format!(
             "costs {}, not {}",
             placement.cost.total,

@@ -8,6 +8,7 @@ mod exports;
 mod harness;
 mod input;
 mod memory;
+mod optima;
 mod outputs;
 mod prepare;
 mod process;

@@ -64,8 +64,10 @@ fn a_distance_limit_is_inclusive_and_spares_idle_sites() {
             workload.reads[2] = Decimal::ZERO;
             workload.writes[2] = u64::from(!last_is_idle).into();
         });
-        let (instance, _) = problem.as_ref().unwrap().raw_instance();
-        instance.evaluate(vec![SITES[1]]).is_some()
+        let problem = problem.unwrap();
+        problem
+            .check(&problem.price(&[SITES[1]]).unwrap())
+            .is_empty()
     };
     assert!(allows_the_middle("3", false) && allows_the_middle("1e100", false));
     assert!(!allows_the_middle("2.999", false));

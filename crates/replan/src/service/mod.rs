@@ -4,7 +4,7 @@ mod rejoin;
 mod ways;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Cost, Decimal, Placement, Problem, WritePolicy};
+use replan_model::{Decimal, Placement, Problem, WritePolicy};
 use replan_paths::UNREACHABLE;
 
 use self::rejoin::{Edge, tree_changes};
@@ -43,86 +43,101 @@ impl Service {
     /// The figures of `placement`, which must have been priced by `problem`. All replicas together
     /// take O(m log m) time.
     pub fn new(problem: &Problem, placement: &Placement) -> Self {
-        let (instance, writes) = problem.raw_instance();
-        let (graph, replicas) = (problem.graph(), &placement.replicas);
-        let direct = problem.policy() == WritePolicy::Direct;
-        let nearest = nearest_ways(problem, placement);
-        let second = second_ways(graph, &nearest);
-
-        // What changes when each replica goes: its price, its share of the updates, its sites' trips.
-        let updates: Vec<Cost> = if direct {
-            placement.direct_updates.iter().map(|sum| -sum).collect()
-        } else if instance.tree_rate > 0 {
-            let changes = write_tree_changes(graph, replicas.len(), &nearest, &second);
-            (changes.iter().map(|change| change * instance.tree_rate)).collect()
-        } else {
-            vec![0; replicas.len()]
-        };
-        let mut tallies: Vec<Tally> = (replicas.iter().zip(updates))
-            .map(|(site, update)| Tally {
-                change: (replicas.len() > 1).then(|| update - instance.price[site.index()]),
-                ..Tally::default()
+        let mut replicas: Vec<ReplicaService> = (placement.replicas.iter())
+            .zip(costs_without(problem, placement))
+            .map(|(&site, cost_without)| ReplicaService {
+                site,
+                sites: 0,
+                reads: Decimal::ZERO,
+                writes: Decimal::ZERO,
+                cost_without,
             })
             .collect();
-        let (mut travelled, mut worst) = (0, 0);
-        for (site, way) in nearest.iter().enumerate() {
-            let Some(tally) = tallies.get_mut(way.replica as usize) else {
+        let (mut travelled, mut worst) = (Decimal::ZERO, Decimal::ZERO);
+        for (site, at) in problem.network().sites().zip(positions(placement)) {
+            let Some(replica) = replicas.get_mut(at as usize) else {
                 continue;
             };
-            let reads = instance.demand[site] - writes[site];
-            tally.sites += 1;
-            tally.reads += reads;
-            tally.writes += writes[site];
-            if reads > 0 {
-                travelled += reads * way.distance;
-                worst = worst.max(way.distance);
-            }
-            if instance.demand[site] > 0 {
-                let trips = if direct { reads } else { instance.demand[site] };
-                let change = tally.change.filter(|_| second[site].distance < UNREACHABLE);
-                tally.change =
-                    change.map(|sum| sum + trips * (second[site].distance - way.distance));
+            let (reads, distance) = (problem.reads(site), placement.distances[site.index()]);
+            replica.sites += 1;
+            replica.reads = replica.reads + reads;
+            replica.writes = replica.writes + problem.writes(site);
+            if !reads.is_zero() {
+                travelled = travelled + reads * distance;
+                worst = worst.max(distance);
             }
         }
-
-        let cost_unit = problem.cost_value(1).exponent();
-        let demand_unit = (cost_unit - problem.length_value(1).exponent()) as i16;
-        let demand = |units: Cost| Decimal::new(units as u64, demand_unit);
-        let total = unit_count(placement.cost.total, cost_unit);
-        let reads = demand(tallies.iter().map(|tally| tally.reads).sum());
+        let reads: Decimal = replicas.iter().map(|replica| replica.reads).sum();
         Self {
-            replicas: (replicas.iter().zip(tallies))
-                .map(|(&site, tally)| ReplicaService {
-                    site,
-                    sites: tally.sites,
-                    reads: demand(tally.reads),
-                    writes: demand(tally.writes),
-                    cost_without: (tally.change).map(|change| problem.cost_value(total + change)),
-                })
-                .collect(),
+            replicas,
             mean_read_distance: match reads.is_zero() {
                 true => 0.0,
-                false => problem.cost_value(travelled).to_f64() / reads.to_f64(),
+                false => travelled.to_f64() / reads.to_f64(),
             },
-            worst_read_distance: problem.length_value(worst),
+            worst_read_distance: worst,
         }
     }
 }
 
-#[derive(Default)]
-struct Tally {
-    sites: usize,
-    reads: Cost,
-    writes: Cost,
-    change: Option<Cost>,
+/// By site: the position of its replica in the placement, or `u32::MAX`.
+fn positions(placement: &Placement) -> Vec<u32> {
+    let mut position = vec![0; placement.assignment.len()];
+    for (at, replica) in placement.replicas.iter().enumerate() {
+        position[replica.index()] = at as u32;
+    }
+    let of = |replica: &Option<SiteId>| replica.map_or(u32::MAX, |it| position[it.index()]);
+    placement.assignment.iter().map(of).collect()
 }
 
-/// A value that came from a whole number of units of `10^unit`, as that number.
-fn unit_count(value: Decimal, unit: i32) -> i64 {
-    match value.is_zero() {
-        true => 0,
-        false => value.mantissa() as i64 * 10i64.pow(value.exponent().abs_diff(unit)),
+/// For each replica, the total cost of the others alone.
+fn costs_without(problem: &Problem, placement: &Placement) -> Vec<Option<Decimal>> {
+    let (network, replicas) = (problem.network(), &placement.replicas);
+    let is_plain = network.is_routed()
+        && network.latencies().is_none()
+        && problem.constraints().capacity().is_none()
+        && placement.primary.is_none();
+    if !is_plain || replicas.len() == 1 {
+        let without = |at: usize| {
+            let others = [&replicas[..at], &replicas[at + 1..]].concat();
+            Some(problem.price(&others).ok()?.cost.total)
+        };
+        return (0..replicas.len()).map(without).collect();
     }
+    let (graph, unit) = (network.graph(), network.finest_exponent());
+    let length = |units: Length| Decimal::from_units(units.max(0) as u128, unit);
+    let nearest = nearest_ways(placement, unit);
+    let second = second_ways(graph, &nearest);
+
+    // Without a replica its price and its share of the updates are saved, and its sites go farther.
+    let price = |&site: &SiteId| problem.storage(site) + problem.migration(site);
+    let mut saved: Vec<Decimal> = replicas.iter().map(price).collect();
+    let mut added = vec![Some(Decimal::ZERO); replicas.len()];
+    let mut writes = Decimal::ZERO;
+    for site in problem.clients() {
+        let (way, next) = (nearest[site.index()], second[site.index()].distance);
+        let mut trips = problem.reads(site);
+        if problem.policy() == WritePolicy::Tree {
+            trips = trips + problem.writes(site);
+            writes = writes + problem.writes(site);
+        }
+        let sum = &mut added[way.replica as usize];
+        *sum =
+            (sum.filter(|_| next < UNREACHABLE)).map(|it| it + trips * length(next - way.distance));
+    }
+    for (saved, &update) in saved.iter_mut().zip(&placement.direct_updates) {
+        *saved = *saved + update;
+    }
+    if !writes.is_zero() {
+        let changes = write_tree_changes(graph, replicas.len(), &nearest, &second);
+        for (at, change) in changes.into_iter().enumerate() {
+            saved[at] = saved[at] + writes * length(-change);
+            added[at] = added[at].map(|sum| sum + writes * length(change));
+        }
+    }
+    let total = |(added, saved): (Option<Decimal>, Decimal)| {
+        Some((placement.cost.total + added?).saturating_sub(saved))
+    };
+    added.into_iter().zip(saved).map(total).collect()
 }
 
 /// How much longer the write tree is without each replica. Links between adjacent cells are enough

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Placement, Problem};
+use replan_model::{Decimal, Placement};
 use replan_paths::UNREACHABLE;
 
-use super::unit_count;
+use super::positions;
 
 /// A site's way to a replica, which is given by its position in the placement.
 #[derive(Clone, Copy)]
@@ -23,19 +23,16 @@ impl Way {
     };
 }
 
-pub(super) fn nearest_ways(problem: &Problem, placement: &Placement) -> Vec<Way> {
-    let mut position = vec![0; placement.assignment.len()];
-    for (at, replica) in placement.replicas.iter().enumerate() {
-        position[replica.index()] = at as u32;
-    }
-    let unit = problem.length_value(1).exponent();
-    let way = |(replica, &distance): (&Option<SiteId>, _)| {
-        replica.map_or(Way::NONE, |replica| Way {
-            distance: unit_count(distance, unit),
-            replica: position[replica.index()],
-        })
+/// With distances in units of `10^unit`.
+pub(super) fn nearest_ways(placement: &Placement, unit: i32) -> Vec<Way> {
+    let way = |(replica, distance): (u32, &Decimal)| match replica {
+        u32::MAX => Way::NONE,
+        _ => Way {
+            distance: distance.floor_units(unit) as Length,
+            replica,
+        },
     };
-    let sites = placement.assignment.iter().zip(&placement.distances);
+    let sites = positions(placement).into_iter().zip(&placement.distances);
     sites.map(way).collect()
 }
 

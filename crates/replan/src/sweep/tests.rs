@@ -33,7 +33,7 @@ fn with_random_limits(rng: &mut Rng, problem: &Problem) -> Problem {
 
 /// The least cost of each count, by trying every set.
 fn exhaustive(problem: &Problem) -> Vec<Option<Decimal>> {
-    let (mut instance, _) = problem.raw_instance();
+    let mut instance = problem.instance(problem.scaled(), &problem.rows(&Default::default()));
     (instance.min, instance.max) = (1, instance.site_count());
     let mut least = vec![None; instance.site_count() + 1];
     for candidate in replan_model::testing::all_placements(&instance) {

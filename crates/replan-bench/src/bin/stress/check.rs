@@ -102,7 +102,11 @@ impl Judge<'_> {
     }
 
     fn bound(&self, what: &str, bound: Decimal) -> Result<(), String> {
-        let tolerance = self.tolerance(self.problem.rounding_error(bound));
+        let tolerance = self.tolerance(
+            self.problem
+                .rounding_error(bound)
+                .map(|error| error + 2.0 * self.problem.scaled().error(bound)),
+        );
         match (self.units(bound), self.least) {
             (bound, Some(least)) if bound > least.saturating_add(tolerance) => {
                 Err(format!("{what} is {bound}, but a placement costs {least}"))

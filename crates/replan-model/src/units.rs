@@ -24,6 +24,7 @@ pub(crate) struct Column {
     /// The exponent in whose unit all are whole.
     pub finest: Option<i32>,
     pub sum: f64,
+    pub largest: f64,
     count: usize,
 }
 
@@ -33,6 +34,7 @@ impl Column {
         for value in values.filter(|value| !value.is_zero()) {
             column.finest = Some(value.exponent().min(column.finest.unwrap_or(i32::MAX)));
             column.sum += value.to_f64();
+            column.largest = column.largest.max(value.to_f64());
             column.count += 1;
         }
         column
@@ -68,6 +70,13 @@ impl Rounding {
     }
 }
 
+/// Whether a link of the write tree can cost the mean of two different lengths, which has one more digit.
+pub(crate) fn takes_means(network: &Network, workload: &Workload) -> bool {
+    network.extent().is_directed
+        && workload.policy == WritePolicy::Tree
+        && workload.writes.iter().any(|writes| !writes.is_zero())
+}
+
 /// The exponents of a problem's units.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Units {
@@ -83,16 +92,17 @@ impl Units {
     pub fn choose(network: &Network, workload: &Workload) -> Self {
         let demand = Column::of(workload.reads.iter().chain(&workload.writes).copied());
         let writes = Column::of(workload.writes.iter().copied()).sum;
-        let storage = Column::of(workload.storage.iter().copied());
+        let storage = Column::of(workload.storage.iter().chain(&workload.migration).copied());
         let sites = network.site_count() as f64;
         // Requests travel a shortest path. Writes then take one more to each replica, or a spanning
         // tree of distances, which is at most twice as long as one of links.
         let (paths_per_write, spans_per_write) = match workload.policy {
             WritePolicy::Tree => (0.0, 2.0),
-            WritePolicy::Direct => (sites, 0.0),
+            _ => (sites, 0.0),
         };
 
-        let length = network.finest_exponent();
+        let extent = network.extent();
+        let length = extent.finest - i32::from(takes_means(network, workload));
         let for_storage = storage.finest.map(|finest| finest - length);
         let exact = demand
             .finest
@@ -117,18 +127,18 @@ impl Units {
                 let distance = distance / power_of_ten(units.length);
                 (distance + (sites * f64::from(units.length > length)).min(distance)).max(1.0)
             };
-            let rest = spans_per_write * writes * whole(network.span())
+            let rest = spans_per_write * writes * whole(extent.span)
                 + storage.sum / power_of_ten(units.cost())
                 + sites;
             let fits = |path: f64| {
                 (all + paths_per_write * writes) * whole(path) + rest <= 0.99 * MAX_COST as f64
             };
-            if fits(network.span()) || fits(network.diameter()) {
+            if fits(extent.longest) || fits(network.diameter()) {
                 return units;
             }
             // Take a digit from demand while that is free, then from whichever has more left.
             let demand_digits = demand.mean() / power_of_ten(units.demand);
-            let length_digits = network.typical_length() / power_of_ten(units.length);
+            let length_digits = extent.typical / power_of_ten(units.length);
             if demand.finest.is_none_or(|finest| units.demand < finest)
                 || demand_digits >= length_digits
             {

@@ -1,0 +1,93 @@
+//! Keeping huge numbers that no cheap placement pays from taking up the precision.
+//!
+//! Suppose that some placement costs less than a *ceiling*. A price, a length or a demand that alone
+//! would cost the ceiling can be lowered to where it costs just that. No placement gets dearer, so
+//! bounds stay true, and one that then costs less than the ceiling pays none of those numbers.
+
+use replan_graph::SiteId;
+
+use crate::{Decimal, Problem, ProblemError, Role, Scaled, Workload};
+
+/// How far above the cost that the medians suggest the first ceiling lies.
+const HEADROOM: f64 = 100.0;
+
+impl Problem {
+    /// A ceiling that most problems' optimum lies under.
+    #[doc(hidden)]
+    pub fn likely_ceiling(&self) -> Decimal {
+        let (network, sites) = (self.network(), self.network().site_count() as f64);
+        let demand = median(network.sites().map(|at| self.reads(at) + self.writes(at)));
+        let price = median(
+            network
+                .sites()
+                .map(|at| self.storage(at) + self.migration(at)),
+        );
+        let length = match network.links() {
+            [] => network.extent().typical,
+            links => median(links.iter().map(|link| link.2)),
+        };
+        let cost = HEADROOM * sites * (sites * demand * length + price);
+        Decimal::new(1, cost.max(1e-250).log10().ceil() as i16)
+    }
+
+    /// The numbers under `ceiling`, with no price on a site whose `role` is decided, and whether any
+    /// number had to be lowered.
+    #[doc(hidden)]
+    pub fn scaled_below(
+        &self,
+        ceiling: Decimal,
+        role: &[Role],
+    ) -> Result<(Scaled, bool), ProblemError> {
+        let network = self.network();
+        let demands = (network.sites()).flat_map(|site| [self.reads(site), self.writes(site)]);
+        // A capacity can send a sliver of a demand anywhere, so then only prices are lowered.
+        let costing_ceiling = |least: Option<Decimal>| {
+            let least = least.filter(|_| self.constraints().capacity().is_none())?;
+            // A link of the write tree may pay only half of a length.
+            let exponent = (2.0 * ceiling.to_f64() / least.to_f64()).log10().ceil();
+            Some(Decimal::new(1, exponent.clamp(-100.0, 101.0) as i16))
+        };
+        let longest = costing_ceiling(least_positive(demands));
+        let capped = longest.and_then(|longest| network.capped(longest));
+        let shortest = match capped.as_ref().unwrap_or(network).links() {
+            [] => Some(Decimal::new(1, network.finest_exponent() as i16)),
+            links => least_positive(links.iter().map(|link| link.2)),
+        };
+        let most_demand = costing_ceiling(shortest);
+
+        let mut is_lowered = capped.is_some();
+        let mut column = |most: Option<Decimal>, value: &dyn Fn(SiteId) -> Decimal| {
+            let lower = |value: Decimal| {
+                let lowered = most.filter(|&most| most < value);
+                is_lowered |= lowered.is_some();
+                lowered.unwrap_or(value)
+            };
+            network.sites().map(value).map(lower).collect()
+        };
+        let mut workload = Workload::new(
+            column(most_demand, &|site| self.reads(site)),
+            column(most_demand, &|site| self.writes(site)),
+            column(Some(ceiling), &|site| match role[site.index()] {
+                Role::Free => self.storage(site) + self.migration(site),
+                _ => Decimal::ZERO,
+            }),
+        );
+        workload.policy = self.policy();
+        let scaled = Scaled::new(capped.as_ref().unwrap_or(network), &workload)?;
+        Ok((scaled, is_lowered))
+    }
+}
+
+fn least_positive(values: impl Iterator<Item = Decimal>) -> Option<Decimal> {
+    values.filter(|value| !value.is_zero()).min()
+}
+
+/// The lower median of the values that are not zero, or zero.
+fn median(values: impl Iterator<Item = Decimal>) -> f64 {
+    let positive = values.filter(|value| !value.is_zero());
+    let mut values: Vec<f64> = positive.map(Decimal::to_f64).collect();
+    match values.len() {
+        0 => 0.0,
+        count => *(values.select_nth_unstable_by((count - 1) / 2, f64::total_cmp)).1,
+    }
+}

@@ -1,0 +1,205 @@
+//! Shortest routes and the replicas' spanning tree, in exact arithmetic.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use petgraph::unionfind::UnionFind;
+use replan_graph::SiteId;
+
+use super::exact::Links;
+use crate::{Decimal, WriteLink};
+
+/// How a site reaches a source. The derived order is the tie rule of `replan_paths`.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Route<D> {
+    pub distance: D,
+    hops: u32,
+    pub source: SiteId,
+    next: SiteId,
+}
+
+type Queue<D> = BinaryHeap<Reverse<(Route<D>, SiteId)>>;
+
+/// By site, its route to the nearest source.
+pub(super) struct Forest<'a, L: Links> {
+    links: &'a L,
+    pub routes: Vec<Option<Route<L::Distance>>>,
+}
+
+fn sites(links: &impl Links) -> impl Iterator<Item = SiteId> {
+    (0..links.site_count()).map(SiteId::new)
+}
+
+/// The links of some spanning forest as (site, parent, length), every parent before its children.
+pub(super) fn breadth_first<L: Links>(links: &L) -> Vec<(SiteId, SiteId, L::Distance)> {
+    let mut seen = vec![false; links.site_count()];
+    let mut order: Vec<(SiteId, SiteId, L::Distance)> = Vec::with_capacity(seen.len());
+    for root in sites(links) {
+        let mut next = (!std::mem::replace(&mut seen[root.index()], true)).then_some(root);
+        let mut done = order.len();
+        while let Some(parent) = next {
+            for (site, length) in links.arcs(parent) {
+                if !std::mem::replace(&mut seen[site.index()], true) {
+                    order.push((site, parent, length));
+                }
+            }
+            next = order.get(done).map(|link| link.0);
+            done += 1;
+        }
+    }
+    order
+}
+
+impl<'a, L: Links> Forest<'a, L> {
+    /// Corrects routes until no link improves any.
+    pub fn grow(links: &'a L, sources: &[SiteId]) -> Self {
+        let routes = vec![None; links.site_count()];
+        let mut forest = Self { links, routes };
+        for &site in sources {
+            forest.routes[site.index()] = Some(Route {
+                distance: L::Distance::default(),
+                hops: 0,
+                source: site,
+                next: site,
+            });
+        }
+        let mut queue = BinaryHeap::new();
+        if links.link_count() <= links.site_count() + links.site_count() / 16 {
+            // Two sweeps settle a tree, and leave a near-tree little for the queue.
+            let order = breadth_first(links);
+            for (site, parent, length) in order.iter().rev() {
+                forest.improve(*site, *parent, length);
+            }
+            for (site, parent, length) in &order {
+                forest.improve(*parent, *site, length);
+            }
+            if order.len() < links.link_count() {
+                sites(links).for_each(|site| forest.scan(site, &mut queue));
+            }
+        } else {
+            sources
+                .iter()
+                .for_each(|&site| forest.scan(site, &mut queue));
+        }
+        while let Some(Reverse((route, site))) = queue.pop() {
+            if forest.routes[site.index()].as_ref() == Some(&route) {
+                forest.scan(site, &mut queue);
+            }
+        }
+        forest
+    }
+
+    fn scan(&mut self, site: SiteId, queue: &mut Queue<L::Distance>) {
+        for (head, length) in self.links.arcs(site) {
+            if let Some(route) = self.improve(site, head, &length) {
+                queue.push(Reverse((route.clone(), head)));
+            }
+        }
+    }
+
+    /// Offers `head` the route of `tail`, and returns it if it is better.
+    fn improve(
+        &mut self,
+        tail: SiteId,
+        head: SiteId,
+        length: &L::Distance,
+    ) -> Option<&Route<L::Distance>> {
+        let from = self.routes[tail.index()].as_ref()?;
+        let offer = Route {
+            distance: L::add(&from.distance, length),
+            hops: from.hops + 1,
+            source: from.source,
+            next: tail,
+        };
+        let held = &mut self.routes[head.index()];
+        (held.as_ref().is_none_or(|held| offer < *held)).then(|| &*held.insert(offer))
+    }
+
+    /// A minimum spanning forest of the sources. Links between adjacent cells are enough (Mehlhorn).
+    pub fn spanning_links(&self) -> Vec<WriteLink> {
+        let mut crossings = Vec::new();
+        for a in sites(self.links) {
+            for (b, length) in self.links.arcs(a).filter(|arc| a < arc.0) {
+                if let (Some(first), Some(second)) =
+                    (&self.routes[a.index()], &self.routes[b.index()])
+                    && first.source != second.source
+                {
+                    let length = L::add(&L::add(&first.distance, &length), &second.distance);
+                    crossings.push((length, [first.source, second.source], [a, b]));
+                }
+            }
+        }
+        crossings.sort_unstable();
+        let mut joined = UnionFind::<u32>::new(self.routes.len());
+        crossings.retain(|(_, [a, b], _)| joined.union(a.index() as u32, b.index() as u32));
+        let link = |(length, replicas, [a, b]): (L::Distance, _, [SiteId; 2])| {
+            let mut route: Vec<SiteId> = self.path(a).collect();
+            route.reverse();
+            route.extend(self.path(b));
+            WriteLink {
+                replicas,
+                length: self.links.length(&length),
+                route,
+            }
+        };
+        crossings.into_iter().map(link).collect()
+    }
+
+    fn path(&self, site: SiteId) -> impl Iterator<Item = SiteId> + '_ {
+        std::iter::successors(Some(site), |site| {
+            let route = self.routes[site.index()].as_ref()?;
+            (route.hops > 0).then_some(route.next)
+        })
+    }
+}
+
+/// By site: its nearest source by length, and the nearest in another of the `domains`.
+pub(super) fn two_nearest<L: Links>(
+    links: &L,
+    sources: &[SiteId],
+    domains: &[usize],
+) -> Vec<[Option<(SiteId, Decimal)>; 2]> {
+    let mut found: Vec<[Option<(SiteId, Decimal)>; 2]> = vec![[None; 2]; links.site_count()];
+    let vacancy = |found: &[Option<(SiteId, Decimal)>; 2], source: SiteId| match found {
+        [None, _] => Some(0),
+        [Some((first, _)), None] if domains[first.index()] != domains[source.index()] => Some(1),
+        _ => None,
+    };
+    let start = |&site| Reverse((L::Distance::default(), site, site));
+    let mut queue: BinaryHeap<_> = sources.iter().map(start).collect();
+    while let Some(Reverse((distance, source, site))) = queue.pop() {
+        if let Some(rank) = vacancy(&found[site.index()], source) {
+            found[site.index()][rank] = Some((source, links.length(&distance)));
+            for (head, length) in links.arcs(site) {
+                if vacancy(&found[head.index()], source).is_some() {
+                    queue.push(Reverse((L::add(&distance, &length), source, head)));
+                }
+            }
+        }
+    }
+    found
+}
+
+/// The sites whose route from `centre` measures at most `limit`, in ascending order.
+pub(super) fn ball<L: Links>(links: &L, centre: SiteId, limit: Option<Decimal>) -> Vec<SiteId> {
+    let is_near = |distance: &L::Distance| limit.is_none_or(|it| links.measure(distance) <= it);
+    let mut queue = BinaryHeap::from([Reverse((L::Distance::default(), centre, true))]);
+    // Both measures grow along a route, so nothing near is found once no queued route is near.
+    let (mut settled, mut near_in_queue) = (BTreeMap::new(), 1);
+    while near_in_queue > 0
+        && let Some(Reverse((distance, site, near))) = queue.pop()
+    {
+        near_in_queue -= usize::from(near);
+        if settled.contains_key(&site) {
+            continue;
+        }
+        settled.insert(site, near);
+        for (head, length) in links.arcs(site).filter(|arc| !settled.contains_key(&arc.0)) {
+            let onward = L::add(&distance, &length);
+            let near = near && is_near(&onward);
+            near_in_queue += usize::from(near);
+            queue.push(Reverse((onward, head, near)));
+        }
+    }
+    (settled.into_iter().filter(|site| site.1).map(|site| site.0)).collect()
+}

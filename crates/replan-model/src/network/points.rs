@@ -1,0 +1,188 @@
+//! Sites on a plane or on the globe, whose distances are computed as they are needed.
+
+use std::sync::Arc;
+
+use replan_graph::{Names, SiteId};
+
+use super::lengths::Source;
+use super::{CoordinateSystem, Coordinates, Extent, Lengths, ScaledLengths};
+use crate::units::{Rounding, power_of_ten};
+use crate::{Decimal, ProblemError};
+
+/// The mean radius of the Earth.
+const RADIUS_KM: f64 = 6371.0088;
+/// TSPLIB's radius, and its ratio of radians to degrees, on which its distances depend.
+const TSPLIB_RADIUS_KM: f64 = 6378.388;
+#[expect(clippy::approx_constant, reason = "TSPLIB cuts π short")]
+const TSPLIB_RADIAN: f64 = 3.141592 / 180.0;
+/// Distances that are not rounded keep this many digits of the longest possible.
+const DIGITS: i32 = 13;
+/// Past this a double no longer holds every whole number with room to spare.
+const LONGEST_WHOLE: f64 = 1e15;
+
+/// How the distance between two points becomes a length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PointDistance {
+    /// As it is, to 13 digits of the points' extent.
+    #[default]
+    Unrounded,
+    /// Rounded down to a whole number.
+    Down,
+    /// Rounded to the nearest whole number.
+    Nearest,
+    /// Rounded up to a whole number.
+    Up,
+    /// TSPLIB's `ATT` on a plane: divided by √10 and rounded up.
+    TsplibAtt,
+    /// TSPLIB's `GEO` in degrees: the next whole number of kilometres on its own globe.
+    TsplibGeo,
+}
+
+#[derive(Debug)]
+pub(crate) struct Points {
+    pub distance: PointDistance,
+    pub extent: Extent,
+    /// The radius of the sphere; `None` on a plane.
+    radius: Option<f64>,
+    units_per_length: f64,
+    /// x, y and 0, or a vector of length one.
+    places: Vec<[f64; 3]>,
+    /// By site, a coordinate in units. Two sites are at least as far apart as theirs, less a unit.
+    keys: Vec<f64>,
+    /// The sites in the order of their keys.
+    order: Vec<SiteId>,
+}
+
+impl Points {
+    pub fn new(
+        names: &Names,
+        coordinates: &Coordinates,
+        distance: PointDistance,
+    ) -> Result<Self, ProblemError> {
+        let mut points = Vec::with_capacity(names.len());
+        for site in (0..names.len()).map(SiteId::new) {
+            let point = coordinates.points.get(site.index()).copied().flatten();
+            let point = point.filter(|point| point.iter().all(|x| x.abs() <= 1e100));
+            points.push(point.ok_or_else(|| ProblemError::NoCoordinates(names.id(site).into()))?);
+        }
+        let (radius, radian) = match (coordinates.system, distance) {
+            (CoordinateSystem::Plane, _) => (None, 0.0),
+            (_, PointDistance::TsplibGeo) => (Some(TSPLIB_RADIUS_KM), TSPLIB_RADIAN),
+            _ => (Some(RADIUS_KM), 1f64.to_radians()),
+        };
+        let width = |axis: usize| {
+            let values = || points.iter().map(|point| point[axis]);
+            values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+        };
+        let longest = match radius {
+            Some(radius) => radius * std::f64::consts::PI,
+            None => width(0).max(0.0).hypot(width(1).max(0.0)).max(1e-80),
+        };
+        let finest = match distance {
+            PointDistance::Unrounded => longest.log10().ceil() as i32 - DIGITS,
+            _ if longest <= LONGEST_WHOLE => 0,
+            _ => return Err(ProblemError::TooManyDigits("rounded distances")),
+        };
+        let units_per_length = power_of_ten(-finest);
+        let place = |&[x, y]: &[f64; 2]| match radius {
+            None => [x, y, 0.0],
+            Some(_) => {
+                let (longitude, latitude) = (x * radian, y * radian);
+                let ring = latitude.cos();
+                [
+                    ring * longitude.cos(),
+                    ring * longitude.sin(),
+                    latitude.sin(),
+                ]
+            }
+        };
+        let places: Vec<[f64; 3]> = points.iter().map(place).collect();
+        let shrink = match distance {
+            PointDistance::TsplibAtt => 10f64.sqrt(),
+            _ => 1.0,
+        };
+        // An arc is no shorter than its chord. Keys start at the first point to keep their precision.
+        let (axis, size) = match radius {
+            Some(radius) => (2, radius),
+            None => (usize::from(width(1) > width(0)), 1.0),
+        };
+        let key = |place: &[f64; 3]| (place[axis] - places[0][axis]) * size / shrink;
+        let keys: Vec<f64> = (places.iter().map(|at| key(at) * units_per_length)).collect();
+        let mut order: Vec<SiteId> = (0..keys.len()).map(SiteId::new).collect();
+        order.sort_by(|a, b| keys[a.index()].total_cmp(&keys[b.index()]));
+        let longest = longest + power_of_ten(finest);
+        Ok(Self {
+            distance,
+            extent: Extent {
+                finest,
+                longest,
+                span: longest * keys.len() as f64 / 2.0,
+                typical: longest / (keys.len() as f64).sqrt(),
+                is_directed: false,
+            },
+            radius,
+            units_per_length,
+            places,
+            keys,
+            order,
+        })
+    }
+
+    /// The length between `a` and `b` in the finest unit.
+    #[inline]
+    pub fn units(&self, a: SiteId, b: SiteId) -> i64 {
+        let (from, to) = (self.places[a.index()], self.places[b.index()]);
+        let [dx, dy, dz] = [0, 1, 2].map(|axis| from[axis] - to[axis]);
+        let square = dx * dx + dy * dy;
+        let length = match (self.radius, self.distance) {
+            (None, PointDistance::TsplibAtt) => (square / 10.0).sqrt(),
+            (None, _) => square.sqrt(),
+            (Some(radius), _) => {
+                let [sx, sy, sz] = [0, 1, 2].map(|axis| from[axis] + to[axis]);
+                let across = (sx * sx + sy * sy + sz * sz).sqrt();
+                2.0 * radius * (square + dz * dz).sqrt().atan2(across)
+            }
+        };
+        match self.distance {
+            PointDistance::Unrounded => (length * self.units_per_length + 0.5) as i64,
+            PointDistance::Down => length as i64,
+            PointDistance::Nearest => (length + 0.5) as i64,
+            PointDistance::Up | PointDistance::TsplibAtt => length.ceil() as i64,
+            PointDistance::TsplibGeo => length as i64 + i64::from(a != b),
+        }
+    }
+
+    pub fn length(&self, units: i64) -> Decimal {
+        Decimal::from_units(units as u128, self.extent.finest)
+    }
+
+    /// A coordinate of `site`. Two sites are no nearer than theirs differ, less two units.
+    pub fn key(&self, site: SiteId) -> f64 {
+        self.keys[site.index()]
+    }
+
+    /// Some sites, among which are all that lie within `units` of `site`.
+    pub fn strip(&self, site: SiteId, units: i64) -> &[SiteId] {
+        let (centre, reach) = (self.key(site), units as f64 + 2.0);
+        let first = (self.order).partition_point(|&other| self.key(other) < centre - reach);
+        let end = (self.order).partition_point(|&other| self.key(other) <= centre + reach);
+        &self.order[first..end]
+    }
+
+    pub fn scaled(self: &Arc<Self>, exponent: i32) -> ScaledLengths {
+        let unit = 10i64.saturating_pow(exponent.abs_diff(self.extent.finest));
+        let rounding = match unit {
+            1 => Rounding::default(),
+            _ => Rounding {
+                absolute: power_of_ten(exponent) / 2.0,
+                relative: f64::INFINITY,
+            },
+        };
+        ScaledLengths {
+            lengths: Lengths(Source::Points(Arc::clone(self), unit)),
+            exponent,
+            rounding,
+        }
+    }
+}
