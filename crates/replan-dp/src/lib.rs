@@ -3,6 +3,7 @@
 mod envelope;
 mod fold;
 mod label;
+mod trace;
 
 pub use envelope::{Envelope, EnvelopeError};
 #[doc(hidden)]

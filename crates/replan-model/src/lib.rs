@@ -24,6 +24,7 @@ mod decimal;
 mod direct;
 mod instance;
 mod judge;
+mod meter;
 mod metric;
 mod network;
 mod placement;
@@ -49,6 +50,7 @@ pub use workload::{Workload, WritePolicy};
 #[doc(hidden)]
 pub use {
     direct::weighted_distance_sums,
+    meter::{Halt, Meter},
     judge::{Loads, Way},
     network::Lengths,
     rows::{Row, Rows},

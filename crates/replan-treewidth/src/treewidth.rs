@@ -2,7 +2,7 @@
 
 use replan_graph::{Graph, SiteId};
 
-use crate::exact::decide::{Decider, Halt};
+use crate::exact::decide::{Decider, Undecided};
 use crate::exact::kernel::Kernel;
 use crate::fallback::Fallback;
 use crate::limits::{Options, Stop};
@@ -72,8 +72,8 @@ pub fn exact(graph: &Graph, options: &Options) -> Treewidth {
             match verdict {
                 Ok(Verdict::Fits(order)) => return (order, Stop::HeuristicOnly),
                 Ok(Verdict::TooWide) => *lower_bound += 1,
-                Err(Halt::Stopped(reason)) => stop = Some(reason),
-                Err(Halt::Overtaken | Halt::Spent) => break,
+                Err(Undecided::Stopped(reason)) => stop = Some(reason),
+                Err(Undecided::Overtaken | Undecided::Spent) => break,
             }
         }
         // With time left, the answer is at least as good as the heuristic's.

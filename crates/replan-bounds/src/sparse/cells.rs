@@ -4,12 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::Stop;
+use replan_model::{Meter, Stop};
 use replan_paths::UNREACHABLE;
 
-use super::meter::Meter;
-
-/// A shortest way to a replica. Ties fall as they come, but `next` always has the same `replica`.
+/// A shortest way to a replica. Ties depend on the order of the updates, and not on the tie rule of
+/// `replan_paths`; no cost depends on them. `next` always has the same `replica`.
 #[derive(Clone, Copy)]
 pub(super) struct Route {
     pub distance: Length,
@@ -104,14 +103,14 @@ impl<'a> Cells<'a> {
         }
         for at in orphans {
             self.adopt(self.journal[at].0);
-            meter.spend(1)?;
+            meter.tick(1)?;
         }
         while let Some(Reverse((distance, site))) = self.heap.pop() {
             let route = self.route(site);
             if distance > route.distance {
                 continue;
             }
-            meter.spend(1 + self.graph.neighbours(site).len() / 4)?;
+            meter.tick(1 + self.graph.neighbours(site).len() / 4)?;
             for (head, length) in self.graph.arcs(site) {
                 let held = self.route(head);
                 // Over links of length zero a site can change its replica and come no nearer.
@@ -139,7 +138,7 @@ impl<'a> Cells<'a> {
         }
         while let Some(&(site, _)) = self.journal.get(at) {
             at += 1;
-            meter.spend(self.graph.neighbours(site).len() / 4)?;
+            meter.tick(self.graph.neighbours(site).len() / 4)?;
             for &head in self.graph.neighbours(site) {
                 if self.route(head).next == site {
                     self.set(head, Route::at(head, UNREACHABLE));

@@ -1,6 +1,6 @@
-//! The search and the bound side by side.
+//! The local search and the lower bound side by side.
 //!
-//! They work in turns of counted steps and trade what they found between turns, so the result
+//! They work in turns of counted steps and exchange placements between turns, so the result
 //! depends on neither the number of threads nor their speed.
 
 use replan_graph::SiteId;
@@ -11,10 +11,9 @@ use super::first::first_replicas;
 use super::quick_bound;
 use super::renumber::Renumbered;
 use super::search::Search;
-
-/// The memory of the search, for each site and each link.
-const BYTES_PER_SITE: usize = 190;
-const BYTES_PER_LINK: usize = 96;
+use super::tuning::{
+    LONGEST_TURN, SEARCH_BYTES_PER_LINK, SEARCH_BYTES_PER_SITE, SHORTEST_TURN, TURN_PER_SITE,
+};
 
 /// What is known about an instance.
 #[derive(Clone, Debug)]
@@ -74,7 +73,7 @@ fn narrow(
         }
     };
     let (sites, links) = (instance.site_count(), instance.graph().link_count());
-    let bytes = BYTES_PER_SITE * sites + BYTES_PER_LINK * links;
+    let bytes = SEARCH_BYTES_PER_SITE * sites + SEARCH_BYTES_PER_LINK * links;
     budget.check()?;
     budget.check_memory(bytes)?;
     let local = Renumbered::new(instance);
@@ -101,12 +100,12 @@ fn take_turns(
     let mut search = Search::new(instance, start, known.best.clone(), budget);
     let mut bound: Option<Bound> = None;
     let mut end = Stop::HeuristicOnly;
-    let turn = (64 * instance.site_count() as u64).clamp(1 << 14, 1 << 21);
+    let turn = (TURN_PER_SITE * instance.site_count() as u64).clamp(SHORTEST_TURN, LONGEST_TURN);
     while !known.is_closed() {
         budget.check()?;
         watch(known.best.as_ref().map(|best| best.cost), known.lower_bound)?;
         if let Some(best) = &known.best
-            && (bound.is_none() && end == Stop::HeuristicOnly && search.has_shape())
+            && (bound.is_none() && end == Stop::HeuristicOnly && search.has_settled())
         {
             match Bound::new(instance, &layout, best, budget) {
                 Ok(started) => bound = Some(started),
@@ -127,11 +126,11 @@ fn take_turns(
         known.best.clone_from(&search.best);
         searched.and(raised)?;
         if let Some(bound) = &bound {
-            let favourites = bound.favourites();
+            let open_sites = bound.open_sites();
             let required = |v: &&SiteId| instance.role[v.index()] == Role::Required;
-            let held = favourites.iter().filter(required).count();
-            if !favourites.is_empty() && held == instance.sites_with(Role::Required).count() {
-                search.suggest(favourites, bound.is_finished());
+            let held = open_sites.iter().filter(required).count();
+            if !open_sites.is_empty() && held == instance.sites_with(Role::Required).count() {
+                search.suggest(open_sites, bound.is_finished());
             }
         }
     }

@@ -8,11 +8,7 @@ use replan_model::{Budget, Candidate, Instance, Role};
 use replan_paths::{UNREACHABLE, nearest_sources, single_source};
 
 use super::renumber::breadth_first;
-
-/// The greedy cover may scan the network this many times before it settles for nearest sites.
-const COVER_SCANS: usize = 12;
-/// The steps that it may take whatever the network and the budget: a few hundredths of a second.
-const FREE_STEPS: usize = 1 << 20;
+use super::tuning::{COVER_SCANS, FREE_STEPS};
 
 /// An allowed placement, in O(m log n) time and O(n) space.
 ///

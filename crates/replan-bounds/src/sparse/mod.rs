@@ -6,12 +6,12 @@ mod bound;
 mod cells;
 mod drive;
 mod first;
-mod meter;
 mod quick;
 mod renumber;
 mod search;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use drive::{Bracket, bracket};
 #[doc(hidden)]

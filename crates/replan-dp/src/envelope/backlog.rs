@@ -6,18 +6,14 @@
 //! treat differently, found by binary search, and works on those and the entries made since. When
 //! these have grown too many, the two sets are pruned together and set aside again.
 
-use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Role};
+use replan_graph::Length;
+use replan_model::Cost;
 
-use super::EnvelopeError;
-use super::branch::{Branch, Scratch, functions};
-use super::context::{Context, FAR, add_capped, pay, value};
+use super::context::{FAR, add_capped, pay, value};
 use super::hull::{Offer, Segment, comes_within};
-use super::trace::Trace;
-
-/// The size from which a table is set aside, and how many of each function's farthest segments stay.
-/// Those hold at great distances, where even a small side branch would have a replica.
-const SIZES: (usize, usize) = if cfg!(test) { (3, 1) } else { (96, 6) };
+use super::scratch::{Scratch, functions};
+use super::tuning::SEGMENTS_THAT_STAY;
+use crate::trace::Trace;
 
 /// Entries as they were at an earlier site of the chain.
 #[derive(Debug, Default)]
@@ -86,7 +82,7 @@ impl Backlog {
     }
 
     /// Lends the best segment of each count at `distance`.
-    fn lend_segments(&self, distance: Length, scratch: &mut Scratch) {
+    pub fn lend_segments(&self, distance: Length, scratch: &mut Scratch) {
         for span in self.starts[0].windows(2) {
             let function = &self.segments[span[0]..span[1]];
             let at = function
@@ -100,7 +96,7 @@ impl Backlog {
     }
 
     /// Lends the best offer of each count for `load`.
-    fn lend_offers(&self, load: Cost, scratch: &mut Scratch) {
+    pub fn lend_offers(&self, load: Cost, scratch: &mut Scratch) {
         let at = |old: &Offer| value(old.cost, load + self.passed.demand, old.offset);
         for span in self.starts[1].windows(2) {
             let (mut low, mut high) = (span[0], span[1] - 1);
@@ -115,14 +111,14 @@ impl Backlog {
         }
     }
 
-    /// The solution of `side` without a replica, if no other matters at any distance that an entry here can give it.
-    fn plain<'a>(&self, side: &'a Branch, slack: Cost) -> Option<&'a Segment> {
+    /// A side branch's solution without a replica, if none of its other segments can be optimal at
+    /// any distance that an entry here can give it.
+    pub fn without_replica<'a>(&self, side: &'a [Segment], slack: Cost) -> Option<&'a Segment> {
         let range = (self.farthest[0] - self.passed.length)
             .max(add_capped(self.farthest[1], self.passed.length));
         let bare = side
-            .segments
             .first()
-            .filter(|first| first.trace == Trace::default() && first.until >= range)?;
+            .filter(|first| first.trace == Trace::EMPTY && first.until >= range)?;
         let matters = |other: &Segment| {
             let other = Segment {
                 until: other.until.min(range),
@@ -130,32 +126,30 @@ impl Backlog {
             };
             other.count != bare.count && comes_within(&other, 0, &[*bare], slack)
         };
-        (!side.segments.iter().any(matters)).then_some(bare)
-    }
-}
-
-impl Branch {
-    fn len(&self) -> usize {
-        self.segments.len() + self.offers.len()
+        (!side.iter().any(matters)).then_some(bare)
     }
 
-    /// Takes back all that was set aside. The branch is at `site`, which is not settled.
-    #[inline]
-    pub(super) fn catch_up(
-        &mut self,
-        site: SiteId,
-        scratch: &mut Scratch,
-        cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
-        if self.backlog.len() == 0 {
-            return Ok(());
-        }
-        let Backlog {
+    /// Moves along the chain, past a site with `demand` and then over a link of `length`.
+    pub fn add_link(&mut self, demand: Cost, length: Length) {
+        let passed = &mut self.passed;
+        passed.add(demand, 0);
+        passed.forward += passed.demand * length;
+        passed.length += length;
+    }
+
+    /// Adds a side branch's solution without a replica at the current site.
+    pub fn add_side_branch(&mut self, solution: &Segment) {
+        self.passed.add(solution.load, solution.cost);
+    }
+
+    /// Brings every entry up to date, and moves it to `scratch`.
+    pub fn take_all(&mut self, scratch: &mut Scratch) {
+        let Self {
             segments,
             offers,
             passed,
             ..
-        } = &mut self.backlog;
+        } = self;
         for function in functions(segments) {
             scratch.function(function.iter().filter_map(|old| passed.segment(old)));
         }
@@ -163,92 +157,23 @@ impl Branch {
             .offers
             .extend(offers.drain(..).filter_map(|old| passed.offer(&old)));
         segments.clear();
-        self.adopt_also(site, false, scratch, cx)
     }
 
-    /// Readies the branch for settling `site` and lifting it by `length`.
-    #[inline]
-    pub(super) fn before_lift(
-        &mut self,
-        site: SiteId,
-        length: Length,
-        scratch: &mut Scratch,
-        cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
-        let is_required = cx.instance.role[site.index()] == Role::Required;
-        if self.backlog.len() > 0
-            && (is_required || self.len().pow(2) > 2 * self.backlog.len() + SIZES.0.pow(2) / 8)
-        {
-            self.catch_up(site, scratch, cx)?;
-        }
-        // Under a distance limit the offers are not convex.
-        if self.backlog.len() == 0
-            && self.len() >= SIZES.0
-            && cx.rules.backlog
-            && !cx.has_reach
-            && !is_required
-        {
-            self.set_aside();
-        }
-        if self.backlog.len() == 0 {
-            return Ok(());
-        }
-        // What a replica at the site builds on, and what a bridge from it does.
-        let demand = cx.instance.demand[site.index()];
-        self.backlog.lend_segments(0, scratch);
-        self.backlog
-            .lend_offers(cx.instance.tree_rate + demand, scratch);
-        let passed = &mut self.backlog.passed;
-        passed.add(demand, 0);
-        passed.forward += passed.demand * length;
-        passed.length += length;
-        self.adopt_also(site, false, scratch, cx)
-    }
-
-    /// Readies the branch for merging `side`, which has nothing set aside, at `site`.
-    #[inline]
-    pub(super) fn before_merge(
-        &mut self,
-        side: &Self,
-        site: SiteId,
-        scratch: &mut Scratch,
-        cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
-        if self.backlog.len() == 0 {
-            return Ok(());
-        }
-        let Some(bare) = self.backlog.plain(side, cx.pricing.slack.unwrap_or(0)) else {
-            return self.catch_up(site, scratch, cx);
-        };
-        (side.offers.iter()).for_each(|offer| self.backlog.lend_segments(offer.offset, scratch));
-        self.backlog.passed.add(bare.load, bare.cost);
-        self.adopt_also(site, false, scratch, cx)
-    }
-
-    fn set_aside(&mut self) {
-        let Self {
-            segments,
-            offers,
-            backlog,
-            ..
-        } = self;
+    /// Takes most of a table's entries. The backlog must be empty.
+    pub fn set_aside(&mut self, segments: &mut Vec<Segment>, offers: &mut Vec<Offer>) {
         let mut staying = Vec::new();
         for function in functions(segments) {
-            let (near, far) = function.split_at(function.len().saturating_sub(SIZES.1));
-            backlog.segments.extend_from_slice(near);
+            let (near, far) = function.split_at(function.len().saturating_sub(SEGMENTS_THAT_STAY));
+            self.segments.extend_from_slice(near);
             staying.extend_from_slice(far);
         }
         *segments = staying;
-        backlog.offers.append(offers);
-        count_starts(
-            &backlog.segments,
-            |segment| segment.count,
-            &mut backlog.starts[0],
-        );
-        count_starts(&backlog.offers, |offer| offer.count, &mut backlog.starts[1]);
-        let until = backlog.segments.iter().map(|segment| segment.until).max();
-        let offset = backlog.offers.iter().map(|offer| offer.offset).max();
-        backlog.farthest = [until, offset].map(|farthest| farthest.unwrap_or(0));
-        backlog.passed = Passed::default();
+        self.offers.append(offers);
+        count_starts(&self.segments, |segment| segment.count, &mut self.starts[0]);
+        count_starts(&self.offers, |offer| offer.count, &mut self.starts[1]);
+        let until = self.segments.iter().map(|segment| segment.until).max();
+        let offset = self.offers.iter().map(|offer| offer.offset).max();
+        self.farthest = [until, offset].map(|farthest| farthest.unwrap_or(0));
+        self.passed = Passed::default();
     }
 }

@@ -1,18 +1,18 @@
 //! The table of a part that meets the rest of the network in one site.
 //!
 //! Either the site is served from outside, and the part costs a piecewise linear function of its
-//! distance, or the part serves it. Each step takes time linear in its tables, bar a sort.
+//! distance, or the part serves it. This file prunes such tables, and `grow` builds them.
+//!
+//! A site is *settled* once its own demand, its limits and the choice of a replica there are in the table.
 
-use std::mem::swap;
+use replan_graph::SiteId;
+use replan_model::{Cost, Halt};
 
-use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Role};
-
-use super::EnvelopeError;
 use super::backlog::Backlog;
-use super::context::{Context, FAR, add_capped, pay};
-use super::hull::{Loads, Offer, Segment, best_offers, comes_within, is_near_best, minimum};
-use super::trace::Trace;
+use super::context::{Context, FAR};
+use super::hull::{Loads, Offer, Segment, best_offers, comes_within, is_near_best};
+use super::scratch::{Scratch, functions, least_of};
+use crate::trace::Trace;
 
 /// The solutions of a branch that can be part of an optimum.
 #[derive(Debug, Default)]
@@ -23,60 +23,8 @@ pub(crate) struct Branch {
     pub offers: Vec<Offer>,
     /// The demand inside. The site's own joins it when the site is settled.
     pub demand: Cost,
-    /// More entries, which only lifting and merging know about.
+    /// More entries, whose updates are put off on a long chain.
     pub(super) backlog: Backlog,
-}
-
-/// Buffers that are reused from step to step.
-#[derive(Default)]
-pub(super) struct Scratch {
-    /// Functions laid end to end, of which a table keeps the minimum.
-    pub segments: Vec<Segment>,
-    /// Where each function starts and ends.
-    pub functions: Vec<(usize, usize)>,
-    pub offers: Vec<Offer>,
-    least: Vec<Segment>,
-    next: Vec<Segment>,
-    best: Vec<Offer>,
-}
-
-pub(super) fn functions(segments: &[Segment]) -> impl Iterator<Item = &[Segment]> {
-    segments.chunk_by(|a, b| a.count == b.count)
-}
-
-impl Scratch {
-    /// Adds one function.
-    #[inline]
-    pub fn function(&mut self, segments: impl IntoIterator<Item = Segment>) {
-        let start = self.segments.len();
-        self.segments.extend(segments);
-        if self.segments.len() > start {
-            self.functions.push((start, self.segments.len()));
-        }
-    }
-
-    fn bytes(&self) -> usize {
-        size_of_val(&self.segments[..])
-            + size_of_val(&self.functions[..])
-            + size_of_val(&self.offers[..])
-    }
-}
-
-/// Leaves the minimum of `all` in `least`, and returns the work done.
-fn least_of<'a>(
-    all: impl Iterator<Item = &'a [Segment]>,
-    least: &mut Vec<Segment>,
-    next: &mut Vec<Segment>,
-) -> usize {
-    least.clear();
-    let mut work = 0;
-    for function in all {
-        next.clear();
-        minimum(least, function, next);
-        swap(least, next);
-        work += least.len();
-    }
-    work
 }
 
 impl Branch {
@@ -100,183 +48,10 @@ impl Branch {
             load: 0,
             until: FAR,
             count: 0,
-            trace: Trace::default(),
+            trace: Trace::EMPTY,
         });
         self.offers.clear();
         self.demand = 0;
-    }
-
-    /// Adds the demand and the limits of `site` itself, and the choice of a replica there.
-    /// The offers are left unsorted.
-    fn settle(&mut self, site: SiteId, cx: &mut Context) {
-        let (instance, at) = (cx.instance, site.index());
-        let (demand, reach, role) = (instance.demand[at], instance.reach[at], instance.role[at]);
-        self.demand += demand;
-        self.offers.retain_mut(|offer| {
-            let cost = pay(offer.cost, demand, offer.offset);
-            let allowed = offer.offset <= reach && role != Role::Required;
-            allowed && cost.map(|cost| offer.cost = cost).is_some()
-        });
-        if role != Role::Forbidden {
-            let ((one, price), replica) = (cx.replica(site), cx.traces.site(site));
-            for nearest in functions(&self.segments).map(|function| function[0]) {
-                if let Some((count, refund)) = cx.add_counts(nearest.count, one)
-                    && let Some(cost) = pay(nearest.cost + price + refund, 0, 0)
-                {
-                    let trace = cx.traces.union(nearest.trace, replica);
-                    self.offers.push(Offer {
-                        cost,
-                        offset: 0,
-                        count,
-                        trace,
-                    });
-                }
-            }
-        }
-        let mut done = None;
-        self.segments.retain_mut(|segment| {
-            let wanted = role != Role::Required && done != Some(segment.count);
-            if segment.until >= reach {
-                (segment.until, done) = (reach, Some(segment.count));
-            }
-            segment.load = add_capped(segment.load, demand);
-            wanted
-        });
-    }
-
-    /// Settles `site`, and leaves the table whole and pruned.
-    pub(super) fn close(
-        &mut self,
-        site: SiteId,
-        scratch: &mut Scratch,
-        cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
-        self.catch_up(site, scratch, cx)?;
-        self.settle(site, cx);
-        self.adopt_also(site, true, scratch, cx)
-    }
-
-    /// Settles `site` and adds the link to `parent`: the site hangs under the parent, the parent hangs
-    /// under the site, or the link is a bridge.
-    pub(super) fn lift(
-        &mut self,
-        site: SiteId,
-        parent: SiteId,
-        length: Length,
-        scratch: &mut Scratch,
-        cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
-        self.before_lift(site, length, scratch, cx)?;
-        self.settle(site, cx);
-        for function in functions(&self.segments) {
-            scratch.function(function.iter().filter_map(|segment| {
-                let until = if segment.until == FAR {
-                    FAR
-                } else {
-                    segment.until - length
-                };
-                let cost = pay(segment.cost, segment.load, length)?;
-                (until >= 0).then_some(Segment {
-                    cost,
-                    until,
-                    ..*segment
-                })
-            }));
-        }
-        let load = cx.instance.tree_rate;
-        for offer in &self.offers {
-            let offset = add_capped(offer.offset, length);
-            scratch.offers.push(Offer { offset, ..*offer });
-        }
-        for offers in self.offers.chunk_by(|a, b| a.count == b.count) {
-            let bridges = offers.iter().filter_map(
-                |&Offer {
-                     cost,
-                     offset,
-                     count,
-                     trace,
-                 }| {
-                    let cost = pay(cost, load, offset + length)?;
-                    Some(Segment {
-                        cost,
-                        load,
-                        until: FAR,
-                        count,
-                        trace,
-                    })
-                },
-            );
-            scratch.function(bridges.min_by_key(|bridge| bridge.cost));
-        }
-        self.adopt(parent, false, scratch, cx)
-    }
-
-    /// Joins `other`, which hangs at the same `site`. At most one of the two serves it.
-    pub(super) fn merge(
-        &mut self,
-        other: &mut Self,
-        site: SiteId,
-        scratch: &mut Scratch,
-        cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
-        other.catch_up(site, scratch, cx)?;
-        self.before_merge(other, site, scratch, cx)?;
-        let other = &*other;
-        for ours in functions(&self.segments) {
-            for theirs in functions(&other.segments) {
-                let Some((count, refund)) = cx.add_counts(ours[0].count, theirs[0].count) else {
-                    break;
-                };
-                let (mut a, mut b) = (ours, theirs);
-                let sums = std::iter::from_fn(|| {
-                    let (x, y) = (a.first()?, b.first()?);
-                    let until = x.until.min(y.until);
-                    a = &a[usize::from(x.until == until)..];
-                    b = &b[usize::from(y.until == until)..];
-                    Some(pay(x.cost + y.cost + refund, 0, 0).map(|cost| {
-                        let (load, trace) = (
-                            add_capped(x.load, y.load),
-                            cx.traces.union(x.trace, y.trace),
-                        );
-                        Segment {
-                            cost,
-                            load,
-                            until,
-                            count,
-                            trace,
-                        }
-                    }))
-                });
-                scratch.function(sums.flatten());
-                cx.spend(ours.len() + theirs.len(), scratch.bytes())?;
-            }
-        }
-        for (server, client) in [(&*self, other), (other, &*self)] {
-            for function in functions(&client.segments) {
-                for offer in &server.offers {
-                    let at = function.partition_point(|segment| segment.until < offer.offset);
-                    if let Some(segment) = function.get(at)
-                        && let Some((count, refund)) = cx.add_counts(offer.count, segment.count)
-                        && let Some(cost) = pay(
-                            offer.cost + segment.cost + refund,
-                            segment.load,
-                            offer.offset,
-                        )
-                    {
-                        let trace = cx.traces.union(offer.trace, segment.trace);
-                        scratch.offers.push(Offer {
-                            cost,
-                            count,
-                            trace,
-                            ..*offer
-                        });
-                    }
-                }
-                cx.spend(server.offers.len(), scratch.bytes())?;
-            }
-        }
-        self.demand += other.demand;
-        self.adopt(site, false, scratch, cx)
     }
 
     /// Adds what `scratch` holds to the table, and prunes it.
@@ -286,7 +61,7 @@ impl Branch {
         settled: bool,
         scratch: &mut Scratch,
         cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
+    ) -> Result<(), Halt> {
         functions(&self.segments).for_each(|function| scratch.function(function.iter().copied()));
         scratch.offers.append(&mut self.offers);
         self.adopt(site, settled, scratch, cx)
@@ -299,7 +74,7 @@ impl Branch {
         settled: bool,
         scratch: &mut Scratch,
         cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
+    ) -> Result<(), Halt> {
         let own = if settled {
             0
         } else {
@@ -320,7 +95,7 @@ impl Branch {
         own: Cost,
         scratch: &mut Scratch,
         cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
+    ) -> Result<(), Halt> {
         let bytes = scratch.bytes();
         let Scratch {
             segments,

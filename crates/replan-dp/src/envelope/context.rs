@@ -1,26 +1,25 @@
 //! What one pass of the dynamic program solves, and the arithmetic and bounds that its tables share.
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Budget, Cost, Instance, MAX_COST, Role, Stop};
+use replan_model::{Cost, Halt, Instance, MAX_COST, Meter, Role, Stop};
 
-use super::EnvelopeError;
-use super::trace::Traces;
+use crate::trace::Traces;
 
 /// Stands for "any distance" and "any load". No simple path is longer. Loads saturate here, which
 /// changes only costs above [`DEAREST`].
 pub(crate) const FAR: i64 = 1 << 61;
 
-/// Replica surcharges add up to at most this, in either direction.
-pub(crate) const MAX_SURCHARGES: Cost = MAX_COST;
+/// The multiplier on the count, times any number of replicas, is at most this in size.
+pub(crate) const MAX_MULTIPLIER_TERM: Cost = MAX_COST;
 
-/// No placement costs more, surcharges included.
-pub(crate) const DEAREST: Cost = 4 * MAX_COST + MAX_SURCHARGES;
+/// No placement costs more, the multiplier on the count included.
+pub(crate) const DEAREST: Cost = 4 * MAX_COST + MAX_MULTIPLIER_TERM;
 
 /// `cost + load·distance`, unless that is too much for a part of any placement.
 #[inline]
 pub(super) fn pay(cost: Cost, load: Cost, distance: Length) -> Option<Cost> {
     let total = value(cost, load, distance);
-    (total <= i128::from(DEAREST + MAX_SURCHARGES)).then_some(total as Cost)
+    (total <= i128::from(DEAREST + MAX_MULTIPLIER_TERM)).then_some(total as Cost)
 }
 
 #[inline]
@@ -60,34 +59,11 @@ impl Default for Rules {
 /// How a pass treats the number of replicas.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Pricing {
-    /// Added to the price of each replica.
-    pub surcharge: Cost,
+    /// The Lagrange multiplier on the count, which is added to the price of each replica.
+    pub multiplier: Cost,
     /// Without it the pass ignores the count. With it, the pass finds the best placement within the
     /// count limits if that is at most this much dearer than the best of any count.
     pub slack: Option<Cost>,
-}
-
-/// What a search may spend, across all its passes.
-pub(crate) struct Meter<'a> {
-    budget: &'a Budget,
-    limit: u64,
-    work: u64,
-    next_check: u64,
-}
-
-impl<'a> Meter<'a> {
-    pub fn new(budget: &'a Budget, limit: Option<u64>) -> Self {
-        Self {
-            budget,
-            limit: limit.unwrap_or(u64::MAX),
-            work: 0,
-            next_check: 0,
-        }
-    }
-
-    pub fn work(&self) -> u64 {
-        self.work
-    }
 }
 
 /// The state of one pass.
@@ -99,11 +75,11 @@ pub(crate) struct Context<'a, 'b> {
     pub has_reach: bool,
     pub total_demand: Cost,
     pub traces: Traces,
-    /// The memory in the plan and in the tables that are waiting.
-    pub held_bytes: usize,
+    /// The most replicas.
     most: u32,
+    /// Counts above this are kept as this; see [`Self::add_counts`].
     saturation: u32,
-    meter: &'a mut Meter<'b>,
+    pub meter: &'a mut Meter<'b>,
 }
 
 impl<'a, 'b> Context<'a, 'b> {
@@ -113,7 +89,8 @@ impl<'a, 'b> Context<'a, 'b> {
         pricing: Pricing,
         meter: &'a mut Meter<'b>,
     ) -> Self {
-        let saturates = pricing.slack.is_some() && pricing.surcharge <= 0 && !instance.limits_max();
+        let saturates =
+            pricing.slack.is_some() && pricing.multiplier <= 0 && !instance.limits_max();
         let narrow = |count: usize| count.min(u32::MAX as usize) as u32;
         Self {
             instance,
@@ -122,7 +99,6 @@ impl<'a, 'b> Context<'a, 'b> {
             has_reach: instance.limits_reach(),
             total_demand: instance.demand.iter().sum(),
             traces: Traces::new(),
-            held_bytes: 0,
             most: narrow(instance.max),
             saturation: narrow(if saturates { instance.min } else { usize::MAX }),
             meter,
@@ -131,46 +107,30 @@ impl<'a, 'b> Context<'a, 'b> {
 
     /// Counts `work`, and now and then checks the budget with `bytes` in use by the current step.
     #[inline]
-    pub fn spend(&mut self, work: usize, bytes: usize) -> Result<(), EnvelopeError> {
-        self.meter.work += work as u64;
-        match self.meter.work < self.meter.next_check {
-            true => Ok(()),
-            false => self.check(bytes),
-        }
-    }
-
-    #[cold]
-    fn check(&mut self, bytes: usize) -> Result<(), EnvelopeError> {
-        let meter = &mut *self.meter;
-        meter.next_check = (meter.work + (1 << 14)).min(meter.limit.saturating_add(1));
-        if meter.work > meter.limit {
-            return Err(EnvelopeError::WorkLimit);
-        }
+    pub fn spend(&mut self, work: usize, bytes: usize) -> Result<(), Halt> {
         if self.traces.is_exhausted() {
             return Err(Stop::MemoryLimit.into());
         }
         // Growing vectors double.
-        let growing = 2 * (bytes + self.traces.bytes());
-        meter.budget.check_memory(self.held_bytes + growing)?;
-        Ok(meter.budget.check()?)
+        (self.meter).spend(work, || 2 * (bytes + self.traces.bytes()))
     }
 
     /// The count of the union of two replica sets, and what to add to the sum of their costs.
     ///
     /// With a minimum alone, replicas beyond it are neither counted nor given the (negative)
-    /// surcharge. That only makes an entry dearer, and no allowed placement is charged for fewer than
+    /// multiplier. That only makes an entry dearer, and no allowed placement is charged for fewer than
     /// the minimum, so the slack still covers it.
     #[inline]
     pub fn add_counts(&self, a: u32, b: u32) -> Option<(u32, Cost)> {
         let count = (a + b).min(self.saturation);
-        let refund = -self.pricing.surcharge * Cost::from(a + b - count);
+        let refund = -self.pricing.multiplier * Cost::from(a + b - count);
         (count <= self.most).then_some((count, refund))
     }
 
     /// The count and the cost of a replica at `site`.
     #[inline]
     pub fn replica(&self, site: SiteId) -> (u32, Cost) {
-        let price = self.instance.price[site.index()] + self.pricing.surcharge;
+        let price = self.instance.price[site.index()] + self.pricing.multiplier;
         (u32::from(self.pricing.slack.is_some()), price)
     }
 
@@ -180,12 +140,12 @@ impl<'a, 'b> Context<'a, 'b> {
     /// one more price. That cannot gain more than the slack.
     #[inline]
     pub fn farthest(&self, site: SiteId, load: Cost) -> Length {
-        let excess = load - self.instance.tree_rate;
+        let net_load = load - self.instance.tree_rate;
         let reach = self.instance.reach[site.index()].min(FAR);
         match self.instance.role[site.index()] {
             Role::Required => 0,
-            Role::Free if excess > 0 && self.rules.worth_a_replica => {
-                reach.min(self.allowance(site) / excess)
+            Role::Free if net_load > 0 && self.rules.worth_a_replica => {
+                reach.min(self.allowance(site) / net_load)
             }
             _ => reach,
         }

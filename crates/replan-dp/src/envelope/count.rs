@@ -1,28 +1,29 @@
-//! Limits on the number of replicas.
+//! Limits on the number of replicas, by Lagrangian relaxation.
 //!
-//! Counting multiplies every table, so the search first tries to do without. A surcharge `μ` on each
-//! replica gives a placement that is the cheapest of its count, and a lower bound: the surcharged
-//! optimum less `μ` times the limit that binds. Secant steps find the best `μ`, which often hits the
-//! limit exactly. Otherwise a placement within `slack` of that bound is, surcharged, within `slack`
-//! of the surcharged optimum, and so is each of its parts. A pass that counts keeps only such entries.
-//! The slack grows until the placement that it finds lies within it.
+//! Indexing by the count multiplies every table, so the search first tries to do without. Adding a
+//! multiplier `μ` to each replica's price gives a placement that is the cheapest of its count, and a
+//! lower bound: the relaxed optimum less `μ` times the limit that binds. Secant steps find the best
+//! `μ`, which often hits the limit exactly. Otherwise a placement within `slack` of that bound is,
+//! at the relaxed prices, within `slack` of the relaxed optimum, and so is each of its parts. A pass
+//! that counts keeps only such entries. The slack grows until the placement found lies within it.
 
 use replan_model::{Candidate, Cost, Instance, Role};
 
-use super::context::{DEAREST, MAX_SURCHARGES, Pricing};
+use super::context::{DEAREST, MAX_MULTIPLIER_TERM, Pricing};
+use super::tuning::{FIRST_SLACK_DIVISOR, SLACK_GROWTH};
 
-/// An engine that can add a surcharge to each replica.
+/// An engine that can add a multiplier to each replica's price.
 pub(crate) trait Priced {
     type Error;
 
-    /// The best placement under `pricing`, at its cost without the surcharge.
+    /// The best placement under `pricing`, at its cost without the multiplier.
     fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, Self::Error>;
 
     /// The best placement of `counting`, which has the same network and only other costs.
     fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, Self::Error>;
 
-    /// The lowest surcharge that it can take.
-    fn least_surcharge(&self) -> Cost {
+    /// The lowest multiplier that it can take.
+    fn least_multiplier(&self) -> Cost {
         Cost::MIN
     }
 }
@@ -71,14 +72,14 @@ fn extreme<P: Priced>(
 
 /// What a search has established so far.
 #[derive(Debug, Default)]
-pub(crate) struct Known {
+pub(crate) struct Bounds {
     /// The cheapest placement seen that keeps the limits.
     pub best: Option<Candidate>,
     /// No such placement costs less.
     pub bound: Cost,
 }
 
-impl Known {
+impl Bounds {
     fn costs_at_most(&self, cost: Cost) -> bool {
         self.best.as_ref().is_some_and(|best| best.cost <= cost)
     }
@@ -96,7 +97,7 @@ impl Known {
 pub(crate) fn solve_within_limits<P: Priced>(
     instance: &Instance,
     engine: &mut P,
-    known: &mut Known,
+    known: &mut Bounds,
 ) -> Result<Option<Candidate>, P::Error> {
     if !has_room(instance) {
         return Ok(None);
@@ -107,12 +108,14 @@ pub(crate) fn solve_within_limits<P: Priced>(
     };
     known.bound = free.cost;
     let limit = free.replicas.len().clamp(instance.min, instance.max) as i64;
-    let Some(surcharge) = best_surcharge(instance, free, limit, engine, known)? else {
+    let Some(multiplier) = best_multiplier(instance, free, limit, engine, known)? else {
         return Ok(None);
     };
 
-    // The gap is usually a small part of the step between neighbouring marginal gains.
-    let (mut slack, relaxed) = (surcharge.abs() / (8 * limit), known.bound);
+    let (mut slack, relaxed) = (
+        multiplier.abs() / (FIRST_SLACK_DIVISOR * limit),
+        known.bound,
+    );
     while !known.costs_at_most(known.bound) {
         let enough = known
             .best
@@ -120,7 +123,7 @@ pub(crate) fn solve_within_limits<P: Priced>(
             .map_or(DEAREST, |best| best.cost - relaxed - 1);
         slack = slack.min(enough);
         if let Some(found) = engine.solve(Pricing {
-            surcharge,
+            multiplier,
             slack: Some(slack),
         })? {
             known.consider(instance, &found);
@@ -130,19 +133,19 @@ pub(crate) fn solve_within_limits<P: Priced>(
         }
         let cheapest = known.best.as_ref().map_or(Cost::MAX, |best| best.cost);
         known.bound = cheapest.min(relaxed + slack + 1);
-        slack = 4 * slack + 1;
+        slack = SLACK_GROWTH * slack + 1;
     }
     Ok(known.best.take())
 }
 
-/// The surcharge that gives the highest bound, which it leaves in `known`; `None` if no placement
+/// The multiplier that gives the highest bound, which it leaves in `known`; `None` if no placement
 /// keeps `limit`. `beyond` is the best placement of any count, and breaks that limit.
-fn best_surcharge<P: Priced>(
+fn best_multiplier<P: Priced>(
     instance: &Instance,
     mut beyond: Candidate,
     limit: i64,
     engine: &mut P,
-    known: &mut Known,
+    known: &mut Bounds,
 ) -> Result<Option<Cost>, P::Error> {
     let count = |placement: &Candidate| placement.replicas.len() as i64;
     let sign = (count(&beyond) - limit).signum();
@@ -152,29 +155,29 @@ fn best_surcharge<P: Priced>(
     };
     known.consider(instance, &within);
 
-    let highest = MAX_SURCHARGES / instance.site_count() as Cost;
-    let lowest = engine.least_surcharge().max(-highest);
+    let highest = MAX_MULTIPLIER_TERM / instance.site_count() as Cost;
+    let lowest = engine.least_multiplier().max(-highest);
     let (mut best, mut tried) = (0, vec![0]);
     while !known.costs_at_most(known.bound) {
-        // The slope is rounded toward zero; a surcharge that was tried gives way to the next whole one.
+        // The slope is rounded toward zero; a multiplier that was tried gives way to the next whole one.
         let secant = (within.cost - beyond.cost) / (count(&beyond) - count(&within));
-        let choices = [secant, secant + sign].map(|surcharge| surcharge.clamp(lowest, highest));
-        let is_new = |surcharge: &Cost| surcharge * sign > 0 && !tried.contains(surcharge);
-        let Some(surcharge) = choices.into_iter().find(is_new) else {
+        let choices = [secant, secant + sign].map(|multiplier| multiplier.clamp(lowest, highest));
+        let is_new = |multiplier: &Cost| multiplier * sign > 0 && !tried.contains(multiplier);
+        let Some(multiplier) = choices.into_iter().find(is_new) else {
             break;
         };
-        tried.push(surcharge);
+        tried.push(multiplier);
         let Some(found) = engine.solve(Pricing {
-            surcharge,
+            multiplier,
             slack: None,
         })?
         else {
             break;
         };
         known.consider(instance, &found);
-        let line = |placement: &Candidate| placement.cost + surcharge * (count(placement) - limit);
+        let line = |placement: &Candidate| placement.cost + multiplier * (count(placement) - limit);
         if line(&found) > known.bound {
-            (best, known.bound) = (surcharge, line(&found));
+            (best, known.bound) = (multiplier, line(&found));
         }
         if line(&found) >= line(&within).min(line(&beyond)) {
             break;

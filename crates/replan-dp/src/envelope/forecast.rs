@@ -2,12 +2,16 @@
 //!
 //! Tables are small unless a long chain of sites has no replica. A chain's table has an entry for
 //! each place where the next replica could be, so its size is the number of hops between replicas;
-//! a piece has that many choices at each end. The constants are fitted to generated networks.
+//! a piece has that many choices at each end.
 
 use replan_graph::SiteId;
 use replan_model::Instance;
 
 use super::plan::Step;
+use super::tuning::{
+    ENTRIES_BESIDE_BACKLOG, LIFT_WORK, LIFT_WORK_PER_ENTRY, PASSES_UNDER_A_COUNT,
+    SERIES_WORK_PER_ENTRY,
+};
 
 /// The longest chain in a branch or the shortest through a piece, and all the demand around it.
 #[derive(Clone, Copy, Default)]
@@ -65,10 +69,10 @@ pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
                 chain.length += length as f64;
                 chain.demand += demand(site);
                 let hops = spacing.hops(&chain).0;
-                work += 6.0
-                    + 2.0
+                work += LIFT_WORK
+                    + LIFT_WORK_PER_ENTRY
                         * if is_lazy {
-                            hops.min(10.0 + hops.sqrt())
+                            hops.min(ENTRIES_BESIDE_BACKLOG + hops.sqrt())
                         } else {
                             hops
                         };
@@ -106,7 +110,7 @@ pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
                 };
                 let (cell, gap) = spacing.hops(&chain);
                 let entries = 2.0 + cell * (cell + gap);
-                work += entries * (80.0 + entries / 2.0);
+                work += entries * (SERIES_WORK_PER_ENTRY + entries / 2.0);
                 pieces.push(chain);
             }
             Step::Hang { .. } => branches.push(pop(&mut pieces)),
@@ -114,7 +118,7 @@ pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
         }
     }
     let passes = if instance.min > 1 || instance.limits_max() {
-        10.0
+        PASSES_UNDER_A_COUNT
     } else {
         1.0
     };

@@ -4,7 +4,7 @@ use replan_graph::Length;
 use replan_model::Cost;
 
 use super::context::value;
-use super::trace::Trace;
+use crate::trace::Trace;
 
 /// A solution of a branch whose site is served from outside: at distance `d` it costs `cost + load·d`.
 ///

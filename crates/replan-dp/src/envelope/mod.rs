@@ -13,23 +13,25 @@ pub(crate) mod branch;
 pub(crate) mod context;
 pub(crate) mod count;
 mod forecast;
+mod grow;
 pub(crate) mod hull;
 mod outside;
 pub(crate) mod pass;
 mod piece;
 pub(crate) mod plan;
 mod polygon;
+mod scratch;
 #[cfg(test)]
 pub(crate) mod shapes;
 mod sieve;
 #[cfg(test)]
 mod tests;
-pub(crate) mod trace;
+pub(crate) mod tuning;
 
-use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Stop};
 
-use context::{Context, DEAREST, Meter, Pricing, Rules};
-use count::{Known, Priced};
+use context::{Context, DEAREST, Pricing, Rules};
+use count::{Bounds, Priced};
 use plan::Step;
 
 /// Why the envelope dynamic program ended without an answer.
@@ -46,6 +48,16 @@ pub enum EnvelopeError {
     /// The budget ran out.
     #[error(transparent)]
     Stopped(#[from] Stop),
+}
+
+impl From<Halt> for EnvelopeError {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Stopped(stop) => Self::Stopped(stop),
+            // A pass shows infeasibility by an empty table, and only a plan can be too wide.
+            Halt::TooLarge | Halt::TooWide | Halt::Infeasible => Self::WorkLimit,
+        }
+    }
 }
 
 /// The envelope dynamic program, planned for one instance.
@@ -72,9 +84,9 @@ pub struct Envelope<'a> {
     instance: &'a Instance,
     steps: Vec<Step>,
     rules: Rules,
-    work_limit: Option<u64>,
+    work_limit: u64,
     work: u64,
-    known: Known,
+    known: Bounds,
 }
 
 impl<'a> Envelope<'a> {
@@ -84,9 +96,9 @@ impl<'a> Envelope<'a> {
             instance,
             steps: plan::plan(instance.graph()).ok_or(EnvelopeError::TooWide)?,
             rules: Rules::default(),
-            work_limit: None,
+            work_limit: u64::MAX,
             work: 0,
-            known: Known::default(),
+            known: Bounds::default(),
         })
     }
 
@@ -116,7 +128,7 @@ impl<'a> Envelope<'a> {
     #[must_use]
     #[doc(hidden)]
     pub fn with_work_limit(mut self, work: u64) -> Self {
-        self.work_limit = Some(work);
+        self.work_limit = work;
         self
     }
 
@@ -137,11 +149,11 @@ impl<'a> Envelope<'a> {
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<Candidate>, EnvelopeError> {
         let mut passes = Passes {
             envelope: self,
-            meter: Meter::new(budget, self.work_limit),
+            meter: Meter::with_limit(budget, self.work_limit),
         };
-        let mut known = Known::default();
+        let mut known = Bounds::default();
         let best = count::solve_within_limits(self.instance, &mut passes, &mut known);
-        (self.work, self.known) = (passes.meter.work(), known);
+        (self.work, self.known) = (passes.meter.spent(), known);
         best
     }
 }
@@ -164,7 +176,7 @@ impl Passes<'_> {
         let allowed = (whole.offers.iter()).filter(|offer| {
             offer.cost <= DEAREST && (!is_counted || offer.count as usize >= instance.min)
         });
-        let plain = |cost: Cost, count: usize| cost - pricing.surcharge * count as Cost;
+        let plain = |cost: Cost, count: usize| cost - pricing.multiplier * count as Cost;
         Ok(allowed
             .min_by_key(|offer| plain(offer.cost, offer.count as usize))
             .map(|best| {

@@ -1,4 +1,4 @@
-//! What the rest of the network can do to a piece, and so which of its entries to keep.
+//! Pruning a piece's table, given what the rest of the network (the *outside*) can choose.
 //!
 //! At an open end the outside chooses the distance, and at a served end the load. The total cost is
 //! linear in those two, so an entry can be exchanged for one of the same shape that is no dearer at
@@ -6,14 +6,13 @@
 //! it still holds after such exchanges.
 //!
 //! The one case that is not linear is an open end that hangs, outside, under a served one: it costs
-//! load times offset. That case is sifted on its own, with the product paid.
+//! load times offset. For that case the entries are compared again, with the product added.
 
 use replan_graph::Length;
-use replan_model::Cost;
+use replan_model::{Cost, Halt};
 
-use super::EnvelopeError;
 use super::context::{Context, FAR, add_capped, pay};
-use super::piece::{Entry, Feed, Piece, Shape};
+use super::piece::{Entry, Piece, Shape, Source};
 use super::polygon::HalfPlane;
 use super::sieve::{Plane, Sieve};
 
@@ -39,12 +38,12 @@ pub(super) struct Pruner {
 
 impl Pruner {
     /// Replaces the table of `piece` by the candidates that it needs.
-    pub fn prune(&mut self, piece: &mut Piece, cx: &mut Context) -> Result<(), EnvelopeError> {
+    pub fn prune(&mut self, piece: &mut Piece, cx: &mut Context) -> Result<(), Halt> {
         let ends = Ends::new(piece, cx);
         // A way to a replica is a shortest path.
         let shortest = piece.through <= piece.detour;
         self.candidates
-            .retain(|entry| shortest || !entry.shape.feed.contains(&Feed::Under));
+            .retain(|entry| shortest || !entry.shape.source.contains(&Source::Under));
         self.candidates.sort_unstable_by_key(|entry| entry.shape);
         let mut kept = std::mem::take(&mut piece.entries);
         kept.clear();
@@ -105,10 +104,10 @@ impl Ends {
     }
 
     /// The cases that together cover every outside.
-    fn outsides(&self, Shape { feed, joined }: Shape) -> [Option<Outside>; 3] {
-        use Feed::{Open, Served};
+    fn outsides(&self, Shape { source, joined }: Shape) -> [Option<Outside>; 3] {
+        use Source::{Open, Served};
         let bridge = self.bridge;
-        match feed {
+        match source {
             // A replica outside is bridged to the cell of one end or the other.
             [Served, Served] if joined && bridge > 0 => {
                 let is_light = self.demand_outside < 2 * bridge + self.own[0] + self.own[1];
@@ -121,7 +120,7 @@ impl Ends {
             _ if joined => [Some(Outside::Sends([0; 2])), None, None],
             // The outside joins the ends: by a bridge out of each served end's cell, or within one cell.
             [Served, Open] | [Open, Served] => {
-                let served = usize::from(feed[1] == Served);
+                let served = usize::from(source[1] == Served);
                 [
                     Some(Outside::Sends([bridge; 2])),
                     self.detour.map(|_| Outside::Loops(served)),
@@ -134,9 +133,9 @@ impl Ends {
 
     /// Bounds on the difference of two distances, or on the sum of two loads.
     fn cuts(&self, shape: Shape, outside: Outside) -> Option<[HalfPlane; 2]> {
-        let (slope, low, high) = match (outside, shape.feed) {
+        let (slope, low, high) = match (outside, shape.source) {
             (Outside::Bare, _) => ([1, 1], self.demand_outside, self.demand_outside),
-            (_, [Feed::Open, Feed::Open]) => ([1, -1], -self.spread?, self.spread?),
+            (_, [Source::Open, Source::Open]) => ([1, -1], -self.spread?, self.spread?),
             _ => return None,
         };
         Some([
@@ -167,16 +166,16 @@ impl Ends {
         for end in [0, 1] {
             let (site, number) = (self.sites[end], entry.number[end]);
             // The distances that the other end's offset leaves for this one.
-            let (near, far) = match (entry.shape.feed[1 - end], self.spread) {
-                (Feed::Served, Some(spread)) => {
+            let (near, far) = match (entry.shape.source[1 - end], self.spread) {
+                (Source::Served, Some(spread)) => {
                     let other = entry.number[1 - end];
                     ((other - spread).max(0), add_capped(other, spread))
                 }
                 _ => (0, FAR),
             };
-            match entry.shape.feed[end] {
-                Feed::Under => plane.slope[end] = 0,
-                Feed::Open => {
+            match entry.shape.source[end] {
+                Source::Under => plane.slope[end] = 0,
+                Source::Open => {
                     let far = far
                         .min(entry.reach[end])
                         .min(cx.farthest(site, number + self.own[end]));
@@ -190,7 +189,7 @@ impl Ends {
                         (plane.strain[end], plane.tolerance[end]) = (-entry.reach[end], -far);
                     }
                 }
-                Feed::Served => {
+                Source::Served => {
                     if number > far.min(cx.farthest(site, 0)) {
                         return None;
                     }

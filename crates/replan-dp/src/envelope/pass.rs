@@ -1,13 +1,15 @@
 //! One pass over a plan.
 
 use replan_graph::SiteId;
+use replan_model::Halt;
 
-use super::EnvelopeError;
-use super::branch::{Branch, Scratch};
+use super::branch::Branch;
 use super::context::Context;
 use super::outside::Pruner;
 use super::piece::Piece;
 use super::plan::Step;
+use super::scratch::Scratch;
+use super::tuning::STEPS_PER_MEMORY_COUNT;
 
 /// A stack that keeps the memory of what is popped.
 #[derive(Default)]
@@ -44,20 +46,17 @@ impl<T: Default> Stack<T> {
 }
 
 /// Runs `steps`, and returns the settled branch of each site that they finish.
-pub(crate) fn run(
-    steps: &[Step],
-    cx: &mut Context,
-) -> Result<Vec<(SiteId, Branch)>, EnvelopeError> {
+pub(crate) fn run(steps: &[Step], cx: &mut Context) -> Result<Vec<(SiteId, Branch)>, Halt> {
     let (mut branches, mut pieces) = (Stack::<Branch>::default(), Stack::<Piece>::default());
     let (mut scratch, mut pruner) = (Scratch::default(), Pruner::default());
     let mut finished: Vec<(SiteId, Branch)> = Vec::new();
     let rate = cx.instance.tree_rate;
     let mut fixed_bytes = size_of_val(steps);
     for (at, &step) in steps.iter().enumerate() {
-        if at % 64 == 0 {
+        if at % STEPS_PER_MEMORY_COUNT == 0 {
             let waiting = branches.slots.iter().map(Branch::bytes);
             let waiting = waiting.chain(pieces.slots.iter().map(Piece::bytes));
-            cx.held_bytes = fixed_bytes + waiting.sum::<usize>();
+            cx.meter.held = fixed_bytes + waiting.sum::<usize>();
         }
         match step {
             Step::Start => branches.push().reset(),

@@ -1,17 +1,17 @@
 //! The table of a part that meets the rest of the network in two sites, and how such parts combine.
 
 use replan_graph::{Length, SiteId};
-use replan_model::Cost;
+use replan_model::{Cost, Halt};
 
-use super::EnvelopeError;
-use super::branch::{Branch, Scratch};
+use super::branch::Branch;
 use super::context::{Context, FAR, add_capped, pay};
 use super::hull::{Offer, Segment};
-use super::trace::Trace;
+use super::scratch::Scratch;
+use crate::trace::Trace;
 
 /// Where an end of a piece gets its service.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Feed {
+pub(super) enum Source {
     /// From outside. Its number is the load that the piece sends through it.
     Open,
     /// From a replica inside. Its number is the distance.
@@ -20,10 +20,10 @@ pub(super) enum Feed {
     Under,
 }
 
-/// What the rest of a solution must fit.
+/// What the rest of a solution must be compatible with. Only entries of one shape are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Shape {
-    pub feed: [Feed; 2],
+    pub source: [Source; 2],
     /// The partition of the ends: whether the spanning tree joins them inside the piece. Without
     /// writes no tree is needed, and this is always false.
     pub joined: bool,
@@ -61,16 +61,16 @@ impl Entry {
             number: loads,
             reach: [FAR; 2],
             shape: Shape {
-                feed: [Feed::Open; 2],
+                source: [Source::Open; 2],
                 joined: false,
             },
             count: 0,
-            trace: Trace::default(),
+            trace: Trace::EMPTY,
         }
     }
 
-    fn feed(&mut self, end: usize, feed: Feed, offset: Length) {
-        (self.shape.feed[end], self.number[end], self.reach[end]) = (feed, offset, FAR);
+    fn serve(&mut self, end: usize, source: Source, offset: Length) {
+        (self.shape.source[end], self.number[end], self.reach[end]) = (source, offset, FAR);
     }
 
     /// Pays for `load`, which has `reach`, to travel `offset`; `None` if it cannot.
@@ -91,64 +91,64 @@ impl Entry {
         Some(())
     }
 
-    /// Both at once, on the same ends. The caller has checked the shapes.
+    /// The union of two solutions of pieces with the same ends. The caller has checked the shapes.
     #[inline]
     fn beside(&self, other: &Self, cx: &Context) -> Option<Self> {
         let (count, refund) = cx.add_counts(self.count, other.count)?;
         let mut both = Self::open(pay(self.cost + other.cost + refund, 0, 0)?, [0; 2]);
         (both.count, both.shape.joined) = (count, self.shape.joined || other.shape.joined);
-        let mut feeds = [(Feed::Open, 0); 2];
+        let mut sources = [(Source::Open, 0); 2];
         for part in [self, other] {
-            for (end, feed) in feeds.iter_mut().enumerate() {
-                match part.shape.feed[end] {
-                    Feed::Open => both.forward(part.number[end], part.reach[end], 0, end)?,
-                    given => *feed = (given, part.number[end]),
+            for (end, source) in sources.iter_mut().enumerate() {
+                match part.shape.source[end] {
+                    Source::Open => both.forward(part.number[end], part.reach[end], 0, end)?,
+                    given => *source = (given, part.number[end]),
                 }
             }
         }
         for end in [0, 1] {
-            if let (Feed::Under, offset) = feeds[end] {
+            if let (Source::Under, offset) = sources[end] {
                 both.forward(both.number[end], both.reach[end], offset, 1 - end)?;
-                match feeds[1 - end] {
-                    (Feed::Served, beyond) => {
-                        both.feed(end, Feed::Served, add_capped(offset, beyond))
+                match sources[1 - end] {
+                    (Source::Served, beyond) => {
+                        both.serve(end, Source::Served, add_capped(offset, beyond))
                     }
-                    _ => both.feed(end, Feed::Under, offset),
+                    _ => both.serve(end, Source::Under, offset),
                 }
             }
         }
         for end in [0, 1] {
-            if let (Feed::Served, offset) = feeds[end] {
+            if let (Source::Served, offset) = sources[end] {
                 both.carry(both.number[end], both.reach[end], offset)?;
-                both.feed(end, Feed::Served, offset);
+                both.serve(end, Source::Served, offset);
             }
         }
         Some(both)
     }
 
-    /// `self` and `client` end to end. End 1 of each is the site between, which `self` feeds; their
+    /// `self` and `client` end to end. End 1 of each is the site between, which `self` serves; their
     /// ends 0 become ends 0 and 1.
     #[inline]
-    fn feeding(&self, client: &Self, cx: &Context) -> Option<Self> {
+    fn serving(&self, client: &Self, cx: &Context) -> Option<Self> {
         let (count, refund) = cx.add_counts(self.count, client.count)?;
-        let (feed, offset) = (self.shape.feed[1], self.number[1]);
+        let (source, offset) = (self.shape.source[1], self.number[1]);
         let mut both = Self {
             cost: self.cost + client.cost + refund,
             number: [self.number[0], client.number[0]],
             reach: [self.reach[0], client.reach[0]],
             shape: Shape {
-                feed: [self.shape.feed[0], client.shape.feed[0]],
+                source: [self.shape.source[0], client.shape.source[0]],
                 joined: self.shape.joined && client.shape.joined,
             },
             count,
-            trace: Trace::default(),
+            trace: Trace::EMPTY,
         };
-        match feed {
-            Feed::Under => both.forward(client.number[1], client.reach[1], offset, 0)?,
+        match source {
+            Source::Under => both.forward(client.number[1], client.reach[1], offset, 0)?,
             _ => both.carry(client.number[1], client.reach[1], offset)?,
         }
-        if client.shape.feed[0] == Feed::Under {
-            both.feed(1, feed, add_capped(offset, client.number[0]));
+        if client.shape.source[0] == Source::Under {
+            both.serve(1, source, add_capped(offset, client.number[0]));
         }
         Some(both)
     }
@@ -156,7 +156,7 @@ impl Entry {
     fn flip(&mut self) {
         self.number.swap(0, 1);
         self.reach.swap(0, 1);
-        self.shape.feed.swap(0, 1);
+        self.shape.source.swap(0, 1);
     }
 }
 
@@ -187,7 +187,7 @@ impl Piece {
             .extend(bridge.map(|cost| joined(Entry::open(cost, [rate; 2]))));
         for end in [0, 1] {
             let mut under = Entry::open(0, [0; 2]);
-            under.feed(end, Feed::Under, length);
+            under.serve(end, Source::Under, length);
             self.entries.push(joined(under));
         }
     }
@@ -225,7 +225,7 @@ impl Piece {
                 trace,
                 ..Entry::open(cost, [0; 2])
             };
-            entry.feed(1, Feed::Served, offset);
+            entry.serve(1, Source::Served, offset);
             self.entries.push(entry);
         }
     }
@@ -239,20 +239,21 @@ impl Piece {
         }
     }
 
-    /// Joins `other`, which has the same ends. No end is fed twice, and no cycle closes.
+    /// Joins `other`, which has the same ends. No end is served twice, and no cycle closes.
     pub fn parallel(
         &mut self,
         other: &mut Self,
         out: &mut Vec<Entry>,
         cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
+    ) -> Result<(), Halt> {
         other.turn_to(self.ends[1]);
         for ours in shapes(&self.entries) {
             for theirs in shapes(&other.entries) {
                 let (a, b) = (ours[0].shape, theirs[0].shape);
                 if (a.joined && b.joined)
-                    || (0..2).any(|end| a.feed[end] != Feed::Open && b.feed[end] != Feed::Open)
-                    || (a.feed.contains(&Feed::Under) && b.feed.contains(&Feed::Under))
+                    || (0..2)
+                        .any(|end| a.source[end] != Source::Open && b.source[end] != Source::Open)
+                    || (a.source.contains(&Source::Under) && b.source.contains(&Source::Under))
                 {
                     continue;
                 }
@@ -275,14 +276,14 @@ impl Piece {
         Ok(())
     }
 
-    /// Joins `other` at `site`. Exactly one of them feeds it, and it stays joined to an end.
+    /// Joins `other` at `site`. Exactly one of them serves it, and it stays joined to an end.
     pub fn series(
         &mut self,
         other: &mut Self,
         site: SiteId,
         out: &mut Vec<Entry>,
         cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
+    ) -> Result<(), Halt> {
         let far_end = |entry: &Entry| (entry.shape, entry.count, entry.number[0], entry.reach[0]);
         for piece in [&mut *self, &mut *other] {
             piece.turn_to(site);
@@ -293,17 +294,17 @@ impl Piece {
                 for clients in shapes(&clients.entries) {
                     let (a, b) = (servers[0].shape, clients[0].shape);
                     let stranded = cx.instance.tree_rate > 0 && !a.joined && !b.joined;
-                    if a.feed[1] == Feed::Open || b.feed[1] != Feed::Open || stranded {
+                    if a.source[1] == Source::Open || b.source[1] != Source::Open || stranded {
                         continue;
                     }
                     // Unless a way leads right through one side, the numbers at the middle site
                     // vanish, and of the pairs with the same far ends only the cheapest matters.
-                    let vanish = a.feed[1] != Feed::Under && b.feed[0] != Feed::Under;
+                    let vanish = a.source[1] != Source::Under && b.source[0] != Source::Under;
                     let alike = |x: &Entry, y: &Entry| vanish && far_end(x) == far_end(y);
                     for servers in servers.chunk_by(alike) {
                         for clients in clients.chunk_by(alike) {
                             if let Some((x, y)) = cheapest_pair(servers, clients)
-                                && let Some(mut both) = x.feeding(y, cx)
+                                && let Some(mut both) = x.serving(y, cx)
                             {
                                 both.trace = cx.traces.union(x.trace, y.trace);
                                 if flipped {
@@ -324,7 +325,7 @@ impl Piece {
         Ok(())
     }
 
-    /// Lists, as entries of a branch at end 0, the solutions in which the piece feeds end 1.
+    /// Lists, as entries of a branch at end 0, the solutions in which the piece serves end 1.
     pub fn hang(&self, scratch: &mut Scratch, rate: Cost) {
         for &Entry {
             cost,
@@ -335,17 +336,17 @@ impl Piece {
             trace,
         } in &self.entries
         {
-            match shape.feed {
+            match shape.source {
                 _ if rate > 0 && !shape.joined => {}
-                [_, Feed::Open] | [Feed::Under, _] => {}
-                [Feed::Open, _] => scratch.function([Segment {
+                [_, Source::Open] | [Source::Under, _] => {}
+                [Source::Open, _] => scratch.function([Segment {
                     cost,
                     load: number,
                     until: reach[0],
                     count,
                     trace,
                 }]),
-                [Feed::Served, _] => scratch.offers.push(Offer {
+                [Source::Served, _] => scratch.offers.push(Offer {
                     cost,
                     offset: number,
                     count,

@@ -5,9 +5,8 @@
 //! one of its corners, until it is empty or the corner holds. Floats only pick the rival: a wrong pick
 //! keeps an entry too many, and each cut is exact.
 
-use replan_model::Cost;
+use replan_model::{Cost, Halt};
 
-use super::EnvelopeError;
 use super::context::{Context, value};
 use super::polygon::{HalfPlane, Polygon};
 
@@ -19,7 +18,8 @@ pub(super) struct Plane {
     /// An optimal solution that uses the entry has `low ≤ (u, v) ≤ high`.
     pub low: [i64; 2],
     pub high: [i64; 2],
-    /// Under distance limits, `f` can stand in for `e` only if `f.strain ≤ e.tolerance`.
+    /// What the entry asks of the distance limits at each end, and the most that a replacement may
+    /// ask: `f` can replace `e` only if `f.strain ≤ e.tolerance`.
     pub strain: [i64; 2],
     pub tolerance: [i64; 2],
     pub count: u32,
@@ -45,7 +45,7 @@ impl Sieve {
         cuts: &[HalfPlane],
         needed: &mut [bool],
         cx: &mut Context,
-    ) -> Result<(), EnvelopeError> {
+    ) -> Result<(), Halt> {
         let mut planes = std::mem::take(&mut self.planes);
         // Good entries first, so that few are kept only to be dropped again.
         planes.sort_by_cached_key(|plane| {
@@ -83,7 +83,7 @@ impl Sieve {
         cuts: &[HalfPlane],
         bytes: usize,
         cx: &mut Context,
-    ) -> Result<bool, EnvelopeError> {
+    ) -> Result<bool, Halt> {
         self.region.reset(plane.low, plane.high);
         for &cut in cuts {
             self.region.cut(cut);

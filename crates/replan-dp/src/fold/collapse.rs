@@ -102,13 +102,13 @@ impl Lumps {
     }
 }
 
-/// The kernel of `instance` under `roles`, which must allow each tree a solution. It has `surcharge`
+/// The kernel of `instance` under `roles`, which must allow each tree a solution. It has `multiplier`
 /// added to each price, and no limit on the count.
 pub(super) fn kernel(
     instance: &Instance,
     forest: &Forest,
     roles: Vec<Role>,
-    surcharge: Cost,
+    multiplier: Cost,
     purpose: Purpose,
 ) -> Kernel {
     let graph = instance.graph();
@@ -182,7 +182,7 @@ pub(super) fn kernel(
 
     let price = |site: &SiteId| match roles[site.index()] {
         Role::Forbidden => 0,
-        _ => instance.price[site.index()] + surcharge,
+        _ => instance.price[site.index()] + multiplier,
     };
     small.price = origin.iter().map(price).collect();
     let (mut settled, mut constant) = (Vec::new(), 0);
@@ -207,7 +207,7 @@ pub(super) fn kernel(
         origin,
         settled,
         constant,
-        surcharge,
+        multiplier,
         counts,
         purpose,
     }

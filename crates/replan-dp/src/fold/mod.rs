@@ -16,7 +16,7 @@ use replan_graph::{HangingTrees, Link, SiteId};
 use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
 
 use crate::envelope::context::Pricing;
-use crate::envelope::count::{self, Known, Priced};
+use crate::envelope::count::{self, Bounds, Priced};
 use crate::envelope::plan::{Planner, Step};
 
 /// The trees that hang on a network.
@@ -57,10 +57,10 @@ pub struct Kernel {
     origin: Vec<SiteId>,
     /// The replicas that were decided and folded away.
     settled: Vec<SiteId>,
-    /// What the parts that were folded away cost, with their surcharges.
+    /// What the parts that were folded away cost, the multiplier included.
     constant: Cost,
-    /// What was added to each price.
-    surcharge: Cost,
+    /// The multiplier on the count, which was added to each price.
+    multiplier: Cost,
     /// The original's limits on the count.
     counts: [usize; 2],
     purpose: Purpose,
@@ -70,7 +70,7 @@ pub struct Kernel {
 enum Purpose {
     /// The original has no limit on the count, so the two have the same optimum.
     Equivalent,
-    /// A surcharge stands in for the limits on the count.
+    /// A multiplier stands in for the limits on the count.
     Relaxed,
     /// It has the limits, but only the placements near the relaxed optimum.
     Restricted,
@@ -107,10 +107,10 @@ impl Kernel {
 
     /// A lower bound for the original, from one for the kernel.
     pub fn lower_bound(&self, bound: Cost) -> Cost {
-        let limit = self.counts[usize::from(self.surcharge > 0)] as Cost;
+        let limit = self.counts[usize::from(self.multiplier > 0)] as Cost;
         match self.purpose {
             Purpose::Equivalent | Purpose::Relaxed => {
-                (bound + self.constant - self.surcharge * limit).max(0)
+                (bound + self.constant - self.multiplier * limit).max(0)
             }
             Purpose::Restricted | Purpose::Fewest => 0,
         }
@@ -123,7 +123,7 @@ impl Kernel {
             .map(|site| self.origin[site.index()]);
         let mut replicas: Vec<SiteId> = chosen.chain(self.settled.iter().copied()).collect();
         replicas.sort_unstable();
-        let cost = placement.cost + self.constant - self.surcharge * replicas.len() as Cost;
+        let cost = placement.cost + self.constant - self.multiplier * replicas.len() as Cost;
         Candidate { cost, replicas }
     }
 }
@@ -171,7 +171,7 @@ pub fn solve_folded<E: From<Stop>>(
         budget,
         solve,
     };
-    count::solve_within_limits(instance, &mut folder, &mut Known::default())
+    count::solve_within_limits(instance, &mut folder, &mut Bounds::default())
 }
 
 struct Folder<'a, F> {
@@ -192,13 +192,13 @@ impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<Candidate>, E>> Folder<'_
             return Ok(None);
         };
         self.budget.check_memory(collapse::bytes_for(instance))?;
-        // A kernel that has the limits needs no surcharge to stand in for them.
-        let surcharge = if purpose == Purpose::Restricted {
+        // A kernel that has the limits needs no multiplier to stand in for them.
+        let multiplier = if purpose == Purpose::Restricted {
             0
         } else {
-            pricing.surcharge
+            pricing.multiplier
         };
-        let mut kernel = collapse::kernel(instance, &self.forest, roles, surcharge, purpose);
+        let mut kernel = collapse::kernel(instance, &self.forest, roles, multiplier, purpose);
         if purpose == Purpose::Restricted {
             let [min, max] = kernel
                 .counts
@@ -230,7 +230,7 @@ impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<Candidate>, E>> Priced fo
     }
 
     /// No price of a kernel may be negative.
-    fn least_surcharge(&self) -> Cost {
+    fn least_multiplier(&self) -> Cost {
         let prices = self.instance.price.iter().zip(&self.instance.role);
         let allowed = prices.filter(|(_, role)| **role != Role::Forbidden);
         -allowed.map(|(price, _)| *price).min().unwrap_or(0)

@@ -11,10 +11,8 @@ use super::Forest;
 use crate::envelope::branch::Branch;
 use crate::envelope::context::{Context, FAR, add_capped, value};
 use crate::envelope::hull::{Offer, Segment};
-use crate::envelope::trace::Trace;
-
-/// Later rounds drop little.
-const ROUNDS: usize = 4;
+use crate::envelope::tuning::NARROWING_ROUNDS;
+use crate::trace::Trace;
 
 /// What is left of the table of the tree at `root`.
 pub(super) struct Choices {
@@ -29,11 +27,11 @@ pub(super) struct Choices {
 /// An offer from no farther away could serve the root instead, whose link toward its old server would
 /// become a bridge. So a segment is useless where it costs more than such an offer and that bridge.
 fn farthest_use(segment: &Segment, offers: &[Offer], rate: Cost, slack: Cost) -> Length {
-    let excess = i128::from(segment.load - rate);
+    let net_load = i128::from(segment.load - rate);
     let limit = |offer: &Offer| {
         let room = value(offer.cost + slack - segment.cost, rate, offer.offset);
-        let affordable = match excess {
-            1.. => room.div_euclid(excess),
+        let affordable = match net_load {
+            1.. => room.div_euclid(net_load),
             0 if room < 0 => -1,
             _ => FAR.into(),
         };
@@ -145,7 +143,7 @@ pub(super) fn narrow(trees: &mut [Choices], forest: &Forest, cx: &Context) {
     trees
         .iter()
         .for_each(|tree| ranges[tree.root.index()] = tree.range());
-    for _ in 0..ROUNDS {
+    for _ in 0..NARROWING_ROUNDS {
         for tree in &mut *trees {
             tree.narrow(forest, &ranges, cx);
             ranges[tree.root.index()] = tree.range();

@@ -1,11 +1,10 @@
 //! Which sites of the hanging trees are still in doubt.
 
-use replan_model::{Budget, Instance, Role, Stop};
+use replan_model::{Budget, Halt, Instance, Meter, Role, Stop};
 
 use super::Forest;
 use super::ranges::{Choices, narrow};
-use crate::EnvelopeError;
-use crate::envelope::context::{Context, Meter, Pricing, Rules};
+use crate::envelope::context::{Context, Pricing, Rules};
 use crate::envelope::pass;
 
 /// Roles that keep an optimal placement under `pricing`; `None` if some tree has no solution.
@@ -15,12 +14,11 @@ pub(super) fn decide(
     pricing: Pricing,
     budget: &Budget,
 ) -> Result<Option<Vec<Role>>, Stop> {
-    let mut meter = Meter::new(budget, None);
+    let mut meter = Meter::new(budget);
     let mut cx = Context::new(instance, Rules::default(), pricing, &mut meter);
-    let tables = pass::run(&forest.steps, &mut cx).map_err(|error| match error {
-        EnvelopeError::Stopped(stop) => stop,
-        _ => unreachable!("trees are thin, and their work is not limited"),
-    })?;
+    let Some(tables) = Halt::settle(pass::run(&forest.steps, &mut cx))? else {
+        return Ok(None);
+    };
 
     // For each site, how many entries its tree has, and how many of them have a replica there.
     let (mut entries, mut holders) = (
@@ -42,8 +40,7 @@ pub(super) fn decide(
     for link in forest.links.iter().rev() {
         entries[link.a.index()] = entries[link.b.index()];
     }
-    cx.traces
-        .census(&sets, |site, sets| holders[site.index()] += sets);
+    cx.traces.count_holders(&sets, &mut holders);
     let role = |((&entries, &holders), &given): ((&u32, &u32), &Role)| match holders {
         _ if entries == 0 => given,
         0 => Role::Forbidden,

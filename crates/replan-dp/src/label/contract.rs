@@ -2,17 +2,18 @@
 //!
 //! A site's label is the first open replica in its list, so sites with equal lists always have equal
 //! labels and become one node. The graph needs only two kinds of link. For each label of a node, the
-//! next hop of the node's site nearest to that replica lies in a nearer node; these links make labels
-//! true and keep cells connected. The bridges bring together the labels that the write tree may join.
+//! next hop of the node's site nearest to that replica lies in a nearer node; these links make sure
+//! that a label names an open replica, and keep cells connected. The bridges of `usable_links` put
+//! two labels in one bag wherever the write tree may join their replicas.
 //! Without a write tree, a certain replica needs neither.
 
 use std::hash::{Hash, Hasher};
 
 use replan_graph::{Graph, SiteId};
+use replan_model::{Halt, Meter};
 use rustc_hash::FxHashMap;
 
 use super::lists::{Listed, Lists};
-use super::meter::{Halt, Meter};
 use super::program::{Choice, Label, Program, Replica, label_cost};
 use super::propagate::within;
 use super::rules::Rule;

@@ -3,7 +3,8 @@
 //! Entries keep no more of the count than the limits need. With no upper limit, all counts from the
 //! lower limit up have the same completions and share one value; with neither, that value is zero.
 
-use super::meter::Halt;
+use replan_model::Halt;
+
 use super::program::Program;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +21,7 @@ impl Counts {
         let (instance, possible) = (program.instance, program.replicas.len());
         let certain = program.replicas.iter().filter(|it| it.certain).count();
         if instance.min > possible || instance.max < certain {
-            return Err(Halt::Empty);
+            return Err(Halt::Infeasible);
         }
         Ok(Self {
             // Every site has a label, so there is always one replica.

@@ -1,7 +1,7 @@
 //! Dropping the entries of a row that others can replace.
 //!
-//! **Same key.** The cheapest stays, with its own reduced cost. Whatever completes another completes it at
-//! no greater cost, and a solution below the incumbent is within the slack whichever it is.
+//! **Same key.** The cheapest stays, with its own reduced cost. Whatever completes another completes
+//! it at no greater cost, and a solution below the incumbent is within the slack whichever it is.
 //!
 //! **Counts.** With one partition, an entry no dearer replaces another if every number of further
 //! replicas that suits the other suits it too: it has fewer and already enough, or more with room for
@@ -12,20 +12,15 @@
 //! solution. On a tie it must truly take the other's place, so its partition must be finer, which
 //! rules out a cycle, and the links must be listed, so that later steps can choose them.
 
-use replan_model::Cost;
+use replan_model::{Cost, Halt, Meter};
 
 use super::blocks::Blocks;
+use super::counts::Counts;
 use super::links::{Pair, sort_pairs};
-use super::meter::{Halt, bytes_of};
+use super::program::Program;
 use super::rules::Rule;
-use super::run::Run;
-use super::table::Entry;
-
-/// An entry is compared with at most this many of the cheapest, which keeps long rows linear.
-const RIVALS: usize = 48;
-
-/// Drafts with equal keys are not looked for until there are this many.
-const SMALL: usize = 1 << 12;
+use super::table::{Entry, bytes_of};
+use super::tuning::{DRAFTS_BEFORE_SORTING, RIVALS};
 
 /// The entries proposed for one row.
 #[derive(Default)]
@@ -46,7 +41,7 @@ impl<B: Blocks> Drafts<B> {
     /// Keeps the list within a constant factor of its different keys.
     #[inline]
     pub fn keep_small(&mut self) {
-        if self.entries.len() > SMALL + 2 * self.distinct {
+        if self.entries.len() > DRAFTS_BEFORE_SORTING + 2 * self.distinct {
             self.drop_equal_keys();
             self.distinct = self.entries.len();
         }
@@ -58,32 +53,37 @@ impl<B: Blocks> Drafts<B> {
         (self.entries).sort_unstable_by_key(|it| (it.blocks, it.count, it.cost, -it.reduced_cost));
         self.entries.dedup_by_key(|it| (it.blocks, it.count));
     }
-}
 
-impl<B: Blocks> Run<'_, '_, B> {
-    /// At most `to_come` replicas will be added to the counts.
+    /// `replicas` are those of the row. At most `to_come` more will be added to the counts.
     #[inline]
-    pub fn drop_dominated(&mut self, to_come: u32) -> Result<(), Halt> {
-        self.drafts.distinct = 0;
-        if self.drafts.entries.len() < 2 {
+    pub fn drop_dominated(
+        &mut self,
+        program: &Program,
+        replicas: &[u32],
+        counts: Counts,
+        to_come: u32,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        self.distinct = 0;
+        if self.entries.len() < 2 {
             return Ok(());
         }
-        self.drafts.drop_equal_keys();
-        let rules = self.program.rules;
-        if self.counts.are_limited() && rules.has(Rule::CountDominance) {
-            self.drop_by_count(to_come);
+        self.drop_equal_keys();
+        let rules = program.rules;
+        if counts.are_limited() && rules.has(Rule::CountDominance) {
+            self.drop_by_count(counts, to_come);
         }
-        let entries = &self.drafts.entries;
+        let entries = &self.entries;
         if entries[0].blocks != entries[entries.len() - 1].blocks
             && rules.has(Rule::PartitionDominance)
         {
-            self.drop_by_partition()?;
+            self.drop_by_partition(program, replicas, meter)?;
         }
         Ok(())
     }
 
-    fn drop_by_count(&mut self, to_come: u32) {
-        let (counts, entries) = (self.counts, &mut self.drafts.entries);
+    fn drop_by_count(&mut self, counts: Counts, to_come: u32) {
+        let entries = &mut self.entries;
         entries.dedup_by(|more, fewer| {
             fewer.blocks == more.blocks && fewer.count >= counts.min && fewer.cost <= more.cost
         });
@@ -96,46 +96,57 @@ impl<B: Blocks> Run<'_, '_, B> {
         }
     }
 
-    fn drop_by_partition(&mut self) -> Result<(), Halt> {
-        let drafts = &mut self.drafts;
-        sort_pairs(self.program, &self.distinct.replicas, &mut drafts.pairs);
+    fn drop_by_partition(
+        &mut self,
+        program: &Program,
+        replicas: &[u32],
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        sort_pairs(program, replicas, &mut self.pairs);
         // A finer partition has the greater leaders, so it comes first among equal costs.
         let order = |it: &Entry<B>| (it.count, it.cost, std::cmp::Reverse(it.blocks));
-        drafts.entries.sort_unstable_by_key(order);
+        self.entries.sort_unstable_by_key(order);
         let (mut kept, mut first_rival) = (1, 0);
-        for index in 1..drafts.entries.len() {
-            let drafts = &mut self.drafts;
-            let entry = drafts.entries[index];
-            if entry.count != drafts.entries[first_rival].count {
+        for index in 1..self.entries.len() {
+            let entry = self.entries[index];
+            if entry.count != self.entries[first_rival].count {
                 first_rival = kept;
             }
             let rivals = first_rival..kept.min(first_rival + RIVALS);
             if !rivals.is_empty() {
                 let within =
                     |it: &&Pair| (entry.blocks).same_block(it.ends[0].into(), it.ends[1].into());
-                drafts.needed.clear();
-                drafts.needed.extend(drafts.pairs.iter().filter(within));
-                let steps = drafts.pairs.len() + rivals.len() * drafts.needed.len();
-                self.meter.spend_steps(steps)?;
+                self.needed.clear();
+                self.needed.extend(self.pairs.iter().filter(within));
+                let steps = self.pairs.len() + rivals.len() * self.needed.len();
+                meter.spend_steps(steps)?;
             }
-            if !(self.drafts.entries[rivals].iter()).any(|rival| self.replaces(rival, &entry)) {
-                self.drafts.entries[kept] = entry;
+            if !(self.entries[rivals].iter())
+                .any(|rival| self.replaces(program, replicas, rival, &entry))
+            {
+                self.entries[kept] = entry;
                 kept += 1;
             }
         }
-        self.drafts.entries.truncate(kept);
+        self.entries.truncate(kept);
         Ok(())
     }
 
-    /// `self.drafts.needed` holds the pairs that `entry` connects.
-    fn replaces(&self, rival: &Entry<B>, entry: &Entry<B>) -> bool {
+    /// `self.needed` holds the pairs that `entry` connects.
+    fn replaces(
+        &self,
+        program: &Program,
+        replicas: &[u32],
+        rival: &Entry<B>,
+        entry: &Entry<B>,
+    ) -> bool {
         let (mut blocks, mut saving): (B, Cost) = (rival.blocks, entry.cost - rival.cost);
         let mut added = [[0; 2]; 64];
         let mut count = 0;
-        for pair in &self.drafts.needed {
+        for pair in &self.needed {
             let [a, b] = pair.ends.map(usize::from);
             if !blocks.same_block(a, b) {
-                saving -= self.program.instance.tree_rate * pair.length;
+                saving -= program.instance.tree_rate * pair.length;
                 if saving < 0 {
                     return false;
                 }
@@ -145,8 +156,8 @@ impl<B: Blocks> Run<'_, '_, B> {
             }
         }
         let listed = |ends: &[u8; 2]| {
-            let [a, b] = ends.map(|end| self.distinct.replicas[usize::from(end)]);
-            self.program.link_reduced_cost(a, b).is_some()
+            let [a, b] = ends.map(|end| replicas[usize::from(end)]);
+            program.link_reduced_cost(a, b).is_some()
         };
         saving > 0 || (rival.blocks.refines(entry.blocks) && added[..count].iter().all(listed))
     }

@@ -3,13 +3,13 @@
 use std::ops::RangeInclusive;
 
 use replan_graph::SiteId;
+use replan_model::Halt;
 
 use super::blocks::Blocks;
-use super::meter::Halt;
 use super::rules::Rule;
 use super::run::Run;
-use super::table::{Entry, Table};
-use super::trace::Trace;
+use super::table::{Entry, Table, bytes_of};
+use crate::trace::Trace;
 
 impl<B: Blocks> Run<'_, '_, B> {
     pub fn forget(&mut self, table: Table<B>, node: SiteId) -> Result<Table<B>, Halt> {
@@ -73,7 +73,8 @@ impl<B: Blocks> Run<'_, '_, B> {
     ) -> Result<(), Halt> {
         let (program, node) = (self.program, table.scope[at]);
         let label = program.label(node, table.choices(row)[at]);
-        let opens = program.replicas[label.replica as usize].is_undecided_at(node);
+        let replica = &program.replicas[label.replica as usize];
+        let opens = replica.is_undecided_at(node);
         let room = self.slack - table.rows[row].reduced_cost;
 
         let staying = self.distinct.replicas.len();
@@ -94,7 +95,7 @@ impl<B: Blocks> Run<'_, '_, B> {
             if !window.contains(&count.into()) {
                 continue;
             }
-            let opened = opens.then_some(Trace::of(label.replica));
+            let opened = opens.then_some(Trace::of(replica.site));
             let draft = Entry {
                 cost: entry.cost.saturating_add(label.cost),
                 reduced_cost: entry.reduced_cost + label.reduced_cost,
@@ -102,10 +103,16 @@ impl<B: Blocks> Run<'_, '_, B> {
                 count,
                 trace: [entry.trace[0], opened.unwrap_or(Trace::EMPTY)],
             };
-            match leaves {
-                true => self.draft_links(draft, staying, room + label.reduced_cost, result)?,
-                false => self.drafts.entries.push(draft),
+            if !leaves {
+                self.drafts.entries.push(draft);
+                continue;
             }
+            let (drafts, room) = (&mut self.drafts.entries, room + label.reduced_cost);
+            let spend = |units, drafts: &Vec<_>| {
+                let growing = || result.bytes() + self.traces.bytes() + bytes_of(drafts);
+                self.meter.spend(units, growing)
+            };
+            (self.links).draft(program, draft, staying, room, drafts, spend)?;
         }
         self.distinct.replicas.truncate(staying);
         self.spend(table.entries(row).len(), result)

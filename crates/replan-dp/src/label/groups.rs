@@ -2,12 +2,13 @@
 
 use std::hash::Hasher;
 
+use replan_model::{Halt, Meter};
 use rustc_hash::FxHasher;
 
 use super::blocks::Blocks;
-use super::meter::{Halt, Meter, bytes_of};
 use super::program::Choice;
-use super::table::Table;
+use super::table::{Table, bytes_of};
+use super::tuning::KEPT_INDEX_BYTES;
 
 const NONE: u32 = u32::MAX;
 
@@ -51,7 +52,7 @@ impl Groups {
     /// Empties the index. Only a small one keeps its memory for the next table.
     pub fn clear(&mut self, meter: &mut Meter) {
         meter.release(Self::bytes_for(self.next.len()));
-        if bytes_of(&self.slots) > 1 << 16 {
+        if bytes_of(&self.slots) > KEPT_INDEX_BYTES {
             *self = Self::default();
         }
         self.slots.clear();

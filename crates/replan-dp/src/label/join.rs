@@ -1,10 +1,9 @@
 //! The hash join of two tables that have forgotten different nodes.
 
 use replan_graph::SiteId;
-use replan_model::Cost;
+use replan_model::{Cost, Halt, Meter};
 
 use super::blocks::Blocks;
-use super::meter::{Halt, STEPS_PER_UNIT};
 use super::program::Choice;
 use super::rules::Rule;
 use super::run::Run;
@@ -97,7 +96,7 @@ impl<B: Blocks> Run<'_, '_, B> {
                     (result.choices).extend(right_own.iter().map(|&(at, _)| theirs[at]));
                 }
             }
-            self.spend(tried / STEPS_PER_UNIT, &result)?;
+            self.spend(tried / Meter::STEPS_PER_UNIT, &result)?;
         }
         groups.clear(self.meter);
         self.groups = groups;

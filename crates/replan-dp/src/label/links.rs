@@ -9,14 +9,12 @@
 //! - A block that is about to lose its last label has one of its shortest links.
 
 use replan_graph::Length;
-use replan_model::Cost;
+use replan_model::{Cost, Halt};
 
 use super::blocks::Blocks;
-use super::meter::Halt;
 use super::program::Program;
 use super::rules::Rule;
-use super::run::Run;
-use super::table::{Entry, Table};
+use super::table::Entry;
 
 /// Two of a row's replicas, by their numbers.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,44 +105,43 @@ impl Links {
             }
         }
     }
-}
 
-impl<B: Blocks> Run<'_, '_, B> {
-    /// Drafts `entry` with each set of links from the replica numbered `leaving`, which is the last,
-    /// that keeps its reduced cost within `room`.
-    pub fn draft_links(
+    /// Adds to `drafts` a copy of `entry` for each set of links from the replica numbered `leaving`,
+    /// which is the last, that keeps its reduced cost within `room`. `spend` is told of the work.
+    pub fn draft<B: Blocks>(
         &mut self,
+        program: &Program,
         entry: Entry<B>,
         leaving: usize,
         room: Cost,
-        result: &Table<B>,
+        drafts: &mut Vec<Entry<B>>,
+        mut spend: impl FnMut(usize, &Vec<Entry<B>>) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
-        let only_short = self.program.rules.has(Rule::ShortLinks);
-        self.links.choose_options(entry.blocks, leaving, only_short);
+        let only_short = program.rules.has(Rule::ShortLinks);
+        self.choose_options(entry.blocks, leaving, only_short);
         // The last label of all leaves with nothing to link to.
         let must_link = leaving > 0 && entry.blocks.is_alone(leaving);
-        let start = self.drafts.entries.len();
-        self.drafts.entries.push(entry);
-        for index in 0..self.links.options.len() {
-            let (option, drafts) = (self.links.options[index], &mut self.drafts.entries);
-            let not_first = only_short && must_link && option.length > self.links.options[0].length;
+        let start = drafts.len();
+        drafts.push(entry);
+        for option in &self.options {
+            let not_first = only_short && must_link && option.length > self.options[0].length;
             let sets = start + usize::from(not_first)..drafts.len();
             for set in sets.clone() {
                 let mut linked = drafts[set];
                 linked.reduced_cost += option.reduced_cost;
                 if linked.reduced_cost <= room {
-                    let price = self.program.instance.tree_rate * option.length;
+                    let price = program.instance.tree_rate * option.length;
                     linked.cost = linked.cost.saturating_add(price);
                     linked.blocks = linked.blocks.merge(leaving, option.to);
                     drafts.push(linked);
                 }
             }
-            self.spend(sets.len(), result)?;
+            spend(sets.len(), drafts)?;
         }
         if must_link {
-            self.drafts.entries.swap_remove(start);
+            drafts.swap_remove(start);
         }
-        for draft in &mut self.drafts.entries[start..] {
+        for draft in &mut drafts[start..] {
             draft.blocks = draft.blocks.remove(leaving);
         }
         Ok(())

@@ -1,11 +1,10 @@
 //! A shortlist in the form in which it is narrowed: each site's labels in its order of preference.
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Instance, ListedLabel, Role, Shortlist};
+use replan_model::{Cost, Halt, Instance, ListedLabel, Meter, Role, Shortlist};
 use replan_paths::DistanceMatrix;
 
-use super::meter::{Halt, Meter};
-use super::program::{self, LinkReducedCost, link_key};
+use super::program::{self, ListedLinks, link_key};
 use super::rules::{Rule, Rules};
 
 /// With no more slack than this, four reduced costs can be added without overflow.
@@ -41,7 +40,7 @@ pub(super) struct Lists<'a> {
     /// Site `v` has the labels `labels[first[v]..first[v + 1]]`.
     first: Vec<usize>,
     pub labels: Vec<Listed>,
-    pub links: LinkReducedCost,
+    pub links: ListedLinks,
     pub slack: Cost,
 }
 

@@ -2,7 +2,10 @@
 //!
 //! A *label* names the replica that serves a site. A table has one *row* for each way to label its
 //! separator, and each row has one *entry* for each replica count and each partition of its replicas
-//! into the trees built so far.
+//! into the trees built so far. A replica's *cell* is the set of sites that it serves.
+//!
+//! On a [`Shortlist`], each label and write-tree link has a reduced cost, and the *slack* is the gap
+//! between the lower bound and the incumbent: the most that those can sum to in a better placement.
 //!
 //! Every rule that drops something keeps one invariant: some optimal solution has its entry in each
 //! finished table. A rule either shows that what it drops is in no optimal solution, or names an entry
@@ -14,28 +17,28 @@ mod counts;
 mod dominance;
 mod forget;
 mod groups;
+mod introduce;
 mod join;
 mod links;
 mod lists;
-mod meter;
 mod order;
 mod program;
 mod propagate;
 mod rules;
 mod run;
+mod solve;
 mod table;
 #[cfg(test)]
 mod tests;
-mod trace;
+mod tuning;
 mod usable_links;
 mod walk;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Instance, Shortlist, Stop};
+use replan_model::{Budget, Candidate, Halt, Instance, Meter, Shortlist, Stop};
 use replan_treewidth::TreeDecomposition;
 
 use self::lists::Lists;
-use self::meter::{Halt, Meter};
 use self::program::Program;
 use self::rules::Rules;
 use self::walk::Walk;
@@ -69,13 +72,8 @@ pub fn solve_labels(
     budget: &Budget,
 ) -> Result<Option<Candidate>, Stop> {
     let order = decomposition.elimination_order();
-    let mut meter = Meter::new(budget, u64::MAX);
-    match alone(instance, &order, Rules::ALL, &mut meter) {
-        Ok(best) => Ok(Some(best)),
-        Err(Halt::Empty) => Ok(None),
-        Err(Halt::Stopped(stop)) => Err(stop),
-        Err(Halt::TooLarge | Halt::TooWide) => Err(Stop::MemoryLimit),
-    }
+    let mut meter = Meter::new(budget);
+    Halt::settle(alone(instance, &order, Rules::ALL, &mut meter))
 }
 
 /// How the label DP ended on a [`Shortlist`].
@@ -100,7 +98,7 @@ pub fn solve_shortlist(
     work: &mut u64,
     budget: &Budget,
 ) -> Result<Verdict, Stop> {
-    let mut meter = Meter::new(budget, *work);
+    let mut meter = Meter::with_limit(budget, *work);
     let result = shortlisted(instance, shortlist, Rules::ALL, &mut meter);
     *work = work.saturating_sub(meter.spent());
     match result {
@@ -108,7 +106,7 @@ pub fn solve_shortlist(
         Ok(best) => Ok(Verdict::Cheapest(
             (instance.evaluate(best.replicas)).expect("the tables keep every limit"),
         )),
-        Err(Halt::Empty) => Ok(Verdict::NothingCheaper),
+        Err(Halt::Infeasible) => Ok(Verdict::NothingCheaper),
         Err(Halt::TooLarge | Halt::TooWide) => Ok(Verdict::TooLarge),
         Err(Halt::Stopped(stop)) => Err(stop),
     }
@@ -122,7 +120,7 @@ fn alone(
 ) -> Result<Candidate, Halt> {
     let program = Program::of_every_label(instance, rules, meter)?;
     let walk = Walk::new(instance.graph(), order, &meter.budget_left())?;
-    run::run(&program, &walk, 0, meter)
+    solve::solve(&program, &walk, 0, meter)
 }
 
 fn shortlisted(
@@ -136,5 +134,5 @@ fn shortlisted(
     let (program, graph) = contract::contract(&lists, &bridges, meter)?;
     let order = order::choose(&program, &graph, lists.slack, meter)?;
     let walk = Walk::new(&graph, &order, &meter.budget_left())?;
-    run::run(&program, &walk, lists.slack, meter)
+    solve::solve(&program, &walk, lists.slack, meter)
 }

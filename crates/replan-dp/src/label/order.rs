@@ -4,19 +4,11 @@
 //! are tried the larger the tables are predicted to be.
 
 use replan_graph::{Graph, SiteId};
-use replan_model::{Cost, Stop};
+use replan_model::{Cost, Halt, Meter, Stop};
 use replan_treewidth::{Greedy, TreeDecomposition};
 
-use super::meter::{Halt, Meter};
 use super::program::{Label, Program};
-
-/// Neighbours' labels mostly agree, so a bag has about this power of their product as rows.
-const INDEPENDENCE: f64 = 0.6;
-
-/// Another order is tried for each such multiple of the work that finding one takes.
-const WORK_PER_TRY: f64 = 16.0;
-
-const MOST_TRIES: f64 = 8.0;
+use super::tuning::{INDEPENDENCE, MOST_TRIES, WORK_PER_TRY};
 
 pub(super) fn choose(
     program: &Program,

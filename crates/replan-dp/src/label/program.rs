@@ -2,23 +2,22 @@
 //!
 //! A node is a site, or several that always share their label. Its labels are in the order in which
 //! it prefers them, by (distance, hops, replica). The only constraint between nodes is that each
-//! prefers its own replica to the other's. That makes a label true: if a site's next hop toward its
-//! replica had another, one of the two would prefer the other's, so every site on the way has the same
-//! label, and the last is the replica itself.
+//! prefers its own replica to the other's. Then every label names an open replica: if a site's
+//! next hop toward its replica had another label, one of the two would prefer the other's, so every
+//! site on the way has the same label, and the last is the replica itself.
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Instance, Role};
+use replan_model::{Cost, Halt, Instance, Meter, Role};
 use replan_paths::DistanceMatrix;
 use rustc_hash::FxHashMap;
 
-use super::meter::{Halt, Meter};
 use super::rules::Rules;
 
 /// A position in one node's list of labels.
 pub(super) type Choice = u16;
 
 /// The reduced cost of each listed link, under [`link_key`].
-pub(super) type LinkReducedCost = FxHashMap<[SiteId; 2], Cost>;
+pub(super) type ListedLinks = FxHashMap<[SiteId; 2], Cost>;
 
 pub(super) fn link_key(a: SiteId, b: SiteId) -> [SiteId; 2] {
     [a.min(b), a.max(b)]
@@ -62,7 +61,7 @@ pub(super) struct Program<'a> {
     /// For each node and then each replica, see [`Self::choices_beside`].
     pub beside: Vec<Choice>,
     /// `None` lists every link, with no reduced cost.
-    pub links: Option<LinkReducedCost>,
+    pub links: Option<ListedLinks>,
 }
 
 impl<'a> Program<'a> {

@@ -3,17 +3,16 @@
 //! Each rule holds for the nearest-replica assignment of the optimal set that the shortlist promises.
 
 use replan_graph::{Length, SiteId};
-use replan_model::Cost;
+use replan_model::{Cost, Halt, Meter};
 
 use super::lists::Lists;
-use super::meter::{Halt, Meter};
 use super::rules::Rule;
 
 /// What the rounds know about each site.
 struct Sites {
     /// The distance to its last label. No replica farther away can take a label from it.
     farthest: Vec<Length>,
-    /// It is known to hold a replica, and the labels that it beats are gone.
+    /// It is known to hold a replica, and the labels that rank after it are gone.
     opened: Vec<bool>,
     /// The least reduced cost of its links, were it a replica; above the slack if it can have none.
     link_reduced_cost: Vec<Cost>,
@@ -48,10 +47,10 @@ impl Lists<'_> {
         }
     }
 
-    /// Every site has a label, so the least reduced cost of each comes off the slack.
+    /// Every site takes some label, so its least reduced cost is paid for sure and comes off the slack.
     fn spend_least_reduced_cost(&mut self, sites: &mut Sites) -> Result<(), Halt> {
         for site in self.instance.graph().sites() {
-            let last = self.alive(site).next_back().ok_or(Halt::Empty)?;
+            let last = self.alive(site).next_back().ok_or(Halt::Infeasible)?;
             sites.farthest[site.index()] = last.rank.0;
             let least = self
                 .alive(site)
@@ -62,7 +61,7 @@ impl Lists<'_> {
             alive.for_each(|label| label.reduced_cost -= least);
             self.slack -= least;
             if self.slack < 0 {
-                return Err(Halt::Empty);
+                return Err(Halt::Infeasible);
             }
         }
         Ok(())
@@ -93,7 +92,7 @@ impl Lists<'_> {
         dropped
     }
 
-    /// A site's only label is a replica for certain, and no site keeps a label that it likes less.
+    /// A site's only label is a replica for certain, so no site keeps a label that ranks after it.
     fn open_certain(&mut self, sites: &mut Sites, meter: &mut Meter) -> Result<bool, Halt> {
         let mut dropped = false;
         if !self.rules.has(Rule::NearerReplica) {
@@ -119,7 +118,7 @@ impl Lists<'_> {
         Ok(dropped)
     }
 
-    /// With a replica open, every site has a label that it likes at least as well, and the replica has
+    /// With a replica open, every site has a label that ranks no later, and the replica has
     /// a link unless it is the only one. If the slack cannot cover that, the replica stays closed.
     fn probe(&mut self, sites: &Sites, meter: &mut Meter) -> Result<bool, Halt> {
         let mut dropped = false;

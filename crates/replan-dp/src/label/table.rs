@@ -1,12 +1,11 @@
 //! Tables in flat arrays.
 
 use replan_graph::SiteId;
-use replan_model::Cost;
+use replan_model::{Cost, Halt};
 
 use super::blocks::Blocks;
-use super::meter::{Halt, bytes_of};
 use super::program::{Choice, Program};
-use super::trace::Trace;
+use crate::trace::Trace;
 
 /// One way to label the nodes of a table's scope.
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +98,11 @@ impl<B: Blocks> Table<B> {
     pub fn bytes(&self) -> usize {
         bytes_of(&self.choices) + bytes_of(&self.rows) + bytes_of(&self.entries)
     }
+}
+
+/// The memory behind a vector.
+pub(super) fn bytes_of<T>(vector: &Vec<T>) -> usize {
+    vector.capacity() * size_of::<T>()
 }
 
 /// The different replicas of a row, numbered in the order in which they first appear.

@@ -33,7 +33,7 @@ fn draw(seed: u64) -> (Rng, Instance) {
 
 /// The cost of a result, which must be that of its replicas.
 fn checked_cost(instance: &Instance, result: Result<Candidate, Halt>) -> Option<Cost> {
-    if result == Err(Halt::Empty) {
+    if result == Err(Halt::Infeasible) {
         return None;
     }
     let best = result.unwrap();
@@ -53,7 +53,7 @@ fn alone_it_equals_exhaustive_search() {
         }
         let in_tables = (Rule::ShortLinks as u32..RULE_COUNT).map(|rule| 1 << rule);
         for rules in [0, u32::MAX].into_iter().chain(in_tables).map(Rules) {
-            let found = alone(&instance, &order, rules, &mut Meter::new(&budget, u64::MAX));
+            let found = alone(&instance, &order, rules, &mut Meter::new(&budget));
             assert_eq!(
                 checked_cost(&instance, found),
                 optimum,
@@ -61,7 +61,7 @@ fn alone_it_equals_exhaustive_search() {
             );
         }
 
-        let mut meter = Meter::new(&budget, u64::MAX);
+        let mut meter = Meter::new(&budget);
         let program = Program::of_every_label(&instance, Rules::ALL, &mut meter).unwrap();
         let walk = Walk::new(instance.graph(), &order, &budget).unwrap();
         let wide = Run::<WideBlocks>::new(&program, &walk, 0, &mut meter).and_then(Run::solve);
@@ -176,7 +176,7 @@ fn on_a_shortlist_it_finds_the_promised_optimum() {
         optima.retain(|set| set.cost == optimum);
         let shortlist = random_shortlist(&mut rng, &instance, &optima);
         for (index, rules) in rule_sets().chain([Rules(rng.u32(..))]).enumerate() {
-            let mut meter = Meter::new(&budget, u64::MAX);
+            let mut meter = Meter::new(&budget);
             let found = shortlisted(&instance, &shortlist, rules, &mut meter);
             assert_eq!(
                 checked_cost(&instance, found),

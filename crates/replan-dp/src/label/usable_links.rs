@@ -4,11 +4,10 @@
 //! into the next (Mehlhorn). The network link where that happens is the write-tree link's *bridge*.
 
 use replan_graph::SiteId;
-use replan_model::Cost;
+use replan_model::{Cost, Halt, Meter};
 
 use super::lists::{Listed, Lists};
-use super::meter::{Halt, Meter};
-use super::program::{LinkReducedCost, link_key};
+use super::program::{ListedLinks, link_key};
 use super::rules::Rule;
 
 impl Lists<'_> {
@@ -18,7 +17,7 @@ impl Lists<'_> {
         if self.rules.has(Rule::Bypass) {
             self.drop_bypassed_links(meter)?;
         }
-        let (mut bridges, mut usable) = (Vec::new(), LinkReducedCost::default());
+        let (mut bridges, mut usable) = (Vec::new(), ListedLinks::default());
         usable.reserve(self.links.len());
         for link in self.instance.graph().links() {
             meter.spend_steps(self.of(link.a).len() * self.of(link.b).len())?;
@@ -54,7 +53,8 @@ impl Lists<'_> {
     }
 
     /// A link is in no minimum spanning tree if strictly shorter links join its ends through replicas
-    /// that are certain. This is Kruskal's algorithm on those, with the others hanging from its trees.
+    /// that are certain. This is Kruskal's algorithm on the certain replicas; any other site counts as
+    /// connected to each tree that it has a shorter link to, but never joins two trees.
     fn drop_bypassed_links(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let n = self.instance.site_count();
         let length = |&[a, b]: &[SiteId; 2]| (self.distances.distance(a, b), [a, b]);
@@ -64,14 +64,14 @@ impl Lists<'_> {
             (self.instance.graph().sites().map(|v| self.must_open(v))).collect();
         let mut trees = petgraph::unionfind::UnionFind::<usize>::new(n);
         // For each site, certain replicas that shorter links join it to.
-        let mut anchors: Vec<Vec<usize>> = vec![Vec::new(); n];
+        let mut joined_to: Vec<Vec<usize>> = vec![Vec::new(); n];
         for equal in sorted.chunk_by(|x, y| x.0 == y.0) {
             let mut steps = 0;
             for (_, key) in equal {
                 let ends = key.map(SiteId::index);
                 let [from, to] = [0, 1].map(|end| match certain[ends[end]] {
                     true => &ends[end..=end],
-                    false => &anchors[ends[end]][..],
+                    false => &joined_to[ends[end]][..],
                 });
                 steps += 8 + from.len() * to.len();
                 if (from.iter()).any(|&a| to.iter().any(|&b| trees.equiv(a, b))) {
@@ -83,8 +83,8 @@ impl Lists<'_> {
                 let [a, b] = key.map(SiteId::index);
                 match (certain[a], certain[b]) {
                     (true, true) => drop(trees.union(a, b)),
-                    (true, false) => anchors[b].push(a),
-                    (false, true) => anchors[a].push(b),
+                    (true, false) => joined_to[b].push(a),
+                    (false, true) => joined_to[a].push(b),
                     (false, false) => {}
                 }
             }

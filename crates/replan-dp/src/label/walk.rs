@@ -7,10 +7,9 @@
 use replan_graph::{Graph, SiteId};
 use replan_model::{Budget, Stop};
 
-const NONE: u32 = u32::MAX;
+use super::tuning::MEMBERS_PER_CHECK;
 
-/// How many separator members are gathered between looks at the budget.
-const CHECK_EVERY: usize = 1 << 16;
+const NONE: u32 = u32::MAX;
 
 /// The steps for one elimination order, in flat arrays.
 #[derive(Debug)]
@@ -66,7 +65,7 @@ impl Walk {
 
     fn gather_separators(&mut self, graph: &Graph, budget: &Budget) -> Result<(), Stop> {
         let (mut stack, mut members) = (Vec::<usize>::new(), Vec::new());
-        let mut next_check = CHECK_EVERY;
+        let mut next_check = MEMBERS_PER_CHECK;
         self.first.push(0);
         for step in 0..self.len() {
             let position = |site: &SiteId| self.position[site.index()];
@@ -82,7 +81,7 @@ impl Walk {
             self.first.push(self.separators.len());
             stack.push(step);
             if self.separators.len() >= next_check {
-                next_check = self.separators.len() + CHECK_EVERY;
+                next_check = self.separators.len() + MEMBERS_PER_CHECK;
                 budget.check()?;
                 budget.check_memory(self.bytes())?;
             }

@@ -20,7 +20,7 @@ const FALLBACK_SHARE: u64 = 4;
 
 /// Why a question was left open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Halt {
+pub(crate) enum Undecided {
     Stopped(Stop),
     /// The work allowed is done.
     Spent,
@@ -28,7 +28,7 @@ pub(crate) enum Halt {
     Overtaken,
 }
 
-impl From<Stop> for Halt {
+impl From<Stop> for Undecided {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
     }
@@ -64,18 +64,18 @@ impl<'a> Decider<'a, '_> {
         }
     }
 
-    pub(super) fn spend(&mut self, work: u64) -> Result<(), Halt> {
+    pub(super) fn spend(&mut self, work: u64) -> Result<(), Undecided> {
         let slices = self.work / SLICE;
         self.work += work;
         if self.work > self.max_work {
-            return Err(Halt::Spent);
+            return Err(Undecided::Spent);
         }
         if self.work / SLICE > slices {
             self.options.check()?;
             if let Some(fallback) = &mut self.fallback {
                 fallback.work_until(self.work / FALLBACK_SHARE, self.width)?;
                 if fallback.width() <= self.width {
-                    return Err(Halt::Overtaken);
+                    return Err(Undecided::Overtaken);
                 }
             }
         }
@@ -88,7 +88,7 @@ impl<'a> Decider<'a, '_> {
     }
 
     /// A min-fill decomposition. Whatever is far too wide stays in one bag.
-    fn guess(&mut self, graph: &Graph) -> Result<TreeDecomposition, Halt> {
+    fn guess(&mut self, graph: &Graph) -> Result<TreeDecomposition, Undecided> {
         let stop = || self.options.check().is_err();
         let greedy = Greedy::min_fill()
             .seed(self.random.u64(..))
@@ -104,7 +104,7 @@ impl<'a> Decider<'a, '_> {
         &mut self,
         graph: &Graph,
         guide: TreeDecomposition,
-    ) -> Result<Verdict, Halt> {
+    ) -> Result<Verdict, Undecided> {
         let components = graph.components();
         if components.count() == 1 {
             return self.decide_by_minors(graph, guide);
@@ -120,7 +120,7 @@ impl<'a> Decider<'a, '_> {
     }
 
     /// Whether `graph` has at most the width.
-    pub fn decide(&mut self, graph: &Graph) -> Result<Verdict, Halt> {
+    pub fn decide(&mut self, graph: &Graph) -> Result<Verdict, Undecided> {
         let mut kernel = Kernel::new(graph);
         let mut fruitless = 0;
         let (part, verdict) = loop {

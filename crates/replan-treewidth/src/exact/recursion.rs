@@ -8,7 +8,7 @@
 use replan_graph::{Graph, SiteId};
 
 use super::contract::Minor;
-use super::decide::{Decider, Halt, SLICE};
+use super::decide::{Decider, SLICE, Undecided};
 use super::minimal::minimal;
 use super::windows::Windows;
 use crate::TreeDecomposition;
@@ -33,7 +33,7 @@ impl Decider<'_, '_> {
         &mut self,
         graph: &Graph,
         guide: TreeDecomposition,
-    ) -> Result<Verdict, Halt> {
+    ) -> Result<Verdict, Undecided> {
         let count = graph.site_count();
         let far_off = self.is_far_off(guide.width());
         let mut search = search::start(graph, self.width, from_widest(&guide));
@@ -105,7 +105,7 @@ impl Decider<'_, '_> {
         }
     }
 
-    fn run(&mut self, search: &mut dyn Search, work: u64) -> Result<Option<Verdict>, Halt> {
+    fn run(&mut self, search: &mut dyn Search, work: u64) -> Result<Option<Verdict>, Undecided> {
         for _ in 0..work.div_ceil(SLICE) {
             if search.bytes() > self.memory {
                 return Err(Stop::MemoryLimit.into());

@@ -9,7 +9,7 @@
 use replan_graph::SiteId;
 
 use super::clique_minor::CliqueMinor;
-use super::decide::{Decider, Halt};
+use super::decide::{Decider, Undecided};
 use super::kernel::{Kernel, Part, pairs};
 use crate::TreeDecomposition;
 use crate::decomposition::{NONE, Rooted};
@@ -42,7 +42,7 @@ impl Decider<'_, '_> {
         kernel: &mut Kernel,
         part: &Part,
         guide: &TreeDecomposition,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Undecided> {
         let tree = guide.rooted_at_centre(part.sites.len());
         let vertex = |site: SiteId| part.sites[site.index()].index() as u32;
         // The vertices forgotten so far and still there. Each subtree's are a suffix when it ends.
@@ -99,7 +99,7 @@ impl Decider<'_, '_> {
         kernel: &Kernel,
         side: &[u32],
         separator: &[u32],
-    ) -> Result<Option<Vec<u32>>, Halt> {
+    ) -> Result<Option<Vec<u32>>, Undecided> {
         let site = |v: u32| SiteId::new(v as usize);
         let mut sites: Vec<SiteId> = side.iter().chain(separator).map(|&v| site(v)).collect();
         sites.sort_unstable();

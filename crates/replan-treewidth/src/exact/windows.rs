@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use replan_graph::{Graph, SiteId};
 use rustc_hash::FxHashSet;
 
-use super::decide::{Decider, Halt};
+use super::decide::{Decider, Undecided};
 use super::kernel::{Part, pairs};
 use super::minimal::minimal;
 use crate::TreeDecomposition;
@@ -57,7 +57,7 @@ impl Window {
         &self,
         graph: &Graph,
         mut decider: Decider,
-    ) -> (Result<Option<TreeDecomposition>, Halt>, u64) {
+    ) -> (Result<Option<TreeDecomposition>, Undecided>, u64) {
         let clique_edges: usize = self.separators.iter().map(|s| s.len().pow(2) / 2).sum();
         if clique_edges > MAX_TORSO_EDGES || self.sites.len() > MAX_VERTICES {
             return (Ok(None), 0);

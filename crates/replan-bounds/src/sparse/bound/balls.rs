@@ -1,23 +1,21 @@
-//! Each client's surroundings, nearest first, and the radii that say what it pays for.
+//! Each client's ball (the sites around it, nearest first) and its multipliers, the radii.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Instance, Stop};
+use replan_model::{Cost, Instance, Meter, Stop};
 use replan_paths::UNREACHABLE;
 
 use super::groups::Member;
 use super::layout::{Layout, Unit};
-use crate::sparse::meter::Meter;
+use crate::sparse::tuning::{
+    LARGEST_BALL, LEAST_BALL, NEWEST_WEIGHT, SPARE_DIVISOR, SPARE_ENTRIES, STEEPEST,
+};
 
 /// No radius is larger, in units.
 const LARGEST_RADIUS: i64 = 1 << 31;
-/// The weight of the newest subgradient in the running mean that steps follow.
-const FRESHNESS: f32 = 0.3;
-/// One wild answer must not wipe out a radius.
-const STEEPEST: i32 = 32;
 
 /// Three ascending access costs. A client pays for storage between the first two, and for the write
 /// tree in the rest of the range from zero to the last.
@@ -35,8 +33,9 @@ pub(super) struct Client {
     pub radii: Radii,
     /// The ball lists every site that costs less.
     limit: f64,
-    /// The size of a step of length 1.
+    /// How far a step of length 1 moves a radius, for each unit of slope.
     stride: f64,
+    /// The running mean of the subgradients.
     direction: [f32; 3],
     entries: Range<usize>,
 }
@@ -61,7 +60,7 @@ pub(super) struct Balls {
     /// The sum of the outer radii, in units.
     pub total: i64,
     /// The part of `total` from clients that would grow beyond their ball.
-    pub cramped: i64,
+    pub at_limit: i64,
 }
 
 /// Scratch space for Dijkstra's algorithm.
@@ -111,14 +110,14 @@ impl<'a> Explorer<'a> {
             self.offer(member.site, member.offset);
         }
         let (start, mut room) = (entries.len(), 0);
-        let (wide, widest) = ((1.02 * radius) as i64, (3.0 * radius) as i64);
+        let (wide, widest) = ((LEAST_BALL * radius) as i64, (LARGEST_BALL * radius) as i64);
         while let Some(Reverse((distance, site))) = self.heap.pop() {
             if distance != self.distance[site.index()] {
                 continue;
             }
             let (cost, listed) = (self.unit.of(demand, distance), entries.len() - start);
             if cost <= wide {
-                room = listed + listed / 3 + 6;
+                room = listed + listed / SPARE_DIVISOR + SPARE_ENTRIES;
             } else if listed >= room || cost > widest || cost >= LARGEST_RADIUS {
                 return Ok(cost.min(LARGEST_RADIUS));
             }
@@ -144,7 +143,7 @@ impl<'a> Explorer<'a> {
             if !is_listed {
                 list(layout.site_item(site));
             }
-            meter.spend(1 + layout.graph.neighbours(site).len() / 8)?;
+            meter.tick(1 + layout.graph.neighbours(site).len() / 8)?;
         }
         Ok(LARGEST_RADIUS)
     }
@@ -190,7 +189,7 @@ impl Balls {
         Ok(())
     }
 
-    /// Moves the radii by `step` along the subgradient of the answer in `presence`, and adds up what
+    /// Moves the radii by `step` along the subgradient of the solution in `presence`, and adds up what
     /// the clients then pay. Each ball is read twice in a row, so it is fetched from memory once.
     pub fn step(
         &mut self,
@@ -201,12 +200,13 @@ impl Balls {
     ) -> Result<(), Stop> {
         self.payments.clear();
         self.payments.resize(presence.len(), Payment::default());
-        (self.total, self.cramped) = (0, 0);
+        (self.total, self.at_limit) = (0, 0);
         for client in &mut self.clients {
             let entries = &self.entries[client.entries.clone()];
             let slopes = client.slopes(entries, presence, has_tree);
             for (direction, slope) in client.direction.iter_mut().zip(slopes) {
-                *direction += FRESHNESS * (slope.clamp(-STEEPEST, STEEPEST) as f32 - *direction);
+                *direction +=
+                    NEWEST_WEIGHT * (slope.clamp(-STEEPEST, STEEPEST) as f32 - *direction);
             }
             client.advance(step, has_tree);
             let [inner, outer, radius] = client.radii.map(|radius| radius as i64);
@@ -219,16 +219,16 @@ impl Balls {
             }
             self.total += radius;
             if client.radii[2] >= client.limit && radius < LARGEST_RADIUS {
-                self.cramped += radius;
+                self.at_limit += radius;
             }
-            meter.spend(1 + entries.len() / 16)?;
+            meter.tick(1 + entries.len() / 16)?;
         }
         Ok(())
     }
 }
 
 impl Client {
-    /// How the bound changes as each radius grows, if the answer stays as it is.
+    /// How the bound changes as each radius grows, if the subproblem's solution stays as it is.
     fn slopes(&self, entries: &[Entry], presence: &[Presence], has_tree: bool) -> [i32; 3] {
         let (mut at, mut pieces, mut replicas) = (0, 0, 0);
         let [inner, outer, last] = self.radii.map(|radius| {

@@ -8,52 +8,36 @@
 //! - `1 - replicas in B(t)`,
 //! - `1 - (sites of T in B(t) - links of T in B(t))`: the bracket counts the pieces of `T` in the ball.
 //!
-//! Three radii for each client choose one of these for each `t`. Summed over the clients, that is a
-//! constant, a gain for each replica, a prize for each site of `T` and a surcharge on each link.
-//! [`answer`] bounds the best `S` and `T` for those, and subgradient steps move the radii. Any radii
+//! Three radii for each client, which are the multipliers, choose one of these for each `t`. Summed over the clients, that is a
+//! constant, a gain for each replica, a prize for each site of `T` and an extra cost on each link.
+//! [`subproblem`] bounds the best `S` and `T` for those, and subgradient steps move the radii. Any radii
 //! give a true bound; floating point only ever chooses them.
 //!
 //! Balls of all clients would take quadratic memory where replicas are few. So the ascent starts with
 //! large [`groups`] of clients, and splits them while their balls fit.
 
-mod answer;
 mod balls;
 mod groups;
 mod layout;
 mod prizes;
 mod relaxation;
+mod subproblem;
 mod subtree;
 #[cfg(test)]
 mod tests;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+use replan_model::{Budget, Candidate, Cost, Instance, Meter, Stop};
 
 use super::cells::Cells;
-use super::meter::Meter;
+use crate::sparse::tuning::{
+    BOUND_BYTES_PER_LINK, BOUND_BYTES_PER_SITE, FINAL_PATIENCE, FIRST_PAIRS, FIRST_STEP, LAST_STEP,
+    LEAST_FIRST_PAIRS, MEMORY_FILL, MOST_ENTRIES, NEGLIGIBLE, NOTABLE, SPLIT, SPLITTING_STEP,
+    STEP_AFTER_SPLIT, STEP_DECAY, STEP_PATIENCE, STEPS_BETWEEN_REGROUPINGS,
+};
 use balls::Balls;
 pub(super) use layout::Layout;
 use relaxation::Relaxation;
-
-/// Memory beside the balls, for each site and each link.
-const BYTES_PER_SITE: usize = 330;
-const BYTES_PER_LINK: usize = 160;
-/// More entries than this make each step too slow to pay.
-const MOST_ENTRIES: usize = 48 << 20;
-/// The first groups leave about this many pairs of a client and a site of its cell, for each site.
-const FIRST_PAIRS: usize = 8;
-/// Steps are shares of a radius. Groups are split in [`SPLIT`] once the step is down to [`SPLITTING_STEP`].
-const FIRST_STEP: f64 = 0.05;
-const SPLITTING_STEP: f64 = 0.01;
-const STEP_AFTER_SPLIT: f64 = 0.02;
-const LAST_STEP: f64 = 2e-4;
-const SPLIT: f64 = 4.0;
-/// The step is shortened after this many that did not close the share [`NOTABLE`] of the gap.
-const PATIENCE: u32 = 8;
-const FINAL_PATIENCE: u32 = 30;
-const NOTABLE: f64 = 0.02;
-/// A share of the cost that is not worth more steps.
-const NEGLIGIBLE: f64 = 2e-5;
 
 pub(super) struct Bound<'a> {
     relaxation: Relaxation<'a>,
@@ -61,7 +45,7 @@ pub(super) struct Bound<'a> {
     /// No allowed placement costs less.
     pub value: Cost,
     group_size: usize,
-    /// Smaller groups did not fit.
+    /// No group size below this fits in memory.
     smallest_group: usize,
     most_entries: usize,
     needs_regrouping: bool,
@@ -82,7 +66,7 @@ impl<'a> Bound<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
         let (sites, links) = (instance.site_count(), instance.graph().link_count());
-        let fixed = BYTES_PER_SITE * sites + BYTES_PER_LINK * links;
+        let fixed = BOUND_BYTES_PER_SITE * sites + BOUND_BYTES_PER_LINK * links;
         // A growing vector may hold twice what it needs.
         let entry = 2 * Balls::BYTES_PER_ENTRY;
         budget.check_memory(fixed + entry * 2 * (sites + links))?;
@@ -113,14 +97,14 @@ impl<'a> Bound<'a> {
     }
 
     /// The sites that the relaxation would open; a good start for a search.
-    pub fn favourites(&self) -> &[SiteId] {
-        &self.relaxation.answer.replicas
+    pub fn open_sites(&self) -> &[SiteId] {
+        &self.relaxation.subproblem.replicas
     }
 
     /// Raises the bound for about `steps` steps. After an error only `value` is of any use.
     pub fn advance(&mut self, best: &Candidate, steps: u64) -> Result<(), Stop> {
-        let end = self.meter.steps() + steps;
-        while self.meter.steps() < end && !self.is_finished && self.value < best.cost {
+        let end = self.meter.spent() + steps;
+        while self.meter.spent() < end && !self.is_finished && self.value < best.cost {
             if self.needs_regrouping {
                 self.regroup(best)?;
                 continue;
@@ -156,18 +140,24 @@ impl<'a> Bound<'a> {
         }
         self.stalled += 1;
         self.since_regrouping += 1;
-        let cramped = self.relaxation.cramped();
-        self.needs_regrouping =
-            cramped * f64::from(self.since_regrouping) > 1.0 && self.since_regrouping >= 4;
+        let at_limit = self.relaxation.at_limit();
+        self.needs_regrouping = at_limit * f64::from(self.since_regrouping) > 1.0
+            && self.since_regrouping >= STEPS_BETWEEN_REGROUPINGS;
         let room = self.most_entries as f64 / self.relaxation.entry_count().max(1) as f64;
-        let finer = (self.group_size as f64 / (0.7 * room).min(SPLIT)).ceil() as usize;
+        let finer = (self.group_size as f64 / (MEMORY_FILL * room).min(SPLIT)).ceil() as usize;
         let finer = finer.max(self.smallest_group);
         let is_finest = finer >= self.group_size;
-        if self.stalled <= if is_finest { FINAL_PATIENCE } else { PATIENCE } {
+        if self.stalled
+            <= if is_finest {
+                FINAL_PATIENCE
+            } else {
+                STEP_PATIENCE
+            }
+        {
             return;
         }
         self.stalled = 0;
-        self.step *= 0.6;
+        self.step *= STEP_DECAY;
         tracing::trace!(
             "sparse bound: {}, step {:.4}, groups of {}, {} entries",
             self.record,
@@ -191,5 +181,5 @@ fn first_group_size(instance: &Instance, cells: &Cells) -> usize {
         sizes[cells.route(site).replica.index()] += 1;
     }
     let pairs: usize = sizes.iter().map(|size| size * size).sum();
-    (pairs / (FIRST_PAIRS * instance.site_count()).max(1 << 18)).max(1)
+    (pairs / (FIRST_PAIRS * instance.site_count()).max(LEAST_FIRST_PAIRS)).max(1)
 }

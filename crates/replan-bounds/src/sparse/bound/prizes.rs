@@ -1,35 +1,36 @@
 //! A lower bound on `Σ link costs - Σ site prizes` over all subtrees, by Wong's dual ascent.
 //!
 //! Direct a subtree away from any of its sites. An arc then costs its link less the prize that it
-//! enters, and the root's prize is a *credit*. Where arcs into a site would be negative, the excess
-//! is taken out of them and of the credit, and becomes the site's *purse*: the subtree costs
-//! `Σ arcs - credit(root) - Σ purses of its sites`, and no arc is negative.
+//! enters, and the root's prize is a *credit*. Where arcs into a site would be negative, they are
+//! raised and its credit is lowered by one amount, which becomes the site's *penalty*: what a subtree
+//! forgoes by missing it. The subtree costs `Σ arcs - credit(root) - Σ penalties of its sites`, and no
+//! arc is negative.
 //!
 //! For a set `U` that holds site `k`, a subtree misses `k`, or enters `U`, or has its root in `U`.
-//! So taking an amount from `k`'s purse and from every arc into `U`, and adding it to every credit in
-//! `U`, makes no subtree dearer. At any moment the bound is `-(Σ purses + the largest credit)`.
+//! So taking an amount (the dual variable of `U`) from `k`'s penalty and from every arc into `U`, and
+//! adding it to every credit in `U`, makes no subtree dearer. At any moment the bound is
+//! `-(Σ penalties + the largest credit)`. An arc is *saturated* once its reduced cost is zero.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::SiteId;
-use replan_model::Stop;
+use replan_model::{Meter, Stop};
 
 use super::layout::Layout;
-use crate::sparse::meter::Meter;
+use crate::sparse::tuning::ASCENT_SCANS;
 
 const FAR: i64 = i64::MAX;
 const NONE: u32 = u32::MAX;
-/// The ascent may scan the network this many times; purses that are left weaken the bound.
-const SCANS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
-    /// It has no purse and holds nobody up.
+    /// Its penalty is used up, and no site waits behind it.
     Spent,
     /// It is in the queue.
     Active,
-    /// A path of free arcs leads here from this site, whose smaller sets go first.
+    /// It waits for the given site, from which saturated arcs lead here: the cuts of that site lie
+    /// within its own, and smaller cuts are raised first.
     Behind(SiteId),
 }
 
@@ -38,9 +39,9 @@ pub(super) struct PrizeTree<'a> {
     pub link_costs: Vec<i64>,
     pub prizes: Vec<i64>,
     pub(super) reduced: Vec<i64>,
-    purse: Vec<i64>,
+    penalty: Vec<i64>,
     credit: Vec<i64>,
-    /// A site with the largest credit; in the end, one that free arcs join to the purses left.
+    /// A site with the largest credit; in the end, one that saturated arcs join to the penalties left.
     pub(super) root: SiteId,
     status: Vec<Status>,
     /// A site further up the chain of [`Status::Behind`]; stale once that site is spent.
@@ -64,7 +65,7 @@ impl<'a> PrizeTree<'a> {
             link_costs: vec![0; links],
             prizes: vec![0; sites],
             reduced: vec![0; 2 * links],
-            purse: vec![0; sites],
+            penalty: vec![0; sites],
             credit: vec![0; sites],
             root: SiteId::default(),
             status: vec![Status::Spent; sites],
@@ -82,8 +83,8 @@ impl<'a> PrizeTree<'a> {
     /// The bound for `link_costs` and `prizes`, none of which may be negative.
     pub fn bound(&mut self, meter: &mut Meter) -> Result<i64, Stop> {
         self.reset();
-        meter.spend(self.prizes.len() / 4)?;
-        let mut allowance = SCANS * (self.prizes.len() + self.reduced.len());
+        meter.tick(self.prizes.len() / 4)?;
+        let mut allowance = ASCENT_SCANS * (self.prizes.len() + self.reduced.len());
         while let Some(Reverse((size, site))) = self.queue.pop() {
             let is_last = self.queue.is_empty();
             let most = if is_last {
@@ -100,7 +101,7 @@ impl<'a> PrizeTree<'a> {
                 break;
             }
         }
-        Ok(-self.purse.iter().sum::<i64>() - self.credit[self.root.index()])
+        Ok(-self.penalty.iter().sum::<i64>() - self.credit[self.root.index()])
     }
 
     fn reset(&mut self) {
@@ -114,9 +115,9 @@ impl<'a> PrizeTree<'a> {
             for (_, arc) in self.layout.arcs_into(site) {
                 self.reduced[arc] = self.link_costs[arc / 2] - credit;
             }
-            (self.credit[at], self.purse[at]) = (credit, self.prizes[at] - credit);
+            (self.credit[at], self.penalty[at]) = (credit, self.prizes[at] - credit);
             self.status[at] = Status::Spent;
-            if self.purse[at] > 0 {
+            if self.penalty[at] > 0 {
                 self.status[at] = Status::Active;
                 self.queue.push(Reverse((0, site)));
             }
@@ -126,7 +127,7 @@ impl<'a> PrizeTree<'a> {
         }
     }
 
-    /// Pays for the nested sets that Dijkstra's algorithm finds backward from `payer`, until no purse
+    /// Raises the duals of the nested sets that Dijkstra's algorithm finds backward from `payer`, until no penalty
     /// is left, another active site is met or `most` arcs are scanned. Returns the last payer and
     /// that number.
     fn raise(
@@ -143,13 +144,13 @@ impl<'a> PrizeTree<'a> {
             let before = height;
             let next = self.next_site(
                 &mut height,
-                useful.0.min(before + self.purse[payer.index()]),
+                useful.0.min(before + self.penalty[payer.index()]),
             );
-            self.purse[payer.index()] -= height - before;
+            self.penalty[payer.index()] -= height - before;
             let Some(site) = next else {
                 // The set of a site behind the payer holds this whole set, so it can carry on from
                 // here. Starting anew would take quadratic time along a path.
-                let is_empty = self.purse[payer.index()] == 0;
+                let is_empty = self.penalty[payer.index()] == 0;
                 let Some(heir) = is_empty.then(|| self.retire(payer, size)).flatten() else {
                     break;
                 };
@@ -162,8 +163,8 @@ impl<'a> PrizeTree<'a> {
                     self.put_behind(payer, site);
                     break;
                 }
-                // Every later set holds this site too, so its purse can pay for them.
-                self.purse[payer.index()] += std::mem::take(&mut self.purse[site.index()]);
+                // Every later set holds this site too, so its penalty can pay for them.
+                self.penalty[payer.index()] += std::mem::take(&mut self.penalty[site.index()]);
             }
             if most == usize::MAX {
                 // The last active site gains nothing once its set has the largest credit.
@@ -181,7 +182,7 @@ impl<'a> PrizeTree<'a> {
                 }
             }
             size += 1 + layout.graph.neighbours(site).len();
-            meter.spend(1)?;
+            meter.tick(1)?;
         }
         self.pay(height);
         if height == useful.0 {
@@ -262,7 +263,7 @@ impl<'a> PrizeTree<'a> {
         leader
     }
 
-    /// Marks `site` as spent, and wakes the nearest sites behind it that still have a purse. One of
+    /// Marks `site` as spent, and wakes the nearest sites behind it that still have a penalty. One of
     /// them is returned instead of queued.
     fn retire(&mut self, site: SiteId, size: usize) -> Option<SiteId> {
         let (mut spent, mut heir) = (vec![site], None);
@@ -271,7 +272,7 @@ impl<'a> PrizeTree<'a> {
             let mut at = std::mem::replace(&mut self.first_behind[site.index()], NONE);
             while at != NONE {
                 let behind = SiteId::new(at as usize);
-                if self.purse[behind.index()] == 0 {
+                if self.penalty[behind.index()] == 0 {
                     spent.push(behind);
                 } else {
                     self.status[behind.index()] = Status::Active;

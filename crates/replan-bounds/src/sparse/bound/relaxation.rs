@@ -2,37 +2,34 @@
 
 use rayon::prelude::*;
 use replan_graph::SiteId;
-use replan_model::{Candidate, Cost, Instance, Stop};
+use replan_model::{Candidate, Cost, Instance, Meter, Stop};
 
-use super::answer::Answer;
 use super::balls::{Balls, Explorer, Radii};
 use super::groups::{Groups, Member, groups};
 use super::layout::{Layout, Unit};
+use super::subproblem::Subproblem;
 use crate::sparse::cells::Cells;
-use crate::sparse::meter::Meter;
-
-/// The clients are split among this many threads. Sums are exact, so the split changes no result.
-const SHARES: usize = 2;
-/// Steps scale with a client's radius plus this share of the mean cost, so that zero can grow.
-const LEAST_STRIDE: f64 = 0.1;
+use crate::sparse::tuning::{
+    FIRST_MULTIPLIER, FIRST_RADIUS, LEAST_STRIDE, NEWEST_COUNT_WEIGHT, SHARES, STEEPEST_COUNT,
+};
 
 pub(super) struct Relaxation<'a> {
     instance: &'a Instance,
     layout: &'a Layout<'a>,
-    pub answer: Answer<'a>,
+    pub subproblem: Subproblem<'a>,
     /// Each site's radii as lengths, as of the last [`Self::regroup`].
     radii: Vec<Radii>,
-    /// The price of a replica that stands in for the limits on the count, and its natural size.
-    toll: f64,
-    toll_stride: f64,
-    toll_direction: f64,
+    /// The multiplier on the count, the scale of its steps, and the mean of its subgradients.
+    multiplier: f64,
+    multiplier_stride: f64,
+    multiplier_direction: f64,
     groups: Option<Groups>,
     shares: [Balls; SHARES],
     unit: Unit,
     /// `Σ demand × offset` over all members.
     offsets: i128,
-    /// Whether `answer` belongs to the present radii, or nearly.
-    has_answer: bool,
+    /// Whether the subproblem has been solved yet, so that there is a subgradient to follow.
+    has_subgradient: bool,
 }
 
 impl<'a> Relaxation<'a> {
@@ -50,31 +47,35 @@ impl<'a> Relaxation<'a> {
         let storage = storage.sum::<Cost>() as f64;
         let (count, cost) = (best.replicas.len(), best.cost as f64);
         let is_full = count == instance.max && instance.limits_max();
-        let tolls = if is_full { access / 4.0 } else { 0.0 };
+        let count_term = if is_full {
+            FIRST_MULTIPLIER * access
+        } else {
+            0.0
+        };
         let share = match instance.tree_rate {
             0 => 1.0,
-            _ => ((storage + tolls) / (cost - access + tolls).max(1.0)).min(1.0),
+            _ => ((storage + count_term) / (cost - access + count_term).max(1.0)).min(1.0),
         };
         let demand = instance.demand.iter().sum::<Cost>().max(1) as f64;
         let radii = graph.sites().map(|site| {
             let distance = cells.distance(site) as f64;
-            let radius = 0.4 * (distance + cost / demand);
+            let radius = FIRST_RADIUS * (distance + cost / demand);
             let inner = (1.0 - share) * distance.min(radius);
             [inner, inner + share * (radius - inner), radius]
         });
         Self {
             instance,
             layout,
-            answer: Answer::new(instance, layout),
+            subproblem: Subproblem::new(instance, layout),
             radii: radii.collect(),
-            toll: tolls / count as f64,
-            toll_stride: cost / count as f64,
-            toll_direction: 0.0,
+            multiplier: count_term / count as f64,
+            multiplier_stride: cost / count as f64,
+            multiplier_direction: 0.0,
             groups: None,
             shares: Default::default(),
             unit: Unit::new(graph, best.cost, 0.0),
             offsets: 0,
-            has_answer: false,
+            has_subgradient: false,
         }
     }
 
@@ -82,10 +83,11 @@ impl<'a> Relaxation<'a> {
         self.shares.iter().map(Balls::entry_count).sum()
     }
 
-    /// The share of the radii that the size of their balls holds back.
-    pub fn cramped(&self) -> f64 {
+    /// The share of the sum of the radii that belongs to clients whose radius has reached the end of
+    /// their listed ball.
+    pub fn at_limit(&self) -> f64 {
         let sum = |part: fn(&Balls) -> i64| self.shares.iter().map(part).sum::<i64>() as f64;
-        sum(|share| share.cramped) / sum(|share| share.total).max(1.0)
+        sum(|share| share.at_limit) / sum(|share| share.total).max(1.0)
     }
 
     /// Lists the balls anew, for groups of `size` in the cells of `best`. Returns false, and must be
@@ -101,7 +103,7 @@ impl<'a> Relaxation<'a> {
         let (instance, layout) = (self.instance, self.layout);
         let cells = Cells::around(layout.graph, &best.replicas, meter)?;
         let groups = groups(instance, &cells, size);
-        meter.spend(instance.site_count())?;
+        meter.tick(instance.site_count())?;
         let all = || (0..groups.len()).map(|group| groups.members(group));
         let offset =
             |m: &Member| i128::from(instance.demand[m.site.index()]) * i128::from(m.offset);
@@ -128,15 +130,15 @@ impl<'a> Relaxation<'a> {
                 );
                 balls.push(members, scaled, &mut explorer, &mut meter)?;
                 if balls.entry_count() > most / SHARES {
-                    return Ok((false, meter.steps()));
+                    return Ok((false, meter.spent()));
                 }
             }
-            Ok((true, meter.steps()))
+            Ok((true, meter.spent()))
         };
         let filled: Result<Vec<_>, Stop> = shares.par_iter_mut().enumerate().map(fill).collect();
         self.shares = shares;
         let filled = filled?;
-        meter.spend(filled.iter().map(|&(_, steps)| steps as usize).sum())?;
+        meter.tick(filled.iter().map(|&(_, steps)| steps as usize).sum())?;
         let fits = filled.iter().all(|&(fits, _)| fits);
         self.groups = fits.then_some(groups);
         Ok(fits)
@@ -144,45 +146,46 @@ impl<'a> Relaxation<'a> {
 
     /// Moves the multipliers by about the share `step` of their size, and returns their bound.
     pub fn step(&mut self, step: f64, meter: &mut Meter) -> Result<Cost, Stop> {
-        let step = if self.has_answer { step } else { 0.0 };
-        self.move_toll(step);
-        let (presence, budget) = (&self.answer.presence, meter.budget());
+        let step = if self.has_subgradient { step } else { 0.0 };
+        self.move_multiplier(step);
+        let (presence, budget) = (&self.subproblem.presence, meter.budget());
         let has_tree = self.instance.tree_rate > 0;
         let advance = |balls: &mut Balls| {
             let mut meter = Meter::new(budget);
             balls.step(presence, step, has_tree, &mut meter)?;
-            Ok(meter.steps() as usize)
+            Ok(meter.spent() as usize)
         };
         let steps: Result<usize, Stop> = self.shares.par_iter_mut().map(advance).sum();
-        meter.spend(steps?)?;
+        meter.tick(steps?)?;
         let ceiling = self.unit.ceiling;
-        let toll = ((self.toll / self.unit.size()) as i64).clamp(-ceiling, ceiling);
-        let mut charged = toll;
+        let multiplier = ((self.multiplier / self.unit.size()) as i64).clamp(-ceiling, ceiling);
+        let mut charged = multiplier;
         let rest = self
-            .answer
+            .subproblem
             .solve(&self.shares, self.unit, &mut charged, meter)?;
-        if charged > toll {
-            self.toll = charged as f64 * self.unit.size();
+        if charged > multiplier {
+            self.multiplier = charged as f64 * self.unit.size();
         }
-        self.has_answer = true;
+        self.has_subgradient = true;
         let paid: i128 = (self.shares.iter().map(|share| i128::from(share.total))).sum();
         let bound = self.unit.cost(paid + rest) - self.offsets;
         Ok(bound.clamp((Cost::MIN / 2).into(), (Cost::MAX / 2).into()) as Cost)
     }
 
-    fn move_toll(&mut self, step: f64) {
-        let (instance, count) = (self.instance, self.answer.replicas.len());
-        let limit = match self.toll {
-            toll if toll > 0.0 => instance.max,
-            toll if toll < 0.0 => instance.min,
+    fn move_multiplier(&mut self, step: f64) {
+        let (instance, count) = (self.instance, self.subproblem.replicas.len());
+        let limit = match self.multiplier {
+            multiplier if multiplier > 0.0 => instance.max,
+            multiplier if multiplier < 0.0 => instance.min,
             _ => count.min(instance.max).max(instance.min),
         };
-        let slope = ((count as f64 - limit as f64) / limit as f64).min(4.0);
-        self.toll_direction += 0.3 * (slope - self.toll_direction);
-        let stride = self.toll.abs() + 0.1 * self.toll_stride;
-        let toll = self.toll + step * stride * self.toll_direction;
-        let is_void = toll * self.toll < 0.0 || (toll > 0.0 && !instance.limits_max());
-        self.toll = if is_void { 0.0 } else { toll };
+        let slope = ((count as f64 - limit as f64) / limit as f64).min(STEEPEST_COUNT);
+        self.multiplier_direction += NEWEST_COUNT_WEIGHT * (slope - self.multiplier_direction);
+        let stride = self.multiplier.abs() + LEAST_STRIDE * self.multiplier_stride;
+        let multiplier = self.multiplier + step * stride * self.multiplier_direction;
+        let is_void =
+            multiplier * self.multiplier < 0.0 || (multiplier > 0.0 && !instance.limits_max());
+        self.multiplier = if is_void { 0.0 } else { multiplier };
     }
 
     /// What a unit of a site's radius is worth; idle sites with a reach count as 1.

@@ -4,14 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::SiteId;
-use replan_model::Stop;
+use replan_model::{Meter, Stop};
 
 use super::layout::Layout;
 use super::prizes::PrizeTree;
-use crate::sparse::meter::Meter;
-
-/// How often the sites found so far are joined anew by their minimum spanning tree.
-const REJOININGS: usize = 1;
+use crate::sparse::tuning::REJOININGS;
 
 /// A site with its parent's position and the arc from there; both are void at the root.
 type Node = (SiteId, usize, usize);
@@ -29,7 +26,7 @@ pub(super) fn good_subtree(
     Ok(kept)
 }
 
-/// Prim's algorithm: first among the sites of `core`, then along the arcs that the ascent made free.
+/// Prim's algorithm: first among the sites of `core`, then along the arcs that the ascent saturated.
 fn span(
     tree: &PrizeTree,
     layout: &Layout,
@@ -57,7 +54,7 @@ fn span(
             heap.push(Reverse((rank, head, order.len() as u32, back as u32 ^ 1)));
         }
         order.push((site, parent as usize, arc as usize));
-        meter.spend(1)?;
+        meter.tick(1)?;
     }
     Ok(order)
 }

@@ -1,7 +1,7 @@
 //! Local search by simulated annealing, in cycles that double in length.
 //!
-//! The first cycle only descends. Each later one heats the best placement, or one that was
-//! suggested, and cools it again. A move that breaks more limits is never taken and one that breaks
+//! The first cycle only descends. Each later one heats the incumbent, or a placement that the
+//! lower bound suggested, and cools it again. A move that breaks more constraints is never taken and one that breaks
 //! fewer always is, so the search can also start from a set that is not allowed.
 
 mod moves;
@@ -11,25 +11,15 @@ mod tests;
 mod write_tree;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+use replan_model::{Budget, Candidate, Cost, Instance, Meter, Stop};
 
-use super::meter::Meter;
 use moves::Mover;
 use state::State;
 
-/// Moves for each replica in the first cycle.
-const FIRST_CYCLE: u64 = 24;
-/// A cycle cools between these shares of the mean cost for each replica.
-const HOTTEST: f64 = 0.05;
-const WARM: f64 = 0.01;
-const COLDEST: f64 = 0.0005;
-/// The search ends after this many cycles in a row that each gained less than [`SLIGHT`].
-const PATIENCE: u32 = 4;
-const SLIGHT: f64 = 1e-4;
-/// A cycle of more steps, which is several seconds, counts as two of those.
-const LONG_CYCLE: u64 = 20_000_000;
-/// Steps for each site between two exact pricings, which keeps them to a small share of the time.
-const PRICING_INTERVAL: u64 = 24;
+use crate::sparse::tuning::{
+    COLDEST, COOLING_SHARE, CYCLE_PATIENCE, FIRST_CYCLE, HOTTEST, LONG_CYCLE, PRICING_INTERVAL,
+    PRICINGS_TO_SETTLE, SLIGHT, WARM,
+};
 
 pub(super) struct Search<'a> {
     state: State<'a>,
@@ -77,15 +67,15 @@ impl<'a> Search<'a> {
     /// Whether further cycles are unlikely to gain anything.
     pub fn is_finished(&self) -> bool {
         // Finding any placement at all is worth more patience.
-        let patience = if self.best.is_some() { 1 } else { 2 } * PATIENCE;
+        let patience = if self.best.is_some() { 1 } else { 2 } * CYCLE_PATIENCE;
         let owes_a_cycle = self.has_last_suggestion && self.suggestion.is_some();
         self.idle_cycles >= patience && self.cycle.moves == 0 && !owes_a_cycle
     }
 
     /// Whether the best placement has about its final number of replicas.
-    pub fn has_shape(&self) -> bool {
+    pub fn has_settled(&self) -> bool {
         let sites = self.state.instance.site_count() as u64;
-        self.cycle.number > 0 || self.meter.steps() > 3 * PRICING_INTERVAL * sites
+        self.cycle.number > 0 || self.meter.spent() > PRICINGS_TO_SETTLE * PRICING_INTERVAL * sites
     }
 
     /// Lets a later cycle start from `replicas`, which must keep the roles and not be empty. The
@@ -98,8 +88,8 @@ impl<'a> Search<'a> {
 
     /// Searches for about `steps` steps. After an error only `best` is of any use.
     pub fn advance(&mut self, steps: u64) -> Result<(), Stop> {
-        let end = self.meter.steps() + steps;
-        while self.meter.steps() < end && !self.is_finished() {
+        let end = self.meter.spent() + steps;
+        while self.meter.spent() < end && !self.is_finished() {
             if self.cycle.moves == 0 {
                 self.begin_cycle()?;
             }
@@ -112,7 +102,7 @@ impl<'a> Search<'a> {
             }
             self.try_move(progress)?;
             self.cycle.moves += 1;
-            if self.meter.steps() >= self.next_pricing {
+            if self.meter.spent() >= self.next_pricing {
                 self.price(self.state.replicas.clone())?;
             }
         }
@@ -121,19 +111,21 @@ impl<'a> Search<'a> {
 
     fn try_move(&mut self, progress: f64) -> Result<(), Stop> {
         let state = &mut self.state;
-        let (faults, cost) = (state.faults(), state.score.cost);
+        let (violations, cost) = (state.violations(), state.score.cost);
         let hottest = self.cycle.hottest;
-        let heat = match hottest > 0.0 && progress < 0.9 {
-            true => hottest * (COLDEST / hottest).powf(progress / 0.9),
+        let heat = match hottest > 0.0 && progress < COOLING_SHARE {
+            true => hottest * (COLDEST / hottest).powf(progress / COOLING_SHARE),
             false => 0.0,
         };
         let temperature = heat * cost as f64 / state.replicas.len() as f64;
         let tolerance = -temperature * (1.0 - self.mover.rng.f64()).ln();
-        self.meter.spend(4)?;
+        self.meter.tick(4)?;
         let is_made = self.mover.make(state, &mut self.meter)?;
-        // While limits are broken, cost must not keep the search from wandering.
-        let is_cheap = (state.score.cost - cost) as f64 <= tolerance || faults > 0;
-        if is_made && (state.faults() < faults || (state.faults() == faults && is_cheap)) {
+        // While constraints are broken, cost is ignored.
+        let is_cheap = (state.score.cost - cost) as f64 <= tolerance || violations > 0;
+        if is_made
+            && (state.violations() < violations || (state.violations() == violations && is_cheap))
+        {
             state.commit();
         } else {
             state.undo();
@@ -142,11 +134,11 @@ impl<'a> Search<'a> {
     }
 
     fn begin_cycle(&mut self) -> Result<(), Stop> {
-        self.cycle.first_step = self.meter.steps();
+        self.cycle.first_step = self.meter.spent();
         self.cycle.best_at_start = self.best.as_ref().map(|best| best.cost);
         let is_due = self.cycle.number.is_multiple_of(2) || self.has_last_suggestion;
         let suggestion = self.suggestion.take_if(|_| is_due);
-        // A suggestion is worth trying for what it is, so heat must not wipe it out.
+        // A suggested start gets a low temperature, so that annealing does not undo it.
         self.cycle.hottest = match (self.cycle.number, &suggestion) {
             (0, _) => 0.0,
             (_, Some(_)) => WARM,
@@ -163,7 +155,7 @@ impl<'a> Search<'a> {
             let gain = |before| (before - best.cost) as f64 > SLIGHT * best.cost as f64;
             self.cycle.best_at_start.is_none_or(gain)
         });
-        let weight = 1 + u32::from(self.meter.steps() - self.cycle.first_step > LONG_CYCLE);
+        let weight = 1 + u32::from(self.meter.spent() - self.cycle.first_step > LONG_CYCLE);
         self.idle_cycles = if has_gained {
             0
         } else {
@@ -185,9 +177,9 @@ impl<'a> Search<'a> {
     fn price(&mut self, replicas: Vec<SiteId>) -> Result<(), Stop> {
         self.state.load(&replicas, &mut self.meter)?;
         let sites = self.state.instance.site_count() as u64;
-        self.next_pricing = self.meter.steps() + PRICING_INTERVAL * sites;
+        self.next_pricing = self.meter.spent() + PRICING_INTERVAL * sites;
         let cost = self.state.score.cost;
-        if self.state.faults() == 0 && self.best.as_ref().is_none_or(|best| cost < best.cost) {
+        if self.state.violations() == 0 && self.best.as_ref().is_none_or(|best| cost < best.cost) {
             self.best = Some(self.state.candidate());
         }
         Ok(())

@@ -3,13 +3,10 @@
 
 use fastrand::Rng;
 use replan_graph::SiteId;
-use replan_model::{Cost, Role, Stop};
+use replan_model::{Cost, Meter, Role, Stop};
 
 use super::state::State;
-use crate::sparse::meter::Meter;
-
-/// The most replicas that one move drops.
-const LARGEST_CUT: usize = 48;
+use crate::sparse::tuning::LARGEST_CUT;
 
 pub(super) struct Mover {
     pub rng: Rng,
@@ -112,7 +109,7 @@ impl Mover {
         self.added.clear();
         let way = std::iter::successors(Some(client), next);
         self.added.extend(way.filter(|&site| is_open(state, site)));
-        meter.spend(self.added.len() / 4)
+        meter.tick(self.added.len() / 4)
     }
 
     /// Moves a client's replica toward it. Every scale is about as likely, so that large cells
@@ -178,7 +175,7 @@ impl Mover {
             let most = self.rng.usize(1..=most).min(self.rng.usize(1..=most));
             self.gather(state, replica, stump, most, 2);
         }
-        meter.spend(LARGEST_CUT / 8)?;
+        meter.tick(LARGEST_CUT / 8)?;
         state.change(&self.dropped, &[], meter)
     }
 

@@ -1,15 +1,13 @@
 //! A placement that can be changed and priced in time proportional to the change.
 
 use replan_graph::{Link, SiteId};
-use replan_model::{Candidate, Cost, Instance, Stop};
+use replan_model::{Candidate, Cost, Instance, Meter, Stop};
 
 use super::write_tree::WriteTree;
 use crate::sparse::cells::Cells;
-use crate::sparse::meter::Meter;
+use crate::sparse::tuning::SMALLEST_WINDOW;
 
 const ABSENT: u32 = u32::MAX;
-/// The fewest replicas of the write tree that a move may rearrange.
-const SMALLEST_WINDOW: usize = 8;
 
 /// What a placement is judged by.
 #[derive(Clone, Copy, Default)]
@@ -54,7 +52,7 @@ impl<'a> State<'a> {
     }
 
     /// How many limits on the reach and the count are broken.
-    pub fn faults(&self) -> usize {
+    pub fn violations(&self) -> usize {
         let count = self.replicas.len();
         self.score.uncovered
             + count.saturating_sub(self.instance.max)
@@ -137,7 +135,7 @@ impl<'a> State<'a> {
         let core = if dropped.is_empty() { &anchor } else { dropped };
         let changed = self.cells.journal().len() - start;
         let size = SMALLEST_WINDOW + 2 * core.len() + changed / 4;
-        meter.spend(self.tree.open(core, added, size))?;
+        meter.tick(self.tree.open(core, added, size))?;
         self.offer_bridges(start, meter)?;
         let Some(longer) = self.tree.close(dropped.len()) else {
             return Ok(false);
@@ -177,7 +175,7 @@ impl<'a> State<'a> {
                     (self.tree).offer(Link::new(near.replica, far.replica, length));
                 }
             }
-            meter.spend(1)?;
+            meter.tick(1)?;
         }
         Ok(())
     }

@@ -1,32 +1,29 @@
-//! What is left once the clients have named their prices: which sites to open and how to join them.
+//! The Lagrangian subproblem: for given radii, which sites to open and how to join them.
 
 use std::cmp::Reverse;
 
 use replan_graph::SiteId;
-use replan_model::{Instance, Role, Stop};
+use replan_model::{Instance, Meter, Role, Stop};
 
 use super::balls::{Balls, Payment, Presence};
 use super::layout::{Layout, Unit};
 use super::prizes::PrizeTree;
 use super::subtree::good_subtree;
-use crate::sparse::meter::Meter;
+use crate::sparse::tuning::GAINFUL_SITES;
 
-/// The toll leaves a gain at no more than this many sites for each replica allowed.
-const CANDIDATES: usize = 2;
-
-pub(super) struct Answer<'a> {
+pub(super) struct Subproblem<'a> {
     instance: &'a Instance,
     layout: &'a Layout<'a>,
     tree: Option<PrizeTree<'a>>,
     /// What the clients pay toward a replica at each site, less its price.
     gains: Vec<i64>,
-    /// The replicas of a good answer, which need not keep the limits on the reach and the count.
+    /// The replicas of a good solution, which need not keep the limits on the reach and the count.
     pub replicas: Vec<SiteId>,
-    /// That answer, item by item.
+    /// That solution, for each item of the [`Layout`]; it gives the subgradient.
     pub presence: Vec<Presence>,
 }
 
-impl<'a> Answer<'a> {
+impl<'a> Subproblem<'a> {
     pub fn new(instance: &'a Instance, layout: &'a Layout<'a>) -> Self {
         Self {
             instance,
@@ -39,23 +36,23 @@ impl<'a> Answer<'a> {
     }
 
     /// A lower bound, in units, on what any placement costs less what the clients pay toward it.
-    /// With a write tree, the limits on the count give way to a `toll` on each replica, which
+    /// With a write tree, the limits on the count are dualised with the multiplier `multiplier`, which
     /// may be raised.
     pub fn solve(
         &mut self,
         shares: &[Balls],
         unit: Unit,
-        toll: &mut i64,
+        multiplier: &mut i64,
         meter: &mut Meter,
     ) -> Result<i128, Stop> {
         self.collect(shares, unit);
-        meter.spend(self.presence.len() / 8)?;
+        meter.tick(self.presence.len() / 8)?;
         self.presence.fill([0; 2]);
         self.replicas.clear();
         let bound = match self.tree {
             Some(_) => {
-                *toll = (*toll).max(self.least_toll().min(unit.ceiling));
-                self.solve_with_tree(unit, *toll, meter)?
+                *multiplier = (*multiplier).max(self.least_multiplier().min(unit.ceiling));
+                self.solve_with_tree(unit, *multiplier, meter)?
             }
             None => self.solve_without_tree(),
         };
@@ -97,10 +94,10 @@ impl<'a> Answer<'a> {
         }
     }
 
-    /// Neighbouring sites gain nearly alike, so a toll that is a little too low would open hundreds
-    /// of them. This one leaves [`CANDIDATES`] times `max`.
-    fn least_toll(&self) -> i64 {
-        let rank = self.instance.max.saturating_mul(CANDIDATES);
+    /// Neighbouring sites gain nearly alike, so a multiplier that is a little too low would open
+    /// hundreds of them. This one leaves a gain at [`GAINFUL_SITES`] times `max` sites.
+    fn least_multiplier(&self) -> i64 {
+        let rank = self.instance.max.saturating_mul(GAINFUL_SITES);
         if rank >= self.gains.len() {
             return i64::MIN;
         }
@@ -136,17 +133,26 @@ impl<'a> Answer<'a> {
         -gained.map(i128::from).sum::<i128>()
     }
 
-    fn solve_with_tree(&mut self, unit: Unit, toll: i64, meter: &mut Meter) -> Result<i128, Stop> {
+    fn solve_with_tree(
+        &mut self,
+        unit: Unit,
+        multiplier: i64,
+        meter: &mut Meter,
+    ) -> Result<i128, Stop> {
         let (instance, layout) = (self.instance, self.layout);
         let tree = self.tree.as_mut().expect("there are writes");
-        let limit = if toll > 0 { instance.max } else { instance.min };
-        let mut bound = -i128::from(toll) * limit.min(instance.site_count()) as i128;
+        let limit = if multiplier > 0 {
+            instance.max
+        } else {
+            instance.min
+        };
+        let mut bound = -i128::from(multiplier) * limit.min(instance.site_count()) as i128;
         for (at, prize) in tree.prizes.iter_mut().enumerate() {
-            let gain = self.gains[at] - toll;
+            let gain = self.gains[at] - multiplier;
             match instance.role[at] {
                 Role::Free => *prize += gain.max(0),
                 Role::Forbidden => {}
-                // Every placement collects this prize, which is charged back at once.
+                // A prize too large to miss forces the site into the tree; the bound pays it back.
                 Role::Required => {
                     *prize += unit.ceiling;
                     bound += i128::from(unit.ceiling - gain);
@@ -165,7 +171,9 @@ impl<'a> Answer<'a> {
                 }
             }
             let role = instance.role[site.index()];
-            if role == Role::Required || (role == Role::Free && self.gains[site.index()] > toll) {
+            if role == Role::Required
+                || (role == Role::Free && self.gains[site.index()] > multiplier)
+            {
                 self.replicas.push(site);
             }
         }
