@@ -1,13 +1,25 @@
-//! Exact replica placement by dynamic programming over a tree decomposition.
+#![doc = include_str!("../README.md")]
 
+mod entry;
 mod envelope;
 mod fold;
 mod label;
+mod numbers;
+mod paper;
+mod ring;
 mod trace;
 
+pub use entry::{Algorithm, DpError, solve};
 pub use envelope::{Envelope, EnvelopeError};
 #[doc(hidden)]
 pub use fold::{Kernel, solve_folded};
 pub use label::solve_labels;
 #[doc(hidden)]
 pub use label::{Verdict, solve_shortlist};
+#[doc(hidden)]
+pub use paper::solve_paper;
+pub use replan_graph::{Graph, Link, SiteId};
+pub use replan_model::{Budget, Candidate, Instance, Metric, Role, Stop};
+pub use replan_treewidth::{TreeDecomposition, min_fill};
+#[doc(hidden)]
+pub use ring::Ring;

@@ -13,10 +13,11 @@
 use std::sync::Arc;
 
 use replan_graph::{Graph, Length, Link, SiteId};
-use replan_model::{Cost, Instance, MAX_COST, Metric, Role};
-use replan_paths::{UNREACHABLE, nearest_sources};
+use replan_model::{Cost, Instance, Metric, Role};
+use replan_paths::UNREACHABLE;
 
 use super::{Forest, Kernel, Purpose};
+use crate::numbers::fits_integers;
 
 /// A site with all that has collapsed into it.
 #[derive(Clone, Copy)]
@@ -186,6 +187,7 @@ pub(super) fn kernel(
     };
     small.price = origin.iter().map(price).collect();
     let (mut settled, mut constant) = (Vec::new(), 0);
+    // Many pendants on one site add the tree rate to its demand many times.
     if fits_integers(&small) {
         origin
             .iter()
@@ -210,33 +212,5 @@ pub(super) fn kernel(
         multiplier,
         counts,
         purpose,
-    }
-}
-
-/// Whether the instance keeps the bound on its numbers that engines rely on. Many pendants on one
-/// site add the tree rate to its demand many times.
-fn fits_integers(instance: &Instance) -> bool {
-    let total = |values: &[Cost]| values.iter().map(|&value| i128::from(value)).sum::<i128>();
-    let fits = |path: i128, span: i128| {
-        let access = total(&instance.demand).saturating_mul(path.max(1));
-        let update = (2 * i128::from(instance.tree_rate)).saturating_mul(span.max(1));
-        access
-            .saturating_add(update)
-            .saturating_add(total(&instance.price))
-            <= (4 * MAX_COST).into()
-    };
-    let graph = instance.graph();
-    let all_links = graph.links().map(|link| i128::from(link.length)).sum();
-    fits(all_links, all_links) || {
-        let sites: Vec<SiteId> = graph.sites().collect();
-        let tree = nearest_sources(graph, &sites).spanning_forest(graph);
-        let span: i128 = tree.iter().map(|link| i128::from(link.length)).sum();
-        let cells = nearest_sources(graph, &sites[..1]);
-        let radius = sites
-            .iter()
-            .map(|&site| cells.distance(site))
-            .max()
-            .unwrap_or(0);
-        fits(span.min(2 * i128::from(radius)), span)
     }
 }

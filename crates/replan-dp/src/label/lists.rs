@@ -4,8 +4,9 @@ use replan_graph::{Length, SiteId};
 use replan_model::{Cost, Halt, Instance, ListedLabel, Meter, Role, Shortlist};
 use replan_paths::DistanceMatrix;
 
-use super::program::{self, ListedLinks, link_key};
+use super::program::{ListedLinks, link_key};
 use super::rules::{Rule, Rules};
+use crate::numbers::distances;
 
 /// With no more slack than this, four reduced costs can be added without overflow.
 const MAX_SLACK: Cost = 1 << 60;
@@ -67,7 +68,7 @@ impl<'a> Lists<'a> {
             });
         let mut lists = Self {
             instance,
-            distances: program::distances(instance, meter)?,
+            distances: distances(instance, meter)?,
             rules,
             first: vec![0; instance.site_count() + 1],
             labels: Vec::with_capacity(shortlist.labels.len()),

@@ -45,6 +45,8 @@ use self::walk::Walk;
 
 /// A cheapest allowed replica set by the label DP alone, or `None` if no set is allowed.
 ///
+/// [`crate::solve`] does the same after checking its arguments.
+///
 /// For n sites and width t a table has up to n^t rows, and the distance matrix is computed first, so
 /// this suits networks of up to a few hundred sites and width 4 or 5. The result does not depend on
 /// anything but the arguments. A bag with more than 64 different replicas counts as too much memory.

@@ -12,6 +12,7 @@ use replan_paths::DistanceMatrix;
 use rustc_hash::FxHashMap;
 
 use super::rules::Rules;
+use crate::numbers::distances;
 
 /// A position in one node's list of labels.
 pub(super) type Choice = u16;
@@ -174,17 +175,4 @@ pub(super) fn label_cost(
         true => instance.price[site.index()],
         false => instance.demand[site.index()] * distance,
     }
-}
-
-/// The distance matrix, counted as held if this run has to compute it.
-pub(super) fn distances<'a>(
-    instance: &'a Instance,
-    meter: &mut Meter,
-) -> Result<&'a DistanceMatrix, Halt> {
-    if let Some(known) = instance.metric.known_distances() {
-        return Ok(known);
-    }
-    let matrix = instance.metric.distances(&meter.budget_left())?;
-    meter.hold(DistanceMatrix::bytes_for(instance.site_count()))?;
-    Ok(matrix)
 }
