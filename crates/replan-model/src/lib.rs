@@ -50,8 +50,8 @@ pub use workload::{Workload, WritePolicy};
 #[doc(hidden)]
 pub use {
     direct::weighted_distance_sums,
-    meter::{Halt, Meter},
     judge::{Loads, Way},
+    meter::{Halt, Meter},
     network::Lengths,
     rows::{Row, Rows},
     scaled::Scaled,
