@@ -33,9 +33,9 @@ pub struct InputArgs {
     /// The attribute that holds a replica's price, or a number for sites with none [default: 0]
     #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
     storage: Vec<Amount>,
-    /// Whether writes follow a spanning tree of the replicas, or go to each [default: tree]
+    /// How a write reaches the replicas [default: tree]
     #[arg(long, value_name = "POLICY", ignore_case = true)]
-    #[arg(value_parser = choice(&[("tree", WritePolicy::Tree), ("direct", WritePolicy::Direct)]))]
+    #[arg(value_parser = choice(&[("tree", WritePolicy::Tree), ("direct", WritePolicy::Direct), ("primary", WritePolicy::Primary), ("quorum", WritePolicy::Quorum)]))]
     write_policy: Option<WritePolicy>,
     /// The links' attribute that holds lengths; "coordinates" measures them instead
     #[arg(long, value_name = "ATTRIBUTE")]

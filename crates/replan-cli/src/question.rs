@@ -110,14 +110,14 @@ impl QuestionArgs {
 
     fn read(&self, context: &Context, kind: Search) -> Result<Question> {
         let mut input = self.input.read(context)?;
-        let mut limits = self.limits.limits(input.network.names())?;
+        let mut asked = self.limits.asked(&input.network)?;
         if let Some(count) = input.replica_count.filter(|_| !self.limits.limits_count()) {
             let flag;
-            (flag, limits.min) = match kind {
+            (flag, asked.limits.min) = match kind {
                 Search::Solve => ("--exactly", count),
                 Search::Sweep => ("--max", 1),
             };
-            limits.max = Some(count);
+            asked.limits.max = Some(count);
             let assumption = format!(
                 "the file asks for {count} replicas, taken as {flag} {count}; \
                  --min, --max or --exactly changes that"
@@ -125,10 +125,10 @@ impl QuestionArgs {
             context.note(&assumption);
             input.assumptions.push(assumption);
         }
-        let problem = Problem::new(&input.network, &input.workload, &limits)?;
+        let (problem, current) = asked.problem(&input.network, input.workload)?;
         self.output.check_network(&input.network)?;
         Ok(Question {
-            current: self.output.current(&problem)?,
+            current,
             problem,
             assumptions: input.assumptions,
             decomposition: input.decomposition,

@@ -8,7 +8,12 @@ use crate::wording::quoted;
 
 /// The attribute of a whole network that holds it.
 pub(crate) const KEY: &str = "write_policy";
-const ALL: [WritePolicy; 2] = [WritePolicy::Tree, WritePolicy::Direct];
+const ALL: [WritePolicy; 4] = [
+    WritePolicy::Tree,
+    WritePolicy::Direct,
+    WritePolicy::Primary,
+    WritePolicy::Quorum,
+];
 
 pub(crate) fn name(policy: WritePolicy) -> String {
     format!("{policy:?}").to_lowercase()

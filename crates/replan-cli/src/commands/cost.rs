@@ -1,11 +1,11 @@
 //! `replan cost`.
 
 use anyhow::Result;
-use replan::{Limits, Problem, SolveError};
+use replan::{SolveError, WritePolicy};
 use replan_report::Report;
 
 use crate::context::Context;
-use crate::flags::{OutputArgs, find_sites};
+use crate::flags::{LimitArgs, OutputArgs, find_sites};
 use crate::input::InputArgs;
 use crate::question::Question;
 use crate::status::Status;
@@ -26,6 +26,8 @@ pub struct Cost {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
     output: OutputArgs,
 }
 
@@ -36,9 +38,14 @@ impl Cost {
             .reading(&self.input.paths(), || self.input.read(context))?;
         self.output.check_network(&input.network)?;
         let replicas = find_sites("--replicas", &self.replicas, input.network.names())?;
-        let problem = Problem::new(&input.network, &input.workload, &Limits::default())?;
+        let mut asked = self.limits.asked(&input.network)?;
+        if input.workload.policy == WritePolicy::Quorum {
+            // Only a search needs a largest size.
+            asked.limits.max.get_or_insert(usize::MAX);
+        }
+        let (problem, current) = asked.problem(&input.network, input.workload)?;
         let question = Question {
-            current: self.output.current(&problem)?,
+            current,
             problem,
             assumptions: input.assumptions,
             decomposition: input.decomposition,

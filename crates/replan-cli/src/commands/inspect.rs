@@ -155,6 +155,8 @@ impl<'a> Inspection<'a> {
             storage: Quantity::new(&description.storage, workload.storage.iter().copied()),
             write_policy: match workload.policy {
                 WritePolicy::Direct => "direct",
+                WritePolicy::Primary => "primary",
+                WritePolicy::Quorum => "quorum",
                 _ => "tree",
             },
             replica_count: loaded.replica_count,

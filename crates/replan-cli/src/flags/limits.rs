@@ -1,9 +1,12 @@
 //! Which placements are allowed.
 
-use anyhow::{Result, bail};
-use replan::{Decimal, Limits, Names};
+use anyhow::{Error, Result, anyhow, bail};
+use replan::{Constraints, Decimal, Names, Network, Problem, ProblemError, Workload};
+use replan_formats::RuleOptions;
+use replan_report::Current;
 
-use super::{find_sites, values};
+use super::rules::RuleArgs;
+use super::{find_sites, spell, values};
 
 /// The flags that limit a placement.
 #[derive(clap::Args)]
@@ -27,7 +30,52 @@ pub struct LimitArgs {
     forbid: Vec<String>,
     /// How far a site that reads or writes may be from its replica
     #[arg(long, value_name = "D", value_parser = values::decimal, allow_negative_numbers = true)]
+    #[arg(visible_alias = "max-latency")]
     max_distance: Option<Decimal>,
+    #[command(flatten)]
+    rules: RuleArgs,
+}
+
+/// What the flags ask of a placement on one network.
+pub struct Asked {
+    /// The count, the required and forbidden sites, and the distance limit.
+    pub limits: Constraints,
+    pub rules: RuleOptions,
+}
+
+impl Asked {
+    /// The problem, and today's placement if that was given.
+    pub fn problem(
+        mut self,
+        network: &Network,
+        mut workload: Workload,
+    ) -> Result<(Problem, Option<Current>)> {
+        (self
+            .rules
+            .apply(network, &mut workload, &mut self.limits, spell))
+        .map_err(Error::msg)?;
+        let problem = new_problem(network, &workload, &self.limits)?;
+        let today = self.rules.current();
+        let current = (!today.is_empty()).then(|| Current::new(&problem, &today));
+        Ok((problem, current))
+    }
+}
+
+/// As [`Problem::new`], with the flags that would mend an error.
+pub fn new_problem(
+    network: &Network,
+    workload: &Workload,
+    limits: &Constraints,
+) -> Result<Problem> {
+    Problem::new(network, workload, limits).map_err(|error| {
+        let advice = match error {
+            ProblemError::QuorumWithoutMax => "give --exactly or --max",
+            ProblemError::NeedsDirectWrites => "give --write-policy direct",
+            ProblemError::MissingValue(..) => "give it one, or see --candidates and --forbid",
+            _ => return error.into(),
+        };
+        anyhow!("{error}; {advice}")
+    })
 }
 
 impl LimitArgs {
@@ -36,9 +84,16 @@ impl LimitArgs {
         self.min.or(self.max).or(self.exactly).is_some()
     }
 
-    /// The limits on a network with these names. Flags that contradict each other are an error.
-    pub fn limits(&self, names: &Names) -> Result<Limits> {
-        let mut limits = Limits::default();
+    /// What is asked on `network`. Counts and lists that contradict each other are an error.
+    pub fn asked(&self, network: &Network) -> Result<Asked> {
+        Ok(Asked {
+            limits: self.limits(network.names())?,
+            rules: self.rules.options(network)?,
+        })
+    }
+
+    fn limits(&self, names: &Names) -> Result<Constraints> {
+        let mut limits = Constraints::default();
         limits.min = self.exactly.or(self.min).unwrap_or(1);
         limits.max = self.exactly.or(self.max);
         limits.required = find_sites("--require", &self.require, names)?;

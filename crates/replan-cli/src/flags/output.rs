@@ -7,10 +7,9 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use replan::{CoordinateSystem, Network, Problem};
 use replan_formats::{write_assignment, write_geojson, write_graphml};
-use replan_report::{Current, Report};
+use replan_report::Report;
 use same_file::Handle;
 
-use super::find_sites;
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
 use crate::question::Question;
@@ -26,9 +25,6 @@ const BYTES_OF_A_MAP: usize = 8 << 20;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
-    /// Compare with today's replicas: the saving, and what to add and remove
-    #[arg(long, value_name = "SITES")]
-    current: Vec<String>,
     /// Write a page with a map, which opens without a network
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -105,12 +101,6 @@ impl OutputArgs {
             );
         }
         Ok(())
-    }
-
-    /// Today's placement, if it was given.
-    pub fn current(&self, problem: &Problem) -> Result<Option<Current>> {
-        let replicas = find_sites("--current", &self.current, problem.network().names())?;
-        Ok((!replicas.is_empty()).then(|| Current::new(problem, &replicas)))
     }
 
     /// Writes every output, even if one fails: the search that led here may have been long.

@@ -13,5 +13,6 @@ mod outputs;
 mod prepare;
 mod process;
 mod resume;
+mod rules;
 mod solve;
 mod usage;

@@ -24,7 +24,7 @@ use self::totals::Totals;
 use self::watch::Watch;
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
-use crate::flags::{LimitArgs, SearchArgs, TimeLimit};
+use crate::flags::{Asked, LimitArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
 use crate::interrupt;
 use crate::progress::ProgressLine;
@@ -92,7 +92,7 @@ impl Batch {
         watchdog.time_limit = TimeLimit(None);
         let loaded = watchdog.reading(&self.input.paths(), || self.load(context))?;
         let given = self.search.read_decomposition(&loaded.network)?;
-        let mut limits = self.limits.limits(loaded.network.names())?;
+        let Asked { mut limits, rules } = self.limits.asked(&loaded.network)?;
         if let Some(count) = loaded.replica_count.filter(|_| !self.limits.limits_count()) {
             (limits.min, limits.max) = (count, Some(count));
         }
@@ -115,6 +115,7 @@ impl Batch {
             },
             workload: loaded.workload,
             limits,
+            rules,
             file: catalogue.name().to_owned(),
             as_json: context.json || self.output.is_some(),
         };

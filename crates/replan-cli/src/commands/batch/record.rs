@@ -6,11 +6,13 @@ use replan::{
     Costs, Decimal, Limits, Names, Options, Prepared, Problem, SiteId, Solution, SolveError,
     Workload,
 };
-use replan_formats::Entry;
+use replan_formats::{Entry, RuleOptions};
 use replan_report::json::{Outcome, write_line};
 use replan_report::{printable, rounded};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+
+use crate::flags::{new_problem, spell};
 
 /// An object's `status`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -52,6 +54,7 @@ pub struct Placer {
     /// Its prices and its write policy.
     pub workload: Workload,
     pub limits: Limits,
+    pub rules: RuleOptions,
     /// The name of the file of objects.
     pub file: String,
     pub as_json: bool,
@@ -106,8 +109,12 @@ impl Placer {
     fn solve(&self, entry: &Entry, options: &Options) -> Result<(Problem, Solution), SolveError> {
         let object = entry.object.as_ref();
         let object = object.map_err(|error| SolveError::InvalidOptions(error.message().into()))?;
-        let (workload, limits) = (object.workload(&self.workload), object.limits(&self.limits));
-        let problem = Problem::new(self.prepared.network(), &workload, &limits)
+        let (mut workload, mut limits) =
+            (object.workload(&self.workload), object.limits(&self.limits));
+        let network = self.prepared.network();
+        (self.rules.apply(network, &mut workload, &mut limits, spell))
+            .map_err(SolveError::InvalidOptions)?;
+        let problem = new_problem(network, &workload, &limits)
             .map_err(|error| SolveError::InvalidOptions(error.to_string()))?;
         let solution = self.prepared.solve(&problem, options)?;
         Ok((problem, solution))

@@ -1,0 +1,219 @@
+//! From the values of options to rules, for the command's flags and a catalogue's objects alike.
+
+mod option;
+mod value;
+
+use replan_graph::SiteId;
+use replan_model::{Constraints, Decimal, Failure, Network, Rule, SiteSet, Workload, WritePolicy};
+
+pub use self::option::RuleOption;
+use self::value::Value;
+use crate::wording::quoted;
+
+/// Rules as a user states them, with their sites and attributes found in one network.
+///
+/// ```
+/// use replan_formats::{ReadOptions, RuleOption, RuleOptions, Source};
+///
+/// let links = Source::from_bytes("links.csv", "oslo,bern,2\nbern,cork,3\n");
+/// let mut loaded = replan_formats::read(links, None, &ReadOptions::default())?;
+/// let (mut options, mut constraints) = (RuleOptions::default(), Default::default());
+/// options.add(RuleOption::MaxIn, &["oslo,bern", "1"], &loaded.network)?;
+/// options.add(RuleOption::FailoverDistance, &["4.5"], &loaded.network)?;
+/// options.apply(&loaded.network, &mut loaded.workload, &mut constraints, str::to_owned)?;
+/// assert_eq!(constraints.rules.len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct RuleOptions(Vec<Stated>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Stated {
+    option: RuleOption,
+    value: Value,
+    checksum: u32,
+}
+
+impl RuleOptions {
+    /// Adds one use of `option`. With no `words` it has no effect, but to lift a default.
+    ///
+    /// Lists of sites add up, and `X` may be given once as an attribute and once as the number for
+    /// sites that lack it. An error says what is wrong with the words, without naming the option.
+    pub fn add(
+        &mut self,
+        option: RuleOption,
+        words: &[&str],
+        network: &Network,
+    ) -> Result<(), String> {
+        let value = Value::read(option, words, network)?;
+        if self.values(option).any(|held| *held == value) {
+            return Ok(());
+        }
+        let is_single = matches!(
+            value,
+            Value::Count(_) | Value::Number(_) | Value::Column(..)
+        );
+        let is_alike = |held| std::mem::discriminant(held) == std::mem::discriminant(&value);
+        if is_single && self.values(option).any(is_alike) {
+            return Err("it is given twice, with different values".into());
+        }
+        let checksum = value.checksum(network);
+        let at = self.0.partition_point(|held| held.option <= option);
+        let stated = Stated {
+            option,
+            value,
+            checksum,
+        };
+        self.0.insert(at, stated);
+        Ok(())
+    }
+
+    /// Today's replicas, in ascending order; none if they are not given.
+    pub fn current(&self) -> Vec<SiteId> {
+        self.sites(RuleOption::Current).unwrap_or_default().sites
+    }
+
+    /// Adds the rules to `constraints`, and the price of new replicas to `workload`. In an error,
+    /// `spell` turns an option's name into the one that the reader knows it by.
+    pub fn apply(
+        &self,
+        network: &Network,
+        workload: &mut Workload,
+        constraints: &mut Constraints,
+        spell: impl Fn(&str) -> String,
+    ) -> Result<(), String> {
+        self.check_needs(workload.policy, &spell)?;
+        constraints.rules.extend(self.rules());
+        let candidates = self.sites(RuleOption::Candidates);
+        let may_hold = |site: SiteId| {
+            let lists = [
+                network.candidates(),
+                candidates.as_ref().map(|it| &it.sites[..]),
+            ];
+            (lists.iter().flatten()).all(|sites| sites.binary_search(&site).is_ok())
+                && !constraints.forbidden.contains(&site)
+        };
+        let amounts = |option: RuleOption, is_needed: &dyn Fn(SiteId) -> bool| {
+            (self.amounts(option, network, is_needed))
+                .map_err(|why| format!("{}: {why}", spell(option.name())))
+        };
+        let current = self.current();
+        let is_new = |site| may_hold(site) && current.binary_search(&site).is_err();
+        if let Some(prices) = amounts(RuleOption::AddCost, &is_new)? {
+            *workload = workload.clone().with_add_cost(prices, &current);
+        }
+        let capacity = amounts(RuleOption::Capacity, &may_hold)?;
+        constraints.rules.extend(capacity.map(Rule::Capacity));
+        Ok(())
+    }
+
+    /// A checksum of what the options ask for, which is the same in every release; `None` if there
+    /// are none.
+    #[doc(hidden)]
+    pub fn checksum(&self) -> Option<u32> {
+        let mut hasher = crc32fast::Hasher::new();
+        for stated in &self.0 {
+            hasher.update(stated.option.name().as_bytes());
+            hasher.update(&stated.checksum.to_le_bytes());
+        }
+        (!self.0.is_empty()).then(|| hasher.finalize())
+    }
+
+    fn values(&self, option: RuleOption) -> impl Iterator<Item = &Value> {
+        let of_option = self.0.iter().filter(move |held| held.option == option);
+        of_option.map(|held| &held.value)
+    }
+
+    fn is_set(&self, option: RuleOption) -> bool {
+        self.values(option).any(|value| *value != Value::Lifted)
+    }
+
+    fn check_needs(
+        &self,
+        policy: WritePolicy,
+        spell: &dyn Fn(&str) -> String,
+    ) -> Result<(), String> {
+        let has_primary = matches!(policy, WritePolicy::Primary | WritePolicy::Quorum);
+        if self.is_set(RuleOption::Primary) && !has_primary {
+            let [option, policy] = ["primary", "write_policy"].map(spell);
+            return Err(format!("{option} needs {policy} primary or quorum"));
+        }
+        let has_current = self.values(RuleOption::Current).next().is_some();
+        let mut migration = [RuleOption::MaxAdded, RuleOption::AddCost].into_iter();
+        match migration.find(|&option| self.is_set(option) && !has_current) {
+            Some(option) => {
+                let [option, current] = [option.name(), "current"].map(spell);
+                Err(format!("{option} needs today's replicas: give {current}"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Every rule but the capacities.
+    fn rules(&self) -> Vec<Rule> {
+        let within = self.number(RuleOption::FailoverDistance);
+        let mut rules = Vec::from_iter(self.sites(RuleOption::Candidates).map(Rule::Candidates));
+        rules.extend(self.0.iter().filter_map(|stated| match &stated.value {
+            Value::Rule(rule) => Some(rule.clone()),
+            Value::Failure(failure) => Some(Rule::Survive(failure.clone(), within)),
+            &Value::Count(most) => Some(Rule::MaxAdded(self.current().into(), most)),
+            _ => None,
+        }));
+        if within.is_some() && self.values(RuleOption::Survive).next().is_none() {
+            rules.push(Rule::Survive(Failure::Site, within));
+        }
+        rules.extend(self.sites(RuleOption::Primary).map(Rule::Primary));
+        rules
+    }
+
+    /// The union of the lists that `option` has.
+    fn sites(&self, option: RuleOption) -> Option<SiteSet> {
+        let sets = self.values(option).filter_map(|value| match value {
+            Value::Sites(set) => Some(set.clone()),
+            _ => None,
+        });
+        let mut all = sets.reduce(|mut all, set| {
+            all.sites.extend(set.sites);
+            all.name = (all.name.zip(set.name)).map(|(first, second)| first + "," + &second);
+            all
+        })?;
+        all.sites.sort_unstable();
+        all.sites.dedup();
+        Some(all)
+    }
+
+    fn number(&self, option: RuleOption) -> Option<Decimal> {
+        self.values(option).find_map(|value| match *value {
+            Value::Number(number) => Some(number),
+            _ => None,
+        })
+    }
+
+    /// Each site's number under `option`. One that has none must have no need for it, and gets 0.
+    fn amounts(
+        &self,
+        option: RuleOption,
+        network: &Network,
+        is_needed: &dyn Fn(SiteId) -> bool,
+    ) -> Result<Option<Vec<Decimal>>, String> {
+        let fallback = self.number(option);
+        let column = self.values(option).find_map(|value| match value {
+            Value::Column(name, numbers) => Some((name, numbers)),
+            _ => None,
+        });
+        let Some((name, numbers)) = column else {
+            return Ok(fallback.map(|number| vec![number; network.site_count()]));
+        };
+        let of_site = |site: SiteId| match numbers.get(site.index()).and_then(|&x| x).or(fallback) {
+            None if is_needed(site) => Err(format!(
+                "site {} may hold a replica, but has no value for the attribute {}; \
+                 give a number as well, for such sites",
+                quoted(network.names().id(site)),
+                quoted(name)
+            )),
+            number => Ok(number.unwrap_or_default()),
+        };
+        let all: Result<_, _> = network.sites().map(of_site).collect();
+        all.map(Some)
+    }
+}
