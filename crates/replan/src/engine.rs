@@ -5,7 +5,7 @@ use replan_model::Instance;
 use replan_paths::DistanceMatrix;
 
 use crate::search::{Outcome, Search, Task};
-use crate::{Engine, SolveError, low_treewidth, paper, sparse, tuned};
+use crate::{Engine, SolveError, dp_alone, low_treewidth, shortcuts, sparse, tuned};
 
 /// Past this many sites the dense bounds cannot finish a round in useful time.
 const DENSE_UP_TO: usize = 3500;
@@ -14,13 +14,13 @@ const HEAD_START_FROM: usize = 1200;
 
 pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcome, SolveError> {
     Ok(match engine {
-        Engine::Dp => paper::solve(task, search),
+        Engine::Dp | Engine::Paper => dp_alone::solve(task, engine, search),
         Engine::Envelope => low_treewidth::envelope_alone(task, search)?,
-        Engine::Heuristic => by_size(task, search, tuned::estimate),
+        Engine::Heuristic => heuristic(task, search),
         Engine::Auto => match search
             .rules
             .thin
-            .then(|| low_treewidth::attempt(task, search))
+            .then(|| shortcuts::attempt(task, search))
             .flatten()
         {
             Some(outcome) => outcome,
@@ -32,6 +32,11 @@ pub(crate) fn run(task: &Task, engine: Engine, search: &Search) -> Result<Outcom
 /// Solves an instance without relying on its width.
 pub(crate) fn general(task: &Task, search: &Search) -> Outcome {
     by_size(task, search, tuned::solve)
+}
+
+/// Local search and a quick lower bound.
+pub(crate) fn heuristic(task: &Task, search: &Search) -> Outcome {
+    by_size(task, search, tuned::estimate)
 }
 
 /// Runs `dense` if the instance fits it, and the sparse search if that helps or nothing else can.

@@ -1,17 +1,19 @@
 #![doc = include_str!("../README.md")]
 
+mod attempt;
 mod batch;
 mod components;
 mod direct;
+mod dp_alone;
 mod engine;
 mod infeasible;
 mod low_treewidth;
 mod margins;
 mod options;
-mod paper;
 mod reduce;
 mod search;
 mod service;
+mod shortcuts;
 mod solution;
 mod solve;
 mod sparse;

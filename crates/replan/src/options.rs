@@ -23,6 +23,16 @@ pub enum Engine {
     Envelope,
     /// Local search and a quick lower bound, with no attempt at a proof.
     Heuristic,
+    /// The recurrences of Kalpakis and Dasgupta in their own shape, with nothing pruned. It is far
+    /// slower than [`Engine::Dp`], and is meant for study and for checking the other engines.
+    Paper,
+}
+
+impl Engine {
+    /// Whether it runs on a decomposition of the whole network.
+    pub(crate) fn takes_decomposition(self) -> bool {
+        matches!(self, Self::Dp | Self::Paper)
+    }
 }
 
 /// What the search is doing.
@@ -88,8 +98,8 @@ pub struct Options {
     pub gap: f64,
     /// The number of threads; by default, those of the current rayon pool.
     pub threads: Option<usize>,
-    /// A tree decomposition of the network for [`Engine::Dp`] to run on; any valid one will do.
-    /// The other engines check it and report its width, but choose their own order of work.
+    /// A tree decomposition of the network for [`Engine::Dp`] or [`Engine::Paper`] to run on; any
+    /// valid one will do. The other engines check it and report its width, but choose their own order of work.
     pub decomposition: Option<Arc<TreeDecomposition>>,
     /// A placement to start the search from. It is ignored if it breaks a limit.
     pub start: Vec<SiteId>,

@@ -70,7 +70,8 @@ impl<'a> Reduced<'a> {
 
     /// The caller's decomposition, if the engine runs on one.
     fn decomposition(&self) -> Option<&TreeDecomposition> {
-        (self.options.decomposition.as_deref()).filter(|_| self.options.engine == Engine::Dp)
+        (self.options.decomposition.as_deref())
+            .filter(|_| self.options.engine.takes_decomposition())
     }
 
     /// The sites in the order that the caller's decomposition eliminates them.

@@ -51,6 +51,8 @@ enum EngineName {
     Envelope,
     /// Local search and a quick lower bound, with no attempt at a proof
     Heuristic,
+    /// The recurrences of Kalpakis and Dasgupta with nothing pruned, for a few dozen sites
+    Paper,
 }
 
 impl SearchArgs {
@@ -75,6 +77,7 @@ impl SearchArgs {
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
             EngineName::Dp => Engine::Dp,
+            EngineName::Paper => Engine::Paper,
             EngineName::Envelope => Engine::Envelope,
             EngineName::Heuristic => Engine::Heuristic,
         };

@@ -9,7 +9,7 @@ use replan_model::Budget;
 use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 
 use crate::margins::searches_that_fit;
-use crate::{Engine, Network, Options, Problem, Solution, SolveError, solve, width};
+use crate::{Network, Options, Problem, Solution, SolveError, solve, width};
 
 /// Distances are computed ahead up to this size, where they take 48 MiB. On a larger network they
 /// are computed when a search first needs them, and shared from then on.
@@ -164,7 +164,7 @@ impl Options {
     pub fn reuse(&mut self, decomposition: &Arc<TreeDecomposition>, width: usize) {
         self.known_width = Some(width);
         // The other engines decompose only what their bounds leave, which differs for each workload.
-        if self.engine == Engine::Dp {
+        if self.engine.takes_decomposition() {
             self.decomposition
                 .get_or_insert_with(|| Arc::clone(decomposition));
         }

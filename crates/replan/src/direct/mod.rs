@@ -1,23 +1,29 @@
 //! Direct writes, as facility location: a replica's price includes every writer's distance to it.
 //!
-//! Those sums take a shortest-path search for each site. On a large network that is too much, so
-//! prices start as lower bounds, which makes every bound true, and are made exact only for the sites
-//! that a solution chooses. A solution that is optimal and uses only exact prices is the optimum.
+//! On a network that is both large and wide, those sums take too long to compute for every site. So
+//! prices start as lower bounds, which makes every bound true, and are made exact for the sites that a
+//! solution chooses, and for more and more others. A solution that is optimal and uses only exact
+//! prices is the optimum.
 
 mod prices;
+mod sums;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use replan_bounds::sparse;
-
-use replan_model::{Cost, Stop, weighted_distance_sums};
+use replan_graph::{Graph, SiteId};
+use replan_model::{Budget, Cost, Stop};
+use replan_paths::single_source;
 
 use self::prices::Prices;
 use crate::search::{Outcome, Search, Task, cheaper};
 use crate::{Engine, SolveError, Stage, engine};
 
-/// The links that the searches for all exact prices may scan.
-const EXACT_UP_TO: usize = 50_000_000;
+/// The share of the time left that one step may take: computing prices, or one round of solving.
+/// Another step and the final pricing have to follow it.
+const STEP_SHARE: f64 = 1.0 / 3.0;
+/// The share of the time for the first lower bounds on the prices.
+const LANDMARK_SHARE: f64 = 0.25;
 
 pub(crate) fn solve(
     task: &Task,
@@ -29,23 +35,34 @@ pub(crate) fn solve(
     let mut instance = task.instance.clone();
     instance.tree_rate = 0;
     (instance.demand.iter_mut().zip(writes)).for_each(|(demand, writes)| *demand -= writes);
-    let writers = writes.iter().filter(|&&writes| writes > 0).count();
-    let is_tree = graph.link_count() < graph.site_count();
+    let budget = search.budget.share_of_time(STEP_SHARE);
     if search.rules.exact_prices
-        && (is_tree || writers.saturating_mul(graph.link_count()) <= EXACT_UP_TO)
+        && let Ok(Some(sums)) = sums::if_quick(&instance.metric, writes, &budget)
     {
-        let (sites, started) = (Vec::from_iter(graph.sites()), Instant::now());
-        let budget = search.budget.share_of_time(1.0 / 3.0);
-        if let Ok(sums) = weighted_distance_sums(&instance.metric, writes, &sites, &budget) {
-            (instance.price.iter_mut().zip(sums)).for_each(|(price, sum)| *price += sum);
-            // Pricing the answer may repeat all of those searches.
-            let search = search.within(search.budget.less_time(started.elapsed()));
-            let instance = &instance;
-            return engine::run(&Task { instance, ..*task }, engine, &search);
-        }
+        (instance.price.iter_mut().zip(sums)).for_each(|(price, sum)| *price += sum);
+        let searches = sums::writers(writes).min(instance.max);
+        let pricing = time_to_price(graph, searches, &search.budget);
+        let (instance, search) = (&instance, search.within(search.budget.less_time(pricing)));
+        return engine::run(&Task { instance, ..*task }, engine, &search);
     }
-    let prices = Prices::new(instance, writes, &search.budget.share_of_time(0.25));
+    let prices = Prices::new(
+        instance,
+        writes,
+        &search.budget.share_of_time(LANDMARK_SHARE),
+    );
     solve_lazily(task, prices, engine, search)
+}
+
+/// The time to keep back for pricing the answer, which takes up to `searches` shortest-path
+/// searches unless the network is a tree.
+fn time_to_price(graph: &Graph, searches: usize, budget: &Budget) -> Duration {
+    let Some(left) = budget.time_left() else {
+        return Duration::ZERO;
+    };
+    let started = Instant::now();
+    single_source(graph, SiteId::new(0));
+    let searches = if sums::is_tree(graph) { 2 } else { searches };
+    (started.elapsed().saturating_mul(searches as u32)).min(left.mul_f64(STEP_SHARE))
 }
 
 fn solve_lazily(
@@ -63,7 +80,7 @@ fn solve_lazily(
         if let Err(stop) = budget.check() {
             return Ok(Outcome::stopped(best, bound, stop));
         }
-        let round = search.apart().within(budget.share_of_time(1.0 / 3.0));
+        let round = search.apart().within(budget.share_of_time(STEP_SHARE));
         let relaxed = Task {
             instance: &prices.instance,
             start: &start,
@@ -76,16 +93,23 @@ fn solve_lazily(
         };
         bound = bound.max(outcome.bound);
         let was_exact = found.replicas.iter().all(|&site| prices.is_exact(site));
+        let were_all_exact = prices.inexact().next().is_none();
         let priced = prices.evaluate(found.replicas, &budget);
         let too_slow = priced.as_ref().err().copied();
         best = cheaper(best, priced.ok().flatten());
         start = best.as_ref().map_or(start, |best| best.replicas.clone());
 
         let cost = best.as_ref().map(|best| best.cost);
-
         let ended = search.report(Stage::Bounds, cost, bound).err();
-        // A round that only ran out of its share of the time can still gain from another.
-        let settled = was_exact && outcome.stopped != Some(Stop::TimeLimit);
+        let settled = match outcome.stopped {
+            // The round only ran out of its own share of the time.
+            Some(Stop::TimeLimit) => false,
+            // More exact prices can still raise the bound, so a search that was given time uses it.
+            Some(Stop::HeuristicOnly) if engine == Engine::Auto && budget.deadline.is_some() => {
+                were_all_exact
+            }
+            _ => was_exact,
+        };
         if ended.is_some() || settled || cost.is_some_and(|cost| cost <= bound) {
             let stop = ended.or(too_slow).or(outcome.stopped);
             return Ok(Outcome::stopped(
@@ -94,5 +118,6 @@ fn solve_lazily(
                 stop.unwrap_or(Stop::HeuristicOnly),
             ));
         }
+        prices.learn_more(&budget.share_of_time(STEP_SHARE));
     }
 }

@@ -8,7 +8,11 @@ use replan_paths::{Cells, UNREACHABLE, single_source};
 
 use crate::margins::BRIEF;
 
+/// The sites whose distances give the first lower bounds. Each takes a search and a sort.
 const MOST_LANDMARKS: usize = 16;
+/// After each round, this many more prices are made exact for each that is. So a few rounds reach
+/// all sites, and a run that needs only one or two pays for few.
+const GROWTH: usize = 3;
 
 pub(super) struct Prices<'a> {
     /// Its prices are no more than the true ones.
@@ -29,7 +33,7 @@ impl<'a> Prices<'a> {
             storage: instance.price.clone(),
             instance,
             writes,
-            writers: writes.iter().filter(|&&writes| writes > 0).count(),
+            writers: super::sums::writers(writes),
             exact: vec![false; sites],
             time_to_learn: Duration::MAX,
         };
@@ -50,6 +54,23 @@ impl<'a> Prices<'a> {
 
     pub fn is_exact(&self, site: SiteId) -> bool {
         self.exact[site.index()]
+    }
+
+    /// The candidates whose price is still a lower bound.
+    pub fn inexact(&self) -> impl Iterator<Item = SiteId> {
+        let is_allowed = |site: SiteId| self.instance.role[site.index()] != Role::Forbidden;
+        (self.instance.graph().sites()).filter(move |&it| is_allowed(it) && !self.is_exact(it))
+    }
+
+    /// Makes more prices exact for as long as `budget` lasts: the lowest, which a solution is the
+    /// likeliest to choose next.
+    pub fn learn_more(&mut self, budget: &Budget) {
+        let mut sites: Vec<SiteId> = self.inexact().collect();
+        sites.sort_by_key(|site| self.instance.price[site.index()]);
+        sites.truncate(GROWTH * self.exact.iter().filter(|&&exact| exact).count());
+        for site in sites.into_iter().take_while(|_| budget.check().is_ok()) {
+            self.learn(site);
+        }
     }
 
     /// Makes the price of `landmark` exact and raises the others: by the triangle inequality, two

@@ -1,17 +1,12 @@
-//! Running the envelope DP: on request, or when it is predicted to be the quickest engine.
+//! Running the envelope DP on request, and it or the ring DP when predicted to be the quickest engine.
 
-use replan_dp::{Envelope, EnvelopeError};
-use replan_model::{Instance, Stop};
+use replan_dp::{Envelope, EnvelopeError, Ring};
+use replan_model::{Budget, Instance, Stop};
 
-use super::{Known, most_of};
+use crate::attempt::tuning::{DOUBT, RING_HANDICAP, WORK_PER_SECOND, branch_and_bound_work};
+use crate::attempt::{Known, most_of};
 use crate::search::{Outcome, Search, Task};
 use crate::{SolveError, Stage, engine};
-
-/// Roughly the envelope DP's speed, in its units of work.
-const WORK_PER_SECOND: f64 = 40e6;
-
-/// How far the prediction of its work is often too high.
-const DOUBT: f64 = 4.0;
 
 /// `--engine envelope`.
 pub(crate) fn envelope_alone(task: &Task, search: &Search) -> Result<Outcome, SolveError> {
@@ -57,11 +52,9 @@ fn plan<'a>(instance: &'a Instance, search: &Search) -> Result<Envelope<'a>, Env
     Ok(envelope)
 }
 
-pub(super) fn by_envelope(
-    instance: &Instance,
-    search: &Search,
-    known: &mut Known,
-) -> Option<Outcome> {
+/// Takes a network of width 1 or 2, if the envelope DP or the ring DP is predicted to be quick on it.
+pub(crate) fn by_envelope(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome> {
+    let instance = task.instance;
     let for_memory =
         |error: &EnvelopeError| matches!(error, EnvelopeError::Stopped(Stop::MemoryLimit));
     let planned =
@@ -73,14 +66,19 @@ pub(super) fn by_envelope(
         .time_left()
         .map_or(f64::INFINITY, |left| left.as_secs_f64());
     let mut affordable = DOUBT * WORK_PER_SECOND * seconds;
-    if engine::fits_dense(instance, search) {
-        // The general search grows about as the cube of the sites.
-        let sites = instance.site_count() as f64;
-        let rival = sites * (500.0 + sites * sites / 20.0);
+    let rival =
+        engine::fits_dense(instance, search).then(|| branch_and_bound_work(instance.site_count()));
+    let predicted = envelope.predicted_work();
+    let for_ring = rival.map_or(affordable, |rival| affordable.min(RING_HANDICAP * rival));
+    if let Some(ring) = instance.limits_max().then(|| Ring::new(instance)).flatten()
+        && ring.predicted_work() <= predicted.min(for_ring as u64)
+    {
+        return by_ring(&ring, instance, &budget, known);
+    }
+    if let Some(rival) = rival {
         affordable = affordable.min(rival);
         envelope = envelope.with_work_limit((2.0 * rival) as u64);
     }
-    let predicted = envelope.predicted_work();
     tracing::debug!(predicted, affordable, "work of the envelope DP");
     if predicted as f64 > affordable {
         return None;
@@ -96,4 +94,23 @@ pub(super) fn by_envelope(
             None
         }
     }
+}
+
+fn by_ring(
+    ring: &Ring,
+    instance: &Instance,
+    budget: &Budget,
+    known: &mut Known,
+) -> Option<Outcome> {
+    let _span = tracing::info_span!("ring").entered();
+    let mut best = None;
+    if let Err(stop) = ring.solve(&mut best, budget) {
+        known.best = best.and_then(|best| instance.evaluate(best.replicas));
+        known.lacked_memory = stop == Stop::MemoryLimit;
+        return None;
+    }
+    Some(Outcome {
+        width: Some(2),
+        ..Outcome::proven(best)
+    })
 }

@@ -3,12 +3,10 @@
 use replan_dp::{Kernel, solve_folded};
 use replan_model::{Instance, Stop};
 
-use super::{Known, most_of};
+use crate::attempt::tuning::FOLD_FROM;
+use crate::attempt::{Known, most_of};
 use crate::search::{Outcome, Search, Task, cheaper};
 use crate::{Stage, engine};
-
-/// On fewer sites the general search is as quick as folding.
-const FOLD_FROM: usize = 64;
 
 /// Why folding ended without a proof.
 enum Unproven {
@@ -35,7 +33,7 @@ fn pays(kernel: &Kernel, instance: &Instance, search: &Search) -> bool {
     }
 }
 
-pub(super) fn by_folding(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome> {
+pub(crate) fn by_folding(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome> {
     let (instance, graph) = (task.instance, task.instance.graph());
     if instance.site_count() < FOLD_FROM
         || graph.sites().all(|site| graph.neighbours(site).len() > 1)

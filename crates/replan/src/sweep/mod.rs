@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use replan_model::{Budget, Decimal, Problem, Stop};
 
-use crate::{Engine, Options, Service, Solution, SolveError, solve, width};
+use crate::{Options, Service, Solution, SolveError, solve, width};
 
 /// What a count's answer holds for each site, and for each replica with its link of the write tree.
 const BYTES_PER_SITE: usize = 32;
@@ -78,7 +78,7 @@ pub fn sweep(problem: &Problem, options: &Options) -> Result<Sweep, SolveError> 
 
 fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, SolveError> {
     let mut budget = options.budget();
-    if options.engine == Engine::Dp && options.decomposition.is_none() {
+    if options.engine.takes_decomposition() && options.decomposition.is_none() {
         options.decomposition = width::decompose(problem.graph(), &budget)
             .ok()
             .map(Arc::new);

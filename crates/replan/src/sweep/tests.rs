@@ -5,6 +5,7 @@ use fastrand::Rng;
 use replan_model::testing::random_instance;
 
 use super::*;
+use crate::Engine;
 use crate::{Limits, Network, Progress, SiteId, Workload};
 
 fn random_problem(rng: &mut Rng, sites: usize) -> Problem {

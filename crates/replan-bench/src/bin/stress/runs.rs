@@ -137,5 +137,10 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         }
         runs.push(run);
     }
+    if let (true, _) = sometimes(8) {
+        // Its full tables are too large on a wide network, even a small one.
+        let is_quick = graph.site_count() <= 8 || graph.link_count() <= graph.site_count() + 1;
+        runs.extend(is_quick.then(|| base("paper", Duty::Prove, Engine::Paper)));
+    }
     runs
 }

@@ -68,6 +68,7 @@ impl Fingerprint {
             Engine::Dp,
             Engine::Envelope,
             Engine::Heuristic,
+            Engine::Paper,
         ];
         let engine = engines.iter().position(|&x| x == options.engine);
         let has_comma = reading.decimal_mark.map(|x| x == DecimalMark::Comma);
