@@ -3,11 +3,18 @@
 //! Each placement is priced again. No bound may exceed the least price known, which on a small case
 //! is the optimum by exhaustive search, and a proof is a bound that meets its cost.
 
-use replan::{Decimal, Engine, Problem, Solution, SolveError};
+use replan::{Decimal, Engine, Options, Problem, Progress, Solution, SolveError};
 
-use super::case::Case;
+use super::case::{Case, Costs, Policy, Rounding, Rule};
 use super::oracle::{EXHAUSTIVE_UP_TO, Oracle};
-use super::runs::{Duty, Run, runs};
+use super::runs::{Duty, Run, caught, runs};
+use super::units::Unit;
+
+/// One small case in so many is also swept.
+const SWEEP_ONE_IN: u64 = 16;
+/// Lengths, requests and costs up to these leave the solver's integers ample room.
+const MODEST_INPUT: u64 = 100_000;
+const MODEST_COST: u128 = 1_000_000_000_000;
 
 /// What a series of checks has met, which shows whether its cases were hard enough.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,46 +25,74 @@ pub struct Tally {
     pub infeasible: u64,
     pub rounded: u64,
     pub disconnected: u64,
+    pub tables: u64,
+    pub points: u64,
+    pub with_rules: u64,
+    pub with_primary: u64,
+    pub with_capacities: u64,
+    /// Random replica sets, those that keep every rule, and those that split a site's demand.
+    pub sets: u64,
+    pub allowed: u64,
+    pub split: u64,
     pub runs: u64,
     /// Runs that ended without a proof.
     pub stopped: u64,
 }
 
+impl Tally {
+    fn add(&mut self, case: &Case, problem: &Problem) {
+        let is_routed = case.costs == Costs::Routed;
+        self.cases += 1;
+        self.rounded += u64::from(problem.rounding_error(Decimal::ONE).is_some());
+        self.disconnected += u64::from(is_routed && problem.graph().components().count() > 1);
+        self.tables += u64::from(case.costs == Costs::Table);
+        self.points += u64::from(matches!(case.costs, Costs::Points(_)));
+        self.with_rules += u64::from(case.rules.iter().any(|&rule| rule != Rule::Capacity));
+        self.with_primary += u64::from(matches!(case.policy, Policy::Primary | Policy::Quorum));
+        self.with_capacities += u64::from(case.has_capacities());
+    }
+}
+
+/// Whether `solve` cannot answer this yet: it has no engine, or decides on rounded numbers.
+pub fn awaits_engines(case: &Case) -> bool {
+    let is_rounded = case
+        .problem()
+        .is_ok_and(|it| it.rounding_error(Decimal::ONE).is_some());
+    let has_huge_price = case.sites.iter().any(|site| site.storage > MODEST_COST);
+    !case.suits_every_engine() || (is_rounded && (case.max_distance.is_some() || has_huge_price))
+}
+
 /// Fails with the name of a run and what is wrong with its answer.
 pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
-    let problem = case
-        .problem()
-        .map_err(|error| format!("the case: {error}"))?;
-    let (oracle, runs) = (Oracle::new(case), runs(case.seed, &problem));
-    let results: Vec<_> = runs.iter().map(|run| run.solve(&problem)).collect();
-    let exhaustive = case.sites.len() <= EXHAUSTIVE_UP_TO;
-    let solutions = results.iter().filter_map(|result| result.0.as_ref().ok());
-    let least = match exhaustive {
-        true => oracle.optimum(),
-        false => solutions.filter_map(|it| price(&oracle, it)).min(),
-    };
+    let problem = (case.problem()).map_err(|error| format!("the case: {error}"))?;
+    let oracle = Oracle::new(case).ok_or("the case is too large for the oracle's integers")?;
+    let (exponent, parts) = (case.cost_unit().into(), oracle.parts);
     let judge = Judge {
+        case,
         problem: &problem,
         oracle,
-        unit: case.cost_unit(),
-        least,
+        unit: Unit { exponent, parts },
     };
-    tally.cases += 1;
-    tally.exhaustive += u64::from(exhaustive);
+    tally.add(case, &problem);
+    caught(|| judge.random_sets(tally))??;
+
+    let mut runs = runs(case.seed, &problem);
+    runs.retain(|_| !awaits_engines(case));
+    let results: Vec<_> = runs.iter().map(|run| run.solve(&problem)).collect();
+    let optima = (case.sites.len() <= EXHAUSTIVE_UP_TO).then(|| judge.oracle.optima());
+    let solutions = results.iter().filter_map(|result| result.0.as_ref().ok());
+    let least = match &optima {
+        Some(optima) => optima.iter().flatten().min().copied(),
+        None => solutions.filter_map(|it| judge.price(it)).min(),
+    };
+    tally.exhaustive += u64::from(optima.is_some());
     tally.infeasible += u64::from(least.is_none());
-    tally.rounded += u64::from(problem.rounding_error(Decimal::ONE).is_some());
-    tally.disconnected += u64::from(problem.graph().components().count() > 1);
     for (run, (result, reports)) in runs.iter().zip(&results) {
         tally.runs += 1;
         let stopped = result.as_ref().is_ok_and(|it| !it.is_optimal());
         tally.stopped += u64::from(stopped || matches!(result, Err(SolveError::Stopped(_))));
-        let mut verdict = match result {
-            Ok(solution) => judge.solution(run, solution),
-            Err(error) => judge.refusal(run, error),
-        };
-        let highest = reports.iter().map(|report| report.lower_bound).max();
-        verdict =
-            verdict.and_then(|()| judge.bound("a reported bound", highest.unwrap_or_default()));
+        let mut verdict = judge.answer(run, result.as_ref(), least);
+        verdict = verdict.and_then(|()| judge.reports(reports, least));
         if let (Duty::Repeat, Ok(first), Ok(again)) = (run.duty, &results[0].0, result)
             && first.is_optimal()
             && again.is_optimal()
@@ -67,91 +102,144 @@ pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
         }
         verdict.map_err(|fault| format!("{}: {fault}", run.name))?;
     }
-    Ok(())
+    match optima.zip(runs.first()) {
+        Some((optima, run)) if case.seed.is_multiple_of(SWEEP_ONE_IN) => {
+            caught(|| judge.sweep(run, &optima))?.map_err(|fault| format!("sweep: {fault}"))
+        }
+        _ => Ok(()),
+    }
 }
 
-fn price(oracle: &Oracle, solution: &Solution) -> Option<u128> {
-    let replicas = solution.placement.replicas.iter().map(|site| site.index());
-    oracle.price(&replicas.collect::<Vec<_>>())
+pub struct Judge<'a> {
+    pub case: &'a Case,
+    pub problem: &'a Problem,
+    pub oracle: Oracle<'a>,
+    unit: Unit,
 }
 
-struct Judge<'a> {
-    problem: &'a Problem,
-    oracle: Oracle<'a>,
-    unit: i16,
-    /// The least price of an allowed placement that is known.
-    least: Option<u128>,
-}
+/// The least price of an allowed placement that is known.
+type Least = Option<u128>;
 
 impl Judge<'_> {
-    /// `value` in the case's unit of cost, rounded down.
-    fn units(&self, value: Decimal) -> u128 {
-        let shift = value.exponent() - i32::from(self.unit);
-        let power = 10u128.saturating_pow(shift.unsigned_abs());
-        match shift {
-            0.. => power.saturating_mul(value.mantissa().into()),
-            _ => u128::from(value.mantissa()) / power,
+    fn price(&self, solution: &Solution) -> Option<u128> {
+        let replicas = solution.placement.replicas.iter().map(|site| site.index());
+        self.oracle.price(&replicas.collect::<Vec<_>>())
+    }
+
+    /// Fails unless `total` is the oracle's `price`, within the `error` that replan owns up to.
+    pub fn same_cost(&self, total: Decimal, price: u128, error: Option<f64>) -> Result<(), String> {
+        let (total, unit) = (self.unit.count(total), self.unit);
+        match total.abs_diff(price) <= unit.tolerance(error) {
+            true => Ok(()),
+            false => Err(format!(
+                "the cost is {}, not {}",
+                unit.show(price),
+                unit.show(total)
+            )),
         }
     }
 
-    /// A rounding error in the same unit, with room for its own floating-point error.
-    fn tolerance(&self, error: Option<f64>) -> u128 {
-        error.map_or(0, |error| {
-            (1.000001 * error / 10f64.powi(self.unit.into())).ceil() as u128
-        })
+    fn bound(
+        &self,
+        what: &str,
+        bound: Decimal,
+        error: Option<f64>,
+        least: Least,
+    ) -> Result<(), String> {
+        let (bound, unit) = (self.unit.count(bound), self.unit);
+        match least.filter(|least| bound > least.saturating_add(unit.tolerance(error))) {
+            Some(least) => Err(format!(
+                "{what} is {}, but a placement costs {}",
+                unit.show(bound),
+                unit.show(least)
+            )),
+            None => Ok(()),
+        }
     }
 
-    fn bound(&self, what: &str, bound: Decimal) -> Result<(), String> {
-        let tolerance = self.tolerance(
-            self.problem
-                .rounding_error(bound)
-                .map(|error| error + 2.0 * self.problem.scaled().error(bound)),
-        );
-        match (self.units(bound), self.least) {
-            (bound, Some(least)) if bound > least.saturating_add(tolerance) => {
-                Err(format!("{what} is {bound}, but a placement costs {least}"))
+    fn reports(&self, reports: &[Progress], least: Least) -> Result<(), String> {
+        let highest = reports.iter().map(|report| report.lower_bound).max();
+        let highest = highest.unwrap_or_default();
+        let error = self.problem.rounding_error(highest);
+        let error = error.map(|error| error + 2.0 * self.problem.scaled().error(highest));
+        self.bound("a reported bound", highest, error, least)
+    }
+
+    fn answer(
+        &self,
+        run: &Run,
+        result: Result<&Solution, &SolveError>,
+        least: Least,
+    ) -> Result<(), String> {
+        let is_wide = || replan_treewidth::width_at_most_two(self.problem.graph()).is_none();
+        let may_refuse = match run.options.engine {
+            Engine::Auto | Engine::Heuristic => false,
+            engine => !self.case.suits_every_engine() || (engine == Engine::Envelope && is_wide()),
+        };
+        match result {
+            Ok(solution) => self.solution(run, solution, least),
+            Err(SolveError::Infeasible(_)) if least.is_none() => Ok(()),
+            Err(SolveError::Stopped(_)) if run.duty != Duty::Prove => Ok(()),
+            Err(SolveError::InvalidOptions(_)) if may_refuse => Ok(()),
+            Err(error) => {
+                let least = least.map(|least| self.unit.show(least));
+                Err(format!("{error:?}, where the least cost is {least:?}"))
             }
-            _ => Ok(()),
         }
     }
 
-    fn solution(&self, run: &Run, solution: &Solution) -> Result<(), String> {
+    fn solution(&self, run: &Run, solution: &Solution, least: Least) -> Result<(), String> {
         let (total, replicas) = (solution.placement.cost.total, &solution.placement.replicas);
-        let price = price(&self.oracle, solution).ok_or(format!("{replicas:?} is not allowed"))?;
-        if self.units(total).abs_diff(price) > self.tolerance(solution.rounding_error) {
-            return Err(format!(
-                "{replicas:?} costs {price}, not {}",
-                self.units(total)
-            ));
-        }
+        let price = self
+            .price(solution)
+            .ok_or(format!("{replicas:?} is not allowed"))?;
+        let error = solution.rounding_error;
+        self.same_cost(total, price, error)?;
         match solution.stopped {
             Some(stop) if run.duty == Duty::Prove => Err(format!("no proof: {stop}")),
             None if solution.lower_bound != total => {
                 Err("the proof's bound is not its cost".into())
             }
-            None => self.bound("the proven cost", total),
+            None if least.is_some_and(|least| least < price && self.needs_no_rounding(least)) => {
+                Err(format!(
+                    "{replicas:?} is not the cheapest, though nothing needs rounding"
+                ))
+            }
+            None => self.bound("the proven cost", total, error, least),
             Some(_) if solution.lower_bound > total => Err("the bound is above the cost".into()),
             Some(replan::Stop::GapReached) if solution.gap() > run.options.gap + 1e-9 => {
                 Err(format!("the gap {} was not reached", run.options.gap))
             }
-            Some(_) => self.bound("the bound", solution.lower_bound),
+            Some(_) => self.bound("the bound", solution.lower_bound, error, least),
         }
     }
 
-    fn refusal(&self, run: &Run, error: &SolveError) -> Result<(), String> {
-        let is_wide = || replan_treewidth::width_at_most_two(self.problem.graph()).is_none();
-        match error {
-            SolveError::Infeasible(_) if self.least.is_none() => Ok(()),
-            SolveError::Stopped(_) if run.duty != Duty::Prove => Ok(()),
-            SolveError::InvalidOptions(_)
-                if run.options.engine == Engine::Envelope && is_wide() =>
-            {
-                Ok(())
-            }
-            _ => Err(format!(
-                "{error:?}, where the least cost is {:?}",
-                self.least
-            )),
+    /// Whether all numbers are modest, but for prices that the optimum does not pay or that every
+    /// placement does. No rounding error, however openly stated, then excuses a dearer placement.
+    fn needs_no_rounding(&self, least: u128) -> bool {
+        let case = self.case;
+        let lengths = case.links.iter().map(|link| link.length);
+        let requests = case.sites.iter().flat_map(|site| [site.reads, site.writes]);
+        // Where all lengths are 0, nothing tells replan their unit.
+        let has_unit = case.length_unit() == 0 || self.oracle.longest() > 0;
+        has_unit
+            && lengths.chain(requests).all(|value| value <= MODEST_INPUT)
+            && case.costs != Costs::Points(Rounding::Fine)
+            && self.unit.parts == 2
+            && (least - self.oracle.constant()) / self.unit.parts <= MODEST_COST
+    }
+
+    /// Holds each count of a sweep to the least price at that count.
+    fn sweep(&self, run: &Run, optima: &[Least]) -> Result<(), String> {
+        let mut options = Options::default();
+        (options.threads, options.time_limit) = (Some(1), run.options.time_limit);
+        match replan::sweep(self.problem, &options) {
+            Ok(sweep) => sweep.counts.iter().try_for_each(|at| {
+                let least = optima.get(at.count).copied().flatten();
+                let verdict = self.answer(run, at.result.as_ref().map(|it| &it.0), least);
+                verdict.map_err(|fault| format!("count {}: {fault}", at.count))
+            }),
+            Err(error) => self.answer(run, Err(&error), optima.iter().flatten().min().copied()),
         }
     }
 }

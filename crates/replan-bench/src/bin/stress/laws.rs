@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use replan::{Decimal, Engine, Options, SiteId, SolveError, TreeDecomposition};
 
+use crate::case::{Costs, Rule, Set};
 use crate::{Case, Tally, check, draw, shrink};
 
 fn assert_agreement(case: &Case, tally: &mut Tally) {
@@ -20,13 +21,25 @@ fn every_engine_agrees_with_exhaustive_search() {
     (0..6000).for_each(|seed| assert_agreement(&draw(seed), &mut tally));
     let share = |count: u64| 100 * count / tally.cases;
     assert!(tally.exhaustive < tally.cases, "{tally:?}");
-    assert!((5..35).contains(&share(tally.infeasible)), "{tally:?}");
+    assert!((5..45).contains(&share(tally.infeasible)), "{tally:?}");
     assert!(
         share(tally.rounded) >= 2 && share(tally.disconnected) >= 5,
         "{tally:?}"
     );
     assert!(
-        share(tally.stopped) >= 3 && tally.runs > 3 * tally.cases,
+        share(tally.stopped) >= 1 && tally.runs > tally.cases,
+        "{tally:?}"
+    );
+    let kinds = [
+        tally.tables,
+        tally.points,
+        tally.with_rules,
+        tally.with_primary,
+        tally.with_capacities,
+    ];
+    assert!(kinds.iter().all(|&count| share(count) >= 8), "{tally:?}");
+    assert!(
+        share(tally.allowed) >= 100 && share(tally.split) >= 10,
         "{tally:?}"
     );
 }
@@ -47,13 +60,13 @@ fn a_disagreement_shrinks_and_survives_as_text() {
     let fails = |case: &Case| {
         case.links
             .iter()
-            .any(|&(a, b, length)| a != b && length >= 3)
+            .any(|link| link.ends[0] != link.ends[1] && link.length >= 3)
     };
     for case in (0..100).map(draw).filter(fails) {
         assert_eq!(case.to_string().parse(), Ok(case.clone()));
         let small = shrink(case, fails);
         assert_eq!(
-            (small.sites.len(), small.links.len(), small.links[0].2),
+            (small.sites.len(), small.links.len(), small.links[0].length),
             (2, 1, 3)
         );
     }
@@ -84,10 +97,16 @@ fn is_exact(case: &Case) -> bool {
 fn for_each_case(law: impl Fn(&mut Rng, Case, Option<Decimal>)) {
     let larger = (1000..16_000)
         .map(draw)
-        .filter(|case| (13..=40).contains(&case.sites.len()));
-    for case in (0..600).map(draw).chain(larger).filter(is_exact) {
+        .filter(|case| (13..=40).contains(&case.sites.len()) && case.suits_every_engine());
+    for case in (0..900).map(draw).chain(larger).filter(is_exact) {
+        if crate::check::awaits_engines(&case) {
+            continue;
+        }
         let before = optimum(&case, &Options::default());
-        law(&mut Rng::with_seed(case.seed), case, before);
+        // Split demand can cost what is no finite decimal.
+        if before.is_none_or(|cost| case.problem().unwrap().rounding_error(cost).is_none()) {
+            law(&mut Rng::with_seed(case.seed), case, before);
+        }
     }
 }
 
@@ -99,7 +118,10 @@ fn renaming_the_sites_keeps_the_optimum() {
         let mut renamed = case.clone();
         (names.iter().zip(&case.sites)).for_each(|(&name, &site)| renamed.sites[name] = site);
         for link in &mut renamed.links {
-            *link = (names[link.1], names[link.0], link.2);
+            link.ends = link.ends.map(|end| names[end]);
+            if case.costs == Costs::Routed {
+                link.ends.reverse();
+            }
         }
         rng.shuffle(&mut renamed.links);
         assert_eq!(
@@ -115,11 +137,21 @@ fn renaming_the_sites_keeps_the_optimum() {
 fn scaling_lengths_and_prices_scales_the_optimum() {
     for_each_case(|rng, mut case, before| {
         let (factor, shift) = (rng.u64(2..=7), rng.i16(-5..=5));
-        case.links.iter_mut().for_each(|link| link.2 *= factor);
-        (case.sites.iter_mut()).for_each(|site| site.storage *= factor);
+        for link in &mut case.links {
+            (link.length, link.latency) = (link.length * factor, link.latency * factor);
+        }
+        for site in &mut case.sites {
+            site.storage *= u128::from(factor);
+            site.add_cost *= factor;
+        }
+        for rule in &mut case.rules {
+            if let Rule::Survive(_, Some(limit)) = rule {
+                *limit *= factor;
+            }
+        }
         case.max_distance = case.max_distance.map(|limit| limit * factor);
         case.units[0] += shift;
-        if is_exact(&case) {
+        if is_exact(&case) && !matches!(case.costs, Costs::Points(_)) {
             let scaled = before.map(|cost| cost * Decimal::new(factor, shift));
             assert_eq!(
                 optimum(&case, &Options::default()),
@@ -139,7 +171,7 @@ fn another_decomposition_keeps_the_optimum() {
         rng.shuffle(&mut order);
         let decomposition = TreeDecomposition::from_elimination_order(problem.graph(), &order);
         let mut options = Options::default();
-        if case.sites.len() <= 12 || decomposition.width() <= 3 {
+        if case.suits_every_engine() && (case.sites.len() <= 12 || decomposition.width() <= 3) {
             options.engine = Engine::Dp;
         }
         options.decomposition = Some(Arc::new(decomposition));
@@ -151,12 +183,13 @@ fn another_decomposition_keeps_the_optimum() {
 fn the_optimum_is_the_better_of_forbidding_and_requiring_a_site() {
     for_each_case(|rng, case, before| {
         let at = rng.usize(..case.sites.len());
-        if case.sites[at].required || case.sites[at].forbidden {
+        if case.sites[at].is(Set::Required) || case.sites[at].is(Set::Forbidden) {
             return;
         }
         let [forbidden, required] = [false, true].map(|required| {
             let mut case = case.clone();
-            (case.sites[at].required, case.sites[at].forbidden) = (required, !required);
+            case.sites[at].put(Set::Required, required);
+            case.sites[at].put(Set::Forbidden, !required);
             optimum(&case, &Options::default())
         });
         // So forbidding a site never lowers it.

@@ -6,8 +6,11 @@ mod draw;
 #[cfg(test)]
 mod laws;
 mod oracle;
+mod pricing;
 mod runs;
 mod shrink;
+mod text;
+mod units;
 
 use std::fs;
 use std::path::PathBuf;
@@ -65,6 +68,14 @@ fn main() -> Result<()> {
     println!(
         "{} cases: {} against exhaustive search, {} infeasible, {} disconnected, {} rounded",
         tally.cases, tally.exhaustive, tally.infeasible, tally.disconnected, tally.rounded
+    );
+    println!(
+        "{} tables, {} of points, {} with further rules, {} with a primary, {} with capacities",
+        tally.tables, tally.points, tally.with_rules, tally.with_primary, tally.with_capacities
+    );
+    println!(
+        "{} sets priced, {} of them allowed and {} with split demand",
+        tally.sets, tally.allowed, tally.split
     );
     println!(
         "{} runs, {} of them stopped before a proof; {disagreements} disagreements",

@@ -29,6 +29,15 @@ pub struct Run {
     interrupt_at: Option<usize>,
 }
 
+/// What `work` returns, or the message of its panic.
+pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied());
+        format!("panic: {}", text.unwrap_or(""))
+    })
+}
+
 impl Run {
     /// The result, or the message of a panic, with every report of progress.
     pub fn solve(&self, problem: &Problem) -> (Result<Solution, SolveError>, Vec<Progress>) {
@@ -41,15 +50,8 @@ impl Run {
             kept.push(*progress);
             flag.fetch_or(interrupt_at == Some(kept.len()), Ordering::Relaxed);
         }));
-        let result = catch_unwind(AssertUnwindSafe(|| replan::solve(problem, &options)));
-        let result = result.unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied());
-            Err(SolveError::Internal(format!(
-                "panic: {}",
-                text.unwrap_or("")
-            )))
-        });
+        let result = caught(|| replan::solve(problem, &options));
+        let result = result.unwrap_or_else(|panic| Err(SolveError::Internal(panic)));
         let reports = std::mem::take(&mut *reports.lock().expect("no holder panics"));
         (result, reports)
     }
