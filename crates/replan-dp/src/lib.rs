@@ -10,6 +10,8 @@ mod ring;
 mod trace;
 
 pub use entry::{Algorithm, DpError, solve};
+#[doc(hidden)]
+pub use envelope::one_cycle::OneCycle;
 pub use envelope::{Envelope, EnvelopeError};
 #[doc(hidden)]
 pub use fold::{Kernel, solve_folded};

@@ -19,27 +19,36 @@ pub(crate) fn distances<'a>(
 
 /// Whether the instance keeps the bound on its numbers that engines rely on.
 pub(crate) fn fits_integers(instance: &Instance) -> bool {
-    let total = |values: &[Cost]| values.iter().map(|&value| i128::from(value)).sum::<i128>();
-    let fits = |path: i128, span: i128| {
-        let access = total(&instance.demand).saturating_mul(path.max(1));
-        let update = (2 * i128::from(instance.tree_rate)).saturating_mul(span.max(1));
-        access
-            .saturating_add(update)
-            .saturating_add(total(&instance.price))
-            <= (4 * MAX_COST).into()
-    };
-    let graph = instance.graph();
-    let all_links = graph.links().map(|link| i128::from(link.length)).sum();
-    fits(all_links, all_links) || {
+    fits_on_any_path(instance) || {
+        let graph = instance.graph();
         let sites: Vec<SiteId> = graph.sites().collect();
         let tree = nearest_sources(graph, &sites).spanning_forest(graph);
         let span: i128 = tree.iter().map(|link| i128::from(link.length)).sum();
         let cells = nearest_sources(graph, &sites[..1]);
-        let radius = sites
-            .iter()
-            .map(|&site| cells.distance(site))
-            .max()
-            .unwrap_or(0);
-        fits(span.min(2 * i128::from(radius)), span)
+        let radius = sites.iter().map(|&site| cells.distance(site)).max();
+        fits(
+            instance,
+            span.min(2 * i128::from(radius.unwrap_or(0))),
+            span,
+        )
     }
+}
+
+/// Whether it would keep that bound even if every route took every link.
+pub(crate) fn fits_on_any_path(instance: &Instance) -> bool {
+    let all_links = instance
+        .graph()
+        .links()
+        .map(|link| i128::from(link.length))
+        .sum();
+    fits(instance, all_links, all_links)
+}
+
+/// For routes of at most the length `path`, and a spanning tree of the length `span`.
+fn fits(instance: &Instance, path: i128, span: i128) -> bool {
+    let total = |values: &[Cost]| values.iter().map(|&value| i128::from(value)).sum::<i128>();
+    let access = total(&instance.demand).saturating_mul(path.max(1));
+    let update = (2 * i128::from(instance.tree_rate)).saturating_mul(span.max(1));
+    let storage = total(&instance.price);
+    access.saturating_add(update).saturating_add(storage) <= (4 * MAX_COST).into()
 }

@@ -1,4 +1,4 @@
-//! A ring with a limit on the count: a dynamic program over the gaps between replicas.
+//! A ring with few replicas: a dynamic program over the gaps between replicas.
 //!
 //! Cut the ring open and lay it out twice. A placement of k replicas is then a path
 //! `x[0] < x[1] < … < x[k] = x[0] + n`, whose last step is the gap that the write tree leaves out. A
@@ -22,6 +22,9 @@ use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Role, Stop};
 /// Stands for a broken constraint, and is more than any allowed placement costs. Unlike an
 /// infinity, a multiple of it can keep the costs Monge.
 const PENALTY: i128 = 1 << 64;
+
+/// The work for each replica, site and pair of levels of the two recursions, fitted to timings.
+const WORK_PER_STEP: u64 = 2;
 
 /// The dynamic program for a network that is one cycle.
 #[derive(Debug)]
@@ -102,11 +105,11 @@ impl<'a> Ring<'a> {
         self.instance.min..=self.instance.max.min(self.sites.len())
     }
 
-    /// About how many step costs [`solve`](Self::solve) computes.
+    /// A guess at the work of [`solve`](Self::solve), in the envelope DP's units.
     pub fn predicted_work(&self) -> u64 {
         let (sites, levels) = (self.sites.len() as u64, u64::from(self.sites.len().ilog2()));
         let replicas: u64 = self.counts().map(|count| count as u64).sum();
-        replicas.saturating_mul(sites * levels * levels / 2)
+        replicas.saturating_mul(WORK_PER_STEP * sites * levels * levels)
     }
 
     /// Replaces `best` by a cheapest placement, if any is cheaper. If the budget ends first, `best`

@@ -77,6 +77,8 @@ pub(crate) struct Bounds {
     pub best: Option<Candidate>,
     /// No such placement costs less.
     pub bound: Cost,
+    /// The multiplier that gave the best Lagrangian bound.
+    pub multiplier: Cost,
 }
 
 impl Bounds {
@@ -111,6 +113,7 @@ pub(crate) fn solve_within_limits<P: Priced>(
     let Some(multiplier) = best_multiplier(instance, free, limit, engine, known)? else {
         return Ok(None);
     };
+    known.multiplier = multiplier;
 
     let (mut slack, relaxed) = (
         multiplier.abs() / (FIRST_SLACK_DIVISOR * limit),

@@ -45,6 +45,15 @@ impl Spacing {
 }
 
 pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
+    let passes = if instance.min > 1 || instance.limits_max() {
+        PASSES_UNDER_A_COUNT
+    } else {
+        1.0
+    };
+    (work_of_a_pass(instance, steps) * passes) as u64
+}
+
+pub(super) fn work_of_a_pass(instance: &Instance, steps: &[Step]) -> f64 {
     let total = |values: &[i64]| values.iter().map(|&value| value as f64).sum::<f64>();
     let spacing = Spacing {
         price: total(&instance.price) / instance.site_count() as f64,
@@ -117,10 +126,5 @@ pub(super) fn predicted_work(instance: &Instance, steps: &[Step]) -> u64 {
             Step::Finish { .. } => {}
         }
     }
-    let passes = if instance.min > 1 || instance.limits_max() {
-        PASSES_UNDER_A_COUNT
-    } else {
-        1.0
-    };
-    (work * passes) as u64
+    work
 }

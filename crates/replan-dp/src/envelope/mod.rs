@@ -15,8 +15,10 @@ pub(crate) mod count;
 mod forecast;
 mod grow;
 pub(crate) mod hull;
+pub(crate) mod one_cycle;
 mod outside;
 pub(crate) mod pass;
+mod passes;
 mod piece;
 pub(crate) mod plan;
 mod polygon;
@@ -30,8 +32,9 @@ pub(crate) mod tuning;
 
 use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Stop};
 
-use context::{Context, DEAREST, Pricing, Rules};
-use count::{Bounds, Priced};
+use context::Rules;
+use count::Bounds;
+use passes::Passes;
 use plan::Step;
 
 /// Why the envelope dynamic program ended without an answer.
@@ -148,60 +151,14 @@ impl<'a> Envelope<'a> {
     /// A cheapest placement, or `None` if no placement keeps the limits.
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<Candidate>, EnvelopeError> {
         let mut passes = Passes {
-            envelope: self,
-            meter: Meter::with_limit(budget, self.work_limit),
+            instance: self.instance,
+            steps: &self.steps,
+            rules: self.rules,
+            meter: &mut Meter::with_limit(budget, self.work_limit),
         };
         let mut known = Bounds::default();
         let best = count::solve_within_limits(self.instance, &mut passes, &mut known);
         (self.work, self.known) = (passes.meter.spent(), known);
-        best
-    }
-}
-
-/// The passes of one search.
-struct Passes<'a> {
-    envelope: &'a Envelope<'a>,
-    meter: Meter<'a>,
-}
-
-impl Passes<'_> {
-    fn run(
-        &mut self,
-        instance: &Instance,
-        pricing: Pricing,
-    ) -> Result<Option<Candidate>, EnvelopeError> {
-        let mut cx = Context::new(instance, self.envelope.rules, pricing, &mut self.meter);
-        let (_, whole) = pass::run(&self.envelope.steps, &mut cx)?.remove(0);
-        let is_counted = pricing.slack.is_some();
-        let allowed = (whole.offers.iter()).filter(|offer| {
-            offer.cost <= DEAREST && (!is_counted || offer.count as usize >= instance.min)
-        });
-        let plain = |cost: Cost, count: usize| cost - pricing.multiplier * count as Cost;
-        Ok(allowed
-            .min_by_key(|offer| plain(offer.cost, offer.count as usize))
-            .map(|best| {
-                let replicas = cx.traces.sites(best.trace);
-                let charged = if is_counted {
-                    best.count as usize
-                } else {
-                    replicas.len()
-                };
-                Candidate {
-                    cost: plain(best.cost, charged),
-                    replicas,
-                }
-            }))
-    }
-}
-
-impl Priced for Passes<'_> {
-    type Error = EnvelopeError;
-
-    fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, EnvelopeError> {
-        self.run(self.envelope.instance, pricing)
-    }
-
-    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, EnvelopeError> {
-        self.run(counting, Pricing::default())
+        Ok(best?)
     }
 }

@@ -3,7 +3,7 @@
 /// The share of the time that one shortcut may use, so that a heuristic can have the rest.
 pub(crate) const SHARE_OF_TIME: f64 = 2.0 / 3.0;
 
-/// Roughly the speed of the envelope DP and of the ring DP, in their units of work.
+/// Roughly the speed of the envelope DP, in its units of work.
 pub(crate) const WORK_PER_SECOND: f64 = 40e6;
 
 /// How far a prediction of that work is often too high.
@@ -15,9 +15,12 @@ pub(crate) fn branch_and_bound_work(sites: usize) -> f64 {
     sites * (500.0 + sites * sites / 20.0)
 }
 
-/// The ring DP is allowed this many times that work. A ring has many placements of nearly equal
-/// cost, which makes branch and bound far slower on it than on other networks of its size.
-pub(crate) const RING_HANDICAP: f64 = 100.0;
+/// The DPs for one cycle are allowed this many times that work. A long cycle has many placements of
+/// nearly equal cost, which makes branch and bound far slower than on other networks of its size.
+pub(crate) const CYCLE_HANDICAP: f64 = 20.0;
+
+/// On a shorter cycle the other engines take milliseconds.
+pub(crate) const LONG_CYCLE: usize = 48;
 
 /// On fewer sites branch and bound is as quick as folding.
 pub(crate) const FOLD_FROM: usize = 64;

@@ -1,11 +1,12 @@
-//! Running the envelope DP on request, and it or the ring DP when predicted to be the quickest engine.
+//! Running the envelope DP on request, and when it is predicted to be the quickest engine.
 
-use replan_dp::{Envelope, EnvelopeError, Ring};
-use replan_model::{Budget, Instance, Stop};
+use replan_dp::{Envelope, EnvelopeError};
+use replan_model::{Instance, Stop};
 
-use crate::attempt::tuning::{DOUBT, RING_HANDICAP, WORK_PER_SECOND, branch_and_bound_work};
+use super::cycle::by_cycle;
+use crate::attempt::tuning::{CYCLE_HANDICAP, DOUBT, WORK_PER_SECOND, branch_and_bound_work};
 use crate::attempt::{Known, most_of};
-use crate::search::{Outcome, Search, Task};
+use crate::search::{Outcome, Search, Task, cheaper};
 use crate::{SolveError, Stage, engine};
 
 /// `--engine envelope`.
@@ -52,7 +53,7 @@ fn plan<'a>(instance: &'a Instance, search: &Search) -> Result<Envelope<'a>, Env
     Ok(envelope)
 }
 
-/// Takes a network of width 1 or 2, if the envelope DP or the ring DP is predicted to be quick on it.
+/// Takes a network of width 1 or 2, if one of the DPs for those is predicted to be quick on it.
 pub(crate) fn by_envelope(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome> {
     let instance = task.instance;
     let for_memory =
@@ -69,11 +70,9 @@ pub(crate) fn by_envelope(task: &Task, search: &Search, known: &mut Known) -> Op
     let rival =
         engine::fits_dense(instance, search).then(|| branch_and_bound_work(instance.site_count()));
     let predicted = envelope.predicted_work();
-    let for_ring = rival.map_or(affordable, |rival| affordable.min(RING_HANDICAP * rival));
-    if let Some(ring) = instance.limits_max().then(|| Ring::new(instance)).flatten()
-        && ring.predicted_work() <= predicted.min(for_ring as u64)
-    {
-        return by_ring(&ring, instance, &budget, known);
+    let for_cycle = rival.map_or(affordable, |rival| affordable.min(CYCLE_HANDICAP * rival));
+    if let Some(outcome) = by_cycle(instance, predicted.min(for_cycle as u64), &budget, known) {
+        return Some(outcome);
     }
     if let Some(rival) = rival {
         affordable = affordable.min(rival);
@@ -89,28 +88,10 @@ pub(crate) fn by_envelope(task: &Task, search: &Search, known: &mut Known) -> Op
             ..Outcome::proven(best)
         }),
         Err(error) => {
-            *known = envelope.into();
-            known.lacked_memory = for_memory(&error);
+            let (best, bound) = envelope.into_partial();
+            known.best = cheaper(known.best.take(), best);
+            (known.bound, known.lacked_memory) = (bound, for_memory(&error));
             None
         }
     }
-}
-
-fn by_ring(
-    ring: &Ring,
-    instance: &Instance,
-    budget: &Budget,
-    known: &mut Known,
-) -> Option<Outcome> {
-    let _span = tracing::info_span!("ring").entered();
-    let mut best = None;
-    if let Err(stop) = ring.solve(&mut best, budget) {
-        known.best = best.and_then(|best| instance.evaluate(best.replicas));
-        known.lacked_memory = stop == Stop::MemoryLimit;
-        return None;
-    }
-    Some(Outcome {
-        width: Some(2),
-        ..Outcome::proven(best)
-    })
 }

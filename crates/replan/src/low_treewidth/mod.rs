@@ -1,5 +1,6 @@
 //! Networks that are thin, or mostly trees.
 
+mod cycle;
 mod envelope;
 mod folding;
 

@@ -1,10 +1,12 @@
 //! A binary tree of ever smaller clusters of candidates, built only as far as it is asked for.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use replan_graph::{Length, SiteId};
 use replan_model::{Cost, Halt, Instance, Meter, Role};
-use replan_paths::nearest_sources;
+use replan_paths::UNREACHABLE;
 
 use crate::attempt::tuning::MOST_ROW_BYTES;
 
@@ -78,18 +80,47 @@ impl<'a> Clusters<'a> {
         }
         for &cluster in wanted {
             if self.row(cluster).is_empty() {
-                self.clusters[cluster].row = self.distances_to(self.members(cluster), meter)?;
+                self.clusters[cluster].row =
+                    self.distances_to(self.members(cluster), &[], meter)?;
                 self.row_bytes += size_of_val(self.row(cluster));
             }
         }
         Ok(())
     }
 
-    fn distances_to(&self, sources: &[SiteId], meter: &mut Meter) -> Result<Vec<Length>, Halt> {
+    /// Dijkstra's algorithm from `sources`. It ends once the distances of `targets` are final, or
+    /// with no targets, all distances.
+    fn distances_to(
+        &self,
+        sources: &[SiteId],
+        mut targets: &[SiteId],
+        meter: &mut Meter,
+    ) -> Result<Vec<Length>, Halt> {
         let graph = self.instance.graph();
-        meter.spend(graph.item_count(), || self.bytes())?;
-        let cells = nearest_sources(graph, sources);
-        Ok(graph.sites().map(|site| cells.distance(site)).collect())
+        let mut row = vec![UNREACHABLE; graph.site_count()];
+        sources.iter().for_each(|site| row[site.index()] = 0);
+        let mut queue: BinaryHeap<_> = sources.iter().map(|&site| Reverse((0, site))).collect();
+        while let Some(Reverse((distance, site))) = queue.pop() {
+            while let [first, rest @ ..] = targets
+                && row[first.index()] <= distance
+            {
+                if rest.is_empty() {
+                    return Ok(row);
+                }
+                targets = rest;
+            }
+            if distance > row[site.index()] {
+                continue;
+            }
+            meter.spend(1 + graph.neighbours(site).len() / 2, || self.bytes())?;
+            for (head, length) in graph.arcs(site) {
+                if distance + length < row[head.index()] {
+                    row[head.index()] = distance + length;
+                    queue.push(Reverse((distance + length, head)));
+                }
+            }
+        }
+        Ok(row)
     }
 
     /// Cuts a cluster of two or more in the middle, between two members that are far apart.
@@ -100,9 +131,10 @@ impl<'a> Clusters<'a> {
         let range = self.clusters[cluster].members.clone();
         if let [first, _, _, ..] = *self.members(cluster) {
             // The cut that made this cluster has left a member from its rim in front.
-            let near = self.distances_to(&[first], meter)?;
+            let near = self.distances_to(&[first], self.members(cluster), meter)?;
             let opposite = (self.members(cluster).iter()).max_by_key(|it| near[it.index()]);
-            let far = self.distances_to(&[*opposite.unwrap_or(&first)], meter)?;
+            let far =
+                self.distances_to(&[*opposite.unwrap_or(&first)], self.members(cluster), meter)?;
             let side = |it: &SiteId| (near[it.index()] - far[it.index()], near[it.index()], *it);
             self.sites[range.clone()].sort_unstable_by_key(side);
         }

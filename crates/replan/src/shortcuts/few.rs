@@ -33,6 +33,8 @@ pub(super) fn by_clusters(task: &Task, search: &Search, known: &mut Known) -> Op
     }
     let _span = tracing::info_span!("clusters").entered();
     let limit = match engine::fits_dense(instance, search) {
+        // With no write tree, the bounds of the general search are tight for such counts.
+        true if instance.tree_rate == 0 && instance.max > 1 => return None,
         true => CLUSTER_WORK_PER_PAIR * (sites * sites) as u64,
         false => u64::MAX,
     };
