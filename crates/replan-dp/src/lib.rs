@@ -24,4 +24,4 @@ pub use replan_graph::{Graph, Link, SiteId};
 pub use replan_model::{Budget, Candidate, Instance, Metric, Role, Stop};
 pub use replan_treewidth::{TreeDecomposition, min_fill};
 #[doc(hidden)]
-pub use ring::Ring;
+pub use ring::{predicted_ring_work, solve_ring};

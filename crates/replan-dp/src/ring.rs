@@ -26,9 +26,11 @@ const PENALTY: i128 = 1 << 64;
 /// The work for each replica, site and pair of levels of the two recursions, fitted to timings.
 const WORK_PER_STEP: u64 = 2;
 
-/// The dynamic program for a network that is one cycle.
-#[derive(Debug)]
-pub struct Ring<'a> {
+/// The memory of a [`Ring`], whose vectors may have twice the room that they need.
+const BYTES_PER_SITE: usize = 200;
+
+/// The ring, laid out twice.
+struct Ring<'a> {
     instance: &'a Instance,
     /// The sites in their order round the ring.
     sites: Vec<SiteId>,
@@ -50,29 +52,62 @@ struct Layer {
     best: Vec<(i128, usize)>,
 }
 
-fn cyclic_order(graph: &Graph) -> Option<Vec<SiteId>> {
-    if graph.sites().any(|site| graph.neighbours(site).len() != 2) {
-        return None;
-    }
+fn counts(instance: &Instance) -> RangeInclusive<usize> {
+    instance.min..=instance.max.min(instance.site_count())
+}
+
+/// A guess at the work of [`solve_ring`], in the envelope DP's units. `None` unless the network is a
+/// ring, and short enough to lay out twice in 64 bits.
+pub fn predicted_ring_work(instance: &Instance) -> Option<u64> {
+    let graph = instance.graph();
+    let circumference: i128 = graph.links().map(|link| i128::from(link.length)).sum();
+    let is_ring = graph.sites().all(|site| graph.neighbours(site).len() == 2);
+    let (sites, levels) = (
+        graph.site_count() as u64,
+        u64::from(graph.site_count().ilog2()),
+    );
+    let replicas: u64 = counts(instance).map(|count| count as u64).sum();
+    (is_ring && 2 * circumference <= i64::MAX.into())
+        .then(|| replicas.saturating_mul(WORK_PER_STEP * sites * levels * levels))
+}
+
+/// Replaces `best` by a cheapest placement, if any is cheaper. [`predicted_ring_work`] must accept the
+/// instance. If the budget ends first, `best` is allowed, but its cost may be overstated.
+pub fn solve_ring(
+    instance: &Instance,
+    best: &mut Option<Candidate>,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    let (n, mut meter) = (instance.site_count(), Meter::new(budget));
+    let every_count = meter.hold(n * BYTES_PER_SITE).and_then(|()| {
+        let ring = Ring::new(instance);
+        counts(instance).try_for_each(|count| {
+            let (low, high): (Path, Path) = (0..=count).map(|at| (at, 2 * n - count + at)).unzip();
+            ring.try_starts(0..n, [&low, &high], best, &mut meter)
+        })
+    });
+    Halt::settle(every_count).map(drop)
+}
+
+fn cyclic_order(graph: &Graph) -> Vec<SiteId> {
     let mut sites = vec![SiteId::new(0), graph.neighbours(SiteId::new(0))[0]];
     while let [.., previous, last] = sites[..]
         && sites.len() < graph.site_count()
     {
         sites.extend(graph.neighbours(last).iter().find(|&&it| it != previous));
     }
-    Some(sites)
+    sites
 }
 
 impl<'a> Ring<'a> {
-    /// `None` unless the network is a ring, and short enough to lay out twice in 64 bits.
-    pub fn new(instance: &'a Instance) -> Option<Self> {
-        let sites = cyclic_order(instance.graph())?;
+    fn new(instance: &'a Instance) -> Self {
+        let sites = cyclic_order(instance.graph());
         let laps = || sites.iter().chain(&sites);
         let (mut offset, mut before) = (vec![0i64], vec![[0, 0]]);
         for (at, (&site, &next)) in laps().zip(sites.iter().cycle().skip(1)).enumerate() {
             let ([demand, moment], own) = (before[at], i128::from(instance.demand[site.index()]));
             before.push([demand + own, moment + own * i128::from(offset[at])]);
-            offset.push(offset[at].checked_add(instance.graph().length(site, next)?)?);
+            offset.push(offset[at] + instance.graph().length(site, next).unwrap_or(0));
         }
         // Each site needs a replica within a window of positions, and no gap may skip a whole window.
         let mut last_next = vec![offset.len(); offset.len()];
@@ -92,40 +127,13 @@ impl<'a> Ring<'a> {
         for at in (1..last_next.len()).rev() {
             last_next[at - 1] = last_next[at - 1].min(last_next[at]);
         }
-        Some(Self {
+        Self {
             instance,
             sites,
             offset,
             before,
             last_next,
-        })
-    }
-
-    fn counts(&self) -> RangeInclusive<usize> {
-        self.instance.min..=self.instance.max.min(self.sites.len())
-    }
-
-    /// A guess at the work of [`solve`](Self::solve), in the envelope DP's units.
-    pub fn predicted_work(&self) -> u64 {
-        let (sites, levels) = (self.sites.len() as u64, u64::from(self.sites.len().ilog2()));
-        let replicas: u64 = self.counts().map(|count| count as u64).sum();
-        replicas.saturating_mul(WORK_PER_STEP * sites * levels * levels)
-    }
-
-    /// Replaces `best` by a cheapest placement, if any is cheaper. If the budget ends first, `best`
-    /// is allowed, but its cost may be overstated.
-    pub fn solve(&self, best: &mut Option<Candidate>, budget: &Budget) -> Result<(), Stop> {
-        let (n, mut meter) = (self.sites.len(), Meter::new(budget));
-        let mut every_count = || {
-            meter.hold(size_of_val(&self.before[..]) * 2)?;
-            for count in self.counts() {
-                let (low, high): (Path, Path) =
-                    (0..=count).map(|at| (at, 2 * n - count + at)).unzip();
-                self.try_starts(0..n, [&low, &high], best, &mut meter)?;
-            }
-            Ok(())
-        };
-        Halt::settle(every_count()).map(drop)
+        }
     }
 
     /// Tries each of `starts`, which all have a best path between `low` and `high`.
@@ -251,8 +259,8 @@ mod tests {
         let pairs: Vec<_> = (0..sites).map(|site| (site, (site + 1) % sites)).collect();
         let mut instance = instance_on(&mut rng, sites, &pairs);
         add_random_limits(&mut rng, &mut instance);
-        let (ring, mut best) = (Ring::new(&instance).unwrap(), None);
-        ring.solve(&mut best, &Budget::default()).unwrap();
+        let mut best = None;
+        solve_ring(&instance, &mut best, &Budget::default()).unwrap();
         let priced = (best.clone()).and_then(|best| instance.evaluate(best.replicas));
         assert_eq!(priced, best, "seed {seed}");
         let [found, expected] = [best, oracle(&instance)].map(|it| it.map(|it| it.cost));

@@ -3,7 +3,8 @@
 //! Either the site is served from outside, and the part costs a piecewise linear function of its
 //! distance, or the part serves it. This file prunes such tables, and `grow` builds them.
 //!
-//! A site is *settled* once its own demand, its limits and the choice of a replica there are in the table.
+//! A site is *settled* once its own demand, its limits and the choice of a replica there are in the
+//! table.
 
 use replan_graph::SiteId;
 use replan_model::{Cost, Halt};

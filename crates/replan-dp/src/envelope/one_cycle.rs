@@ -36,11 +36,7 @@ impl<'a> OneCycle<'a> {
         }
         let in_core = graph.hanging_trees().in_core;
         let on_cycle = |link: &Link| in_core[link.a.index()] && in_core[link.b.index()];
-        // Neighbouring links give nearly equal costs. In the order of their reversed numbers they
-        // are far apart, so a good incumbent comes early and seldom changes.
-        let mut cycle: Vec<(usize, Link)> = graph.links().filter(on_cycle).enumerate().collect();
-        cycle.sort_unstable_by_key(|(number, _)| number.reverse_bits());
-        let cycle = cycle.into_iter().map(|(_, link)| link).collect();
+        let cycle = graph.links().filter(on_cycle).collect();
         Some(Self { instance, cycle })
     }
 
@@ -49,11 +45,17 @@ impl<'a> OneCycle<'a> {
         self.cycle.len()
     }
 
-    /// A guess at the work of [`solve`](Self::solve), in the envelope DP's units.
-    pub fn predicted_work(&self) -> u64 {
+    /// A guess at the work of [`solve`](Self::solve), in the envelope DP's units, if it is less
+    /// than `limit`.
+    pub fn predicted_work(&self, limit: u64) -> Option<u64> {
+        let planning = PLANNING_WORK_PER_SITE * self.instance.site_count() as f64;
+        let on_all_trees = |pass: f64| {
+            Some(((planning + pass) * self.cycle.len() as f64) as u64).filter(|&it| it < limit)
+        };
+        // On a large network even the guess is worth sparing.
+        on_all_trees(0.0)?;
         let (tree, steps) = self.without(self.cycle[0]);
-        let planning = PLANNING_WORK_PER_SITE * tree.site_count() as f64;
-        ((forecast::work_of_a_pass(&tree, &steps) + planning) * self.cycle.len() as f64) as u64
+        on_all_trees(forecast::work_of_a_pass(&tree, &steps))
     }
 
     fn without(&self, cut: Link) -> (Instance, Vec<plan::Step>) {
@@ -72,9 +74,13 @@ impl<'a> OneCycle<'a> {
             return Ok(());
         }
         let (mut meter, mut multiplier) = (Meter::new(budget), 0);
-        let every_tree = self.cycle.iter().try_for_each(|&cut| {
+        // Neighbouring links give nearly equal costs. In the order of their bit-reversed numbers
+        // they are far apart, so a good incumbent comes early and seldom changes.
+        let mut order: Vec<usize> = (0..self.cycle.len()).collect();
+        order.sort_unstable_by_key(|number| number.reverse_bits());
+        let every_tree = order.into_iter().try_for_each(|cut| {
             budget.check()?;
-            let (tree, steps) = self.without(cut);
+            let (tree, steps) = self.without(self.cycle[cut]);
             let mut passes = Passes {
                 instance: &tree,
                 steps: &steps,

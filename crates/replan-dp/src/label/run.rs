@@ -65,8 +65,9 @@ impl<'a, 'b, B: Blocks> Run<'a, 'b, B> {
         }
     }
 
-    /// Moves the drafts (the entries proposed for a row) that no other dominates into a new row of `table`, and says if there were any.
-    /// `self.distinct` must hold the row's replicas, and the caller adds its choices.
+    /// Moves the drafts (the entries proposed for a row) that no other dominates into a new row of
+    /// `table`, and says if there were any. `self.distinct` must hold the row's replicas, and the
+    /// caller adds its choices.
     pub fn close_row(&mut self, table: &mut Table<B>, reduced_cost: Cost) -> Result<bool, Halt> {
         let (replicas, to_come) = (
             &self.distinct.replicas,

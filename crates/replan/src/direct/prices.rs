@@ -105,7 +105,8 @@ impl<'a> Prices<'a> {
         budget.less_time(self.time_for(replicas.min(self.writers)))
     }
 
-    /// The true cost of `replicas`. It fails unless there is time both to find it and to price them again.
+    /// The true cost of `replicas`. It fails unless there is time both to find it and to price them
+    /// again.
     pub fn evaluate(
         &mut self,
         replicas: Vec<SiteId>,

@@ -1,7 +1,7 @@
 //! Networks with one long cycle and replicas far apart, on which the envelope DP's tables are large
 //! and the bounds of branch and bound are weak.
 
-use replan_dp::{OneCycle, Ring};
+use replan_dp::{OneCycle, predicted_ring_work, solve_ring};
 use replan_model::{Budget, Instance, Stop};
 
 use crate::attempt::Known;
@@ -17,16 +17,14 @@ pub(super) fn by_cycle(
     known: &mut Known,
 ) -> Option<Outcome> {
     let trees = OneCycle::new(instance).filter(|it| it.cycle_length() >= LONG_CYCLE)?;
-    let (ring, on_trees) = (Ring::new(instance), trees.predicted_work());
-    let on_ring = ring.as_ref().map_or(u64::MAX, Ring::predicted_work);
+    let on_ring = predicted_ring_work(instance).filter(|&work| work < affordable);
+    let on_trees = trees.predicted_work(on_ring.unwrap_or(affordable));
     tracing::debug!(on_trees, on_ring, affordable, "work on the cycle");
-    if on_trees.min(on_ring) >= affordable {
-        return None;
-    }
     let (_span, mut best) = (tracing::info_span!("cycle").entered(), None);
-    let result = match ring.filter(|_| on_ring <= on_trees) {
-        Some(ring) => ring.solve(&mut best, budget),
-        None => trees.solve(&mut best, budget),
+    let result = match (on_trees, on_ring) {
+        (Some(_), _) => trees.solve(&mut best, budget),
+        (None, Some(_)) => solve_ring(instance, &mut best, budget),
+        (None, None) => return None,
     };
     if let Err(stop) = result {
         known.best = best.and_then(|best| instance.evaluate(best.replicas));

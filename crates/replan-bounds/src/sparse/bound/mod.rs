@@ -8,10 +8,10 @@
 //! - `1 - replicas in B(t)`,
 //! - `1 - (sites of T in B(t) - links of T in B(t))`: the bracket counts the pieces of `T` in the ball.
 //!
-//! Three radii for each client, which are the multipliers, choose one of these for each `t`. Summed over the clients, that is a
-//! constant, a gain for each replica, a prize for each site of `T` and an extra cost on each link.
-//! [`subproblem`] bounds the best `S` and `T` for those, and subgradient steps move the radii. Any radii
-//! give a true bound; floating point only ever chooses them.
+//! Three radii for each client, which are the multipliers, choose one of these for each `t`. Summed
+//! over the clients, that is a constant, a gain for each replica, a prize for each site of `T` and an
+//! extra cost on each link. [`subproblem`] bounds the best `S` and `T` for those, and subgradient
+//! steps move the radii. Any radii give a true bound; floating point only ever chooses them.
 //!
 //! Balls of all clients would take quadratic memory where replicas are few. So the ascent starts with
 //! large [`groups`] of clients, and splits them while their balls fit.

@@ -127,9 +127,9 @@ impl<'a> PrizeTree<'a> {
         }
     }
 
-    /// Raises the duals of the nested sets that Dijkstra's algorithm finds backward from `payer`, until no penalty
-    /// is left, another active site is met or `most` arcs are scanned. Returns the last payer and
-    /// that number.
+    /// Raises the duals of the nested sets that Dijkstra's algorithm finds backward from `payer`,
+    /// until no penalty is left, another active site is met or `most` arcs are scanned. Returns the
+    /// last payer and that number.
     fn raise(
         &mut self,
         mut payer: SiteId,

@@ -1,8 +1,8 @@
 //! Local search by simulated annealing, in cycles that double in length.
 //!
-//! The first cycle only descends. Each later one heats the incumbent, or a placement that the
-//! lower bound suggested, and cools it again. A move that breaks more constraints is never taken and one that breaks
-//! fewer always is, so the search can also start from a set that is not allowed.
+//! The first cycle only descends. Each later one heats the incumbent, or a placement that the lower
+//! bound suggested, and cools it again. A move that breaks more constraints is never taken and one
+//! that breaks fewer always is, so the search can also start from a set that is not allowed.
 
 mod moves;
 mod state;
