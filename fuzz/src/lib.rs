@@ -5,8 +5,8 @@ use std::io::Cursor;
 use std::sync::LazyLock;
 
 use replan_formats::{
-    DecimalMark, Error, Format, Lengths, Loaded, Objects, ReadOptions, Source, pace, read,
-    read_topology, to_prepared,
+    DecimalMark, Error, Format, Latency, Lengths, Loaded, Objects, ReadOptions, Round, Routing,
+    Source, pace, read, read_topology, to_prepared,
 };
 use replan_model::{CoordinateSystem, Limits, Problem};
 
@@ -31,6 +31,8 @@ fn options(data: &[u8]) -> ReadOptions {
         9 => options.coordinates = Some(CoordinateSystem::Plane),
         11 => options.decimal_mark = Some(DecimalMark::Comma),
         13 => options.storage.number = Some(5.into()),
+        14 => options.routing = Some(Routing::None),
+        15 => options.round = Some(Round::Down),
         _ => {}
     }
     options
@@ -81,18 +83,18 @@ pub fn network(format: Option<Format>, data: &[u8]) {
         return;
     }
     let (names, graph) = (loaded.network.names(), loaded.network.graph());
-    assert_eq!(graph.link_count(), loaded.network.links().len());
     assert!(
         graph
             .sites()
             .all(|site| names.get(names.id(site)) == Some(site))
     );
-    let topology = read_topology(source(data), &options).unwrap();
-    assert!(
-        graph
-            .sites()
-            .all(|site| graph.neighbours(site) == topology.graph.neighbours(site))
-    );
+    if loaded.network.is_routed() {
+        assert_eq!(graph.link_count(), loaded.network.links().len());
+        let topology = read_topology(source(data), &options).unwrap();
+        assert!(
+            (graph.sites()).all(|site| graph.neighbours(site) == topology.graph.neighbours(site))
+        );
+    }
     let stored = read(
         source(&to_prepared(&loaded, None)),
         None,
@@ -100,17 +102,27 @@ pub fn network(format: Option<Format>, data: &[u8]) {
     )
     .unwrap();
     assert_eq!(stored.network.links(), loaded.network.links());
+    assert!(stored.network.attributes().eq(loaded.network.attributes()));
     assert_eq!(stored.workload, loaded.workload);
 }
 
-/// A table for `--sites`.
+/// A table for `--sites`, beside links and beside points.
 pub fn sites(data: &[u8]) {
-    let result = read(
-        source(NETWORK.as_bytes()),
-        Some(source(data)),
-        &options(data),
-    );
-    accepted(result).inspect(check);
+    for network in [NETWORK, "name,x,y\noslo,0,0\nbern,3,4\n"] {
+        let result = read(
+            source(network.as_bytes()),
+            Some(source(data)),
+            &options(data),
+        );
+        accepted(result).inspect(check);
+    }
+}
+
+/// A table for `--latency`.
+pub fn latency(data: &[u8]) {
+    let mut options = options(data);
+    options.latency = Some(Latency::Table(source(data)));
+    accepted(read(source(NETWORK.as_bytes()), None, &options)).inspect(check);
 }
 
 /// A strict PACE graph, or a decomposition of the fixed network.

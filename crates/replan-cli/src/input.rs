@@ -7,8 +7,8 @@ use anyhow::{Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use replan::{CoordinateSystem, Decimal, Network, TreeDecomposition, Workload, WritePolicy};
 use replan_formats::{
-    Amount, Assumption, AssumptionKind, DecimalMark, Directions, Format, Lengths, Loaded, Parallel,
-    ReadOptions, Source,
+    Amount, Assumption, AssumptionKind, DecimalMark, Directions, Format, Latency, Lengths, Loaded,
+    Parallel, ReadOptions, Round, Routing, Source, Zeros,
 };
 
 use crate::context::Context;
@@ -43,6 +43,17 @@ pub struct InputArgs {
     /// Give every link length 1
     #[arg(long, conflicts_with_all = ["length", "missing_length"])]
     hops: bool,
+    /// Whether data takes the shortest route, or each link is a final cost [default: shortest; none for rectangles and points]
+    #[arg(long, value_name = "KIND", ignore_case = true)]
+    #[arg(value_parser = choice(&[("shortest", Routing::Shortest), ("none", Routing::None)]))]
+    routing: Option<Routing>,
+    /// A second measure, which limits on distance are then in: the links' attribute, or a table
+    #[arg(long, value_name = "ATTRIBUTE|FILE")]
+    latency: Option<String>,
+    /// Make whole numbers of lengths that are computed from coordinates
+    #[arg(long, value_name = "WAY", ignore_case = true, hide_short_help = true)]
+    #[arg(value_parser = choice(&[("down", Round::Down), ("nearest", Round::Nearest)]))]
+    round: Option<Round>,
     /// Whether coordinates are longitude and latitude, or x and y
     #[arg(long, value_name = "KIND", ignore_case = true)]
     #[arg(value_parser = choice(&[("degrees", CoordinateSystem::Degrees), ("plane", CoordinateSystem::Plane)]))]
@@ -77,6 +88,18 @@ pub struct FileArgs {
     /// The network's format, if its content should not decide
     #[arg(long, value_name = "NAME", value_parser = format(), ignore_case = true)]
     format: Option<Format>,
+    /// The two columns that hold a link's ends, by name or position, if the header does not say
+    #[arg(long, value_name = "A,B", value_parser = ends, hide_short_help = true)]
+    ends: Option<[String; 2]>,
+    /// What 0 off a matrix's diagonal means [default: a length, unless the zeros look like gaps]
+    #[arg(
+        long,
+        value_name = "MEANING",
+        ignore_case = true,
+        hide_short_help = true
+    )]
+    #[arg(value_parser = choice(&[("length", Zeros::Length), ("no-link", Zeros::NoLink)]))]
+    zeros: Option<Zeros>,
     /// The encoding of files that are not Unicode, such as windows-1250
     #[arg(long, value_name = "NAME", hide_short_help = true)]
     encoding: Option<String>,
@@ -98,6 +121,8 @@ impl FileArgs {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.format = self.format;
+        options.ends = self.ends.clone();
+        options.zeros = self.zeros;
         options.encoding = self.encoding.clone();
         options.largest_component = self.largest_component;
         options
@@ -108,7 +133,14 @@ impl InputArgs {
     /// Every file that `read` opens.
     pub fn paths(&self) -> Vec<&Path> {
         let all = [&self.network].into_iter().chain(&self.sites);
-        all.map(PathBuf::as_path).collect()
+        all.map(PathBuf::as_path)
+            .chain(self.latency_file())
+            .collect()
+    }
+
+    fn latency_file(&self) -> Option<&Path> {
+        let path = Path::new(self.latency.as_ref()?);
+        (path == "-" || (path.exists() && !path.is_dir())).then_some(path)
     }
 
     pub fn options(&self) -> Result<ReadOptions> {
@@ -120,6 +152,8 @@ impl InputArgs {
             Some(name) => Lengths::Attribute(name.clone()),
         };
         options.missing_length = self.missing_length;
+        options.routing = self.routing;
+        options.round = self.round;
         options.coordinates = self.coordinates;
         options.parallel = self.parallel;
         options.directions = self.directions;
@@ -131,21 +165,26 @@ impl InputArgs {
         Ok(options)
     }
 
-    /// Reads the input, and prints nothing.
-    pub fn load(&self) -> Result<Loaded> {
-        let options = self.options()?;
-        if self.paths() == ["-", "-"].map(Path::new) {
-            bail!("only one of NETWORK and --sites can be standard input");
+    /// Reads the input, and prints nothing. Other flags have a use for `other_attributes`.
+    pub fn load(&self, other_attributes: Vec<String>) -> Result<Loaded> {
+        let mut options = self.options()?;
+        options.other_attributes = other_attributes;
+        if self.paths().iter().filter(|&&path| path == "-").count() > 1 {
+            bail!("only one of NETWORK, --sites and --latency can be standard input");
         }
         let _span = tracing::info_span!("reading").entered();
         let network = Source::open(&self.network)?;
         let sites = self.sites.as_ref().map(Source::open).transpose()?;
+        options.latency = match self.latency_file() {
+            Some(path) => Some(Latency::Table(Source::open(path)?)),
+            None => self.latency.clone().map(Latency::Attribute),
+        };
         Ok(replan_formats::read(network, sites, &options)?)
     }
 
     /// Reads the input, and prints each assumption as a note.
-    pub fn read(&self, context: &Context) -> Result<Input> {
-        let loaded = self.load()?;
+    pub fn read(&self, context: &Context, other_attributes: Vec<String>) -> Result<Input> {
+        let loaded = self.load(other_attributes)?;
         // Whether the file's count is used depends on the limits, so the command says that.
         let applies = |assumption: &&Assumption| assumption.kind != AssumptionKind::ReplicaCount;
         let assumptions = loaded.assumptions.iter().filter(applies);
@@ -165,6 +204,14 @@ impl InputArgs {
 
 fn amount(text: &str) -> Result<Amount, String> {
     text.parse().map_err(|why| format!("it {why}"))
+}
+
+fn ends(text: &str) -> Result<[String; 2], &'static str> {
+    let ends = text
+        .split_once(',')
+        .filter(|(_, second)| !second.contains(','));
+    let (first, second) = ends.ok_or("give two columns with a comma between them")?;
+    Ok([first, second].map(|name| name.trim().to_owned()))
 }
 
 /// The flag may name an attribute once, and a number once.

@@ -109,7 +109,7 @@ impl QuestionArgs {
     }
 
     fn read(&self, context: &Context, kind: Search) -> Result<Question> {
-        let mut input = self.input.read(context)?;
+        let mut input = self.input.read(context, self.limits.attributes())?;
         let mut asked = self.limits.asked(&input.network)?;
         if let Some(count) = input.replica_count.filter(|_| !self.limits.limits_count()) {
             let flag;

@@ -36,6 +36,8 @@ pub enum AssumptionKind {
     Storage,
     /// The file sets the number of replicas.
     ReplicaCount,
+    /// A table has columns of numbers that nothing was taken from.
+    Unused,
 }
 
 impl AssumptionKind {
@@ -56,6 +58,7 @@ impl AssumptionKind {
             Self::Writes => "writes",
             Self::Storage => "storage",
             Self::ReplicaCount => "replica_count",
+            Self::Unused => "unused",
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::ReadOption;
 use crate::wording::printable;
 
 /// The broad cause of an [`Error`].
@@ -31,6 +32,7 @@ struct Details {
     line: Option<u64>,
     column: Option<u64>,
     message: String,
+    options: Vec<ReadOption>,
 }
 
 impl Error {
@@ -41,6 +43,7 @@ impl Error {
             line: None,
             column: None,
             message: printable(&message.to_string()).into_owned(),
+            options: Vec::new(),
         }))
     }
 
@@ -52,6 +55,24 @@ impl Error {
     pub(crate) fn in_column(mut self, column: u64) -> Self {
         self.0.column = Some(column);
         self
+    }
+
+    pub(crate) fn about(mut self, option: ReadOption) -> Self {
+        if !self.0.options.contains(&option) {
+            self.0.options.push(option);
+        }
+        self
+    }
+
+    /// Adds one more way out to the message.
+    pub(crate) fn or_else(mut self, advice: &str) -> Self {
+        self.0.message += &format!(", or {advice}");
+        self
+    }
+
+    /// The options that would settle the error, or that are at fault, where that is known.
+    pub fn options(&self) -> &[ReadOption] {
+        &self.0.options
     }
 
     /// The broad cause.

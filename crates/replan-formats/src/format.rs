@@ -30,6 +30,14 @@ pub enum Format {
     Gexf,
     /// Pajek's `.net`.
     Pajek,
+    /// A table whose rows are clients and whose columns are candidates.
+    Rectangle,
+    /// A table of places with coordinates, and no links.
+    Points,
+    /// TSPLIB.
+    Tsplib,
+    /// An OR-Library warehouse problem. Stated in the options, it takes a p-median problem too.
+    OrLib,
 }
 
 impl Format {
@@ -55,12 +63,16 @@ impl Format {
             Self::NodeLink => "node-link",
             Self::EdgeList => "edge-list",
             Self::Matrix => "matrix",
+            Self::Rectangle => "rectangle",
+            Self::Points => "points",
             Self::GraphMl => "graphml",
             Self::Gml => "gml",
             Self::Dot => "dot",
             Self::Sndlib => "sndlib",
             Self::Gr => "gr",
             Self::Pmed => "pmed",
+            Self::OrLib => "orlib",
+            Self::Tsplib => "tsplib",
             Self::Prepared => "prepared",
             Self::Gexf => "gexf",
             Self::Pajek => "pajek",
@@ -76,6 +88,7 @@ impl Format {
             Self::Dot => &["gv", "graphviz"],
             Self::Gr => &["pace", "dimacs"],
             Self::Pmed => &["orlib"],
+            Self::Tsplib => &["tsp"],
             _ => &[],
         }
     }

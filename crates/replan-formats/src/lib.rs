@@ -19,6 +19,7 @@ mod assumption;
 mod draft;
 mod error;
 mod export;
+mod finder;
 mod format;
 mod limits;
 mod load;
@@ -28,6 +29,7 @@ mod objects;
 mod options;
 pub mod pace;
 mod parse;
+mod parts;
 mod policy;
 mod prepared;
 mod reapply;
@@ -38,17 +40,20 @@ mod synonyms;
 mod table;
 mod text;
 mod wording;
+mod words;
 
 pub use assumption::{Assumption, AssumptionKind};
 pub use error::{Error, ErrorKind};
 pub use export::{write_assignment, write_geojson, write_graphml};
+pub use finder::{SiteFinder, SitesError};
 pub use format::Format;
 pub use load::{read, read_topology};
 pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
-#[doc(hidden)]
-pub use lookup::find_sites;
 pub use objects::{Entry, Object, Objects, ObjectsFormat};
-pub use options::{Amount, DecimalMark, Directions, Lengths, Parallel, ReadOptions};
+pub use options::{
+    Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOption, ReadOptions, Round,
+    Routing, Zeros,
+};
 pub use prepared::to_prepared;
 pub use rules::{RuleOption, RuleOptions};
 pub use source::Source;

@@ -20,6 +20,11 @@ pub(crate) const MAX_NUMBER_BYTES: usize = 1000;
 /// The different attribute names of sites, or of links.
 pub(crate) const MAX_ATTRIBUTES: usize = 100_000;
 
+/// The attributes of sites that a network keeps, and the values that they may hold beyond 16 for
+/// each one in the file.
+pub(crate) const MAX_KEPT_ATTRIBUTES: usize = 1000;
+pub(crate) const FREE_KEPT_VALUES: usize = 1 << 22;
+
 /// The bytes of one record of a file that is read as a stream.
 pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;
 

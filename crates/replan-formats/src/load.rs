@@ -1,16 +1,10 @@
 //! From a file to a network: decode, tell the format, parse, then apply the rules.
 
-use replan_graph::{Graph, Link, Names, SiteId};
-use replan_model::{Coordinates, Decimal, Network};
-
 use crate::assumption::Notes;
-use crate::draft::Draft;
-use crate::resolve::{Selection, Sites, coordinates, lengths, merge, workload};
+use crate::draft::Shape;
+use crate::resolve::{self, Selection};
 use crate::text::Decoded;
-use crate::{
-    AssumptionKind, Description, Error, ErrorKind, Format, Lengths, Loaded, ReadOptions, Source,
-    Topology, parse, prepared,
-};
+use crate::{Error, ErrorKind, Loaded, ReadOptions, Source, Topology, parse, prepared};
 
 /// Reads a network with its lengths and its workload. `sites` is a table of
 /// `site,reads,writes,storage`, whose values replace those in the network's file.
@@ -29,9 +23,9 @@ pub fn read(
     }
     let file = network.name.clone();
     // The text and the draft are gone by the time that the network takes its own memory.
-    let parts = {
+    let resolved = {
         let decoded = Decoded::new(network, options, &mut notes)?;
-        let (format, draft) = parse(&decoded, options, &mut notes)?;
+        let (format, draft) = parse::parse(decoded.text(), options, &mut notes)?;
         if draft.ids.len() == 0 {
             return Err(Error::new(
                 ErrorKind::Value,
@@ -40,27 +34,18 @@ pub fn read(
             ));
         }
         let table = sites.map(|sites| Decoded::new(sites.unpacked()?, options, &mut notes));
-        apply_rules(
-            format,
-            draft,
-            table.transpose()?.as_ref(),
-            options,
-            &mut notes,
-        )?
+        let table = table.transpose()?;
+        resolve::apply_rules(format, draft, table.as_ref(), options, &mut notes)?
     };
-    let mut network =
-        Network::new(parts.names, parts.links).map_err(|error| refused(&file, error))?;
-    if let Some(coordinates) = parts.coordinates {
-        network = network.with_coordinates(coordinates);
-    }
+    let network = resolved.parts.build();
     Ok(Loaded {
-        network,
-        workload: parts.workload,
-        replica_count: parts.replica_count,
+        network: network.map_err(|error| Error::new(ErrorKind::Limit, &file, error))?,
+        workload: resolved.workload,
+        replica_count: resolved.replica_count,
         assumptions: notes.0,
-        description: parts.description,
+        description: resolved.description,
         decomposition: None,
-        own: parts.own,
+        own: resolved.own,
     })
 }
 
@@ -73,8 +58,15 @@ pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology,
     }
     let mut notes = Notes::default();
     let decoded = Decoded::new(network, options, &mut notes)?;
-    let (format, draft) = parse(&decoded, options, &mut notes)?;
-    let mut graph = unweighted(&draft)?;
+    let (format, draft) = parse::parse(decoded.text(), options, &mut notes)?;
+    if draft.shape == Shape::Points {
+        return Err(Error::new(
+            ErrorKind::Value,
+            draft.text.name,
+            resolve::POINTS_ARE_NO_GRAPH,
+        ));
+    }
+    let mut graph = draft.graph_of(draft.ids.len())?;
     let mut names = draft.labelled_names().unwrap_or(draft.ids.names);
     if options.largest_component {
         let selection = Selection::largest_component(&graph, &names, &mut notes);
@@ -86,122 +78,5 @@ pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology,
         graph,
         format,
         assumptions: notes.0,
-    })
-}
-
-fn refused(file: &str, error: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Limit, file, error)
-}
-
-fn parse<'a>(
-    decoded: &'a Decoded,
-    options: &ReadOptions,
-    notes: &mut Notes,
-) -> Result<(Format, Draft<'a>), Error> {
-    let format = match options.format {
-        Some(format) => format,
-        None => parse::detect(decoded.text(), notes)?,
-    };
-    Ok((format, parse::parse(format, decoded.text(), notes)?))
-}
-
-fn unweighted(draft: &Draft<'_>) -> Result<Graph, Error> {
-    let links = draft
-        .links
-        .iter()
-        .map(|link| Link::new(link.from, link.to, 1));
-    Graph::new(draft.ids.len(), links).map_err(|error| refused(draft.text.name, error))
-}
-
-/// A [`Loaded`] whose network is yet to be built.
-struct Parts {
-    names: Names,
-    links: Vec<(SiteId, SiteId, Decimal)>,
-    coordinates: Option<Coordinates>,
-    workload: replan_model::Workload,
-    own: [Vec<bool>; 3],
-    replica_count: Option<usize>,
-    description: Description,
-}
-
-fn apply_rules(
-    format: Format,
-    draft: Draft<'_>,
-    table: Option<&Decoded>,
-    options: &ReadOptions,
-    notes: &mut Notes,
-) -> Result<Parts, Error> {
-    let labelled = draft.labelled_names();
-    let names = labelled.as_ref().unwrap_or(&draft.ids.names);
-    let table =
-        table.map(|table| parse::sites::read(table.text(), names, |id| draft.ids.get(id), notes));
-    let table = table.transpose()?;
-    let layers: Vec<_> = [&draft.site_attributes].into_iter().chain(&table).collect();
-
-    let column = lengths::column(&draft, &options.lengths, notes)?;
-    let needs_graph = options.largest_component || column.is_none();
-    let graph = needs_graph.then(|| unweighted(&draft)).transpose()?;
-    let selection = match graph.as_ref().filter(|_| options.largest_component) {
-        Some(graph) => Selection::largest_component(graph, names, notes),
-        None => Selection::default(),
-    };
-    let sites = Sites {
-        file: draft.text.name,
-        names,
-        selection: &selection,
-        layers: &layers,
-        options,
-    };
-    let coordinates = match coordinates::find(sites, draft.coordinates, notes) {
-        // Coordinates that give no length only serve a drawing, which can do without them.
-        Err(error) if column.is_some() || options.lengths == Lengths::Hops => {
-            notes.add(
-                AssumptionKind::Coordinates,
-                format!("coordinates are not used: {error}"),
-            );
-            None
-        }
-        found => found?,
-    };
-    let (lengths, length_origin) = match (column, &graph) {
-        (Some(column), _) => lengths::from_attribute(&draft, sites, column, notes)?,
-        (None, Some(graph)) => {
-            lengths::without_attribute(&draft, sites, graph, coordinates.as_ref(), notes)?
-        }
-        (None, None) => unreachable!("the graph is built when there is no column"),
-    };
-    let links = merge::merge(format, &draft.links, &lengths, sites, notes);
-    drop((lengths, graph));
-    let (mut workload, own, [reads, writes, storage]) =
-        workload::combine(workload::resolve(sites, None, notes)?);
-    workload.policy = options
-        .write_policy
-        .or(draft.write_policy)
-        .unwrap_or_default();
-    if let Some(count) = draft.replica_count {
-        let message =
-            format!("the file gives --exactly {count}; --min, --max or --exactly changes that");
-        notes.add(AssumptionKind::ReplicaCount, message);
-    }
-    let description = Description {
-        format,
-        sites_in_file: names.len(),
-        links_in_file: draft.links.len(),
-        site_attributes: layers.iter().flat_map(|layer| layer.describe()).collect(),
-        link_attributes: draft.link_attributes.describe().collect(),
-        lengths: length_origin,
-        reads,
-        writes,
-        storage,
-    };
-    Ok(Parts {
-        names: selection.filter_names(labelled.unwrap_or(draft.ids.names)),
-        links,
-        coordinates: coordinates
-            .map(|all| Coordinates::new(all.system, selection.filter(all.points))),
-        workload,
-        own,
-        replica_count: draft.replica_count,
-        description,
     })
 }

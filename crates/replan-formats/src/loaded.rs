@@ -3,7 +3,7 @@
 use std::fmt;
 
 use replan_graph::{Graph, Names};
-use replan_model::{Decimal, Network, Workload};
+use replan_model::{CoordinateSystem, Decimal, Network, Workload};
 use replan_treewidth::TreeDecomposition;
 
 use crate::wording::quoted;
@@ -13,7 +13,8 @@ use crate::{Assumption, Format};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loaded {
-    /// The sites and links, with no loops and no parallel links.
+    /// The sites, their attributes and the costs between them. If traffic is routed, there are no
+    /// loops and no parallel links.
     pub network: Network,
     /// Each site's reads, writes and storage price.
     pub workload: Workload,
@@ -59,6 +60,8 @@ pub struct Description {
     pub link_attributes: Vec<Attribute>,
     /// Where lengths came from.
     pub lengths: Origin,
+    /// Where latencies came from, if there are any.
+    pub latencies: Option<Origin>,
     /// Where reads came from.
     pub reads: Origin,
     /// Where writes came from.
@@ -102,6 +105,20 @@ pub enum Origin {
 }
 
 impl Origin {
+    pub(crate) fn measured_in(system: CoordinateSystem) -> Self {
+        match system {
+            CoordinateSystem::Degrees => Self::GreatCircles,
+            _ => Self::StraightLines,
+        }
+    }
+
+    pub(crate) fn attribute(&self) -> Option<&str> {
+        match self {
+            Self::Attribute { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
     /// A stable name for the kind of origin in `snake_case`, for machines.
     pub fn name(&self) -> &'static str {
         match self {

@@ -1,11 +1,13 @@
 //! Finding the sites that a user names, in a flag, a table or a catalogue.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
-use replan_graph::{NameError, Names, SiteId};
+use hashbrown::HashMap;
+use replan_graph::{Names, SiteId};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::wording::quoted;
+use crate::table::cell::whole_part;
 
 /// macOS writes `ü` as `u` and a mark. Unicode makes both spellings the same text.
 #[inline]
@@ -17,7 +19,7 @@ pub(crate) fn composed(id: &str) -> Cow<'_, str> {
 }
 
 /// `name` as `names` spell it, whichever way its accents are composed; `None` if they lack it.
-fn spelling<'a>(names: &Names, name: &'a str) -> Option<Cow<'a, str>> {
+pub(crate) fn spelling<'a>(names: &Names, name: &'a str) -> Option<Cow<'a, str>> {
     if names.contains(name) {
         return Some(name.into());
     }
@@ -25,53 +27,36 @@ fn spelling<'a>(names: &Names, name: &'a str) -> Option<Cow<'a, str>> {
     others.into_iter().find(|other| names.contains(other))
 }
 
-/// As [`Names::find`], whichever way the accents of `name` are composed.
-pub(crate) fn find_name(names: &Names, name: &str) -> Result<SiteId, NameError> {
-    let by_any_spelling = || names.find(&spelling(names, name).unwrap_or(name.into()));
-    names.get(name).map_or_else(by_any_spelling, Ok)
+/// As [`Names::get`], whichever way the accents of `name` are composed.
+pub(crate) fn exactly(names: &Names, name: &str) -> Option<SiteId> {
+    (names.get(name)).or_else(|| names.get(&spelling(names, name)?))
 }
 
-/// The sites that `list` names. It is split at commas unless the whole of it is a name, and a
-/// label that several sites share is an error rather than a list.
-pub fn find_sites(names: &Names, list: &str) -> Result<Vec<SiteId>, String> {
-    let is_one_name = spelling(names, list).is_some();
-    let find = |name: &str| {
-        let name = spelling(names, name).unwrap_or(name.trim().into());
-        match name.is_empty() {
-            true => Err(format!("{} has an empty name", quoted(list))),
-            false => find_name(names, &name).map_err(|error| error.to_string()),
-        }
-    };
-    list.split(|c| c == ',' && !is_one_name).map(find).collect()
+/// `name` without letter case, or the `.0` of a whole number.
+pub(crate) fn caseless(name: &str) -> String {
+    composed(whole_part(name)).to_lowercase()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// An index of one network's names, which is built when it is first needed.
+#[derive(Debug, Default)]
+pub(crate) struct Spellings {
+    /// By ids and labels in lower case; `None` marks a spelling that several sites share.
+    loose: OnceLock<HashMap<String, Option<SiteId>>>,
+}
 
-    fn find(names: &Names, list: &str) -> Option<Vec<usize>> {
-        let sites = find_sites(names, list).ok()?;
-        Some(sites.into_iter().map(SiteId::index).collect())
-    }
-
-    #[test]
-    fn a_whole_name_is_never_split() {
-        let mut names: Names = ["a", "b", "a,b", "c"].into_iter().collect();
-        names.push("x", Some("b,c"));
-        names.push("y", Some("b,c"));
-        assert_eq!(find(&names, "a,b"), Some(vec![2]));
-        assert_eq!(find(&names, "c, a"), Some(vec![3, 0]));
-        assert_eq!(
-            ["b,c", "a,", ""].map(|list| find(&names, list)),
-            [None, None, None]
-        );
-    }
-
-    #[test]
-    fn accents_match_however_they_are_composed() {
-        let names: Names = ["Z\u{fc}rich", "Gene\u{300}ve, CH"].into_iter().collect();
-        assert_eq!(find(&names, " Zu\u{308}rich"), Some(vec![0]));
-        assert_eq!(find(&names, "Gen\u{e8}ve, CH"), Some(vec![1]));
-        assert_eq!(find(&names, "Zurich"), None);
+impl Spellings {
+    /// The only site that is called `name` in some letter case, or with or without a `.0`.
+    pub fn get(&self, names: &Names, name: &str) -> Option<SiteId> {
+        let index = self.loose.get_or_init(|| {
+            let mut index = HashMap::new();
+            for site in (0..names.len()).map(SiteId::new) {
+                for name in names.label(site).into_iter().chain([names.id(site)]) {
+                    let only = index.entry(caseless(name)).or_insert(Some(site));
+                    only.take_if(|other| *other != site);
+                }
+            }
+            index
+        });
+        *index.get(&caseless(name))?
     }
 }

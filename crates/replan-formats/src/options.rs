@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use replan_model::{CoordinateSystem, Decimal, DecimalError, WritePolicy};
 
-use crate::Format;
+use crate::{Format, Source};
 
 /// Where link lengths come from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -79,6 +79,62 @@ pub enum DecimalMark {
     Comma,
 }
 
+/// What 0 means off the diagonal of a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Zeros {
+    /// A link of length 0.
+    Length,
+    /// No link, as in an adjacency matrix.
+    NoLink,
+}
+
+/// How data travels between two sites.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Routing {
+    /// Along the shortest route over the links.
+    Shortest,
+    /// Directly or not at all: a link or a cell is the final cost, in its own direction.
+    None,
+}
+
+/// Where the second measure of the links comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Latency {
+    /// This attribute of the links, in any letter case.
+    Attribute(String),
+    /// A second table over the same names.
+    Table(Source),
+}
+
+/// How lengths that are computed from coordinates become whole numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Round {
+    /// By dropping the fraction.
+    Down,
+    /// To the nearest, and up from a half.
+    Nearest,
+}
+
+/// A field of [`ReadOptions`] that an [`Error`](crate::Error) concerns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadOption {
+    /// [`ReadOptions::format`].
+    Format,
+    /// [`ReadOptions::ends`].
+    Ends,
+    /// [`ReadOptions::lengths`].
+    Lengths,
+    /// [`ReadOptions::routing`].
+    Routing,
+    /// [`ReadOptions::latency`].
+    Latency,
+}
+
 /// How to read a network. By default everything is told from the content.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -89,10 +145,21 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The decimal mark of tables.
     pub decimal_mark: Option<DecimalMark>,
+    /// The two columns that hold a link's ends: names in the header, or positions from 1.
+    pub ends: Option<[String; 2]>,
+    /// What 0 means in a matrix. By default it is a length, unless the zeros look like gaps.
+    pub zeros: Option<Zeros>,
     /// Where lengths come from.
     pub lengths: Lengths,
     /// The length of links that lack the length attribute; without it they are an error.
     pub missing_length: Option<Decimal>,
+    /// How data travels: by default over links along the shortest route, and directly in a rectangle
+    /// and between points.
+    pub routing: Option<Routing>,
+    /// A second measure, in which limits on distance are then given.
+    pub latency: Option<Latency>,
+    /// How to round lengths that are computed from coordinates: by default as the format does, or not.
+    pub round: Option<Round>,
     /// What coordinates mean.
     pub coordinates: Option<CoordinateSystem>,
     /// Which parallel link counts: by default the shortest, but the last in a pmed file.
@@ -105,6 +172,8 @@ pub struct ReadOptions {
     pub writes: Amount,
     /// Where storage prices come from.
     pub storage: Amount,
+    /// Attributes of the sites that the caller has a use for, and that are never guessed to be reads.
+    pub other_attributes: Vec<String>,
     /// How writes travel: by default along a tree.
     pub write_policy: Option<WritePolicy>,
     /// Whether to keep only the component with the most sites.

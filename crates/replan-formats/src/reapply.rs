@@ -1,17 +1,22 @@
 //! Applying options to a network that was read earlier and stored.
 
-use replan_model::{Coordinates, Decimal, Network};
+use replan_model::{Decimal, Network, PointDistance};
 
 use crate::assumption::Notes;
+use crate::draft::Attributes;
+use crate::finder::find_attribute;
+use crate::parse::sites::Known;
+use crate::parts::{Parts, candidate_marks, unweighted};
 use crate::resolve::workload::{self, Resolved};
-use crate::resolve::{Selection, Sites};
-use crate::text::Decoded;
+use crate::resolve::{Selection, Sites, attributes};
+use crate::text::{Decoded, Text};
 use crate::{
-    AssumptionKind, Error, ErrorKind, Format, Lengths, Loaded, Origin, ReadOptions, Source, parse,
+    AssumptionKind, Error, ErrorKind, Format, Latency, Lengths, Loaded, Origin, ReadOptions, Round,
+    Routing, Source, parse,
 };
 
 /// Gives `stored`, which came from `file`, the workload that `sites` and `options` would have given
-/// the original. Options that need the original's attributes are refused.
+/// the original. Options that need the original's links are refused.
 pub(crate) fn reapply(
     stored: Loaded,
     file: &str,
@@ -30,20 +35,27 @@ pub(crate) fn reapply(
     } = stored;
     let mut notes = Notes(assumptions);
     let names = network.names();
-    let selection = match options.largest_component {
-        true => Selection::largest_component(network.graph(), names, &mut notes),
+    let selection = match options.largest_component && network.point_distance().is_none() {
+        true => Selection::largest_component(&unweighted(&network), names, &mut notes),
         false => Selection::default(),
     };
     let decoded = sites
         .map(|sites| Decoded::new(sites.unpacked()?, options, &mut notes))
         .transpose()?;
-    let table = (decoded.as_ref())
-        .map(|table| parse::sites::read(table.text(), names, |_| None, &mut notes));
-    let table = table.transpose()?;
-    let layers: Vec<_> = table.iter().collect();
+    let known = Known {
+        names,
+        by_id: &|_| None,
+        takes_places: false,
+    };
+    let table =
+        (decoded.as_ref()).map(|table| parse::sites::read(table.text(), &known, &mut notes));
+    let table = table.transpose()?.map(|(table, _)| table);
+    let named = named_attributes(&network, file, options)?;
+    let layers: Vec<_> = [&named].into_iter().chain(&table).collect();
+    let is_candidate = candidate_marks(&network);
     description
         .site_attributes
-        .extend(layers.iter().flat_map(|layer| layer.describe()));
+        .extend(table.iter().flat_map(Attributes::describe));
 
     // The workload's assumptions are made afresh.
     use AssumptionKind::{Reads, Storage, Writes};
@@ -66,10 +78,13 @@ pub(crate) fn reapply(
         names,
         selection: &selection,
         layers: &layers,
+        is_candidate: is_candidate.as_deref(),
         options,
     };
     let (mut new_workload, own, origins) =
         workload::combine(workload::resolve(sites, Some(earlier), &mut notes)?);
+    workload::note_unused(&layers, origins.each_ref(), options, &mut notes);
+    let changed = attributes::texts(sites, network.attributes(), &mut notes);
     [description.reads, description.writes, description.storage] = origins;
     new_workload.policy = options.write_policy.unwrap_or(workload.policy);
 
@@ -89,6 +104,7 @@ pub(crate) fn reapply(
             .map_err(|error| Error::new(ErrorKind::Limit, file, error))?,
         false => network,
     };
+    let network = changed.into_iter().fold(network, Network::with_attribute);
     Ok(Loaded {
         network,
         workload: new_workload,
@@ -100,9 +116,38 @@ pub(crate) fn reapply(
     })
 }
 
+/// The stored attributes that the options name as reads, writes or storage prices.
+fn named_attributes<'f>(
+    network: &Network,
+    file: &'f str,
+    options: &ReadOptions,
+) -> Result<Attributes<'f>, Error> {
+    let mut layer = Attributes::new(Text {
+        name: file,
+        body: "",
+    });
+    let names = [&options.reads, &options.writes, &options.storage].map(|x| x.attribute.as_ref());
+    for attribute in names
+        .into_iter()
+        .flatten()
+        .filter_map(|name| find_attribute(network, name).ok())
+    {
+        for site in network.sites() {
+            layer.set(
+                attribute.name(),
+                site.index(),
+                attribute.value(site).unwrap_or_default(),
+                0,
+            )?;
+        }
+    }
+    Ok(layer)
+}
+
 fn check_applicable(stored: &Loaded, file: &str, options: &ReadOptions) -> Result<(), Error> {
     let same_lengths = match (&options.lengths, &stored.description.lengths) {
-        (Lengths::Auto | Lengths::Hops, _) => true,
+        (Lengths::Auto, _) => true,
+        (Lengths::Hops, _) => stored.network.point_distance().is_none(),
         (Lengths::Attribute(wanted), Origin::Attribute { name, .. }) => {
             wanted.eq_ignore_ascii_case(name)
         }
@@ -115,7 +160,24 @@ fn check_applicable(stored: &Loaded, file: &str, options: &ReadOptions) -> Resul
         .network
         .coordinates()
         .map(|coordinates| coordinates.system);
+    let same_routing =
+        (options.routing).is_none_or(|x| (x == Routing::Shortest) == stored.network.is_routed());
+    let same_latency = match (&options.latency, &stored.description.latencies) {
+        (Some(Latency::Attribute(wanted)), Some(Origin::Attribute { name, .. })) => {
+            wanted.eq_ignore_ascii_case(name)
+        }
+        (wanted, _) => wanted.is_none(),
+    };
+    let same_rounding = matches!(
+        (options.round, stored.network.point_distance()),
+        (None, _)
+            | (Some(Round::Down), Some(PointDistance::Down))
+            | (Some(Round::Nearest), Some(PointDistance::Nearest))
+    );
     let settled = [
+        ("--routing", !same_routing),
+        ("--latency", !same_latency),
+        ("--round", !same_rounding),
         (
             "--format",
             options
@@ -128,6 +190,8 @@ fn check_applicable(stored: &Loaded, file: &str, options: &ReadOptions) -> Resul
             "--coordinates",
             options.coordinates.is_some() && options.coordinates != system,
         ),
+        ("--ends", options.ends.is_some()),
+        ("--zeros", options.zeros.is_some()),
         ("--parallel", options.parallel.is_some()),
         ("--directions", options.directions.is_some()),
     ];
@@ -147,19 +211,13 @@ fn rebuild(
     selection: &Selection,
     hops: bool,
 ) -> Result<Network, replan_model::ProblemError> {
-    let links = network.links().iter().filter_map(|&(a, b, length)| {
-        let length = if hops { Decimal::ONE } else { length };
-        Some((selection.renumber(a)?, selection.renumber(b)?, length))
-    });
-    let rebuilt = Network::new(
-        selection.filter_names(network.names().clone()),
-        links.collect(),
-    )?;
-    Ok(match network.coordinates() {
-        Some(all) => rebuilt.with_coordinates(Coordinates::new(
-            all.system,
-            selection.filter(all.points.clone()),
-        )),
-        None => rebuilt,
-    })
+    let mut parts = Parts::of(network, selection);
+    for (from, to, length) in parts.links.list.iter_mut().filter(|_| hops) {
+        *length = if from == to {
+            Decimal::ZERO
+        } else {
+            Decimal::ONE
+        };
+    }
+    parts.build()
 }

@@ -1,5 +1,7 @@
 //! The usual names of columns and attributes.
 
+use crate::words::LENGTH_WORDS;
+
 /// Names for one thing, in lower case with only letters and digits. The first is the canonical one.
 pub(crate) struct Synonyms {
     names: &'static [&'static str],
@@ -15,6 +17,7 @@ const OF_SITES: &[&str] = &["id", "name", "node", "site", "city", "region"];
 const UNITS: &[&str] = &[
     "m", "km", "mi", "miles", "meters", "metres", "s", "ms", "msec", "us", "µs", "inkm", "inms",
 ];
+const AXES: &[&str] = &["coord", "coordinate", "pos", "m", "km"];
 const RATES: &[&str] = &[
     "s",
     "sec",
@@ -80,11 +83,81 @@ pub(crate) const LENGTH: Synonyms = named(
     ],
     UNITS,
 );
+pub(crate) const LATENCY: Synonyms = named(&["latency", "rtt", "delay", "ms"], UNITS);
 pub(crate) const READS: Synonyms = named(&["reads", "read", "demand", "outgoingdemand"], RATES);
 pub(crate) const WRITES: Synonyms = named(&["writes", "write", "updates"], RATES);
 pub(crate) const STORAGE: Synonyms = named(&["storage", "price"], &["cost", "price"]);
 pub(crate) const LONGITUDE: Synonyms = named(&["longitude", "lon", "lng", "long"], &["deg"]);
 pub(crate) const LATITUDE: Synonyms = named(&["latitude", "lat"], &["deg"]);
+pub(crate) const X: Synonyms = named(&["x", "easting", "posx", "coordx"], AXES);
+pub(crate) const Y: Synonyms = named(&["y", "northing", "posy", "coordy"], AXES);
+/// What a column of row numbers, or of the links' own ids, is called.
+pub(crate) const ROW: Synonyms = named(
+    &[
+        "", "index", "row", "no", "nr", "unnamed0", "link", "edge", "arc", "circuit", "fid", "gid",
+        "objectid",
+    ],
+    &["id", "no", "name", "number"],
+);
+/// What is known of a site beside its workload and its place.
+const OTHER_FACTS: Synonyms = named(
+    &[
+        "capacity",
+        "population",
+        "elevation",
+        "altitude",
+        "area",
+        "fixedcost",
+        "openingcost",
+        "setupcost",
+    ],
+    &[],
+);
+/// What a spreadsheet or a pivot table calls a row or a column that sums up the others.
+const SUMMARY: Synonyms = named(
+    &[
+        "total",
+        "all",
+        "sum",
+        "grandtotal",
+        "subtotal",
+        "overall",
+        "average",
+        "avg",
+        "mean",
+        "median",
+        "min",
+        "max",
+        "rowtotal",
+        "columntotal",
+        "rowsum",
+        "colsum",
+        "rowmean",
+        "colmean",
+    ],
+    &["s"],
+);
+
+/// Whether a column called `name` holds lengths.
+pub(crate) fn is_length(name: &str) -> bool {
+    LENGTH.has(name) || LENGTH_WORDS.mark(name)
+}
+
+pub(crate) fn is_workload(name: &str) -> bool {
+    [READS, WRITES, STORAGE].iter().any(|names| names.has(name))
+}
+
+/// Whether `name` is that of a number that sites have, and so not that of a site.
+pub(crate) fn is_site_fact(name: &str) -> bool {
+    is_workload(name)
+        || [LONGITUDE, LATITUDE, OTHER_FACTS]
+            .iter()
+            .any(|names| names.has(name))
+}
+
+pub(crate) fn is_summary(name: &str) -> bool {
+    SUMMARY.has(name.trim_matches(['(', ')']))
+}
 
 /// `name` in lower case, with only its letters and digits.
 pub(crate) fn folded(name: &str) -> String {
@@ -103,8 +176,13 @@ impl Synonyms {
         let mut ranked = self.names.iter().enumerate();
         ranked.find_map(|(index, known)| match name.strip_prefix(known)? {
             "" => Some(2 * index),
+            _ if known.is_empty() => None,
             suffix => self.suffixes.contains(&suffix).then_some(2 * index + 1),
         })
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.rank(name).is_some()
     }
 
     /// The position of the best fit among `names`.

@@ -34,10 +34,11 @@ pub struct Cost {
 impl Cost {
     pub fn run(&self, context: &Context) -> Result<Status> {
         self.output.check(&self.input.paths())?;
-        let input = Watchdog::of_system(context)
-            .reading(&self.input.paths(), || self.input.read(context))?;
+        let input = Watchdog::of_system(context).reading(&self.input.paths(), || {
+            self.input.read(context, self.limits.attributes())
+        })?;
         self.output.check_network(&input.network)?;
-        let replicas = find_sites("--replicas", &self.replicas, input.network.names())?;
+        let replicas = find_sites("--replicas", &self.replicas, &input.network)?;
         let mut asked = self.limits.asked(&input.network)?;
         if input.workload.policy == WritePolicy::Quorum {
             // Only a search needs a largest size.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use replan::{CoordinateSystem, Decimal, Network, WritePolicy};
+use replan::{CoordinateSystem, Decimal, Graph, Link, Network, PointDistance, WritePolicy};
 use replan_formats::{Attribute, Loaded, Origin};
 use replan_report::json::Number;
 use replan_report::printable;
@@ -39,17 +39,24 @@ pub struct Inspect {
 #[derive(Serialize)]
 struct Inspection<'a> {
     format: &'static str,
+    routing: &'static str,
     sites: usize,
+    /// The sites that can hold a replica.
+    candidates: usize,
     links: usize,
     sites_in_file: usize,
     links_in_file: usize,
     components: usize,
     /// Largest first.
     component_sizes: Vec<usize>,
-    width: usize,
-    width_lower_bound: usize,
+    /// Only a network that is routed has a width.
+    width: Option<usize>,
+    width_lower_bound: Option<usize>,
     coordinates: Option<Placed>,
     lengths: Quantity<'a>,
+    /// How the distances between points become lengths.
+    rounding: Option<&'static str>,
+    latencies: Option<Quantity<'a>>,
     reads: Quantity<'a>,
     writes: Quantity<'a>,
     storage: Quantity<'a>,
@@ -93,14 +100,16 @@ struct Assumed<'a> {
 
 impl Inspect {
     pub fn run(&self, context: &Context) -> Result<Status> {
-        let loaded =
-            Watchdog::of_system(context).reading(&self.input.paths(), || self.input.load())?;
+        let loaded = Watchdog::of_system(context)
+            .reading(&self.input.paths(), || self.input.load(Vec::new()))?;
         let mut options = replan_treewidth::Options::default().memory_limit(WIDTH_MEMORY);
         if let Some(limit) = self.time_limit.0 {
             options = options.time_limit(limit);
         }
-        let found = replan_treewidth::exact(loaded.network.graph(), &options);
-        let inspection = Inspection::new(&loaded, found.width(), found.lower_bound);
+        let network = &loaded.network;
+        let found =
+            (network.is_routed()).then(|| replan_treewidth::exact(network.graph(), &options));
+        let inspection = Inspection::new(&loaded, found.map(|x| (x.width(), x.lower_bound)));
         match context.json {
             true => context.print_json(&inspection)?,
             false => context.print(|out| inspection.write(out))?,
@@ -110,7 +119,8 @@ impl Inspect {
 }
 
 impl<'a> Inspection<'a> {
-    fn new(loaded: &'a Loaded, width: usize, width_lower_bound: usize) -> Self {
+    fn new(loaded: &'a Loaded, widths: Option<(usize, usize)>) -> Self {
+        let (width, width_lower_bound) = widths.unzip();
         let Loaded {
             network,
             workload,
@@ -132,7 +142,15 @@ impl<'a> Inspection<'a> {
         Self {
             format: description.format.name(),
             sites: network.site_count(),
-            links: network.graph().link_count(),
+            routing: if network.is_routed() {
+                "shortest"
+            } else {
+                "none"
+            },
+            candidates: network
+                .candidates()
+                .map_or(network.site_count(), <[_]>::len),
+            links: network.links().len(),
             sites_in_file: description.sites_in_file,
             links_in_file: description.links_in_file,
             components: component_sizes.len(),
@@ -150,6 +168,16 @@ impl<'a> Inspection<'a> {
                 &description.lengths,
                 network.links().iter().map(|link| link.2),
             ),
+            rounding: network.point_distance().map(|distance| match distance {
+                PointDistance::Down => "down",
+                PointDistance::Nearest => "nearest",
+                PointDistance::Up => "up",
+                PointDistance::TsplibAtt => "att",
+                PointDistance::TsplibGeo => "geo",
+                _ => "none",
+            }),
+            latencies: (description.latencies.as_ref().zip(network.latencies()))
+                .map(|(origin, values)| Quantity::new(origin, values.iter().copied())),
             reads: Quantity::new(&description.reads, workload.reads.iter().copied()),
             writes: Quantity::new(&description.writes, workload.writes.iter().copied()),
             storage: Quantity::new(&description.storage, workload.storage.iter().copied()),
@@ -174,15 +202,24 @@ impl<'a> Inspection<'a> {
         };
         row("Format", self.format)?;
         row("Sites", &out_of(self.sites, self.sites_in_file))?;
+        if self.candidates < self.sites {
+            let others = self.sites - self.candidates;
+            row(
+                "Candidates",
+                &format!("{}, beside {others} mere clients", self.candidates),
+            )?;
+        }
         row("Links", &out_of(self.links, self.links_in_file))?;
+        row("Routing", self.routing)?;
         let sizes = list(self.component_sizes.iter().map(usize::to_string));
         match self.components {
             1 => row("Components", "1")?,
             count => row("Components", &format!("{count}, with sites: {sizes}"))?,
         }
-        match (self.width_lower_bound, self.width) {
-            (bound, width) if bound == width => row("Width", &format!("{width}, proven"))?,
-            (bound, width) => row("Width", &format!("{width} found, at least {bound}"))?,
+        match self.width_lower_bound.zip(self.width) {
+            Some((bound, width)) if bound == width => row("Width", &format!("{width}, proven"))?,
+            Some((bound, width)) => row("Width", &format!("{width} found, at least {bound}"))?,
+            None => {}
         }
         let placed = (self.coordinates.as_ref()).map(|placed| {
             format!(
@@ -191,7 +228,16 @@ impl<'a> Inspection<'a> {
             )
         });
         row("Coordinates", placed.as_deref().unwrap_or("none"))?;
-        row("Lengths", &self.lengths.text())?;
+        match self.rounding {
+            Some(rounding) => row(
+                "Lengths",
+                &format!("{}, rounding: {rounding}", self.lengths.origin),
+            )?,
+            None => row("Lengths", &self.lengths.text())?,
+        }
+        if let Some(latencies) = &self.latencies {
+            row("Latencies", &latencies.text())?;
+        }
         row("Reads", &self.reads.text())?;
         row("Writes", &self.writes.text())?;
         row("Storage", &self.storage.text())?;
@@ -231,6 +277,10 @@ impl<'a> Quantity<'a> {
 
     fn text(&self) -> String {
         match (self.origin, &self.min, &self.max) {
+            // A rectangle's rows and columns differ.
+            (Origin::Given(_) | Origin::Default(_), Some(min), Some(max)) if min.0 != max.0 => {
+                format!("{} where it applies, {} in all", max.0, self.total.0)
+            }
             (Origin::Hops | Origin::Given(_) | Origin::Default(_), ..) => self.origin.to_string(),
             (origin, Some(min), Some(max)) => {
                 format!("{origin}: {} to {}, {} in all", min.0, max.0, self.total.0)
@@ -241,9 +291,18 @@ impl<'a> Quantity<'a> {
 }
 
 fn component_sizes(network: &Network) -> Vec<usize> {
-    let components = network.graph().components();
+    if network.point_distance().is_some() {
+        return vec![network.site_count()];
+    }
+    let links = network.links().iter().map(|&(a, b, _)| Link::new(a, b, 1));
+    let pairs = (!network.is_routed()).then(|| Graph::new(network.site_count(), links).ok());
+    let components = pairs
+        .flatten()
+        .as_ref()
+        .unwrap_or(network.graph())
+        .components();
     let mut sizes = vec![0; components.count()];
-    for site in network.graph().sites() {
+    for site in network.sites() {
         sizes[components.of(site)] += 1;
     }
     sizes.sort_unstable_by(|a, b| b.cmp(a));

@@ -34,20 +34,23 @@ impl Prepare {
     pub fn run(&self, context: &Context) -> Result<Status> {
         check_outputs(&[&self.output], &self.input.paths())?;
         let progress = ProgressLine::start(context);
-        let loaded =
-            Watchdog::of_system(context).reading(&self.input.paths(), || self.input.load())?;
+        let loaded = Watchdog::of_system(context)
+            .reading(&self.input.paths(), || self.input.load(Vec::new()))?;
         loaded.assumptions.iter().for_each(|x| context.note(x));
         progress
             .iter()
             .for_each(|line| line.show("preparing".into()));
-        let prepared = Prepared::new(&loaded.network, &Options::default());
-        let bytes = replan_formats::to_prepared(&loaded, prepared.decomposition());
+        // Where nothing is relayed, there are no routes and no decomposition to keep.
+        let network = &loaded.network;
+        let prepared = (network.is_routed()).then(|| Prepared::new(network, &Options::default()));
+        let decomposition = prepared.as_ref().and_then(Prepared::decomposition);
+        let bytes = replan_formats::to_prepared(&loaded, decomposition);
         write_whole(&self.output, |out| out.write_all(&bytes))?;
         drop(progress);
 
-        let (file, graph) = (self.output.to_string_lossy(), loaded.network.graph());
-        let (sites, links, size) = (graph.site_count(), graph.link_count(), bytes.len());
-        let width = prepared.decomposition().map(|found| found.width());
+        let file = self.output.to_string_lossy();
+        let (sites, links, size) = (network.site_count(), network.links().len(), bytes.len());
+        let width = decomposition.map(|found| found.width());
         if context.json {
             context.print_json(&serde_json::json!({
                 "output": file, "bytes": size, "sites": sites, "links": links, "width": width,

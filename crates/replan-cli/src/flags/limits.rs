@@ -1,7 +1,7 @@
 //! Which placements are allowed.
 
 use anyhow::{Error, Result, anyhow, bail};
-use replan::{Constraints, Decimal, Names, Network, Problem, ProblemError, Workload};
+use replan::{Constraints, Decimal, Network, Problem, ProblemError, Workload};
 use replan_formats::RuleOptions;
 use replan_report::Current;
 
@@ -84,20 +84,29 @@ impl LimitArgs {
         self.min.or(self.max).or(self.exactly).is_some()
     }
 
+    /// The attributes of sites that the flags refer to.
+    pub fn attributes(&self) -> Vec<String> {
+        let (lists, attributes) = self.rules.references();
+        let items =
+            (lists.chain(&self.require).chain(&self.forbid)).flat_map(|list| list.split(','));
+        let in_lists = items.filter_map(|item| Some(item.split_once('=')?.0.trim().to_owned()));
+        attributes.cloned().chain(in_lists).collect()
+    }
+
     /// What is asked on `network`. Counts and lists that contradict each other are an error.
     pub fn asked(&self, network: &Network) -> Result<Asked> {
         Ok(Asked {
-            limits: self.limits(network.names())?,
+            limits: self.limits(network)?,
             rules: self.rules.options(network)?,
         })
     }
 
-    fn limits(&self, names: &Names) -> Result<Constraints> {
+    fn limits(&self, network: &Network) -> Result<Constraints> {
         let mut limits = Constraints::default();
         limits.min = self.exactly.or(self.min).unwrap_or(1);
         limits.max = self.exactly.or(self.max);
-        limits.required = find_sites("--require", &self.require, names)?;
-        limits.forbidden = find_sites("--forbid", &self.forbid, names)?;
+        limits.required = find_sites("--require", &self.require, network)?;
+        limits.forbidden = find_sites("--forbid", &self.forbid, network)?;
         limits.max_distance = self.max_distance;
         if let Some(max) = limits.max.filter(|&max| max < limits.min) {
             bail!("--min {} is above --max {max}", limits.min);
@@ -106,7 +115,7 @@ impl LimitArgs {
         if let Some(&site) = limits.required.iter().find(forbidden) {
             bail!(
                 "site {:?} is both required and forbidden: see --require and --forbid",
-                names.id(site)
+                network.names().id(site)
             );
         }
         let required = limits.required.len();

@@ -49,6 +49,28 @@ pub struct RuleArgs {
 }
 
 impl RuleArgs {
+    /// The values that may be lists of sites, and those that may be names of attributes.
+    pub fn references(&self) -> (impl Iterator<Item = &String>, impl Iterator<Item = &String>) {
+        let lists = [
+            &self.candidates,
+            &self.min_in,
+            &self.max_in,
+            &self.current,
+            &self.primary,
+        ];
+        let attributes = [
+            &self.min_per,
+            &self.max_per,
+            &self.survive,
+            &self.add_cost,
+            &self.capacity,
+        ];
+        (
+            lists.into_iter().flatten(),
+            attributes.into_iter().flatten(),
+        )
+    }
+
     pub fn options(&self, network: &Network) -> Result<RuleOptions> {
         let given: [(_, &[String]); _] = [
             (RuleOption::Candidates, &self.candidates),

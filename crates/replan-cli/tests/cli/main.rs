@@ -15,4 +15,5 @@ mod process;
 mod resume;
 mod rules;
 mod solve;
+mod tables;
 mod usage;

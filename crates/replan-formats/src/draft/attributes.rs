@@ -191,11 +191,31 @@ impl<'a> Attributes<'a> {
     /// The column with the canonical name, or else the only one with a synonym. Of several, `flag`
     /// must choose.
     pub fn choose(&self, synonyms: &Synonyms, flag: &str) -> Result<Option<ColumnId>, Error> {
-        match self.candidates(synonyms)[..] {
+        self.choose_but(None, synonyms, flag)
+    }
+
+    /// As [`choose`](Self::choose), among the columns other than `taken`.
+    pub fn choose_but(
+        &self,
+        taken: Option<ColumnId>,
+        synonyms: &Synonyms,
+        flag: &str,
+    ) -> Result<Option<ColumnId>, Error> {
+        let mut candidates = self.candidates(synonyms);
+        candidates.retain(|found| Some(found.1) != taken);
+        match candidates[..] {
+            [(0, canonical), (1.., _), ..] => Ok(Some(canonical)),
+            ref all => self.only(&Vec::from_iter(all.iter().map(|found| found.1)), flag),
+        }
+    }
+
+    /// The one column of those that fit, if any. Of several, `flag` must choose.
+    pub fn only(&self, fitting: &[ColumnId], flag: &str) -> Result<Option<ColumnId>, Error> {
+        match *fitting {
             [] => Ok(None),
-            [(_, only)] | [(0, only), (1.., _), ..] => Ok(Some(only)),
+            [only] => Ok(Some(only)),
             ref several => {
-                let names = several.iter().map(|&(_, column)| quoted(self.name(column)));
+                let names = several.iter().map(|&column| quoted(self.name(column)));
                 let names = listed(names, several.len(), 10);
                 let message = format!("several attributes fit ({names}); choose one with {flag}");
                 Err(Error::new(ErrorKind::Ambiguous, self.text.name, message))

@@ -1,20 +1,22 @@
 //! What a file says, before any rule is applied. Every reader fills in a [`Draft`].
 
 mod attributes;
+mod columns;
 mod groups;
 mod ids;
 mod values;
 
-use replan_graph::{Names, SiteId, nearest_names};
-use replan_model::{CoordinateSystem, WritePolicy};
+use replan_graph::{Graph, Link, Names, SiteId, nearest_names};
+use replan_model::{CoordinateSystem, PointDistance, WritePolicy};
 
 pub(crate) use self::attributes::{Attributes, Cell, ColumnId, Value};
+pub(crate) use self::columns::Columns;
 pub(crate) use self::ids::Ids;
 pub(crate) use self::values::Reading;
-use crate::Error;
 use crate::synonyms::LABEL;
 use crate::text::Text;
 use crate::wording::{listed, quoted};
+use crate::{Error, ErrorKind};
 
 /// The place of a site that a link has named, but that is not declared yet.
 const UNDECLARED: u32 = u32::MAX;
@@ -28,8 +30,23 @@ pub(crate) struct DraftLink {
     pub directed: bool,
 }
 
+/// What gives the distances between the sites.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Links,
+    /// Links that the format means as final costs.
+    Pairs,
+    /// Each link is a cell, from a client to a candidate. The first `clients` sites are the rows.
+    Rectangle {
+        clients: usize,
+    },
+    /// There are no links, and every site has coordinates.
+    Points,
+}
+
 pub(crate) struct Draft<'a> {
     pub text: Text<'a>,
+    pub shape: Shape,
     pub ids: Ids,
     /// Where each site was declared.
     declared_at: Vec<u32>,
@@ -40,6 +57,12 @@ pub(crate) struct Draft<'a> {
     pub coordinates: Option<CoordinateSystem>,
     /// The attribute that this format keeps lengths in, when none has a usual name.
     pub fallback_length: Option<&'static str>,
+    /// The column of a table that holds the lengths by its position, as it has no true name.
+    pub unnamed_length: Option<String>,
+    /// How the format makes lengths of the distances between coordinates.
+    pub rounding: PointDistance,
+    /// The attribute that says how much of a capacity one request of a site takes.
+    pub request_size: Option<&'static str>,
     /// The number of replicas that the file asks for.
     pub replica_count: Option<usize>,
     /// How the file says that writes travel.
@@ -50,6 +73,7 @@ impl<'a> Draft<'a> {
     pub fn new(text: Text<'a>) -> Self {
         Self {
             text,
+            shape: Shape::Links,
             ids: Ids::default(),
             declared_at: Vec::new(),
             links: Vec::new(),
@@ -57,6 +81,9 @@ impl<'a> Draft<'a> {
             link_attributes: Attributes::new(text),
             coordinates: None,
             fallback_length: None,
+            unnamed_length: None,
+            rounding: PointDistance::Unrounded,
+            request_size: None,
             replica_count: None,
             write_policy: None,
         }
@@ -99,6 +126,16 @@ impl<'a> Draft<'a> {
             directed,
         });
         self.links.len() - 1
+    }
+
+    /// Which of so many sites are linked.
+    pub fn graph_of(&self, sites: usize) -> Result<Graph, Error> {
+        let links = self
+            .links
+            .iter()
+            .map(|link| Link::new(link.from, link.to, 1));
+        Graph::new(sites, links)
+            .map_err(|error| Error::new(ErrorKind::Limit, self.text.name, error))
     }
 
     /// Refuses a link to a site that was never declared.

@@ -1,5 +1,7 @@
 //! Reading a column of attributes as numbers.
 
+use std::borrow::Cow;
+
 use replan_model::DecimalError;
 
 use super::{Attributes, Cell, ColumnId};
@@ -48,6 +50,24 @@ impl Attributes<'_> {
         let place = || format!("{} in {}", quoted(self.name(column)), self.text.name);
         numbers.report(place, notes);
         Ok(values)
+    }
+
+    /// Puts each row's value in `texts`. A table's column of numbers takes the plain form, since
+    /// only the whole column shows what `1.234` means.
+    pub fn texts<'t>(
+        &'t self,
+        column: ColumnId,
+        options: &ReadOptions,
+        texts: &mut [Option<Cow<'t, str>>],
+    ) {
+        let is_numeric =
+            self.delimiter.is_some() && self.cells(column).all(|cell| is_number(cell.text));
+        let mut numbers = Numbers::new(self.delimiter, options.decimal_mark);
+        for cell in self.cells(column) {
+            let plain = is_numeric.then(|| numbers.plain(cell.text, || self.evidence(column)).ok());
+            let text = plain.flatten().unwrap_or(cell.text.trim().into());
+            texts[cell.row] = Some(text).filter(|text| !text.is_empty());
+        }
     }
 
     /// What `column` shows of its decimal mark or, if nothing, what the whole table does.

@@ -1,10 +1,10 @@
 //! The fields of an object, which are the same in JSON and in a table.
 
-use replan_graph::{Names, SiteId};
+use replan_graph::SiteId;
 use replan_model::Decimal;
 
 use super::Object;
-use crate::lookup::{find_name, find_sites};
+use crate::SiteFinder;
 use crate::synonyms::{OBJECT, READS, SIZE, WRITES, folded};
 use crate::wording::quoted;
 
@@ -81,15 +81,15 @@ pub(super) fn number(text: &str) -> Result<Decimal, String> {
 }
 
 /// A list of sites, which may be blank to lift a limit that the flags set.
-pub(super) fn site_list(text: &str, names: &Names) -> Result<Vec<SiteId>, String> {
+pub(super) fn site_list(text: &str, finder: &SiteFinder) -> Result<Vec<SiteId>, String> {
     match text.trim() {
         "" => Ok(Vec::new()),
-        _ => find_sites(names, text),
+        _ => finder.find(text).map_err(|error| error.to_string()),
     }
 }
 
-pub(super) fn site(name: &str, names: &Names) -> Result<SiteId, String> {
-    find_name(names, name).map_err(|error| error.to_string())
+pub(super) fn site(name: &str, finder: &SiteFinder) -> Result<SiteId, String> {
+    finder.site(name).map_err(|error| error.to_string())
 }
 
 /// A table repeats an object's own values on each of its rows, where they must agree.

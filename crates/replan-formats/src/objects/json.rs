@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use replan_graph::{Names, SiteId};
+use replan_graph::SiteId;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::fields::{Field, number, site, site_list};
 use super::{Input, Object};
+use crate::SiteFinder;
 use crate::wording::quoted;
 
 /// The members of a JSON object as written, so that numbers stay exact and a repeat shows.
@@ -47,7 +48,7 @@ impl<'a> Visitor<'a> for &mut Members<'a> {
 /// Reads `line`, and sets `name` as soon as that is known.
 pub(super) fn read(
     line: &str,
-    names: &Names,
+    finder: &SiteFinder,
     name: &mut Option<String>,
     input: &mut Input,
 ) -> Result<Object, String> {
@@ -73,13 +74,16 @@ pub(super) fn read(
             }
             Some(_) if value.get() == "null" => {}
             Some(field) => {
-                set(&mut object, field, value, names, input)
+                set(&mut object, field, value, finder, input)
                     .map_err(|why| format!("{key}: {why}"))?;
             }
         }
     }
     match object.add_up_demand() {
-        Some(site) => Err(format!("site {} is named twice", quoted(names.id(site)))),
+        Some(site) => Err(format!(
+            "site {} is named twice",
+            quoted(finder.names().id(site))
+        )),
         None => Ok(object),
     }
 }
@@ -100,7 +104,7 @@ fn set(
     object: &mut Object,
     field: Field,
     value: &RawValue,
-    names: &Names,
+    finder: &SiteFinder,
     input: &mut Input,
 ) -> Result<(), String> {
     match field {
@@ -119,19 +123,27 @@ fn set(
                 }
                 let amount = scalar(value).and_then(|text| number(&text));
                 let amount = amount.map_err(|why| format!("site {}: {why}", quoted(&name)))?;
-                object.demand_mut(field).push((site(&name, names)?, amount));
+                object
+                    .demand_mut(field)
+                    .push((site(&name, finder)?, amount));
             }
             Ok(())
         }
-        Field::Require | Field::Forbid => object.set_sites(field, sites(value, names)?),
+        Field::Require | Field::Forbid => object.set_sites(field, sites(value, finder)?),
         _ => object.set_number(field, number(&scalar(value)?)?),
     }
 }
 
-fn sites(value: &RawValue, names: &Names) -> Result<Vec<SiteId>, String> {
+fn sites(value: &RawValue, finder: &SiteFinder) -> Result<Vec<SiteId>, String> {
     match serde_json::from_str::<Vec<&RawValue>>(value.get()) {
-        Ok(list) => list.iter().map(|x| site(&scalar(x)?, names)).collect(),
-        Err(_) => site_list(&scalar(value)?, names),
+        Ok(list) => {
+            let items = list
+                .iter()
+                .map(|x| scalar(x))
+                .collect::<Result<Vec<_>, _>>()?;
+            (finder.items(items.iter().map(|item| &**item))).map_err(|error| error.to_string())
+        }
+        Err(_) => site_list(&scalar(value)?, finder),
     }
 }
 

@@ -20,7 +20,7 @@ pub use self::object::Object;
 use self::table::Table;
 use crate::assumption::Notes;
 use crate::wording::quoted;
-use crate::{Assumption, AssumptionKind, Error, ErrorKind, ReadOptions};
+use crate::{Assumption, AssumptionKind, Error, ErrorKind, ReadOptions, SiteFinder};
 
 /// The most lines, and about the most bytes, that the format and a table's layout are told from.
 const SAMPLE: (usize, usize) = (200, 1 << 20);
@@ -68,7 +68,7 @@ pub struct Entry {
 /// ```
 pub struct Objects {
     input: Input,
-    network: Network,
+    finder: SiteFinder,
     state: State,
     /// How many assumptions have been taken.
     reported: usize,
@@ -111,7 +111,7 @@ impl Objects {
         };
         Ok(Self {
             input,
-            network: network.clone(),
+            finder: SiteFinder::new(network),
             state,
             reported: 0,
         })
@@ -130,17 +130,17 @@ impl Objects {
     }
 
     fn read_one(&mut self) -> Result<Option<Entry>, Error> {
-        let (input, names) = (&mut self.input, self.network.names());
+        let (input, finder) = (&mut self.input, &self.finder);
         let line = match &mut self.state {
             State::Ended => None,
-            State::Table(table) => return table.next(input, names),
+            State::Table(table) => return table.next(input, finder),
             State::JsonLines(ahead) if ahead.is_empty() => input.lines.next()?,
             State::JsonLines(ahead) => ahead.pop_front(),
         };
         Ok(line.map(|line| {
             let (mut name, number) = (None, line.number);
             let object = input.decode(line, false).and_then(|(_, text)| {
-                let object = json::read(&text, names, &mut name, input);
+                let object = json::read(&text, finder, &mut name, input);
                 object.map_err(|cause| input.invalid(number, cause))
             });
             Entry {

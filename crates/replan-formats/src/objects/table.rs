@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use replan_graph::Names;
-
 use super::fields::{Field, number, site, site_list};
 use super::seen::Seen;
 use super::{Entry, Input, Object};
+use crate::SiteFinder;
+use crate::lookup::composed;
 use crate::synonyms::{OBJECT, SITE};
 use crate::table::{Delimiter, Evidence, Keys, Numbers, Row, Rows, Sample, is_number, note_title};
 use crate::text::Text;
@@ -131,7 +131,7 @@ impl Table {
     }
 
     /// The object whose rows come next.
-    pub fn next(&mut self, input: &mut Input, names: &Names) -> Result<Option<Entry>, Error> {
+    pub fn next(&mut self, input: &mut Input, finder: &SiteFinder) -> Result<Option<Entry>, Error> {
         let Some(first) = self.next_row(input)? else {
             for column in &self.columns {
                 let place = || format!("{}, column {}", input.lines.file, quoted(&column.name));
@@ -143,17 +143,19 @@ impl Table {
         self.check_new(&name, line, input)?;
         let (mut object, mut row, mut repeated) = (Ok(Object::default()), Some(first), false);
         // A row without a name may belong to this object, which then gets no answer.
-        let belongs = |(_, cells): &mut Cells, key| ["", &name].contains(&cell(cells, key));
+        let spelled = composed(&name).into_owned();
+        let belongs =
+            |(_, cells): &mut Cells, key| ["", &spelled].contains(&&*composed(cell(cells, key)));
         while let Some((line, cells)) = row.take_if(|row| belongs(row, self.keys[0])) {
             if let Ok(so_far) = &mut object {
                 if so_far
                     .demand
                     .iter()
-                    .any(|given| given.len() > 2 * names.len())
+                    .any(|given| given.len() > 2 * finder.names().len())
                 {
                     repeated |= so_far.add_up_demand().is_some();
                 }
-                if let Err(cause) = self.add_row(so_far, &cells, names) {
+                if let Err(cause) = self.add_row(so_far, &cells, finder) {
                     object = Err(input.invalid(line, cause));
                 }
             }
@@ -168,7 +170,7 @@ impl Table {
     }
 
     fn check_new(&mut self, name: &str, line: u64, input: &Input) -> Result<(), Error> {
-        let is_new = self.seen.insert(name).map_err(|error| {
+        let is_new = self.seen.insert(&composed(name)).map_err(|error| {
             let message = format!("cannot keep the objects' names in a temporary file: {error}");
             Error::new(ErrorKind::Io, &input.lines.file, message)
         })?;
@@ -186,7 +188,7 @@ impl Table {
         &mut self,
         object: &mut Object,
         cells: &[String],
-        names: &Names,
+        finder: &SiteFinder,
     ) -> Result<(), String> {
         let [name, site_name] = self.keys.map(|key| cell(cells, key));
         if name.is_empty() || site_name.is_empty() {
@@ -202,7 +204,7 @@ impl Table {
                 self.width
             ));
         }
-        let site = site(site_name, names)?;
+        let site = site(site_name, finder)?;
         for column in &mut self.columns {
             let (text, field) = (cell(cells, column.position), column.field);
             let mut value = || match column.numbers.plain(text, || column.evidence) {
@@ -215,7 +217,7 @@ impl Table {
                     value().map(|x| object.demand_mut(field).push((site, x)))
                 }
                 Field::Require | Field::Forbid => {
-                    site_list(text, names).and_then(|x| object.set_sites(field, x))
+                    site_list(text, finder).and_then(|x| object.set_sites(field, x))
                 }
                 _ => value().and_then(|x| object.set_number(field, x)),
             };

@@ -1,17 +1,17 @@
 //! Telling a file's format by its content, and then by its extension.
 
 use super::json::Json;
-use super::matrix_shape::Shape;
 use super::xml::Xml;
 use super::{
-    dot, edge_list, foreign, gml, json_neighbours, matrix, node_link, numbered, pajek, sndlib,
+    dot, foreign, gml, json_neighbours, matrix, node_link, numbered, pajek, sndlib, tables, tsplib,
+    warehouse,
 };
 use crate::assumption::Notes;
-use crate::table::{Sample, is_number};
 use crate::text::Text;
 use crate::wording::quoted;
 use crate::{AssumptionKind, Error, ErrorKind, Format};
 
+/// Any table is told as an edge list here. Which kind it is, `tables` weighs.
 pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error> {
     let refuse = |message| Err(Error::new(ErrorKind::Syntax, text.name, message));
     foreign::refuse(text)?;
@@ -23,6 +23,7 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         _ if start.is_empty() => refuse("the file is empty"),
         b'{' if json_neighbours::recognises(text) => Ok(Format::NodeLink),
         b'{' => Ok(json_object(text)),
+        b'[' if !matrix::is_json(text) => Ok(Format::EdgeList),
         b'[' if matrix::recognises_arrays(text) => Ok(Format::Matrix),
         b'[' if matches!(json.peek(), b'{' | b'[' | b']') => Ok(Format::NodeLink),
         b'<' => xml(text),
@@ -30,6 +31,8 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
             refuse("this is inside a Markdown fence; remove the ``` lines")
         }
         _ if sndlib::recognises(text) => Ok(Format::Sndlib),
+        _ if tsplib::recognises(text) => Ok(Format::Tsplib),
+        _ if warehouse::recognises(text) => Ok(Format::OrLib),
         _ if pajek::recognises(text) => Ok(Format::Pajek),
         _ if dot::recognises(text) => Ok(Format::Dot),
         _ if gml::recognises(text) => Ok(Format::Gml),
@@ -48,7 +51,9 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
             }
             Ok(Format::Pmed)
         }
-        _ => Ok(table(text)),
+        _ => Ok(by_extension(text.name)
+            .filter(|_| !tables::is_plain(text))
+            .unwrap_or(Format::EdgeList)),
     }
 }
 
@@ -92,27 +97,6 @@ fn xml(text: Text<'_>) -> Result<Format, Error> {
             );
             Err(text.syntax(root.map_or(0, |root| root.at), message))
         }
-    }
-}
-
-fn table(text: Text<'_>) -> Format {
-    let sample = Sample::new(text, edge_list::KEYS);
-    let header = sample.named_header(edge_list::KEYS);
-    // A matrix's corner may well say "from to", and its sites may be called `u` and `v`.
-    let shape = Shape::find(&sample).filter(|shape| {
-        header.as_ref().is_none_or(|(row, keys)| {
-            let mut names = sample.rows[shape.first_row + 1..]
-                .iter()
-                .map(|row| row.cell(sample.indent()));
-            *row < shape.first_row || names.any(|name| name == sample.rows[*row].cell(keys[1]))
-        })
-    });
-    let rows = || sample.rows.iter().filter(|row| !row.commented);
-    let with_numbers = rows().filter(|row| is_number(row.cell(2))).count();
-    match shape {
-        Some(_) => Format::Matrix,
-        None if header.is_some() || 2 * with_numbers > rows().count() => Format::EdgeList,
-        None => by_extension(text.name).unwrap_or(Format::EdgeList),
     }
 }
 

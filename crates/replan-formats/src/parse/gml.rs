@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::Error;
 use crate::assumption::Notes;
 use crate::draft::{Attributes, Draft};
+use crate::table::without_numpy;
 use crate::text::{Text, starts_with_hard_space};
 
 /// The names of the characters from U+00A0 on, which is how GML spells ISO 8859-1.
@@ -245,13 +246,6 @@ impl<'a> Scanner<'a> {
         self.at += word.len();
         word
     }
-}
-
-/// The number in NumPy's `np.float64(2.5)`, which NetworkX writes in capitals.
-fn without_numpy(word: &str) -> &str {
-    let call = word.strip_suffix(')').and_then(|call| call.split_once('('));
-    let call = call.filter(|(name, _)| name.starts_with("NP.") || name.starts_with("np."));
-    call.map_or(word, |(_, number)| number)
 }
 
 /// Replaces character references. An `&` that starts none stays, as real files have those too.

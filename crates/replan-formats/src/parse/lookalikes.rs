@@ -9,13 +9,19 @@ use unicode_normalization::char::is_combining_mark;
 
 use crate::AssumptionKind;
 use crate::assumption::Notes;
+use crate::table::cell::whole_part;
 use crate::wording::{Touched, quoted};
 
 /// Ids are text, so `Lyon` and `lyon.` stay apart. But where links alone bring sites into being,
 /// nothing else would show the slip.
 pub(crate) fn note(names: &Names, notes: &mut Notes) {
     let sites = (0..names.len()).map(SiteId::new);
-    let worded = sites.filter(|&site| !names.id(site).bytes().all(|byte| byte.is_ascii_digit()));
+    // Plain numbers look alike only beside one such as `2.0`.
+    let has_floats = sites
+        .clone()
+        .any(|site| whole_part(names.id(site)) != names.id(site));
+    let is_number = |site| names.id(site).bytes().all(|byte| byte.is_ascii_digit());
+    let worded = sites.filter(|&site| has_floats || !is_number(site));
     let (hasher, mut buffer) = (DefaultHashBuilder::default(), String::new());
     let mut keyed: Vec<_> = worded
         .map(|site| (hasher.hash_one(skeleton(names.id(site), &mut buffer)), site))
@@ -36,9 +42,9 @@ pub(crate) fn note(names: &Names, notes: &mut Notes) {
     }
 }
 
-/// `name` without letter case, accents or a full stop at its end.
+/// `name` without letter case, accents, or a full stop or `.0` at its end.
 fn skeleton<'b>(name: &str, buffer: &'b mut String) -> &'b str {
-    let name = name.trim_end_matches(['.', ',', ';']);
+    let name = whole_part(name).trim_end_matches(['.', ',', ';']);
     buffer.clear();
     if name.is_ascii() {
         buffer.push_str(name);

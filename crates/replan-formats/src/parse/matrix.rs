@@ -1,21 +1,14 @@
-//! Distance matrices, as tables and as nested JSON. Each cell is a directed link.
+//! Distance matrices as nested JSON.
 
 use replan_graph::SiteId;
 
+use super::cells::Matrix;
 use super::json::Json;
-use super::matrix_shape::is_zero;
-use super::{lookalikes, matrix_table};
 use crate::assumption::Notes;
 use crate::draft::Draft;
-use crate::table::is_number;
+use crate::table::cell::is_zero;
 use crate::text::Text;
-use crate::wording::{Touched, quoted};
-use crate::{AssumptionKind, Error};
-
-/// What people write where there is no link.
-pub(crate) fn is_blank(cell: &str) -> bool {
-    matches!(cell, "" | "-" | "–" | "—" | "x" | "X")
-}
+use crate::{AssumptionKind, Error, ReadOptions};
 
 /// Whether the text is a square array of arrays with a zero diagonal.
 pub(crate) fn recognises_arrays(text: Text<'_>) -> bool {
@@ -39,57 +32,32 @@ pub(crate) fn recognises_arrays(text: Text<'_>) -> bool {
     check(&mut Json::new(text)).unwrap_or(false)
 }
 
-pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
-    let mut matrix = Matrix {
-        draft: Draft::new(text),
-        zeros: Touched::default(),
-    };
+pub(crate) fn is_json(text: Text<'_>) -> bool {
     let mut json = Json::new(text);
-    match json.peek() {
-        b'{' => matrix.objects(json)?,
-        b'[' => matrix.arrays(json, notes)?,
-        _ => matrix_table::read(&mut matrix, notes)?,
-    }
-    if let Some(zeros) = matrix.zeros.describe("cell") {
-        let message = format!("0 in {zeros} is a link of length 0; leave a cell empty for no link");
-        notes.add(AssumptionKind::Lengths, message);
-    }
-    lookalikes::note(&matrix.draft.ids.names, notes);
-    Ok(matrix.draft)
+    // R prints a matrix under the headings `[,1]`, `[,2]` and so on.
+    matches!(json.peek(), b'{' | b'[') && !text.body[json.at..].starts_with("[,")
 }
 
-pub(crate) struct Matrix<'a> {
-    pub draft: Draft<'a>,
-    zeros: Touched,
+pub(crate) fn read<'a>(
+    text: Text<'a>,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Draft<'a>, Error> {
+    let (mut matrix, mut json) = (Matrix::new(text), Json::new(text));
+    match json.peek() {
+        b'{' => matrix.objects(json)?,
+        _ => matrix.arrays(json, notes)?,
+    }
+    matrix.finish(options, notes)
 }
 
 impl<'a> Matrix<'a> {
-    pub fn cell(&mut self, from: SiteId, to: SiteId, value: &str, at: usize) -> Result<(), Error> {
-        if is_blank(value) || (from == to && (is_zero(value) || !is_number(value))) {
-            return Ok(());
-        }
-        if is_zero(value) {
-            let id = |site| quoted(self.draft.ids.names.id(site));
-            self.zeros.add(|| format!("{}–{}", id(from), id(to)));
-        }
-        let row = self.draft.link(from, to, true, at);
-        self.draft.link_attributes.set("length", row, value, at)
-    }
-
-    pub fn numbered(&mut self, index: usize) -> SiteId {
-        self.draft.site(&(index + 1).to_string())
-    }
-
-    pub fn note_unnamed(&self, notes: &mut Notes) {
+    fn arrays(&mut self, mut json: Json<'a>, notes: &mut Notes) -> Result<(), Error> {
         let message = format!(
             "{} is read as a matrix whose sites are numbered from 1; --format changes that",
             self.draft.text.name
         );
         notes.add(AssumptionKind::Format, message);
-    }
-
-    fn arrays(&mut self, mut json: Json<'a>, notes: &mut Notes) -> Result<(), Error> {
-        self.note_unnamed(notes);
         let (mut rows, mut row) = (json.array()?, 0);
         while json.more(&mut rows)? {
             let (from, mut cells, mut column) = (self.numbered(row), json.array()?, 0);

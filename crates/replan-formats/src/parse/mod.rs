@@ -1,10 +1,10 @@
 //! One reader for each format. A reader only parses: the rules are applied in `resolve`.
 
+mod cells;
 mod detect;
 mod dot;
 mod dot_settings;
 mod dot_tokens;
-mod edge_list;
 mod foreign;
 mod gexf;
 mod gml;
@@ -14,31 +14,41 @@ mod json_neighbours;
 mod json_record;
 mod lookalikes;
 mod matrix;
-mod matrix_shape;
-mod matrix_table;
 mod node_link;
 mod numbered;
 mod pajek;
-pub(crate) mod sites;
 mod sndlib;
+mod tables;
+mod tsplib;
+mod warehouse;
 mod xml;
 mod xml_defaults;
 
-pub(crate) use self::detect::detect;
+use self::detect::detect;
+pub(crate) use self::tables::sites;
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::text::Text;
-use crate::{Error, ErrorKind, Format};
+use crate::{Error, ErrorKind, Format, ReadOptions};
 
+/// Reads `text` in the format that `options` state, or else in the one that it shows.
 pub(crate) fn parse<'a>(
-    format: Format,
     text: Text<'a>,
+    options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Draft<'a>, Error> {
-    match format {
+) -> Result<(Format, Draft<'a>), Error> {
+    let format = match options.format {
+        Some(Format::OrLib) if warehouse::header(text).is_none() => Format::Pmed,
+        Some(format) => format,
+        None if options.ends.is_some() => Format::EdgeList,
+        None => detect(text, notes)?,
+    };
+    let draft = match format {
         Format::NodeLink => node_link::read(text, notes),
-        Format::EdgeList => edge_list::read(text, notes),
-        Format::Matrix => matrix::read(text, notes),
+        Format::Matrix if matrix::is_json(text) => matrix::read(text, options, notes),
+        Format::EdgeList | Format::Matrix | Format::Rectangle | Format::Points => {
+            return tables::read(text, options, notes);
+        }
         Format::GraphMl => graphml::read(text, notes),
         Format::Gml => gml::read(text, notes),
         Format::Gexf => gexf::read(text, notes),
@@ -47,10 +57,13 @@ pub(crate) fn parse<'a>(
         Format::Sndlib => sndlib::read(text),
         Format::Gr => numbered::read_gr(text),
         Format::Pmed => numbered::read_pmed(text),
+        Format::OrLib => warehouse::read(text),
+        Format::Tsplib => tsplib::read(text),
         Format::Prepared => Err(Error::new(
             ErrorKind::Syntax,
             text.name,
             "this is not a prepared network",
         )),
-    }
+    };
+    Ok((format, draft?))
 }

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 /// A high byte and a line end, so that a transfer as text shows.
 pub(crate) const MAGIC: &[u8; 8] = b"\x89REPLAN\n";
-/// The newest version, which is the one that is written.
-pub(super) const VERSION: u32 = 1;
+/// The newest version, which is the one that is written. A minor version appends to the payload.
+const VERSION: (u16, u16) = (1, 1);
 /// The magic number, the version, the payload's length and its checksum.
 const HEADER_BYTES: usize = 8 + 4 + 8 + 4;
 
@@ -21,7 +21,8 @@ pub(super) fn pack(content: &impl Serialize) -> Vec<u8> {
     let checksum = crc32fast::hash(&payload).to_le_bytes();
     [
         &MAGIC[..],
-        &VERSION.to_le_bytes(),
+        &VERSION.0.to_le_bytes(),
+        &VERSION.1.to_le_bytes(),
         &length,
         &checksum,
         &payload,
@@ -29,8 +30,8 @@ pub(super) fn pack(content: &impl Serialize) -> Vec<u8> {
     .concat()
 }
 
-/// The payload, or why the file is refused.
-pub(super) fn payload(bytes: &[u8]) -> Result<&[u8], String> {
+/// The minor version and the payload, or why the file is refused.
+pub(super) fn payload(bytes: &[u8]) -> Result<(u16, &[u8]), String> {
     if !bytes.starts_with(&MAGIC[..bytes.len().min(MAGIC.len())]) {
         return Err(corrupt("its magic number is damaged"));
     }
@@ -44,15 +45,16 @@ pub(super) fn payload(bytes: &[u8]) -> Result<&[u8], String> {
             .fold(0, |x, &byte| x << 8 | u64::from(byte))
     };
     let (version, length, checksum) = (
-        field(&header[8..12]),
+        (field(&header[8..10]) as u16, field(&header[10..12]) as u16),
         field(&header[12..20]),
         field(&header[20..]),
     );
     let found = payload.len() as u64;
-    if version > VERSION.into() {
+    if version > VERSION {
         Err(format!(
-            "the prepared file has format version {version}, which is newer than the {VERSION} \
-             that this release reads; upgrade replan, or prepare it again"
+            "the prepared file has format version {}.{}, which is newer than the {}.{} \
+             that this release reads; upgrade replan, or prepare it again",
+            version.0, version.1, VERSION.0, VERSION.1
         ))
     } else if found < length {
         Err(format!(
@@ -61,13 +63,13 @@ pub(super) fn payload(bytes: &[u8]) -> Result<&[u8], String> {
         ))
     } else if found > length {
         Err(corrupt("it is longer than its header says"))
-    } else if version == 0 {
+    } else if version.0 == 0 {
         Err(corrupt("its format version is 0"))
     } else if checksum != u64::from(crc32fast::hash(payload)) && !cfg!(fuzzing) {
         // A fuzzer could not get past the checksum to the checks behind it.
         Err(corrupt("its checksum does not match"))
     } else {
-        Ok(payload)
+        Ok((version.1, payload))
     }
 }
 

@@ -4,22 +4,29 @@ mod container;
 #[cfg(test)]
 mod tests;
 mod v1;
+mod v1_1;
 
-use replan_graph::{Graph, Link};
+use std::borrow::Cow;
+
 use replan_treewidth::TreeDecomposition;
 
 pub(crate) use self::container::MAGIC;
+use self::v1::Content;
+use self::v1_1::Addition;
+use crate::parts::unweighted;
 use crate::reapply::reapply;
+use crate::resolve::POINTS_ARE_NO_GRAPH;
 use crate::{
-    AssumptionKind, Error, ErrorKind, Format, Loaded, Origin, ReadOptions, Source, Topology,
+    AssumptionKind, Attribute, Error, ErrorKind, Format, Loaded, Origin, ReadOptions, Source,
+    Topology,
 };
 
 /// The bytes of a prepared file, which [`read`](crate::read) opens without parsing or guessing.
 ///
-/// It holds the names, links, coordinates and workload, the `decomposition`, and the distances if
+/// It holds the names, costs, attributes, coordinates and workload, the `decomposition`, and the distances if
 /// the network has computed them and is small enough. Equal inputs give equal bytes.
 pub fn to_prepared(loaded: &Loaded, decomposition: Option<&TreeDecomposition>) -> Vec<u8> {
-    container::pack(&v1::Content::of(loaded, decomposition))
+    container::pack(&(Content::of(loaded, decomposition), Addition::of(loaded)))
 }
 
 /// Whether `source` is meant to be a prepared file, even one that is cut short or damaged within
@@ -40,11 +47,12 @@ pub(crate) fn read(
     options: &ReadOptions,
 ) -> Result<Loaded, Error> {
     let stored = container::payload(&source.bytes)
-        .and_then(container::decode::<v1::Content<'_>>)
-        .and_then(|content| {
-            content
-                .into_loaded(&source.name)
-                .map_err(container::corrupt)
+        .and_then(|(minor, payload)| match minor {
+            0 => Ok((container::decode(payload)?, Addition::default())),
+            _ => container::decode(payload),
+        })
+        .and_then(|(content, addition)| {
+            checked(content, &addition, &source.name).map_err(container::corrupt)
         })
         .map_err(|message| Error::new(ErrorKind::Syntax, &source.name, message))?;
     let (mut options, from) = (options.clone(), &stored.description);
@@ -61,6 +69,28 @@ pub(crate) fn read(
     reapply(stored, &source.name, sites, &options)
 }
 
+fn checked(
+    content: Content<'_>,
+    addition: &Addition<'_>,
+    file: &str,
+) -> Result<Loaded, Cow<'static, str>> {
+    let mut parts = content.parts()?;
+    addition.complete(&mut parts)?;
+    let network = parts.build().map_err(|error| error.to_string())?;
+    let mut loaded = content.into_loaded(network, file)?;
+    loaded.workload.policy = addition.policy()?.unwrap_or(loaded.workload.policy);
+    let description = &mut loaded.description;
+    description.latencies = (addition.latencies.as_ref().map(|x| x.0.origin(file))).transpose()?;
+    if !addition.attributes.is_empty() {
+        let described = addition.attributes.iter().map(|(name, values)| Attribute {
+            name: (*name).to_owned(),
+            count: values.iter().filter(|value| !value.is_empty()).count(),
+        });
+        description.site_attributes = described.collect();
+    }
+    Ok(loaded)
+}
+
 pub(crate) fn read_topology(source: &Source, options: &ReadOptions) -> Result<Topology, Error> {
     let Loaded {
         network,
@@ -68,9 +98,15 @@ pub(crate) fn read_topology(source: &Source, options: &ReadOptions) -> Result<To
         ..
     } = read(source, None, options)?;
     assumptions.retain(|assumption| assumption.kind == AssumptionKind::Components);
-    let links = network.graph().links().map(|x| Link::new(x.a, x.b, 1));
+    if network.point_distance().is_some() {
+        return Err(Error::new(
+            ErrorKind::Value,
+            &source.name,
+            POINTS_ARE_NO_GRAPH,
+        ));
+    }
     Ok(Topology {
-        graph: Graph::new(network.site_count(), links).expect("these links made a graph before"),
+        graph: unweighted(&network),
         names: network.names().clone(),
         format: Format::Prepared,
         assumptions,

@@ -84,7 +84,7 @@ fn every_cut_and_every_flipped_bit_is_refused_by_name() {
     assert!(refusal(&[&file[..], b"\n"].concat()).contains("longer"));
     let mut newer = file;
     newer[8] = 2;
-    assert!(refusal(&newer).contains("version 2, which is newer"));
+    assert!(refusal(&newer).contains("version 2.1, which is newer"));
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn content_with_a_good_checksum_is_checked_too() {
     let changed = |change: fn(&mut v1::Content<'_>)| {
         let mut content = v1::Content::of(&loaded, Some(&decomposition));
         change(&mut content);
-        container::pack(&content)
+        container::pack(&(content, Addition::of(&loaded)))
     };
     for (bytes, cause) in [
         (changed(|x| x.sites[1].0 = "a"), "one id"),

@@ -1,4 +1,4 @@
-//! The content of format version 1. These types are frozen: a change is a new version beside them.
+//! The content of format version 1.0. These types are frozen: a change is a new version beside them.
 
 use std::borrow::Cow;
 
@@ -8,6 +8,7 @@ use replan_model::{CoordinateSystem, Coordinates, Decimal, Network, Workload, Wr
 use replan_treewidth::TreeDecomposition;
 use serde::{Deserialize, Serialize};
 
+use crate::parts::{Costs, Links, Parts};
 use crate::{Attribute, Description, Format, Loaded, Origin};
 
 /// Distances are kept up to these many sites, and sites times links, since checking them when the
@@ -15,7 +16,7 @@ use crate::{Attribute, Description, Format, Loaded, Origin};
 const MAX_MATRIX: (usize, usize) = (2048, 1 << 27);
 
 /// `mantissa × 10^exponent`.
-type Number = (u64, i16);
+pub(super) type Number = (u64, i16);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Content<'a> {
@@ -52,11 +53,11 @@ pub(super) enum Source<'a> {
     Default(Number),
 }
 
-fn number(value: Decimal) -> Number {
+pub(super) fn number(value: Decimal) -> Number {
     (value.mantissa(), value.exponent() as i16)
 }
 
-fn decimal((mantissa, exponent): Number) -> Result<Decimal, &'static str> {
+pub(super) fn decimal((mantissa, exponent): Number) -> Result<Decimal, &'static str> {
     let value = Some(Decimal::new(mantissa, exponent));
     value
         .filter(|x| x.is_in_range())
@@ -68,7 +69,7 @@ fn keeps_distances(graph: &Graph) -> bool {
 }
 
 impl<'a> Source<'a> {
-    fn of(origin: &'a Origin) -> Self {
+    pub fn of(origin: &'a Origin) -> Self {
         match origin {
             Origin::Attribute { name, .. } => Self::Attribute(name),
             Origin::GreatCircles => Self::GreatCircles,
@@ -79,7 +80,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    fn origin(&self, file: &str) -> Result<Origin, &'static str> {
+    pub fn origin(&self, file: &str) -> Result<Origin, &'static str> {
         Ok(match *self {
             Self::Attribute(name) => Origin::Attribute {
                 name: name.to_owned(),
@@ -112,7 +113,11 @@ impl<'a> Content<'a> {
                 values.iter().copied().map(number).zip(own).collect(),
             )
         };
-        let matrix = network.metric().known_distances();
+        let matrix = network
+            .metric()
+            .known_distances()
+            .filter(|_| network.is_routed());
+        let decomposition = decomposition.filter(|_| network.is_routed());
         Self {
             sites: (graph.sites())
                 .map(|x| (names.id(x), names.label(x).unwrap_or_default()))
@@ -151,9 +156,12 @@ impl<'a> Content<'a> {
         }
     }
 
-    /// Checks everything, since a checksum guards only against accidents.
-    pub fn into_loaded(self, file: &str) -> Result<Loaded, Cow<'static, str>> {
-        let network = self.network()?;
+    /// Checks everything, since a checksum guards only against accidents. `network` is made of
+    /// its [`parts`](Self::parts).
+    pub fn into_loaded(self, network: Network, file: &str) -> Result<Loaded, Cow<'static, str>> {
+        if network.is_routed() && network.graph().link_count() != self.links.len() {
+            return Err("it holds a loop or parallel links".into());
+        }
         let count = network.site_count();
         if self.workload.iter().any(|(_, list)| list.len() != count) {
             return Err("the workload does not have one value for each site".into());
@@ -184,6 +192,7 @@ impl<'a> Content<'a> {
                 .collect(),
             link_attributes: Vec::from_iter(attribute(&self.lengths, self.links.len())),
             lengths: self.lengths.origin(file)?,
+            latencies: None,
             reads: reads?,
             writes: writes?,
             storage: storage?,
@@ -207,35 +216,41 @@ impl<'a> Content<'a> {
         })
     }
 
-    fn network(&self) -> Result<Network, Cow<'static, str>> {
+    pub fn parts(&self) -> Result<Parts, &'static str> {
         let (mut names, mut ids) = (Names::default(), HashSet::with_capacity(self.sites.len()));
         for &(id, label) in &self.sites {
             if !ids.insert(id) {
-                return Err("two sites have one id".into());
+                return Err("two sites have one id");
             }
             names.push(id, Some(label));
         }
         if names.is_empty() {
-            return Err("it holds no sites".into());
+            return Err("it holds no sites");
         }
         let links =
             (self.links.iter()).map(|&(a, b, length)| Ok((site(a), site(b), decimal(length)?)));
-        let links = links.collect::<Result<_, &str>>()?;
-        let network = Network::new(names, links).map_err(|error| error.to_string())?;
-        if network.graph().link_count() != self.links.len() {
-            return Err("it holds a loop or parallel links".into());
-        }
-        let Some((in_degrees, points)) = &self.coordinates else {
-            return Ok(network);
-        };
-        if !points.iter().flatten().flatten().all(|x| x.is_finite()) {
-            return Err("a coordinate is not a finite number".into());
-        }
-        let system = match in_degrees {
-            true => CoordinateSystem::Degrees,
-            false => CoordinateSystem::Plane,
-        };
-        Ok(network.with_coordinates(Coordinates::new(system, points.clone())))
+        let list = links.collect::<Result<_, &str>>()?;
+        let coordinates = self.coordinates.as_ref().map(|(in_degrees, points)| {
+            let system = match in_degrees {
+                true => CoordinateSystem::Degrees,
+                false => CoordinateSystem::Plane,
+            };
+            let is_finite = points.iter().flatten().flatten().all(|x| x.is_finite());
+            let coordinates = is_finite.then(|| Coordinates::new(system, points.clone()));
+            coordinates.ok_or("a coordinate is not a finite number")
+        });
+        Ok(Parts {
+            names,
+            costs: Costs::Routes,
+            links: Links {
+                list,
+                latencies: None,
+            },
+            coordinates: coordinates.transpose()?,
+            attributes: Vec::new(),
+            is_candidate: None,
+            request_sizes: None,
+        })
     }
 }
 

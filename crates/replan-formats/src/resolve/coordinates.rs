@@ -5,9 +5,9 @@ use replan_model::{CoordinateSystem, Coordinates, DecimalError};
 use super::Sites;
 use crate::assumption::Notes;
 use crate::draft::{Attributes, ColumnId, Reading};
-use crate::synonyms::{LATITUDE, LONGITUDE};
-use crate::wording::quoted;
-use crate::{Error, ErrorKind};
+use crate::synonyms::{LATITUDE, LONGITUDE, X, Y};
+use crate::wording::{Touched, quoted};
+use crate::{AssumptionKind, Error, ErrorKind, Origin};
 
 type Points = Vec<Option<[f64; 2]>>;
 
@@ -19,49 +19,125 @@ pub(crate) fn find(
     notes: &mut Notes,
 ) -> Result<Option<Coordinates>, Error> {
     for layer in sites.layers.iter().rev() {
-        let best = |synonyms| layer.candidates(synonyms).first().map(|found| found.1);
-        let named = |name: &str| {
-            layer
-                .in_use()
-                .find(|&c| layer.name(c).eq_ignore_ascii_case(name))
-        };
-        let (points, meant) = if let (Some(x), Some(y)) = (best(&LONGITUDE), best(&LATITUDE)) {
-            (
-                columns(sites, layer, [x, y], notes)?,
-                Some(CoordinateSystem::Degrees),
-            )
-        } else if let Some(column) = named("pos").or_else(|| named("coordinates")) {
-            let points = pairs(sites, layer, column)?;
-            let fits = beyond_degrees(&points).is_none();
-            (
-                points,
-                declared.or(fits.then_some(CoordinateSystem::Degrees)),
-            )
-        } else if let (Some(x), Some(y)) = (named("x"), named("y")) {
-            (columns(sites, layer, [x, y], notes)?, declared)
-        } else if let (Some(x), Some(y)) = (named("graphics.x"), named("graphics.y")) {
-            (
-                columns(sites, layer, [x, y], notes)?,
-                Some(CoordinateSystem::Plane),
-            )
-        } else {
-            continue;
-        };
-        let system = (sites.options.coordinates.or(meant)).unwrap_or_else(|| guess(&points));
-        if let (CoordinateSystem::Degrees, Some((site, [x, y]))) = (system, beyond_degrees(&points))
-        {
-            let message = format!(
-                "{} is at longitude {x}, latitude {y}, which is not on the globe; \
-                 correct it, or give --coordinates plane",
-                sites.name(site)
-            );
-            return Err(Error::new(ErrorKind::Value, layer.text.name, message));
-        }
-        if sites.kept().any(|site| points[site].is_some()) {
-            return Ok(Some(Coordinates::new(system, points)));
+        if let Some((points, meant)) = in_layer(sites, layer, declared, notes)? {
+            let found = settled(sites, layer.text.name, points, meant)?;
+            if sites.kept().any(|site| found.points[site].is_some()) {
+                return Ok(Some(found));
+            }
         }
     }
     Ok(None)
+}
+
+/// As [`find`], for points: each needs coordinates, which any layer may give.
+pub(crate) fn of_points(
+    sites: Sites<'_>,
+    declared: Option<CoordinateSystem>,
+    notes: &mut Notes,
+) -> Result<Coordinates, Error> {
+    let (mut points, mut meant) = (vec![None; sites.names.len()], None);
+    let (mut moved, mut lacking, mut file) = (Touched::default(), Touched::default(), sites.file);
+    for layer in sites.layers {
+        let Some((given, system)) = in_layer(sites, layer, declared, notes)? else {
+            continue;
+        };
+        file = layer.text.name;
+        if meant
+            .zip(system)
+            .is_some_and(|(earlier, later)| earlier != later)
+        {
+            let message =
+                "these coordinates are degrees, but the points are on a plane; use one kind";
+            return Err(Error::new(ErrorKind::Value, file, message));
+        }
+        meant = meant.or(system);
+        for (site, point) in given.into_iter().enumerate() {
+            if point
+                .is_some_and(|point| points[site].replace(point).is_some_and(|old| old != point))
+            {
+                moved.add(|| sites.name(site));
+            }
+        }
+    }
+    for site in sites.kept().filter(|&site| points[site].is_none()) {
+        lacking.add(|| sites.name(site));
+    }
+    if let Some(lacking) = lacking.describe("point") {
+        let message = format!("no coordinates for {lacking}; add them, or remove the points");
+        return Err(Error::new(ErrorKind::Value, file, message));
+    }
+    if let Some(moved) = moved.describe("point") {
+        let message =
+            format!("{file} moves {moved}; a further client needs a name that no point has");
+        notes.add(AssumptionKind::Coordinates, message);
+    }
+    let found = settled(sites, file, points, meant)?;
+    if meant.or(sites.options.coordinates).is_none() {
+        let (origin, other) = (
+            Origin::measured_in(found.system),
+            other_system(found.system),
+        );
+        let message = format!("distances are {origin}; --coordinates {other} changes that");
+        notes.add(AssumptionKind::Coordinates, message);
+    }
+    Ok(found)
+}
+
+/// The value of `--coordinates` that is not `system`.
+pub(super) fn other_system(system: CoordinateSystem) -> &'static str {
+    match system {
+        CoordinateSystem::Degrees => "plane",
+        _ => "degrees",
+    }
+}
+
+/// The coordinates that one layer holds, and what their names say that they mean.
+fn in_layer(
+    sites: Sites<'_>,
+    layer: &Attributes<'_>,
+    declared: Option<CoordinateSystem>,
+    notes: &mut Notes,
+) -> Result<Option<(Points, Option<CoordinateSystem>)>, Error> {
+    let best = |synonyms| layer.candidates(synonyms).first().map(|found| found.1);
+    let named = |name: &str| (layer.in_use()).find(|&c| layer.name(c).eq_ignore_ascii_case(name));
+    // Only a table's columns go by other names, such as `easting`.
+    let axis = |name, synonyms| named(name).or_else(|| layer.delimiter.and(best(synonyms)));
+    let (axes, meant) = if let (Some(x), Some(y)) = (best(&LONGITUDE), best(&LATITUDE)) {
+        ([x, y], Some(CoordinateSystem::Degrees))
+    } else if let Some(column) = named("pos").or_else(|| named("coordinates")) {
+        let points = pairs(sites, layer, column)?;
+        let fits = beyond_degrees(&points).is_none();
+        return Ok(Some((
+            points,
+            declared.or(fits.then_some(CoordinateSystem::Degrees)),
+        )));
+    } else if let (Some(x), Some(y)) = (axis("x", &X), axis("y", &Y)) {
+        ([x, y], declared)
+    } else if let (Some(x), Some(y)) = (named("graphics.x"), named("graphics.y")) {
+        ([x, y], Some(CoordinateSystem::Plane))
+    } else {
+        return Ok(None);
+    };
+    Ok(Some((columns(sites, layer, axes, notes)?, meant)))
+}
+
+/// `points` with their meaning, unless they are said to be degrees and are not.
+fn settled(
+    sites: Sites<'_>,
+    file: &str,
+    points: Points,
+    meant: Option<CoordinateSystem>,
+) -> Result<Coordinates, Error> {
+    let system = (sites.options.coordinates.or(meant)).unwrap_or_else(|| guess(&points));
+    if let (CoordinateSystem::Degrees, Some((site, [x, y]))) = (system, beyond_degrees(&points)) {
+        let message = format!(
+            "{} is at longitude {x}, latitude {y}, which is not on the globe; \
+             correct it, or give --coordinates plane",
+            sites.name(site)
+        );
+        return Err(Error::new(ErrorKind::Value, file, message));
+    }
+    Ok(Coordinates::new(system, points))
 }
 
 fn beyond_degrees(points: &Points) -> Option<(usize, [f64; 2])> {

@@ -1,7 +1,7 @@
 //! Distances between coordinates, and places for the sites that have none.
 
 use replan_graph::{Graph, SiteId};
-use replan_model::{CoordinateSystem, Coordinates, Decimal};
+use replan_model::{CoordinateSystem, Coordinates, Decimal, PointDistance};
 
 /// The mean radius of the Earth.
 const RADIUS_KM: f64 = 6371.0088;
@@ -23,6 +23,7 @@ pub(crate) struct Geometry {
     on_sphere: bool,
     /// Lengths are whole units of this power of ten.
     exponent: i16,
+    rounding: PointDistance,
     places: Vec<Option<Vector>>,
 }
 
@@ -35,7 +36,7 @@ fn distance(a: Vector, b: Vector) -> f64 {
 }
 
 impl Geometry {
-    pub fn new(coordinates: &Coordinates) -> Self {
+    pub fn new(coordinates: &Coordinates, rounding: PointDistance) -> Self {
         let on_sphere = coordinates.system == CoordinateSystem::Degrees;
         let vector = |[x, y]: [f64; 2]| {
             if !on_sphere {
@@ -68,6 +69,7 @@ impl Geometry {
         Self {
             on_sphere,
             exponent,
+            rounding,
             places,
         }
     }
@@ -143,6 +145,15 @@ impl Geometry {
         if self.on_sphere {
             let across = norm([0, 1, 2].map(|axis| a[axis] + b[axis]));
             length = 2.0 * length.atan2(across) * RADIUS_KM;
+        }
+        let whole = match self.rounding {
+            PointDistance::Down => Some(length.floor()),
+            PointDistance::Nearest => Some((length + 0.5).floor()),
+            PointDistance::Up => Some(length.ceil()),
+            _ => None,
+        };
+        if let Some(whole) = whole.and_then(|whole| Decimal::from_f64(whole).ok()) {
+            return Some(whole);
         }
         let units = (length * 10f64.powi(-i32::from(self.exponent))).round();
         Some(Decimal::new(units as u64, self.exponent))

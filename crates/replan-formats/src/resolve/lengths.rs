@@ -1,37 +1,60 @@
 //! Each link's length: from an attribute, from coordinates, or a hop.
 
 use replan_graph::{Graph, SiteId};
-use replan_model::{CoordinateSystem, Coordinates, Decimal, DecimalError};
+use replan_model::{Coordinates, Decimal, DecimalError};
 
-use super::Sites;
+use super::coordinates::other_system;
 use super::geometry::Geometry;
+use super::{Sites, unused};
 use crate::assumption::Notes;
-use crate::draft::{ColumnId, Draft, DraftLink, Reading};
-use crate::synonyms::LENGTH;
+use crate::draft::{Attributes, ColumnId, Draft, DraftLink, Reading};
+use crate::synonyms::{LENGTH, folded};
+use crate::table::cell::is_zero;
+use crate::table::value;
 use crate::wording::{Touched, counted, listed, quoted};
-use crate::{AssumptionKind, Error, ErrorKind, Lengths, Origin};
+use crate::words::LENGTH_WORDS;
+use crate::{AssumptionKind, Error, ErrorKind, Lengths, Origin, ReadOption};
 
-/// The attribute that lengths are to come from, if any.
+/// The attribute of the links that `option` names.
+pub(crate) fn named(draft: &Draft<'_>, name: &str, option: ReadOption) -> Result<ColumnId, Error> {
+    let attributes = &draft.link_attributes;
+    attributes.find(name).ok_or_else(|| {
+        let (name, present) = (quoted(name), attributes.present());
+        let fault = match option {
+            ReadOption::Latency => format!("--latency {name}: that is no file, and no link has it"),
+            _ => format!("--length {name}: no link has that"),
+        };
+        let message = format!("{fault}; the links' attributes are: {present}");
+        Error::new(ErrorKind::Value, draft.text.name, message).about(option)
+    })
+}
+
+/// The attribute that lengths are to come from, if any. It is not guessed to be the `latency`.
 pub(crate) fn column(
     draft: &Draft<'_>,
     wanted: &Lengths,
+    latency: Option<ColumnId>,
     notes: &mut Notes,
 ) -> Result<Option<ColumnId>, Error> {
     let attributes = &draft.link_attributes;
     match wanted {
         _ if draft.links.is_empty() => Ok(None),
         Lengths::Hops | Lengths::Coordinates => Ok(None),
-        Lengths::Attribute(name) => attributes.find(name).map(Some).ok_or_else(|| {
-            let (name, present) = (quoted(name), attributes.present());
-            let message =
-                format!("--length {name}: no link has that; the links' attributes are: {present}");
-            Error::new(ErrorKind::Value, draft.text.name, message)
-        }),
+        Lengths::Attribute(name) => named(draft, name, ReadOption::Lengths).map(Some),
         Lengths::Auto => {
-            let column = match attributes.choose(&LENGTH, "--length")? {
-                None => fallback(draft)?,
-                chosen => chosen,
-            };
+            let mut column = attributes.choose_but(latency, &LENGTH, "--length")?;
+            if column.is_none() {
+                column = qualified(attributes, latency)?;
+            }
+            if column.is_none() {
+                column = fallback(draft)?;
+            }
+            if column.is_none() && latency.is_some() {
+                let message = "--latency is a second measure, and nothing shows which is the cost; \
+                               give --length or --hops";
+                let error = Error::new(ErrorKind::Ambiguous, draft.text.name, message);
+                return Err(error.about(ReadOption::Lengths));
+            }
             let name = column.map(|column| attributes.name(column));
             if let Some(name) = name.filter(|name| LENGTH.rank(name) != Some(0)) {
                 let name = quoted(name);
@@ -43,25 +66,48 @@ pub(crate) fn column(
     }
 }
 
+/// The column of a table whose name has a word for a length in it, as `avg_rtt` has.
+fn qualified(
+    attributes: &Attributes<'_>,
+    but: Option<ColumnId>,
+) -> Result<Option<ColumnId>, Error> {
+    // A column called `time` may hold the seconds since 1970.
+    let is_moment = |column| {
+        let first = attributes
+            .cells(column)
+            .next()
+            .and_then(|cell| value(cell.text));
+        first > Some(1e8) && folded(attributes.name(column)).ends_with("time")
+    };
+    let is_length = |&column: &_| LENGTH_WORDS.mark(attributes.name(column)) && !is_moment(column);
+    let fitting: Vec<_> = unused::measures(attributes)
+        .filter(|&column| Some(column) != but)
+        .filter(is_length)
+        .collect();
+    attributes.only(&fitting, "--length")
+}
+
 /// The attribute that the format keeps lengths in when they have no name.
 fn fallback(draft: &Draft<'_>) -> Result<Option<ColumnId>, Error> {
     let attributes = &draft.link_attributes;
-    let Some(column) = draft.fallback_length.and_then(|name| attributes.find(name)) else {
+    let name = draft.unnamed_length.as_deref().or(draft.fallback_length);
+    let Some(column) = name.and_then(|name| attributes.find(name)) else {
         return Ok(None);
     };
-    match (
-        attributes.numeric_count(column),
-        attributes.cells(column).next(),
-    ) {
+    let count = attributes.numeric_count(column);
+    let is_all_zero = || count > 2 && attributes.cells(column).all(|cell| is_zero(cell.text));
+    match attributes.cells(column).next() {
         // A label is free text, so it is a length only if all are numbers.
-        (count, _) if is_label(draft, column) => Ok((count >= draft.links.len()).then_some(column)),
-        (0, Some(cell)) => {
+        _ if is_label(draft, column) => Ok((count >= draft.links.len()).then_some(column)),
+        Some(cell) if count == 0 || is_all_zero() => {
             let message = format!(
-                "with no header the third column is the length, but it holds {}; \
+                "with no header the column after the ends is the length, but it holds {}{}; \
                  add a header of source,target,length, or give --hops or --length columnN",
+                if count == 0 { "" } else { "only " },
                 quoted(cell.text)
             );
-            Err(draft.text.error(ErrorKind::Ambiguous, cell.at, message))
+            let error = draft.text.error(ErrorKind::Ambiguous, cell.at, message);
+            Err(error.about(ReadOption::Lengths))
         }
         _ => Ok(Some(column)),
     }
@@ -78,14 +124,13 @@ fn counts(sites: Sites<'_>, link: &DraftLink) -> bool {
     link.from != link.to && sites.selection.keeps(link.from)
 }
 
-/// The length of every link in the file. Those of loops and of links that are left out mean nothing.
-pub(crate) fn from_attribute(
+/// Each link's number in `column`, if it has one.
+fn values(
     draft: &Draft<'_>,
     sites: Sites<'_>,
     column: ColumnId,
     notes: &mut Notes,
-) -> Result<(Vec<Decimal>, Origin), Error> {
-    let attributes = &draft.link_attributes;
+) -> Result<Vec<Option<Decimal>>, Error> {
     let link_name = |row: usize| sites.link_name(draft.links[row].from, draft.links[row].to);
     let mut reading = Reading {
         column,
@@ -100,17 +145,64 @@ pub(crate) fn from_attribute(
             parsed => parsed.map(Some),
         };
     }
-    let values = attributes.numbers(&reading, notes)?;
+    draft.link_attributes.numbers(&reading, notes)
+}
+
+/// The links that count but have no value, and the place of the first.
+fn lacking(
+    draft: &Draft<'_>,
+    sites: Sites<'_>,
+    values: &[Option<Decimal>],
+) -> Option<(String, usize)> {
     let (mut lacking, mut first) = (Touched::default(), None);
-    for (row, link) in draft.links.iter().enumerate() {
-        if values[row].is_none() && counts(sites, link) {
-            lacking.add(|| link_name(row));
+    for (link, value) in draft.links.iter().zip(values) {
+        if value.is_none() && counts(sites, link) {
+            lacking.add(|| sites.link_name(link.from, link.to));
             first.get_or_insert(link.at as usize);
         }
     }
+    lacking.describe("link").zip(first)
+}
+
+/// The latency of every link in the file.
+pub(crate) fn latencies(
+    draft: &Draft<'_>,
+    sites: Sites<'_>,
+    column: ColumnId,
+    notes: &mut Notes,
+) -> Result<(Vec<Decimal>, Origin), Error> {
+    let values = values(draft, sites, column, notes)?;
+    let (name, file) = (
+        draft.link_attributes.name(column).to_owned(),
+        draft.text.name.to_owned(),
+    );
+    if let Some((lacking, at)) = lacking(draft, sites, &values) {
+        let message = format!("no latency in {} for {lacking}; add it", quoted(&name));
+        return Err(draft.text.invalid(at, message).about(ReadOption::Latency));
+    }
+    let latencies = values.into_iter().map(Option::unwrap_or_default);
+    Ok((latencies.collect(), Origin::Attribute { name, file }))
+}
+
+/// The length of every link in the file. Those of links that are left out mean nothing.
+pub(crate) fn from_attribute(
+    draft: &Draft<'_>,
+    sites: Sites<'_>,
+    column: ColumnId,
+    notes: &mut Notes,
+) -> Result<(Vec<Decimal>, Origin), Error> {
+    let attributes = &draft.link_attributes;
+    let is_guessed =
+        sites.options.lengths == Lengths::Auto && LENGTH.rank(attributes.name(column)) != Some(0);
+    let values = values(draft, sites, column, notes).map_err(|error| match error.kind() {
+        ErrorKind::Value if is_guessed => error
+            .or_else("give --hops or --length if these are not lengths")
+            .about(ReadOption::Lengths),
+        _ => error,
+    })?;
     let name = attributes.name(column).to_owned();
     let fill = sites.options.missing_length;
-    if let (Some(lacking), Some(at)) = (lacking.describe("link"), first) {
+    if let Some((lacking, at)) = lacking(draft, sites, &values) {
         let lacking = format!("no number in {} for {lacking}", quoted(&name));
         let Some(fill) = fill else {
             let message = format!(
@@ -125,9 +217,11 @@ pub(crate) fn from_attribute(
             format!("{lacking}: --missing-length gives {fill}"),
         );
     }
-    let lengths = values
-        .iter()
-        .map(|value| value.or(fill).unwrap_or_default());
+    let lengths = (values.iter().zip(&draft.links)).map(|(value, link)| {
+        value
+            .or(fill.filter(|_| link.from != link.to))
+            .unwrap_or_default()
+    });
     let file = draft.text.name.to_owned();
     Ok((lengths.collect(), Origin::Attribute { name, file }))
 }
@@ -136,7 +230,6 @@ pub(crate) fn from_attribute(
 pub(crate) fn without_attribute(
     draft: &Draft<'_>,
     sites: Sites<'_>,
-    graph: &Graph,
     coordinates: Option<&Coordinates>,
     notes: &mut Notes,
 ) -> Result<(Vec<Decimal>, Origin), Error> {
@@ -145,7 +238,16 @@ pub(crate) fn without_attribute(
     if *wanted == Lengths::Hops || !draft.links.iter().any(|link| counts(sites, link)) {
         return hops();
     }
-    let measured = coordinates.and_then(|found| measure(draft, sites, graph, found, notes));
+    let measured = match coordinates {
+        Some(found) => measure(
+            draft,
+            sites,
+            &draft.graph_of(sites.names.len())?,
+            found,
+            notes,
+        ),
+        None => None,
+    };
     match measured {
         Some(measured) => Ok(measured),
         None if *wanted == Lengths::Coordinates => {
@@ -189,7 +291,7 @@ fn measure(
     coordinates: &Coordinates,
     notes: &mut Notes,
 ) -> Option<(Vec<Decimal>, Origin)> {
-    let mut geometry = Geometry::new(coordinates);
+    let mut geometry = Geometry::new(coordinates, draft.rounding);
     let moved = geometry.place_among_neighbours(graph);
     let kept = graph.links().filter(|link| sites.selection.keeps(link.a));
     let mut known: Vec<_> = kept
@@ -204,10 +306,8 @@ fn measure(
         .unwrap_or(&low);
     let median = (low + *high) * Decimal::new(5, -1);
 
-    let (origin, other) = match coordinates.system {
-        CoordinateSystem::Degrees => (Origin::GreatCircles, "plane"),
-        _ => (Origin::StraightLines, "degrees"),
-    };
+    let origin = Origin::measured_in(coordinates.system);
+    let other = other_system(coordinates.system);
     if sites.options.lengths == Lengths::Auto {
         let message = format!(
             "links have no lengths, so they are {origin} between the sites' coordinates; \

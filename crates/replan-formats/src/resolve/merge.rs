@@ -1,11 +1,13 @@
-//! One undirected link for each pair of sites, from loops, parallel links and two directions.
+//! One link for each pair of sites, from loops, parallel links and two directions. Where nothing is
+//! relayed, the two directions and the loops stay.
 
 use replan_graph::SiteId;
 use replan_model::Decimal;
 
 use super::Sites;
 use crate::assumption::Notes;
-use crate::draft::DraftLink;
+use crate::draft::Draft;
+use crate::parts::{Costs, Links};
 use crate::wording::Touched;
 use crate::{AssumptionKind, Directions, Format, Parallel};
 
@@ -19,115 +21,160 @@ struct Sorted {
     length: Decimal,
 }
 
-/// The links that are kept, in the new numbering and in ascending order.
-pub(crate) fn merge(
-    format: Format,
-    links: &[DraftLink],
-    lengths: &[Decimal],
-    sites: Sites<'_>,
-    notes: &mut Notes,
-) -> Vec<(SiteId, SiteId, Decimal)> {
-    let mut sorted = Vec::with_capacity(links.len());
-    let mut loops = Touched::default();
-    for (row, (link, &length)) in links.iter().zip(lengths).enumerate() {
-        match sites.selection.keeps(link.from) {
-            true if link.from == link.to => loops.add(|| sites.name(link.from.index())),
-            true => sorted.push(Sorted {
-                low: link.from.min(link.to),
-                high: link.from.max(link.to),
-                row: row as u32,
-                ascends: link.from < link.to,
-                directed: link.directed,
-                length,
-            }),
-            false => {}
+/// A link's length and its latency, which settles a tie.
+type Measures = (Decimal, Decimal);
+
+/// The links of a file with their values, one for each row.
+pub(crate) struct Merge<'m> {
+    pub format: Format,
+    pub costs: Costs,
+    pub lengths: &'m [Decimal],
+    pub latencies: Option<&'m [Decimal]>,
+}
+
+impl Merge<'_> {
+    /// The links that are kept, in the new numbering and in ascending order of their pairs.
+    pub fn links(&self, draft: &Draft<'_>, sites: Sites<'_>, notes: &mut Notes) -> Links {
+        let is_routed = self.costs == Costs::Routes;
+        let sorted = self.sorted(draft, sites, notes);
+        let pairs = || sorted.chunk_by(|x, y| (x.low, x.high) == (y.low, y.high));
+        let options = sites.options;
+
+        // An edge list cannot say that it is directed, but shows it by listing every link both ways.
+        let both_ways = |pair: &[Sorted]| pair.iter().any(|link| link.ascends != pair[0].ascends);
+        let all_directed = self.format == Format::EdgeList
+            && (!is_routed || options.directions.is_some() || pairs().all(both_ways));
+        let usual = match self.format {
+            Format::Pmed => Parallel::Last,
+            _ => Parallel::Shortest,
+        };
+        let mut merger = Merger {
+            parallel: options.parallel.unwrap_or(usual),
+            directions: (options.directions).or(is_routed.then_some(Directions::Mean)),
+            repeated: Touched::default(),
+            differing: Touched::default(),
+            any_directed: false,
+        };
+        let mut merged = Links {
+            list: Vec::with_capacity(sorted.len()),
+            latencies: self.latencies.map(|_| Vec::new()),
+        };
+        for pair in pairs() {
+            let (low, high) = (pair[0].low, pair[0].high);
+            let arcs = pair.iter().map(|link| {
+                let latency = self
+                    .latencies
+                    .map_or(Decimal::ZERO, |all| all[link.row as usize]);
+                let direction = (all_directed || link.directed).then_some(link.ascends);
+                ((link.length, latency), direction)
+            });
+            let ways = merger.ways(arcs, || sites.link_name(low, high));
+            for ((from, to), way) in [(low, high), (high, low)].into_iter().zip(ways) {
+                let ends = sites
+                    .selection
+                    .renumber(from)
+                    .zip(sites.selection.renumber(to));
+                if let Some(((from, to), (length, latency))) = ends.zip(way) {
+                    merged.list.push((from, to, length));
+                    merged
+                        .latencies
+                        .iter_mut()
+                        .for_each(|all| all.push(latency));
+                }
+            }
+        }
+        merger.report(self.format, is_routed, notes);
+        merged
+    }
+
+    fn sorted(&self, draft: &Draft<'_>, sites: Sites<'_>, notes: &mut Notes) -> Vec<Sorted> {
+        let mut sorted = Vec::with_capacity(draft.links.len());
+        let mut loops = Touched::default();
+        for (row, (link, &length)) in draft.links.iter().zip(self.lengths).enumerate() {
+            match sites.selection.keeps(link.from) {
+                true if link.from == link.to && self.costs == Costs::Routes => {
+                    loops.add(|| sites.name(link.from.index()));
+                }
+                true => sorted.push(Sorted {
+                    low: link.from.min(link.to),
+                    high: link.from.max(link.to),
+                    row: row as u32,
+                    ascends: link.from < link.to,
+                    directed: link.directed,
+                    length,
+                }),
+                false => {}
+            }
+        }
+        if let Some(loops) = loops.describe("self-loop") {
+            notes.add(AssumptionKind::SelfLoops, format!("dropped {loops}"));
+        }
+        let ends = |link: &Sorted| (link.low.index() as u64) << 32 | link.high.index() as u64;
+        sorted.sort_unstable_by_key(|link| (ends(link), link.row));
+        sorted
+    }
+}
+
+impl Directions {
+    pub(crate) fn combine(self, there: Decimal, back: Decimal) -> Decimal {
+        match self {
+            Self::Mean if there != back => (there + back) * Decimal::new(5, -1),
+            Self::Mean | Self::Shortest => there.min(back),
+            Self::Longest => there.max(back),
         }
     }
-    let ends = |link: &Sorted| (link.low.index() as u64) << 32 | link.high.index() as u64;
-    sorted.sort_unstable_by_key(|link| (ends(link), link.row));
-    let pairs = || sorted.chunk_by(|x, y| ends(x) == ends(y));
-
-    // An edge list cannot say that it is directed, but shows it by listing every link both ways.
-    let both_ways = |pair: &[Sorted]| pair.iter().any(|link| link.ascends != pair[0].ascends);
-    let all_directed = format == Format::EdgeList
-        && (sites.options.directions.is_some() || pairs().all(both_ways));
-    let usual = if format == Format::Pmed {
-        Parallel::Last
-    } else {
-        Parallel::Shortest
-    };
-    let mut merger = Merger {
-        parallel: sites.options.parallel.unwrap_or(usual),
-        directions: sites.options.directions.unwrap_or(Directions::Mean),
-        repeated: Touched::default(),
-        differing: Touched::default(),
-        any_directed: false,
-    };
-    let mut merged = Vec::with_capacity(sorted.len());
-    for pair in pairs() {
-        let (a, b) = (pair[0].low, pair[0].high);
-        let direction = |link: &Sorted| (all_directed || link.directed).then_some(link.ascends);
-        let arcs = pair.iter().map(|link| (link.length, direction(link)));
-        let length = merger.length(arcs, || sites.link_name(a, b));
-        let ends = sites.selection.renumber(a).zip(sites.selection.renumber(b));
-        merged.extend(ends.map(|(a, b)| (a, b, length)));
-    }
-    if let Some(loops) = loops.describe("self-loop") {
-        notes.add(AssumptionKind::SelfLoops, format!("dropped {loops}"));
-    }
-    merger.report(format, notes);
-    merged
 }
 
 struct Merger {
     parallel: Parallel,
-    directions: Directions,
+    /// `None` keeps the two directions apart.
+    directions: Option<Directions>,
     repeated: Touched,
     differing: Touched,
     any_directed: bool,
 }
 
 impl Merger {
-    /// The one length of a pair's links, each of which may hold for one direction only.
-    fn length(
+    /// The measures of a pair's links, each of which may hold for one direction only: from the lower
+    /// site to the higher, and back if that is to be listed too.
+    fn ways(
         &mut self,
-        arcs: impl Iterator<Item = (Decimal, Option<bool>)>,
+        arcs: impl Iterator<Item = (Measures, Option<bool>)>,
         name: impl Fn() -> String,
-    ) -> Decimal {
-        let mut each_way: [Option<Decimal>; 2] = [None, None];
+    ) -> [Option<Measures>; 2] {
+        let mut each_way: [Option<Measures>; 2] = [None, None];
         let mut repeats = false;
-        for (length, direction) in arcs {
+        for (measures, direction) in arcs {
             self.any_directed |= direction.is_some();
-            for way in [false, true]
-                .into_iter()
-                .filter(|&way| direction != Some(!way))
-            {
-                let slot = &mut each_way[usize::from(way)];
+            for (slot, ascends) in each_way.iter_mut().zip([true, false]) {
+                if direction == Some(!ascends) {
+                    continue;
+                }
                 repeats |= slot.is_some();
                 *slot = Some(match (*slot, self.parallel) {
-                    (Some(earlier), Parallel::Shortest) => earlier.min(length),
-                    (Some(earlier), Parallel::Longest) => earlier.max(length),
-                    _ => length,
+                    (Some(earlier), Parallel::Shortest) => earlier.min(measures),
+                    (Some(earlier), Parallel::Longest) => earlier.max(measures),
+                    _ => measures,
                 });
             }
         }
         if repeats {
             self.repeated.add(&name);
         }
-        match each_way {
-            [Some(there), Some(back)] if there != back => {
+        match (each_way, self.directions) {
+            ([Some(there), Some(back)], Some(rule)) if there != back => {
                 self.differing.add(&name);
-                match self.directions {
-                    Directions::Mean => (there + back) * Decimal::new(5, -1),
-                    Directions::Shortest => there.min(back),
-                    Directions::Longest => there.max(back),
-                }
+                [
+                    Some((rule.combine(there.0, back.0), rule.combine(there.1, back.1))),
+                    None,
+                ]
             }
-            [there, back] => there.or(back).unwrap_or_default(),
+            ([there, back], None) if there != back => [there, back],
+            ([there, back], _) => [there.or(back), None],
         }
     }
 
-    fn report(&self, format: Format, notes: &mut Notes) {
+    fn report(&self, format: Format, is_routed: bool, notes: &mut Notes) {
         if let Some(pairs) = self.repeated.describe("pair") {
             let which = match self.parallel {
                 Parallel::Shortest => "shortest",
@@ -138,19 +185,18 @@ impl Merger {
                 format!("parallel links join {pairs}: the {which} counts; --parallel changes that");
             notes.add(AssumptionKind::ParallelLinks, message);
         }
-        if !self.any_directed {
-            return;
-        }
+        let which = match self.directions.filter(|_| self.any_directed) {
+            None => return,
+            Some(Directions::Mean) => "mean",
+            Some(Directions::Shortest) => "shorter",
+            Some(Directions::Longest) => "longer",
+        };
         let taken = match format {
-            Format::Matrix => {
-                "the matrix is a set of undirected links, so a route through a third site may be shorter"
+            Format::Matrix | Format::Rectangle if is_routed => {
+                "the matrix is a set of undirected links, so a route through a third site may be \
+                 shorter, unless --routing is none"
             }
             _ => "directed links are taken as undirected",
-        };
-        let which = match self.directions {
-            Directions::Mean => "mean",
-            Directions::Shortest => "shorter",
-            Directions::Longest => "longer",
         };
         let message = match self.differing.describe("link") {
             Some(links) => format!(

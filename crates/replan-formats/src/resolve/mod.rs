@@ -1,18 +1,29 @@
 //! The rules that turn what a file says into a network and a workload.
 
-pub(crate) mod coordinates;
+pub(crate) mod attributes;
+mod coordinates;
+mod costs;
 mod geometry;
-pub(crate) mod lengths;
-pub(crate) mod merge;
+mod latency;
+mod lengths;
+mod merge;
+mod rules;
 mod selection;
+mod unused;
 pub(crate) mod workload;
 
 use replan_graph::{Names, SiteId};
+use replan_model::Decimal;
 
+pub(crate) use self::rules::apply_rules;
 pub(crate) use self::selection::Selection;
-use crate::ReadOptions;
-use crate::draft::Attributes;
+use crate::assumption::Notes;
+use crate::draft::{Attributes, ColumnId, Reading};
 use crate::wording::quoted;
+use crate::{Error, ReadOptions};
+
+pub(crate) const POINTS_ARE_NO_GRAPH: &str =
+    "these are points, which have no links to make a graph of";
 
 /// What every rule needs to know of the sites, which are numbered as in the file.
 #[derive(Clone, Copy)]
@@ -23,10 +34,42 @@ pub(crate) struct Sites<'a> {
     pub selection: &'a Selection,
     /// The network file's attributes, then the sites table's, which take precedence.
     pub layers: &'a [&'a Attributes<'a>],
+    /// Whether each site can hold a replica, unless all can.
+    pub is_candidate: Option<&'a [bool]>,
     pub options: &'a ReadOptions,
 }
 
 impl Sites<'_> {
+    pub fn all(&self) -> impl Iterator<Item = SiteId> + use<> {
+        (0..self.names.len()).map(SiteId::new)
+    }
+
+    pub fn is_candidate(&self, site: usize) -> bool {
+        self.is_candidate.is_none_or(|marks| marks[site])
+    }
+
+    /// All sites are clients, but for the columns of a rectangle. Those come after its rows.
+    pub fn is_client(&self, site: usize) -> bool {
+        self.is_candidate(0) || !self.is_candidate(site)
+    }
+
+    /// Each site's number in a column of `layer`, if it has one.
+    pub fn amounts(
+        &self,
+        layer: &Attributes<'_>,
+        column: ColumnId,
+        notes: &mut Notes,
+    ) -> Result<Vec<Option<Decimal>>, Error> {
+        let reading = Reading {
+            column,
+            rows: self.names.len(),
+            options: self.options,
+            parse: |text| text.parse().map(Some),
+            describe: &|site| self.name(site),
+        };
+        layer.numbers(&reading, notes)
+    }
+
     /// The sites that are kept, as indices.
     pub fn kept(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.names.len()).filter(|&site| self.selection.keeps(SiteId::new(site)))

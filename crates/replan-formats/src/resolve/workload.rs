@@ -2,12 +2,13 @@
 
 use replan_model::{Decimal, Workload};
 
-use super::Sites;
+use super::{Sites, unused};
 use crate::assumption::Notes;
-use crate::draft::{Attributes, ColumnId, Reading};
-use crate::synonyms::{READS, STORAGE, Synonyms, WRITES, folded};
+use crate::draft::{Attributes, ColumnId};
+use crate::synonyms::{READS, STORAGE, Synonyms, WRITES, folded, is_workload};
 use crate::wording::{Touched, quoted};
-use crate::{Amount, AssumptionKind, Error, ErrorKind, Origin};
+use crate::words::{NOT_TRAFFIC_WORDS, TRAFFIC_WORDS};
+use crate::{Amount, AssumptionKind, Error, ErrorKind, Origin, ReadOptions};
 
 struct Quantity {
     name: &'static str,
@@ -18,6 +19,8 @@ struct Quantity {
     default: Decimal,
     /// The value of a site that has none while others do; `None` makes that an error.
     missing: Option<Decimal>,
+    /// Whether a site needs a value. Others have 0 unless they have their own.
+    concerns: fn(&Sites<'_>, usize) -> bool,
 }
 
 const QUANTITIES: [Quantity; 3] = [
@@ -28,6 +31,7 @@ const QUANTITIES: [Quantity; 3] = [
         kind: AssumptionKind::Reads,
         default: Decimal::ONE,
         missing: Some(Decimal::ZERO),
+        concerns: |sites, site| sites.is_client(site),
     },
     Quantity {
         name: "writes",
@@ -36,6 +40,7 @@ const QUANTITIES: [Quantity; 3] = [
         kind: AssumptionKind::Writes,
         default: Decimal::ZERO,
         missing: Some(Decimal::ZERO),
+        concerns: |sites, site| sites.is_client(site),
     },
     Quantity {
         name: "storage price",
@@ -44,6 +49,7 @@ const QUANTITIES: [Quantity; 3] = [
         kind: AssumptionKind::Storage,
         default: Decimal::ZERO,
         missing: None,
+        concerns: |sites, site| sites.is_candidate(site),
     },
 ];
 
@@ -82,6 +88,43 @@ pub(crate) fn resolve(
     Ok(resolved)
 }
 
+/// Notes the tables' columns of numbers that are neither reads, writes nor storage prices.
+pub(crate) fn note_unused(
+    layers: &[&Attributes<'_>],
+    used: [&Origin; 3],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) {
+    let advice = "reads, writes or storage prices; --reads, --writes or --storage takes them";
+    for layer in layers {
+        let used = used.iter().filter_map(|origin| origin.attribute());
+        let used = used.chain(options.other_attributes.iter().map(String::as_str));
+        unused::note(layer, used, advice, notes);
+    }
+}
+
+/// The column of a table that holds the reads under no usual name: the one that is called some kind
+/// of traffic or, in a table of sites that says nothing else, its only column of numbers.
+fn lone_traffic(table: &Attributes<'_>, options: &ReadOptions) -> Option<ColumnId> {
+    let taken = [&options.writes, &options.storage].map(|amount| &amount.attribute);
+    let taken = taken.into_iter().flatten().chain(&options.other_attributes);
+    let is_free = |&column: &ColumnId| {
+        !is_workload(table.name(column)) && !taken.clone().any(|x| table.find(x) == Some(column))
+    };
+    let free: Vec<_> = unused::measures(table).filter(is_free).collect();
+    let mut traffic = (free.iter()).filter(|&&column| TRAFFIC_WORDS.mark(table.name(column)));
+    let is_alone = |column| {
+        let mut others = table.in_use().filter(|&other| other != column);
+        !NOT_TRAFFIC_WORDS.mark(table.name(column))
+            && others.all(|other| table.numeric_count(other) == 0 || unused::is_id(table, other))
+    };
+    match (traffic.next(), traffic.next(), &free[..]) {
+        (Some(&only), None, _) => Some(only),
+        (None, _, &[only]) if is_alone(only) => Some(only),
+        _ => None,
+    }
+}
+
 impl Quantity {
     fn resolve(
         &self,
@@ -95,14 +138,21 @@ impl Quantity {
             (wanted, _) => wanted.is_none(),
         };
         let earlier = earlier.filter(still_wanted);
-        let columns = match self.columns(sites, amount) {
+        let mut columns = match self.columns(sites, amount) {
             Err(_) if earlier.is_some() && amount.attribute.is_some() => Vec::new(),
             found => found?,
         };
+        let was_default = (earlier.as_ref()).is_none_or(|x| matches!(x.origin, Origin::Default(_)));
+        let is_open = columns.is_empty() && *amount == Amount::default() && was_default;
+        if is_open && self.kind == AssumptionKind::Reads {
+            let lone = |&layer| Some((layer, lone_traffic(layer, sites.options)?));
+            columns.extend(sites.layers.iter().rev().find_map(lone));
+        }
         let mut fill = amount.number;
         let (mut values, mut origin) = (Vec::new(), None);
         if let Some(earlier) = earlier {
-            if let (None, Some(site)) = (fill, earlier.own.iter().position(|own| !own)) {
+            let was_filled = |&site: &usize| !earlier.own[site] && (self.concerns)(&sites, site);
+            if let (None, Some(site)) = (fill, (0..earlier.own.len()).find(was_filled)) {
                 let filled = earlier.values[site];
                 let was_given = match earlier.origin {
                     Origin::Default(_) => false,
@@ -119,14 +169,7 @@ impl Quantity {
             }
         }
         for (layer, column) in columns {
-            let reading = Reading {
-                column,
-                rows: sites.names.len(),
-                options: sites.options,
-                parse: |text| text.parse().map(Some),
-                describe: &|site| sites.name(site),
-            };
-            let below = std::mem::replace(&mut values, layer.numbers(&reading, notes)?);
+            let below = std::mem::replace(&mut values, sites.amounts(layer, column, notes)?);
             for (value, below) in values.iter_mut().zip(below) {
                 *value = value.or(below);
             }
@@ -185,14 +228,29 @@ impl Quantity {
             ..
         } = self;
         if number.is_none() {
-            let message = format!("no {name} given: {default} at every site; {flag} changes that");
+            let is_partial = !default.is_zero() && !sites.kept().all(|site| sites.is_client(site));
+            let whom = if is_partial { "client" } else { "site" };
+            let message =
+                format!("no {name} given: {default} at every {whom}; {flag} changes that");
             notes.add(self.kind, message);
         }
-        let count = sites.kept().count();
+        let fill = number.unwrap_or(*default);
+        let values: Vec<_> = sites
+            .kept()
+            .map(|site| self.filled(sites, site, fill))
+            .collect();
         Resolved {
-            values: vec![number.unwrap_or(*default); count],
-            own: vec![false; count],
+            own: vec![false; values.len()],
+            values,
             origin: number.map_or(Origin::Default(*default), Origin::Given),
+        }
+    }
+
+    fn filled(&self, sites: Sites<'_>, site: usize, fill: Decimal) -> Decimal {
+        if (self.concerns)(&sites, site) {
+            fill
+        } else {
+            Decimal::ZERO
         }
     }
 
@@ -208,7 +266,10 @@ impl Quantity {
     ) -> Result<Resolved, Error> {
         let Self { name, flag, .. } = self;
         let mut lacking = Touched::default();
-        for site in sites.kept().filter(|&site| values[site].is_none()) {
+        for site in sites
+            .kept()
+            .filter(|&site| values[site].is_none() && (self.concerns)(&sites, site))
+        {
             lacking.add(|| sites.name(site));
         }
         let (attribute, file) = match &origin {
@@ -241,10 +302,10 @@ impl Quantity {
             }
             _ => {}
         }
-        let values = sites.selection.filter(values);
-        let own = values.iter().map(Option::is_some).collect();
+        let own = sites.kept().map(|site| values[site].is_some()).collect();
         let fill = number.or(self.missing).unwrap_or_default();
-        let values = values.iter().map(|value| value.unwrap_or(fill)).collect();
+        let value = |site: usize| values[site].unwrap_or_else(|| self.filled(sites, site, fill));
+        let values = sites.kept().map(value).collect();
         Ok(Resolved {
             values,
             own,

@@ -4,12 +4,9 @@ use replan_graph::SiteId;
 use replan_model::{Attribute, Decimal, Failure, Network, Rule, SiteSet};
 
 use super::RuleOption;
-use crate::Amount;
-use crate::lookup::find_sites;
-use crate::wording::{listed, quoted};
-
-/// How many attributes a message lists.
-const LISTED: usize = 12;
+use crate::finder::find_attribute;
+use crate::wording::quoted;
+use crate::{Amount, SiteFinder};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Value {
@@ -79,7 +76,7 @@ impl Value {
 }
 
 fn sites(list: &str, network: &Network) -> Result<SiteSet, String> {
-    let mut sites = find_sites(network.names(), list)?;
+    let mut sites = (SiteFinder::new(network).find(list)).map_err(|error| error.to_string())?;
     sites.sort_unstable();
     sites.dedup();
     // Plain names say no more than the set does, and may be thousands.
@@ -98,18 +95,8 @@ fn number(text: &str) -> Result<Decimal, String> {
     (text.trim().parse()).map_err(|why| format!("{} {why}", quoted(text)))
 }
 
-/// The attribute called `name`, in any letter case.
 fn attribute<'a>(name: &str, network: &'a Network) -> Result<&'a Attribute, String> {
-    let is_alike = |it: &&Attribute| it.name().to_lowercase() == name.to_lowercase();
-    let found = (network.attribute(name)).or_else(|| network.attributes().find(is_alike));
-    found.ok_or_else(|| {
-        let names = network.attributes().map(|it| quoted(it.name()));
-        let known = listed(names, network.attributes().count(), LISTED);
-        format!(
-            "no site has the attribute {}; they have {known}",
-            quoted(name)
-        )
-    })
+    find_attribute(network, name).map_err(|error| error.to_string())
 }
 
 fn amount(text: &str, network: &Network) -> Result<Value, String> {

@@ -7,7 +7,7 @@ use crate::synonyms::Synonyms;
 use crate::text::Text;
 
 /// How many rows the layout is told from.
-const SAMPLE_ROWS: usize = 60;
+pub(super) const SAMPLE_ROWS: usize = 60;
 /// Very wide rows end the sample sooner.
 const SAMPLE_CELLS: usize = 1 << 18;
 
@@ -19,8 +19,8 @@ pub(crate) type Keys<'k> = &'k [&'k Synonyms];
 pub(crate) struct Sample<'a> {
     pub delimiter: Delimiter,
     pub rows: Vec<Row<'a>>,
-    /// Whether the table has no more rows.
-    pub is_whole: bool,
+    /// The rows after these, unless the table has no more.
+    rest: Option<Rows<'a>>,
 }
 
 /// Where the header and the data are.
@@ -88,8 +88,13 @@ impl<'a> Sample<'a> {
         Self {
             delimiter: rows.delimiter,
             rows: sample,
-            is_whole,
+            rest: Some(rows).filter(|_| !is_whole),
         }
+    }
+
+    /// The rows that follow the sample.
+    pub fn rest(&self) -> Option<Rows<'a>> {
+        self.rest.clone()
     }
 
     /// Higher for rows that look more like a table: of one width, with numbers after the keys.

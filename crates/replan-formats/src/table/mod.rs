@@ -1,14 +1,18 @@
 //! Tables as people save or type them.
 
+pub(crate) mod cell;
+mod header;
 mod layout;
 mod number;
 mod rows;
+mod survey;
 
+use self::layout::SAMPLE_ROWS;
 pub(crate) use self::layout::{Keys, Layout, Sample};
-pub(crate) use self::number::{Evidence, NumberError, Numbers, is_number};
+pub(crate) use self::number::{Evidence, NumberError, Numbers, is_number, value, without_numpy};
 pub(crate) use self::rows::{Delimiter, Row, Rows};
+pub(crate) use self::survey::{Profile, Survey};
 use crate::assumption::Notes;
-use crate::draft::{Attributes, ColumnId};
 use crate::text::Text;
 use crate::wording::{Touched, quoted};
 use crate::{AssumptionKind, Error};
@@ -19,16 +23,13 @@ pub(crate) struct Table<'a> {
     rows: Rows<'a>,
     /// The most cells that a row may have.
     width: Option<usize>,
-    /// The attribute that each column fills, once it has been met.
-    columns: Vec<Option<ColumnId>>,
     /// Lines that were skipped as comments, but look like data.
     commented: Touched,
     started: bool,
 }
 
 impl<'a> Table<'a> {
-    pub fn new(text: Text<'a>, sample: &Sample<'a>, keys: Keys<'_>, notes: &mut Notes) -> Self {
-        let layout = sample.layout(keys);
+    pub fn new(text: Text<'a>, sample: &Sample<'a>, layout: Layout, notes: &mut Notes) -> Self {
         let first = sample.rows.get(layout.first_row);
         note_title(text, &sample.rows[..layout.first_row], notes);
         let mut rows = Rows {
@@ -41,7 +42,11 @@ impl<'a> Table<'a> {
             let _ = rows.next(&mut Row::default());
         }
         // A column with no name is fine if the header leaves room for it, or most rows have it.
-        let below = sample.rows.iter().skip(layout.first_row + 1);
+        let below = sample
+            .rows
+            .iter()
+            .skip(layout.first_row + 1)
+            .take(SAMPLE_ROWS);
         let beyond = layout.header.len();
         let is_remark = |row: &Row<'_>| row.cells.len() > beyond && !is_number(row.cell(beyond));
         let width = match sample.delimiter.byte() {
@@ -52,14 +57,9 @@ impl<'a> Table<'a> {
             layout,
             rows,
             width,
-            columns: Vec::new(),
             commented: Touched::default(),
             started: false,
         }
-    }
-
-    pub fn delimiter(&self) -> Delimiter {
-        self.rows.delimiter
     }
 
     /// Fills `row` with the next row of data; false at the end.
@@ -102,32 +102,6 @@ impl<'a> Table<'a> {
             return Ok(true);
         }
         Ok(false)
-    }
-
-    /// Stores the cells of `row` that are not keys. `unnamed` names a column that the header does not.
-    pub fn store(
-        &mut self,
-        row: &Row<'a>,
-        index: usize,
-        attributes: &mut Attributes<'a>,
-        unnamed: impl Fn(usize) -> String,
-    ) -> Result<(), Error> {
-        if self.columns.len() < row.cells.len() {
-            self.columns.resize(row.cells.len(), None);
-        }
-        for (position, cell) in row.cells.iter().enumerate() {
-            if cell.is_empty() || self.layout.keys.contains(&position) {
-                continue;
-            }
-            let column = match (self.columns[position], self.layout.header.get(position)) {
-                (Some(column), _) => column,
-                (None, Some(name)) if !name.is_empty() => attributes.column(name, row.at)?,
-                (None, _) => attributes.column(&unnamed(position), row.at)?,
-            };
-            self.columns[position] = Some(column);
-            attributes.fill(column, index, cell, row.at);
-        }
-        Ok(())
     }
 
     pub fn finish(&self, notes: &mut Notes) {

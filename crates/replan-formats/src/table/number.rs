@@ -81,7 +81,26 @@ impl Evidence {
 
 /// Whether `text` is meant as a number, even one that is refused, such as `NaN` or `-4`.
 pub(crate) fn is_number(text: &str) -> bool {
-    text.len() <= MAX_NUMBER_BYTES && readings(split_unit(text).0) != [None, None]
+    text.len() <= MAX_NUMBER_BYTES
+        && (is_plain(text) || readings(split_unit(text).0) != [None, None])
+}
+
+/// Digits with at most one point among them, as nearly every cell of a large table is.
+fn is_plain(text: &str) -> bool {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    !whole.is_empty() && all_digits(whole) && all_digits(fraction)
+}
+
+/// Roughly the number that `text` is meant as, for telling what a table is. It enters no cost.
+pub(crate) fn value(text: &str) -> Option<f64> {
+    if text.len() > MAX_NUMBER_BYTES {
+        return None;
+    }
+    text.parse().ok().or_else(|| {
+        let [point, comma] = readings(split_unit(text).0);
+        point.or(comma)?.parse().ok()
+    })
 }
 
 fn split_unit(text: &str) -> (&str, &'static str) {
@@ -222,4 +241,11 @@ impl Numbers {
             notes.add(AssumptionKind::Numbers, message);
         }
     }
+}
+
+/// The number in NumPy's `np.float64(2.5)`, which NetworkX writes in capitals in GML.
+pub(crate) fn without_numpy(word: &str) -> &str {
+    let call = word.strip_suffix(')').and_then(|call| call.split_once('('));
+    let call = call.filter(|(name, _)| name.starts_with("NP.") || name.starts_with("np."));
+    call.map_or(word, |(_, number)| number)
 }

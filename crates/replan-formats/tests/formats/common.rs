@@ -44,7 +44,7 @@ impl File {
         self
     }
 
-    fn read(&self) -> Result<Loaded, Error> {
+    pub fn read(&self) -> Result<Loaded, Error> {
         let sites = self
             .sites
             .clone()

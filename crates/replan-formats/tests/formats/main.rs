@@ -1,16 +1,20 @@
 //! Small files, one for each oddity, read through the public interface.
 
 mod common;
+mod costs;
 mod dialects;
 mod encodings;
 mod foreign;
 mod gexf;
 mod graphs;
 mod json;
+mod layouts;
 mod lengths;
 mod limits;
 mod matrices;
+mod naming;
 mod numbered;
 mod pajek;
+mod readings;
 mod tables;
 mod workload;

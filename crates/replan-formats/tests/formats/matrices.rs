@@ -77,16 +77,15 @@ fn a_zero_is_a_link_and_a_lone_row_is_a_site() {
     file(",a,b\na,0,0\nb,0,0\n")
         .has("a-b=0")
         .assumes(Kind::Lengths, &["length 0"]);
-    file(",x,y\na,1,2\nb,3,4\n")
-        .has("a-x=1 a-y=2 b-x=3 b-y=4")
-        .assumes(Kind::Layout, &["4 sites"]);
+    file(",a,b\na,0,1\nb,1,0\nc,3,4\n")
+        .has("a-b=1 a-c=3 b-c=4")
+        .assumes(Kind::Layout, &["1 site", "\"c\""]);
 }
 
 #[test]
 fn a_fault_is_an_error_with_its_line() {
     file(",a,b,c\na,0,1,2\nb,1,0,3\nk,2,3,0\n").fails(&["line 4", "\"k\"", "\"c\""]);
-    file(",a,b\na,0,1\nb,1,0\nTotal,1,1\n").fails(&["line 4", "summary"]);
     file(",a,b\na,0,1\nb,1,0,7\n").fails(&["line 3", "2 numbers"]);
-    file(",a,b\na,0,1\nb,inf,0\n").fails(&["line 3", "inf"]);
+    file(",a,b\na,0,1\nb,-2,0\n").fails(&["line 3", "-2"]);
     file(r#"{"name":"x"}"#).fails(&["\"nodes\"", "matrix"]);
 }

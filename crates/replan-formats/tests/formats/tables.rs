@@ -126,10 +126,7 @@ fn a_fault_is_an_error_with_its_line_and_value() {
         ("from,to,km\na,\"b,1\nb,c,2\n", &["line 2", "quote"]),
         ("from,to,km\na,b,1\nTotal,,1\n", &["line 3", "two sites"]),
         ("from,to,km,km\na,b,1,2\n", &["line 2", "contradicts"]),
-        (
-            "target,length\nb,1\nc,2\n",
-            &["line 1", "source and target"],
-        ),
+        ("target,length\nb,1\nc,2\n", &["--ends", "measurements"]),
         ("a b 1\nNew York b 5\nb c 2\n", &["line 2", "quotes"]),
         ("a,b,fibre\nb,c,radio\n", &["fibre", "--hops"]),
         ("from,to,km\n", &["no sites"]),

@@ -2,7 +2,7 @@
 //!
 //! Limits on time, memory and threads are left out: they may be why the first run ended.
 
-use replan::{Decimal, Engine, Options, SiteId, WritePolicy};
+use replan::{Decimal, Engine, Network, Options, SiteId, WritePolicy};
 use replan_formats::{DecimalMark, Entry, ReadOptions};
 use serde::{Deserialize, Serialize};
 
@@ -43,6 +43,22 @@ pub fn of_entry(entry: &Entry) -> u32 {
     checksum([(&entry.name, object)])
 }
 
+/// The checksum of what a network has beyond links with lengths to route over, if anything.
+fn of_costs(network: &Network) -> Option<u32> {
+    let numbers = |all: Option<&[Decimal]>| all.map(|all| checksum(all.iter().map(exact)));
+    let candidates = (network.candidates()).map(|sites| checksum(sites.iter().map(|x| x.index())));
+    let points = (network.point_distance().zip(network.coordinates())).map(|(distance, placed)| {
+        checksum([(format!("{distance:?} {:?}", placed.system), &placed.points)])
+    });
+    let parts = [
+        numbers(network.latencies()),
+        numbers(network.request_sizes()),
+        candidates,
+        points,
+    ];
+    (!network.is_routed() || parts != [None; 4]).then(|| checksum([(network.is_routed(), parts)]))
+}
+
 impl Fingerprint {
     pub fn new(
         placer: &Placer,
@@ -74,7 +90,11 @@ impl Fingerprint {
         let has_comma = reading.decimal_mark.map(|x| x == DecimalMark::Comma);
         Self {
             version: VERSION,
-            network: checksum([checksum(sites), checksum(links)]),
+            network: checksum(
+                [checksum(sites), checksum(links)]
+                    .into_iter()
+                    .chain(of_costs(network)),
+            ),
             prices: checksum([(
                 checksum(placer.workload.storage.iter().map(exact)),
                 is_direct,

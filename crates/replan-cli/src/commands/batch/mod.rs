@@ -159,7 +159,7 @@ impl Batch {
 
     /// Reads the network, whose own reads and writes play no part.
     fn load(&self, context: &Context) -> Result<Loaded> {
-        let loaded = self.input.load()?;
+        let loaded = self.input.load(self.limits.attributes())?;
         let applies = |kind| match kind {
             AssumptionKind::Reads | AssumptionKind::Writes => false,
             AssumptionKind::ReplicaCount => !self.limits.limits_count(),

@@ -1,0 +1,300 @@
+//! A table as links: which two columns are their ends, and how well that fits.
+
+use super::ENDS;
+use super::pairing::Pairing;
+use super::reading::{Fit, Plan, Reading};
+use crate::synonyms::{ROW, folded, is_length, is_site_fact};
+use crate::table::{Layout, Profile, Row, Survey, is_number};
+use crate::wording::{listed, quoted};
+use crate::words::PORT_WORDS;
+use crate::{Error, ErrorKind, ReadOption};
+
+/// Ends that no header names are looked for in this many columns.
+const SEARCHED: usize = 10;
+
+const MEASUREMENTS: &str = "measurements would be the sites' names";
+const SCATTERED: &str = "hardly any two links would meet";
+
+/// The readings as links, with the first two columns first.
+pub(super) fn readings(
+    survey: &Survey<'_>,
+    given: Option<&[String; 2]>,
+) -> Result<Vec<Reading>, Error> {
+    let layout = survey.layout(ENDS);
+    if let Some(names) = given {
+        let layout = as_given(survey, layout, names)?;
+        return Ok(vec![Reading::new(Plan::Links(layout), Fit::Stated)]);
+    }
+    if layout.keys_named {
+        return Ok(vec![Reading::new(Plan::Links(layout), Fit::Stated)]);
+    }
+    let rows = survey.data(&layout);
+    let first = survey.sample.indent();
+    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let columns = Columns {
+        profiles: (0..width.clamp(first + 2, first + SEARCHED))
+            .map(|column| Profile::of(&rows, column))
+            .collect(),
+        header: &layout.header,
+        rows: &rows,
+        first,
+        is_whole: survey.is_whole,
+    };
+    let reading = |(ends, fit, doubt): Judged| {
+        let keys = ends.to_vec();
+        let plan = Plan::Links(Layout {
+            keys,
+            ..layout.clone()
+        });
+        Reading { plan, fit, doubt }
+    };
+    Ok(columns.judge().into_iter().map(reading).collect())
+}
+
+/// Finds the columns that `--ends` names.
+fn as_given(survey: &Survey<'_>, layout: Layout, names: &[String; 2]) -> Result<Layout, Error> {
+    let find = |header: &[String], name: &String| {
+        let alike = || {
+            header
+                .iter()
+                .position(|cell| !cell.is_empty() && folded(cell) == folded(name))
+        };
+        header.iter().position(|cell| cell == name).or_else(alike)
+    };
+    let position = |name: &str| {
+        let number = name.strip_prefix("column").unwrap_or(name);
+        number.parse::<usize>().ok()?.checked_sub(1)
+    };
+    let rows = survey.sample.rows.iter().enumerate();
+    // Where every cell is a word, only the names show which row is the header.
+    let others =
+        (rows.filter(|_| names.iter().all(|name| position(name).is_none()))).map(|(index, row)| {
+            (
+                index,
+                row.cells.iter().map(|cell| cell.to_string()).collect(),
+            )
+        });
+    let mut headers = [(layout.first_row, layout.header.clone())]
+        .into_iter()
+        .chain(others);
+    let width = survey.sample.rows.iter().map(|row| row.cells.len()).max();
+    let found = headers.find_map(|(first_row, header): (_, Vec<_>)| {
+        let in_table = |column: &usize| Some(*column) < width;
+        let column = |name| find(&header, name).or_else(|| position(name).filter(in_table));
+        let keys = vec![column(&names[0])?, column(&names[1])?];
+        (keys[0] != keys[1]).then_some(Layout {
+            header,
+            keys_named: true,
+            keys,
+            first_row,
+        })
+    });
+    found.ok_or_else(|| {
+        let present = layout.header.iter().map(|name| quoted(name));
+        let message = format!(
+            "--ends needs two different columns, by name or by position from 1, but was given {} \
+             and {}; the columns' names are: {}",
+            quoted(&names[0]),
+            quoted(&names[1]),
+            listed(present, layout.header.len(), 30)
+        );
+        Error::new(ErrorKind::Value, survey.text.name, message).about(ReadOption::Ends)
+    })
+}
+
+/// Two columns, how well they fit as ends, and what speaks against them.
+type Judged = ([usize; 2], Fit, Option<&'static str>);
+
+/// The columns of a table whose header, if it has one, does not name both ends.
+struct Columns<'s> {
+    profiles: Vec<Profile>,
+    header: &'s [String],
+    rows: &'s [&'s Row<'s>],
+    /// The first column that is not empty.
+    first: usize,
+    is_whole: bool,
+}
+
+impl Columns<'_> {
+    fn title(&self, column: usize) -> Option<&str> {
+        self.header.get(column).map(String::as_str)
+    }
+
+    /// Whether the column holds the links' own numbers or ids.
+    fn numbers_rows(&self, column: usize) -> bool {
+        self.profiles[column].is_distinct && self.title(column).is_some_and(|name| ROW.has(name))
+    }
+
+    fn may_be_end(&self, column: usize) -> bool {
+        let profile = &self.profiles[column];
+        let is_value = |name| is_length(name) || is_site_fact(name);
+        2 * profile.filled > self.rows.len()
+            && !self.numbers_rows(column)
+            && !(profile.is_numeric() && self.title(column).is_some_and(is_value))
+    }
+
+    fn judge(&self) -> Vec<Judged> {
+        let usual = [self.first, self.first + 1];
+        let mut eligible: Vec<_> = (self.first..self.profiles.len())
+            .filter(|&column| self.may_be_end(column))
+            .collect();
+        let is_port = |&column: &usize| self.title(column).is_some_and(|x| PORT_WORDS.mark(x));
+        if eligible.iter().filter(|column| !is_port(column)).count() >= 2 {
+            eligible.retain(|column| !is_port(column));
+        }
+        let [a, b, ..] = eligible[..] else {
+            // Rows that are too short are the reader's to report, with their line.
+            return match self.header.is_empty() || self.rows.is_empty() {
+                true => vec![(usual, Fit::Possible, None)],
+                false => vec![(usual, Fit::Implausible, Some(MEASUREMENTS))],
+            };
+        };
+        let leading = Pairing::of(self.rows, [a, b]);
+        let mut judged = vec![self.judge_pair([a, b], &leading, true)];
+        let is_settled = judged[0].1 >= Fit::Likely && leading.shared > 0;
+        // A first column that never repeats may be the links' own ids.
+        let may_be_ids = self.profiles[a].counts || (self.profiles[a].is_distinct && !is_settled);
+        if let Some(&c) = eligible.get(2).filter(|_| may_be_ids) {
+            let next = Pairing::of(self.rows, [b, c]);
+            let is_numeric = self.profiles[c].is_numeric();
+            let is_last = c + 1 == self.profiles.len();
+            let is_alike = self.profiles[b].is_numeric() == is_numeric;
+            if is_alike && !(is_numeric && is_last) && (next.is_simple || next.shared > 0) {
+                judged.push(self.judge_pair([b, c], &next, !is_numeric));
+            }
+        }
+        if is_settled {
+            return self.twins_first(judged);
+        }
+        // Any two columns of words that share many of them.
+        eligible.retain(|&column| !self.profiles[column].is_numeric());
+        for (index, &a) in eligible.iter().enumerate() {
+            for &b in &eligible[index + 1..] {
+                let pairing = Pairing::of(self.rows, [a, b]);
+                let is_new = judged.iter().all(|known| known.0 != [a, b]);
+                let are_twins = self.are_twins([a, b]);
+                let are_alone = eligible.len() == 2 && judged[0].1 < Fit::Likely;
+                if is_new && (10 * pairing.shared > pairing.sites || are_twins || are_alone) {
+                    judged.push(self.judge_pair([a, b], &pairing, true));
+                }
+            }
+        }
+        self.twins_first(judged)
+    }
+
+    /// Whether two titles differ only as `city1` and `city2`, or `A` and `B`, do.
+    fn are_twins(&self, ends: [usize; 2]) -> bool {
+        let [Some(a), Some(b)] = ends.map(|column| self.title(column).map(folded)) else {
+            return false;
+        };
+        let differing: Vec<_> = a.chars().zip(b.chars()).filter(|(a, b)| a != b).collect();
+        a.len() == b.len()
+            && !is_number(&a)
+            && matches!(
+                differing[..],
+                [('0', '1') | ('1', '2') | ('a', 'b' | 'z') | ('i', 'j')]
+            )
+    }
+
+    /// Of pairs that fit equally well, keeps the only one whose titles are twins.
+    fn twins_first(&self, mut judged: Vec<Judged>) -> Vec<Judged> {
+        let best = judged.iter().map(|pair| pair.1).max();
+        judged.retain(|pair| Some(pair.1) == best);
+        if judged.iter().filter(|pair| self.are_twins(pair.0)).count() == 1 {
+            judged.retain(|pair| self.are_twins(pair.0));
+        }
+        judged
+    }
+
+    /// `is_expected` is for columns that are where ends usually are.
+    fn judge_pair(&self, ends: [usize; 2], pairing: &Pairing, is_expected: bool) -> Judged {
+        let [a, b] = ends.map(|column| &self.profiles[column]);
+        let is_mixed = a.is_numeric() != b.is_numeric() && pairing.shared == 0;
+        let is_connected = pairing.components == 1;
+        // The first rows of a long list need not meet.
+        let is_scattered = self.is_whole && pairing.is_scattered() && !pairing.is_numbered;
+        let is_measured = [a, b]
+            .iter()
+            .any(|end| end.is_numeric() && end.has_fractions);
+        let looks_like_ids = is_connected && pairing.shared > 0 && self.values(ends).count() <= 1;
+        let fit = if is_measured && !looks_like_ids {
+            return (ends, Fit::Implausible, Some(MEASUREMENTS));
+        } else if is_scattered || (is_mixed && pairing.links == 2 && !is_connected) {
+            return (ends, Fit::Implausible, Some(SCATTERED));
+        } else if a.is_numeric() && b.is_numeric() {
+            self.fit_of_numbers(ends, pairing, is_expected)
+        } else if pairing.shared > 0 {
+            Fit::Evident
+        } else if is_mixed {
+            self.fit_of_names_and_numbers(ends, pairing)
+        } else {
+            Fit::Likely
+        };
+        (ends, fit, (fit == Fit::Implausible).then_some(MEASUREMENTS))
+    }
+
+    /// The columns of numbers beside `ends`.
+    fn values(&self, ends: [usize; 2]) -> impl Iterator<Item = &Profile> {
+        let others = (self.first..self.profiles.len())
+            .filter(move |column| !ends.contains(column) && !self.numbers_rows(*column));
+        (others.map(|column| &self.profiles[column])).filter(|profile| profile.is_numeric())
+    }
+
+    fn has_length(&self) -> bool {
+        self.header.iter().any(|name| is_length(name))
+    }
+
+    /// A name beside a number is as often a site and its first value as a link.
+    fn fit_of_names_and_numbers(&self, ends: [usize; 2], pairing: &Pairing) -> Fit {
+        let [a, b] = ends.map(|column| &self.profiles[column]);
+        let worded = self
+            .profiles
+            .iter()
+            .filter(|profile| profile.words > 0)
+            .count();
+        let is_hub = pairing.components == 1 && self.values(ends).count() <= 1;
+        if a.counts && worded > 1 {
+            Fit::Implausible
+        } else if is_hub || self.has_length() || !(a.is_distinct || b.is_distinct) {
+            Fit::Likely
+        } else if self.values(ends).count() > 0 && (a.is_distinct && !a.is_numeric()) {
+            Fit::Implausible
+        } else {
+            Fit::Possible
+        }
+    }
+
+    /// Whole numbers are ids if they make a sound graph, and the other columns are not just like them.
+    fn fit_of_numbers(&self, ends: [usize; 2], pairing: &Pairing, is_expected: bool) -> Fit {
+        let mean = (self.profiles[ends[0]].mean + self.profiles[ends[1]].mean) / 2.0;
+        let is_alike = |other: &Profile| {
+            !other.has_fractions && other.mean <= 3.0 * mean && mean <= 3.0 * other.mean
+        };
+        let (values, all_alike) = (self.values(ends).count(), self.values(ends).all(is_alike));
+        let is_tight = pairing.is_numbered || pairing.components == 1;
+        let holds_together = pairing.is_numbered || pairing.is_compact() || !self.is_whole;
+        let is_sound = pairing.is_simple && is_tight;
+        let is_plain = ends == [self.first, self.first + 1];
+        let is_credible = is_expected || (is_sound && (pairing.shared > 0 || pairing.is_numbered));
+        if !is_credible {
+            Fit::Implausible
+        } else if self.has_length() || (self.are_twins(ends) && values <= 1 && is_sound) {
+            Fit::Likely
+        } else if values <= 1 && is_plain {
+            let is_loose = pairing.links >= 5 && 2 * pairing.components > pairing.links;
+            if holds_together || !is_loose {
+                Fit::Likely
+            } else {
+                Fit::Possible
+            }
+        } else if (pairing.is_simple && pairing.is_numbered)
+            || (!all_alike && holds_together && (is_plain || is_sound))
+        {
+            Fit::Likely
+        } else if is_sound || (is_plain && (!all_alike || (values == 2 && holds_together))) {
+            Fit::Possible
+        } else {
+            Fit::Implausible
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! A table in which names along the top recur down the side, as those of a matrix do.
+
+use super::frame::{Frame, Start, are_real};
+use super::margins::{is_worded, rows_of_columns};
+use super::reading::{Fit, Plan, Reading};
+use super::square::Block;
+use crate::Format;
+use crate::table::cell::Kind;
+use crate::table::is_number;
+
+/// How far the two sides of a frame agree.
+struct Agreement {
+    /// The columns whose name is a row's.
+    shared: Vec<usize>,
+    /// The columns that hold words.
+    worded: usize,
+    /// Whether most names of the shorter side are shared.
+    is_most: bool,
+    /// Whether each column is named as the row of the same number.
+    is_in_order: bool,
+}
+
+impl Agreement {
+    fn of(across: &[&str], down: &[&str], block: Block<'_>) -> Self {
+        let rows_of = rows_of_columns(across, down);
+        let columns = || 0..across.len();
+        let shared: Vec<_> = columns().filter(|&at| rows_of[at].is_some()).collect();
+        let worded = columns().filter(|&at| is_worded(block, at)).count();
+        Self {
+            is_most: 2 * shared.len() > down.len().min(across.len() - worded),
+            is_in_order: (rows_of.iter().zip(0..down.len())).all(|(row, at)| *row == Some(at)),
+            shared,
+            worded,
+        }
+    }
+}
+
+impl<'s> Start<'s> {
+    /// The readings of `frame`, if its two sides share names.
+    pub fn with_shared_names(&self, frame: &Frame<'s>) -> Option<Vec<Reading>> {
+        let (across, down, block) = (frame.across.as_ref()?, frame.down()?, frame.block);
+        let agreement = Agreement::of(across, &down, block);
+        let has_corner = !self.corner().is_empty();
+        let is_bare = !has_corner && agreement.worded == 0 && frame.label == Some(self.indent);
+        let least = if is_bare { 1 } else { 2 };
+        if agreement.shared.len() < least
+            || agreement.shared.iter().any(|&at| is_worded(block, at))
+            || self.is_chance(frame, &agreement)
+        {
+            return None;
+        }
+        if self.stated == Some(Format::Rectangle) {
+            return Some(Vec::from_iter(self.as_rectangle(frame)));
+        }
+        let mut matrix = self.grid(frame, Format::Matrix, down.clone(), across.clone());
+        matrix.ends_right = self.ends_right(block);
+        matrix.sort_margins(self.survey.text, block);
+        // Sides that only count, as pandas' do by default, need not be the same sites.
+        let are_same = are_real(across)
+            || are_real(&down)
+            || block.has_zero_diagonal()
+            || (block.is_square() && block.has_low_diagonal());
+        let fit = match are_same && (agreement.is_most || !has_corner) {
+            true => Fit::Mirrored,
+            false => Fit::Possible,
+        };
+        let mut readings = vec![Reading::new(Plan::Grid(matrix), fit)];
+        if !are_same && !block.is_square() && self.stated.is_none() {
+            readings.extend(self.as_rectangle(frame));
+        }
+        Some(readings)
+    }
+
+    /// Whether what seem to be shared names are numbers or gaps that happen to recur.
+    fn is_chance(&self, frame: &Frame<'s>, agreement: &Agreement) -> bool {
+        let (Some(label), Some(across)) = (frame.label, &frame.across) else {
+            return false;
+        };
+        let kinds = || agreement.shared.iter().map(|&at| Kind::of(across[at]));
+        if kinds().any(|kind| kind == Kind::Word) {
+            return false;
+        }
+        let corner = self.rows[0].cell(label);
+        let is_square_of_ids = agreement.is_in_order && agreement.is_most;
+        if kinds().all(|kind| kind == Kind::Missing) {
+            true
+        } else if label > self.indent {
+            Kind::of(corner) != Kind::Word || !is_square_of_ids
+        } else if Kind::of(corner) == Kind::Missing && self.mirrors_distances(across, label) {
+            true
+        } else if corner.is_empty() {
+            !agreement.is_most
+        } else {
+            // A first link such as `1,2,3` passes for a header of two sites.
+            !is_square_of_ids || (is_number(corner) && !self.lacks_corner())
+        }
+    }
+
+    /// Whether the numbers `across` are the first row of a symmetric matrix with an empty diagonal.
+    fn mirrors_distances(&self, across: &[&str], from: usize) -> bool {
+        let rows = self.rows;
+        let is_id = |name: &&str| name.parse::<u64>().is_ok();
+        are_real(across)
+            && (1..rows.len()).all(|row| rows[row].cell(from + row) == rows[0].cell(from))
+            && (!across.iter().all(is_id) || Block { rows, from }.is_bounded_by_first_row())
+    }
+}

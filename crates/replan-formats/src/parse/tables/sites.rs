@@ -1,0 +1,185 @@
+//! The sites table: one row of attributes a site.
+
+use std::borrow::Cow;
+
+use replan_graph::{NameError, Names, SiteId};
+
+use super::places::{self, note_summary};
+use crate::assumption::Notes;
+use crate::draft::{Attributes, Columns, Ids};
+use crate::lookup::{Spellings, exactly};
+use crate::synonyms::{SITE, is_site_fact, is_summary};
+use crate::table::{Keys, Layout, Row, Survey, Table, is_number};
+use crate::text::Text;
+use crate::wording::{Touched, counted, listed, quoted};
+use crate::{AssumptionKind, Error, ErrorKind};
+
+const KEYS: Keys<'_> = &[&SITE];
+/// The columns after the site in a table with no header.
+const USUAL_ORDER: [&str; 3] = ["reads", "writes", "storage"];
+/// The sites' names are looked for in this many columns, and this many rows.
+const SEARCHED: (usize, usize) = (30, 1000);
+/// How many unknown names a message lists.
+const LISTED: usize = 20;
+
+/// The sites that the table is about.
+pub(crate) struct Known<'k> {
+    pub names: &'k Names,
+    /// A quick look-up.
+    pub by_id: &'k dyn Fn(&str) -> Option<SiteId>,
+    /// Whether rows with coordinates may add sites, as they may to points.
+    pub takes_places: bool,
+}
+
+/// Reads the table into attributes whose rows are the known sites, and then those that it adds.
+/// Their names come with it.
+pub(crate) fn read<'a>(
+    text: Text<'a>,
+    known: &Known<'_>,
+    notes: &mut Notes,
+) -> Result<(Attributes<'a>, Vec<String>), Error> {
+    let (names, spellings) = (known.names, Spellings::default());
+    let exact = |name: &str| (known.by_id)(name).or_else(|| exactly(names, name));
+    let survey = Survey::new(text, KEYS);
+    let places = places::layout(&survey).filter(|_| known.takes_places);
+    let adds_sites = places.is_some();
+    let find = |name: &str| exact(name).or_else(|| spellings.get(names, name));
+    let layout = places.unwrap_or_else(|| layout(&survey, find, notes));
+    let (sample, key) = (survey.into_sample(), layout.keys.first().copied());
+    let mut columns = Columns::new(&layout, 0);
+    if let (Some(key), []) = (key, &layout.header[..]) {
+        columns.name_from(key + 1, &USUAL_ORDER);
+    }
+    let mut table = Table::new(text, &sample, layout, notes);
+    let mut attributes = Attributes::new(text);
+    attributes.delimiter = Some(sample.delimiter);
+    let (mut row, mut listed_at) = (Row::default(), vec![None; names.len()]);
+    let (mut respelled, mut unknown, mut added) = (Touched::default(), Vec::new(), Ids::default());
+    while table.next(&mut row)? {
+        let name = key.map_or_else(
+            || format!("r{}", added.len() + 1).into(),
+            |key| Cow::from(row.cell(key)),
+        );
+        let first_cell = row.cells.iter().find(|cell| !cell.is_empty());
+        let summary = [Some(&name), first_cell]
+            .into_iter()
+            .flatten()
+            .find(|cell| is_summary(cell));
+        let site = if let Some(site) = exact(&name) {
+            site.index()
+        } else if let Some(site) = spellings.get(names, &name) {
+            respelled.add(|| format!("{} as {}", quoted(&name), quoted(names.id(site))));
+            site.index()
+        } else if let Some(summary) = summary {
+            note_summary(text, summary, notes);
+            continue;
+        } else if name.is_empty() {
+            return Err(text.invalid(row.at, "this row names no site; complete or remove it"));
+        } else if adds_sites && !names.contains(&name) {
+            let site = added.get(&name).unwrap_or_else(|| added.add(&name));
+            listed_at.resize(names.len() + added.len(), None);
+            names.len() + site.index()
+        } else {
+            unknown.push((name.into_owned(), row.at));
+            continue;
+        };
+        if let Some(first) = listed_at[site].replace(row.at as u32) {
+            let (name, line) = (quoted(&name), text.line(first as usize));
+            let message = format!(
+                "{name} is the site that already has a row on line {line}; keep one row a site, \
+                 and mind that an id wins over another site's label"
+            );
+            return Err(text.invalid(row.at, message));
+        }
+        columns.store(&row, site, &mut attributes)?;
+    }
+    if !unknown.is_empty() {
+        return Err(unknown_names(text, names, &unknown));
+    }
+    table.finish(notes);
+    if attributes.in_use().next().is_none() {
+        let message = "no values were found; --sites takes a table of site,reads,writes,storage";
+        return Err(Error::new(ErrorKind::Value, text.name, message));
+    }
+    if let Some(which) = respelled.describe("name") {
+        let message = format!(
+            "{}: read {which}, the only sites that they can mean",
+            text.name
+        );
+        notes.add(AssumptionKind::Layout, message);
+    }
+    let added: Vec<_> = (0..added.len())
+        .map(|at| added.names.id(SiteId::new(at)).to_owned())
+        .collect();
+    if !added.is_empty() {
+        let (file, clients) = (text.name, counted(added.len(), "client"));
+        let message =
+            format!("{file} adds {clients} to the points; only the points can hold a replica");
+        notes.add(AssumptionKind::Layout, message);
+    }
+    Ok((attributes, added))
+}
+
+/// The table's layout, whose key is the column in which most of the sites are found.
+fn layout(survey: &Survey<'_>, find: impl Fn(&str) -> Option<SiteId>, notes: &mut Notes) -> Layout {
+    let mut layout = survey.layout(KEYS);
+    let (usual, mut rows) = (layout.keys[0], survey.data(&layout));
+    rows.truncate(SEARCHED.1);
+    let found = |column| {
+        let mut sites: Vec<_> = rows
+            .iter()
+            .filter_map(|row| find(row.cell(column)))
+            .collect();
+        sites.sort_unstable();
+        sites.dedup();
+        sites.len()
+    };
+    // Small numbers are often ids by chance, so only a column that is called a name may hold them.
+    let may_name = |&column: &usize| {
+        let title = layout.header.get(column).map_or("", String::as_str);
+        let has_words = rows.iter().any(|row| !is_number(row.cell(column)));
+        !is_site_fact(title) && (SITE.has(title) || has_words)
+    };
+    let others = (0..SEARCHED.0).rev().filter(may_name);
+    let better = others.max_by_key(|&column| found(column));
+    let better = better.filter(|&column| found(column) > found(usual).max(rows.len() / 2));
+    let seen = match (better, layout.header.is_empty()) {
+        (Some(column), _) => {
+            layout.keys = vec![column];
+            let title = layout.header.get(column).filter(|title| !title.is_empty());
+            let title = title.map_or_else(|| (column + 1).to_string(), |title| quoted(title));
+            format!("has the network's names in its column {title}, so that names the sites")
+        }
+        (None, _) if layout.keys_named => return layout,
+        (None, false) => "has no column called site, so its first column names the sites".into(),
+        (None, true) => "has no header, so its columns are site, reads, writes and storage".into(),
+    };
+    notes.add(
+        AssumptionKind::Layout,
+        format!("{} {seen}", survey.text.name),
+    );
+    layout
+}
+
+/// One error for all the rows whose names are not those of one site each.
+fn unknown_names(text: Text<'_>, names: &Names, rows: &[(String, usize)]) -> Error {
+    let cause = |name: &str| names.find(name).err();
+    let describe = |(name, at): &(String, usize)| {
+        let hint = match cause(name) {
+            Some(NameError::Unknown { nearest, .. }) if !nearest.is_empty() => {
+                format!("nearest: {}", quoted(&nearest[0]))
+            }
+            _ => "the label of several sites; use an id".to_owned(),
+        };
+        format!("{} (line {}; {hint})", quoted(name), text.line(*at))
+    };
+    let message = match (rows, cause(&rows[0].0)) {
+        ([_], Some(cause)) => cause.to_string(),
+        _ => format!(
+            "{} name no site of the network: {}",
+            counted(rows.len(), "row"),
+            listed(rows.iter().map(describe), rows.len(), LISTED)
+        ),
+    };
+    text.invalid(rows[0].1, message)
+}

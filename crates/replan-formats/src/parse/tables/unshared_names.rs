@@ -1,0 +1,141 @@
+//! A table whose two sides share no names: a matrix if they can still be the same sites, and
+//! otherwise a rectangle.
+
+use super::frame::{Frame, Start, are_real};
+use super::grid::Role;
+use super::margins::{is_worded, rows_of_columns};
+use super::reading::{Fit, Plan, Reading};
+use super::square::{Block, Triangle};
+use crate::synonyms::is_length;
+use crate::table::cell::counts;
+use crate::{AssumptionKind, Format};
+
+impl<'s> Start<'s> {
+    /// The reading of a frame in which at most one side has real names.
+    pub fn as_matrix(&self, frame: &Frame<'s>) -> Option<Reading> {
+        let (block, down) = (frame.block, frame.down());
+        let is_real = |side: &Option<Vec<&str>>| side.as_deref().is_some_and(are_real);
+        let size = block.rows.len();
+        let triangle = block
+            .triangle()
+            .filter(|_| frame.across.as_ref().is_none_or(|x| x.len() == size));
+        let is_square = frame.across.as_ref().map_or(block.width(), Vec::len) == size;
+        let fit = match (&frame.across, &down) {
+            _ if (0..block.width()).any(|column| is_worded(block, column)) => return None,
+            _ if triangle.is_some() && block.width() <= size => Fit::Evident,
+            _ if !is_square || !self.survey.is_whole => return None,
+            _ if is_real(&frame.across) && is_real(&down) => return None,
+            (Some(_), Some(_)) if is_real(&frame.across) || is_real(&down) => {
+                block.has_zero_diagonal().then_some(Fit::Evident)?
+            }
+            (None, Some(_)) if is_real(&down) && block.has_zero_diagonal() => Fit::Evident,
+            (None, None) if self.counts_both_ways() && !block.is_bounded_by_first_row() => {
+                return None;
+            }
+            _ => block.fit(),
+        };
+        // Without names or a diagonal, a triangle has one site more than it has rows.
+        let is_short =
+            matches!(triangle, Some((_, false))) && block.width() == size && down.is_none();
+        let numbers: Vec<_> = (1..=size + usize::from(is_short))
+            .map(|x| x.to_string())
+            .collect();
+        let sides = [frame.across.clone(), down, self.commented_header(frame)];
+        let named = sides.iter().find(|side| is_real(side));
+        let named = named
+            .or_else(|| sides.iter().rfind(|side| side.is_some()))
+            .cloned()
+            .flatten();
+        let names = named
+            .clone()
+            .unwrap_or_else(|| numbers.iter().map(String::as_str).collect());
+        let skipped = usize::from(is_short && triangle == Some((Triangle::Lower, false)));
+        let mut grid = self.grid(frame, Format::Matrix, names[skipped..].to_vec(), names);
+        grid.ends_right = self.ends_right(block) || (is_short && skipped == 0);
+        let assumed = match named {
+            Some(_) => "whose rows and columns are the same sites, in the same order",
+            None => "whose sites are numbered from 1",
+        };
+        let file = self.survey.text.name;
+        let message = format!("{file} is read as a matrix {assumed}; --format changes that");
+        grid.notes.add(AssumptionKind::Format, message);
+        let doubt = (fit == Fit::Implausible).then_some("every distance would be 0");
+        Some(Reading {
+            plan: Plan::Grid(grid),
+            fit,
+            doubt,
+        })
+    }
+
+    /// Whether the first row and the first column could be the sites' numbers, with 0 in the corner.
+    fn counts_both_ways(&self) -> bool {
+        self.rows.len() > 4
+            && counts(self.rows.iter().map(|row| row.cell(self.indent)))
+            && counts(
+                self.rows[0]
+                    .cells
+                    .iter()
+                    .skip(self.indent)
+                    .map(|cell| &**cell),
+            )
+    }
+
+    /// NumPy writes a header as a comment.
+    fn commented_header(&self, frame: &Frame<'s>) -> Option<Vec<&'s str>> {
+        let above = &self.survey.sample.rows[self.top.checked_sub(1)?];
+        let names: Vec<_> = above.cells.iter().map(|cell| &**cell).collect();
+        let is_bare = frame.across.is_none() && frame.label.is_none() && frame.block.is_square();
+        // Between blanks, any remark of the right length would pass for names.
+        let is_delimited = self.survey.sample.delimiter.byte().is_some();
+        (above.commented && is_bare && is_delimited && names.len() == frame.block.width())
+            .then_some(names)
+    }
+
+    pub fn as_rectangle(&self, frame: &Frame<'s>) -> Option<Reading> {
+        let block = frame.block;
+        let (mut across, mut down) = (frame.across.clone(), frame.down());
+        let shares_names = across.as_ref().zip(down.as_ref());
+        if shares_names.is_some_and(|(a, d)| rows_of_columns(a, d).iter().any(Option::is_some)) {
+            // Numbers that only count give way, so that no client is called as a candidate is.
+            across.take_if(|names| !are_real(names));
+            down.take_if(|names| !are_real(names));
+        }
+        let made_up = |prefix, count| Vec::from_iter((1..=count).map(|x| format!("{prefix}{x}")));
+        let (rows, columns) = (made_up("r", block.rows.len()), made_up("c", block.width()));
+        let label = frame.label.filter(|_| down.is_some());
+        let down = down.unwrap_or_else(|| rows.iter().map(String::as_str).collect());
+        let across = across.unwrap_or_else(|| columns.iter().map(String::as_str).collect());
+        let has_lengths = across.iter().any(|name| is_length(name));
+        let mut grid = self.grid(frame, Format::Rectangle, down, across);
+        grid.label = label;
+        grid.sort_margins(self.survey.text, block);
+        let candidates = grid.columns.iter().filter_map(Role::site).count();
+        let is_indexed = self.corner().is_empty() && frame.across.as_deref().is_some_and(are_real);
+        let has_words = (0..block.width()).any(|column| is_worded(block, column));
+        let has_second_label = (self.indent..frame.label.unwrap_or(0)).any(|column| {
+            is_worded(
+                Block {
+                    from: column,
+                    ..block
+                },
+                0,
+            )
+        });
+        let is_ragged = frame.across.is_none() && !block.is_even();
+        if candidates == 0 || (has_words && frame.across.is_none()) {
+            return None;
+        }
+        let is_doubtful = has_lengths || has_words || has_second_label || is_ragged;
+        let doubt = if is_doubtful || (candidates < 2 && !is_indexed) {
+            Some("its columns do not look like candidates")
+        } else {
+            block.is_all_zero().then_some("every distance would be 0")
+        };
+        let fit = doubt.map_or(Fit::Possible, |_| Fit::Implausible);
+        Some(Reading {
+            plan: Plan::Grid(grid),
+            fit,
+            doubt,
+        })
+    }
+}

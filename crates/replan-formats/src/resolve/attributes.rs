@@ -1,0 +1,60 @@
+//! The sites' attributes as text, for rules and lists of sites to refer to.
+
+use std::borrow::Cow;
+
+use hashbrown::HashMap;
+use replan_model::Attribute;
+
+use super::Sites;
+use crate::AssumptionKind;
+use crate::assumption::Notes;
+use crate::limits::{FREE_KEPT_VALUES, MAX_KEPT_ATTRIBUTES};
+use crate::wording::{Touched, quoted};
+
+/// Each attribute of the layers, at the sites that are kept. A later layer's values replace an
+/// earlier one's, and both replace those that were `stored`.
+pub(crate) fn texts<'s>(
+    sites: Sites<'_>,
+    stored: impl Iterator<Item = &'s Attribute>,
+    notes: &mut Notes,
+) -> Vec<Attribute> {
+    let stored: HashMap<_, _> = stored.map(|x| (x.name().to_lowercase(), x)).collect();
+    let (mut groups, mut positions) = (Vec::<Vec<_>>::new(), HashMap::new());
+    let mut allowance = FREE_KEPT_VALUES;
+    for &layer in sites.layers {
+        for column in layer.in_use() {
+            let name = layer.name(column).to_lowercase();
+            let position = *positions.entry(name).or_insert(groups.len());
+            groups.resize(groups.len().max(position + 1), Vec::new());
+            groups[position].push((layer, column));
+            allowance += 16 * layer.cells(column).len();
+        }
+    }
+    // An attribute takes room at every site, so a file could ask for the square of its size.
+    let most = MAX_KEPT_ATTRIBUTES.min(allowance / sites.names.len());
+    let mut dropped = Touched::default();
+    for group in groups.drain(most.min(groups.len())..) {
+        dropped.add(|| quoted(group[0].0.name(group[0].1)));
+    }
+    if let Some(dropped) = dropped.describe("attribute") {
+        let message = format!("only the first {most} attributes of sites are kept, not {dropped}");
+        notes.add(AssumptionKind::Unused, message);
+    }
+    let merged = groups.into_iter().map(|group| {
+        let name = group[0].0.name(group[0].1);
+        let earlier = stored.get(&name.to_lowercase());
+        let mut values: Vec<Option<Cow<'_, str>>> = (sites.all())
+            .map(|site| {
+                earlier
+                    .and_then(|earlier| earlier.value(site))
+                    .map(Cow::from)
+            })
+            .collect();
+        for (layer, column) in group {
+            layer.texts(column, sites.options, &mut values);
+        }
+        let name = earlier.map_or(name, |earlier| earlier.name());
+        Attribute::new(name, sites.selection.filter(values))
+    });
+    merged.collect()
+}

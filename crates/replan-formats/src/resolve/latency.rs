@@ -1,0 +1,150 @@
+//! A second measure of the links, from a table of its own.
+
+use hashbrown::HashMap;
+use replan_graph::{Names, SiteId};
+use replan_model::Decimal;
+
+use super::merge::Merge;
+use super::{Selection, Sites, lengths, site_name};
+use crate::assumption::Notes;
+use crate::draft::Draft;
+use crate::lookup::{Spellings, exactly};
+use crate::parts::{Costs, Links};
+use crate::synonyms::LATENCY;
+use crate::text::Decoded;
+use crate::wording::Touched;
+use crate::{Directions, Error, ErrorKind, Origin, ReadOption, ReadOptions, Source, parse};
+
+/// The latency from one site to another, for each pair that a table gives.
+pub(crate) struct LatencyTable {
+    names: Names,
+    pairs: Vec<(SiteId, SiteId, Decimal)>,
+    pub origin: Origin,
+    file: String,
+}
+
+impl LatencyTable {
+    /// Reads `source` in any format that has links.
+    pub fn read(source: &Source, given: &ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
+        // The options that describe the network's own file say nothing about this one.
+        let options = ReadOptions {
+            encoding: given.encoding.clone(),
+            decimal_mark: given.decimal_mark,
+            zeros: given.zeros,
+            routing: given.routing,
+            ..ReadOptions::default()
+        };
+        let decoded = Decoded::new(source.clone().unpacked()?, &options, notes)?;
+        let (format, draft) = parse::parse(decoded.text(), &options, notes)?;
+        let column = match draft
+            .link_attributes
+            .choose(&LATENCY, "a table that has only one")?
+        {
+            None => lengths::column(&draft, &options.lengths, None, &mut Notes::default())?,
+            named => named,
+        };
+        let file = draft.text.name;
+        let column = column.ok_or_else(|| {
+            let message =
+                "this holds no latencies; --latency takes links with a number, or a matrix";
+            Error::new(ErrorKind::Value, file, message).about(ReadOption::Latency)
+        })?;
+        let sites = Sites {
+            file,
+            names: &draft.ids.names,
+            selection: &Selection::default(),
+            layers: &[],
+            is_candidate: None,
+            options: &options,
+        };
+        let (values, origin) = lengths::from_attribute(&draft, sites, column, notes)?;
+        let merge = Merge {
+            format,
+            costs: Costs::Pairs,
+            lengths: &values,
+            latencies: None,
+        };
+        let pairs = merge.links(&draft, sites, notes).list;
+        let (names, file) = (draft.ids.names, file.to_owned());
+        Ok(Self {
+            names,
+            pairs,
+            origin,
+            file,
+        })
+    }
+
+    /// The table's pairs between sites of `names`. It may know of more sites than those.
+    fn pairs_among(&self, names: &Names) -> impl Iterator<Item = (SiteId, SiteId, Decimal)> {
+        let spellings = Spellings::default();
+        let find = |name| exactly(names, name).or_else(|| spellings.get(names, name));
+        let sites: Vec<_> = (0..self.names.len())
+            .map(|at| find(self.names.id(SiteId::new(at))))
+            .collect();
+        (self.pairs.iter())
+            .filter_map(move |&(a, b, x)| Some((sites[a.index()]?, sites[b.index()]?, x)))
+    }
+
+    /// Links the points that have a latency, since only those can serve each other.
+    pub fn link_points(&self, draft: &mut Draft<'_>, names: &Names) {
+        for (from, to, _) in self.pairs_among(names) {
+            draft.link(from, to, true, 0);
+        }
+    }
+
+    /// Gives each of `links`, which are between `names`, its latency.
+    pub fn apply(
+        &self,
+        links: &mut Links,
+        names: &Names,
+        costs: Costs,
+        options: &ReadOptions,
+    ) -> Result<(), Error> {
+        let known: HashMap<_, _> = self
+            .pairs_among(names)
+            .map(|(a, b, x)| ((a, b), x))
+            .collect();
+        if costs == Costs::Pairs {
+            add_ways_with_own_latency(&mut links.list, &known, names.len());
+        }
+        let (mut latencies, mut lacking) = (Vec::new(), Touched::default());
+        for &(a, b, _) in &links.list {
+            latencies.push(match (known.get(&(a, b)), known.get(&(b, a))) {
+                (Some(&there), Some(&back)) if costs == Costs::Routes => options
+                    .directions
+                    .unwrap_or(Directions::Mean)
+                    .combine(there, back),
+                (Some(&only), _) | (_, Some(&only)) => only,
+                (None, None) if a == b => Decimal::ZERO,
+                (None, None) => {
+                    lacking.add(|| format!("{}–{}", site_name(names, a), site_name(names, b)));
+                    Decimal::ZERO
+                }
+            });
+        }
+        if let Some(lacking) = lacking.describe("pair") {
+            let message = format!("no latency for {lacking}; the table needs the network's names");
+            return Err(
+                Error::new(ErrorKind::Value, &self.file, message).about(ReadOption::Latency)
+            );
+        }
+        links.latencies = Some(latencies);
+        Ok(())
+    }
+}
+
+/// Spells out the ways back and the loops whose cost goes without saying, but whose latency does not.
+fn add_ways_with_own_latency(
+    links: &mut Vec<(SiteId, SiteId, Decimal)>,
+    latencies: &HashMap<(SiteId, SiteId), Decimal>,
+    sites: usize,
+) {
+    let given: hashbrown::HashSet<_> = links.iter().map(|&(a, b, _)| (a, b)).collect();
+    let loops = (0..sites)
+        .map(SiteId::new)
+        .map(|site| (site, site, Decimal::ZERO));
+    let implied = (links.iter().map(|&(a, b, length)| (b, a, length))).chain(loops);
+    let needed = |&(a, b, _): &_| !given.contains(&(a, b)) && latencies.contains_key(&(a, b));
+    let more: Vec<_> = implied.filter(needed).collect();
+    links.extend(more);
+}

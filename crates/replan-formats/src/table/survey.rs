@@ -1,0 +1,110 @@
+//! A table's rows in memory, and what its columns hold: the evidence for what the table is.
+
+use hashbrown::HashSet;
+
+use super::cell::{Kind, counts};
+use super::{Keys, Layout, Row, Sample, value};
+use crate::limits::MAX_ATTRIBUTES;
+use crate::text::Text;
+
+/// No row has more cells than this, so a square matrix is always surveyed whole. A longer table
+/// shows what it is in its first rows, and its reader still checks every row.
+const SURVEYED_ROWS: usize = MAX_ATTRIBUTES + 100;
+
+pub(crate) struct Survey<'a> {
+    pub text: Text<'a>,
+    pub sample: Sample<'a>,
+    /// The rows after the sample, without comments.
+    later: Vec<Row<'a>>,
+    /// Whether the table has no more rows.
+    pub is_whole: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(text: Text<'a>, keys: Keys<'_>) -> Self {
+        let sample = Sample::new(text, keys);
+        let (mut later, mut row, mut is_whole) = (Vec::new(), Row::default(), true);
+        if let Some(mut rows) = sample.rest() {
+            // A row that cannot be split ends the survey, and is reported by the reader.
+            while is_whole && matches!(rows.next(&mut row), Ok(true)) {
+                later.extend((!row.commented).then(|| row.clone()));
+                is_whole = later.len() < SURVEYED_ROWS;
+            }
+        }
+        Self {
+            text,
+            sample,
+            later,
+            is_whole,
+        }
+    }
+
+    /// Frees the rows, once the table is understood.
+    pub fn into_sample(self) -> Sample<'a> {
+        self.sample
+    }
+
+    /// The rows from the sample's row `first` on, without comments.
+    pub fn rows_from(&self, first: usize) -> Vec<&Row<'a>> {
+        let all = self.sample.rows.iter().skip(first).chain(&self.later);
+        all.filter(|row| !row.commented).collect()
+    }
+
+    /// The rows under the header of `layout`, without repeats of it.
+    pub fn data(&self, layout: &Layout) -> Vec<&Row<'a>> {
+        let mut rows = self.rows_from(layout.first_row + usize::from(!layout.header.is_empty()));
+        rows.retain(|row| !row.cells.iter().eq(&layout.header));
+        rows
+    }
+
+    /// Where the header and the data are, in a table that has these keys.
+    pub fn layout(&self, keys: Keys<'_>) -> Layout {
+        super::header::refined(self.text, &self.sample, self.sample.layout(keys))
+    }
+}
+
+/// What one column holds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Profile {
+    pub numbers: usize,
+    pub words: usize,
+    /// Cells that hold anything, even `NA`.
+    pub filled: usize,
+    pub has_fractions: bool,
+    pub mean: f64,
+    /// Whether the cells are 0, 1, 2… or 1, 2, 3….
+    pub counts: bool,
+    /// Whether every row has a value, and no two the same.
+    pub is_distinct: bool,
+}
+
+impl Profile {
+    pub fn of(rows: &[&Row<'_>], column: usize) -> Self {
+        let cells = || rows.iter().map(|row| row.cell(column));
+        let mut seen = HashSet::new();
+        let mut profile = Self {
+            counts: rows.len() > 1 && counts(cells()),
+            is_distinct: cells().all(|cell| !cell.is_empty() && seen.insert(cell)),
+            ..Self::default()
+        };
+        for cell in cells().filter(|cell| !cell.is_empty()) {
+            profile.filled += 1;
+            match Kind::of(cell) {
+                Kind::Missing => {}
+                Kind::Word => profile.words += 1,
+                Kind::Number => {
+                    let value = value(cell).unwrap_or_default();
+                    profile.numbers += 1;
+                    profile.has_fractions |= value.fract() != 0.0;
+                    profile.mean += value;
+                }
+            }
+        }
+        profile.mean /= profile.numbers.max(1) as f64;
+        profile
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        self.numbers > 0 && self.words == 0
+    }
+}
