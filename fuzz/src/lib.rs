@@ -1,7 +1,7 @@
 //! What each fuzz target does with its bytes. Besides not crashing, a reader must give either a
 //! sound network or a message of one printable line.
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 use std::sync::LazyLock;
 
 use replan_formats::{
@@ -104,6 +104,37 @@ pub fn network(format: Option<Format>, data: &[u8]) {
     assert_eq!(stored.network.links(), loaded.network.links());
     assert!(stored.network.attributes().eq(loaded.network.attributes()));
     assert_eq!(stored.workload, loaded.workload);
+}
+
+/// A workbook whose one sheet is `data`. Changes to a whole archive would only break its checksums.
+pub fn workbook(data: &[u8]) {
+    let kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let relation = |name: &str, target: &str| {
+        format!(
+            r#"<Relationships><Relationship Id="a" Type="{kind}/{name}" Target="{target}"/></Relationships>"#
+        )
+    };
+    let main = format!(
+        r#"<workbook xmlns:r="{kind}"><sheets><sheet name="s" r:id="a"/></sheets></workbook>"#
+    );
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in [
+        (
+            "_rels/.rels",
+            relation("officeDocument", "xl/workbook.xml").as_bytes(),
+        ),
+        ("xl/workbook.xml", main.as_bytes()),
+        (
+            "xl/_rels/workbook.xml.rels",
+            relation("worksheet", "worksheets/s.xml").as_bytes(),
+        ),
+        ("xl/worksheets/s.xml", data),
+    ] {
+        let options = zip::write::SimpleFileOptions::default();
+        archive.start_file(name, options).unwrap();
+        archive.write_all(content).unwrap();
+    }
+    network(None, &archive.finish().unwrap().into_inner());
 }
 
 /// A table for `--sites`, beside links and beside points.

@@ -8,11 +8,12 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use replan::{CoordinateSystem, Decimal, Network, TreeDecomposition, Workload, WritePolicy};
 use replan_formats::{
     Amount, Assumption, AssumptionKind, DecimalMark, Directions, Format, Latency, Lengths, Loaded,
-    Parallel, ReadOptions, Round, Routing, Source, Zeros,
+    Parallel, ReadOptions, Round, Routing, Zeros,
 };
 
 use crate::context::Context;
 use crate::flags::values;
+use crate::sheets::Sheets;
 
 /// The network and its workload.
 #[derive(clap::Args)]
@@ -100,6 +101,9 @@ pub struct FileArgs {
     )]
     #[arg(value_parser = choice(&[("length", Zeros::Length), ("no-link", Zeros::NoLink)]))]
     zeros: Option<Zeros>,
+    /// The sheet to read in an .xlsx workbook; repeat it for several workbooks
+    #[arg(long, value_name = "NAME")]
+    sheet: Vec<String>,
     /// The encoding of files that are not Unicode, such as windows-1250
     #[arg(long, value_name = "NAME", hide_short_help = true)]
     encoding: Option<String>,
@@ -118,6 +122,10 @@ pub struct Input {
 }
 
 impl FileArgs {
+    pub fn sheets(&self) -> Sheets {
+        Sheets::new(&self.sheet)
+    }
+
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.format = self.format;
@@ -167,18 +175,37 @@ impl InputArgs {
 
     /// Reads the input, and prints nothing. Other flags have a use for `other_attributes`.
     pub fn load(&self, other_attributes: Vec<String>) -> Result<Loaded> {
+        self.load_with(other_attributes, &mut self.sheets(), Sheets::finish)
+    }
+
+    pub fn sheets(&self) -> Sheets {
+        self.file.sheets()
+    }
+
+    /// As [`load`](Self::load), with `check` to judge the `sheets` that are left for other files.
+    pub fn load_with(
+        &self,
+        other_attributes: Vec<String>,
+        sheets: &mut Sheets,
+        check: fn(&Sheets) -> Result<()>,
+    ) -> Result<Loaded> {
         let mut options = self.options()?;
         options.other_attributes = other_attributes;
         if self.paths().iter().filter(|&&path| path == "-").count() > 1 {
             bail!("only one of NETWORK, --sites and --latency can be standard input");
         }
         let _span = tracing::info_span!("reading").entered();
-        let network = Source::open(&self.network)?;
-        let sites = self.sites.as_ref().map(Source::open).transpose()?;
+        let network = sheets.open(&self.network)?;
+        let sites = self
+            .sites
+            .as_ref()
+            .map(|path| sheets.open(path))
+            .transpose()?;
         options.latency = match self.latency_file() {
-            Some(path) => Some(Latency::Table(Source::open(path)?)),
+            Some(path) => Some(Latency::Table(sheets.open(path)?)),
             None => self.latency.clone().map(Latency::Attribute),
         };
+        check(sheets)?;
         Ok(replan_formats::read(network, sites, &options)?)
     }
 

@@ -11,6 +11,7 @@ mod interrupt;
 mod memory;
 mod progress;
 mod question;
+mod sheets;
 mod status;
 mod stderr;
 mod trace;

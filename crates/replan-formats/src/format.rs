@@ -30,6 +30,8 @@ pub enum Format {
     Gexf,
     /// Pajek's `.net`.
     Pajek,
+    /// GeoJSON whose lines are links.
+    GeoJson,
     /// A table whose rows are clients and whose columns are candidates.
     Rectangle,
     /// A table of places with coordinates, and no links.
@@ -55,6 +57,7 @@ impl Format {
         Self::Prepared,
         Self::Gexf,
         Self::Pajek,
+        Self::GeoJson,
     ];
 
     /// The name that `--format` takes.
@@ -76,6 +79,7 @@ impl Format {
             Self::Prepared => "prepared",
             Self::Gexf => "gexf",
             Self::Pajek => "pajek",
+            Self::GeoJson => "geojson",
         }
     }
 

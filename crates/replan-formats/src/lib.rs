@@ -54,6 +54,9 @@ pub use options::{
     Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOption, ReadOptions, Round,
     Routing, Zeros,
 };
+#[doc(hidden)]
+pub use parse::transcribe::workbook::is_zip;
+pub use parse::transcribe::workbook::sheet_names;
 pub use prepared::to_prepared;
 pub use rules::{RuleOption, RuleOptions};
 pub use source::Source;

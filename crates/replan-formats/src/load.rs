@@ -2,8 +2,8 @@
 
 use crate::assumption::Notes;
 use crate::draft::Shape;
+use crate::parse::transcribe::{Role, decode};
 use crate::resolve::{self, Selection};
-use crate::text::Decoded;
 use crate::{Error, ErrorKind, Loaded, ReadOptions, Source, Topology, parse, prepared};
 
 /// Reads a network with its lengths and its workload. `sites` is a table of
@@ -24,7 +24,7 @@ pub fn read(
     let file = network.name.clone();
     // The text and the draft are gone by the time that the network takes its own memory.
     let resolved = {
-        let decoded = Decoded::new(network, options, &mut notes)?;
+        let decoded = decode(network, Role::Network, options, &mut notes)?;
         let (format, draft) = parse::parse(decoded.text(), options, &mut notes)?;
         if draft.ids.len() == 0 {
             return Err(Error::new(
@@ -33,7 +33,7 @@ pub fn read(
                 "the file holds no sites",
             ));
         }
-        let table = sites.map(|sites| Decoded::new(sites.unpacked()?, options, &mut notes));
+        let table = sites.map(|sites| decode(sites.unpacked()?, Role::Table, options, &mut notes));
         let table = table.transpose()?;
         resolve::apply_rules(format, draft, table.as_ref(), options, &mut notes)?
     };
@@ -57,7 +57,7 @@ pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology,
         return prepared::read_topology(&network, options);
     }
     let mut notes = Notes::default();
-    let decoded = Decoded::new(network, options, &mut notes)?;
+    let decoded = decode(network, Role::Network, options, &mut notes)?;
     let (format, draft) = parse::parse(decoded.text(), options, &mut notes)?;
     if draft.shape == Shape::Points {
         return Err(Error::new(

@@ -133,6 +133,8 @@ pub enum ReadOption {
     Routing,
     /// [`ReadOptions::latency`].
     Latency,
+    /// [`Source::with_sheet`](crate::Source::with_sheet).
+    Sheet,
 }
 
 /// How to read a network. By default everything is told from the content.

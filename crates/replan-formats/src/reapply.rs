@@ -6,10 +6,11 @@ use crate::assumption::Notes;
 use crate::draft::Attributes;
 use crate::finder::find_attribute;
 use crate::parse::sites::Known;
+use crate::parse::transcribe::{Role, decode};
 use crate::parts::{Parts, candidate_marks, unweighted};
 use crate::resolve::workload::{self, Resolved};
 use crate::resolve::{Selection, Sites, attributes};
-use crate::text::{Decoded, Text};
+use crate::text::Text;
 use crate::{
     AssumptionKind, Error, ErrorKind, Format, Latency, Lengths, Loaded, Origin, ReadOptions, Round,
     Routing, Source, parse,
@@ -40,7 +41,7 @@ pub(crate) fn reapply(
         false => Selection::default(),
     };
     let decoded = sites
-        .map(|sites| Decoded::new(sites.unpacked()?, options, &mut notes))
+        .map(|sites| decode(sites.unpacked()?, Role::Table, options, &mut notes))
         .transpose()?;
     let known = Known {
         names,

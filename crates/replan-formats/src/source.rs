@@ -16,6 +16,7 @@ pub(crate) const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 pub struct Source {
     pub(crate) name: String,
     pub(crate) bytes: Vec<u8>,
+    pub(crate) sheet: Option<String>,
 }
 
 impl Source {
@@ -31,20 +32,30 @@ impl Source {
             read_all(file, size)
         });
         let bytes = opened.map_err(|error| io_error(&name, &error))?;
-        Ok(Self { name, bytes })
+        Ok(Self::from_bytes(name, bytes))
     }
 
     /// Reads `reader` to its end.
     pub fn from_reader(name: impl Into<String>, reader: impl Read) -> Result<Self, Error> {
         let name = name.into();
         let bytes = read_all(reader, 0).map_err(|error| io_error(&name, &error))?;
-        Ok(Self { name, bytes })
+        Ok(Self::from_bytes(name, bytes))
     }
 
     /// Takes bytes that are already in memory. The extension of `name` helps to tell the format.
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         let (name, bytes) = (name.into(), bytes.into());
-        Self { name, bytes }
+        Self {
+            name,
+            bytes,
+            sheet: None,
+        }
+    }
+
+    /// Chooses a workbook's sheet, in any letter case. Otherwise only one visible sheet may hold cells.
+    pub fn with_sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
     }
 
     /// The name that messages use.

@@ -11,14 +11,16 @@ use crate::wording::quoted;
 use crate::{AssumptionKind, Error, ErrorKind, ReadOptions, Source};
 
 /// Files that people try in place of text, by their first bytes.
-const NOT_TEXT: [(&[u8], &str); 9] = [
+const NOT_TEXT: [(&[u8], &str); 11] = [
+    (b"PAR1\x15", "a Parquet file; save the table as CSV"),
+    (b"\x93NUMPY", "a NumPy array; write it with numpy.savetxt"),
     (
         b"PK\x03\x04",
         "a zip archive or a workbook; unpack it, or save the sheet as CSV",
     ),
     (
         b"\xd0\xcf\x11\xe0",
-        "an Excel workbook; save the sheet as CSV",
+        "an old or encrypted Excel workbook; save the sheet as .xlsx or CSV",
     ),
     (b"BZh91AY", "compressed with bzip2; unpack it first"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first"),
@@ -38,7 +40,7 @@ pub(crate) struct Decoded {
 impl Decoded {
     /// Decodes a source that is unpacked: by byte-order mark, as UTF-8, or else in a legacy code page.
     pub fn new(source: Source, options: &ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
-        let Source { name, bytes } = source;
+        let Source { name, bytes, .. } = source;
         let mut text = match wide_encoding(&name, &bytes)? {
             Some(encoding) => decode(&name, &bytes, encoding)?,
             None => String::from_utf8(bytes).or_else(|error| {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use replan_formats::{Source, Topology, pace};
+use replan_formats::{Topology, pace};
 use replan_report::json::List;
 use replan_treewidth::{NiceDecomposition, NiceNode, Options, TreeDecomposition, Treewidth};
 use serde::Serialize;
@@ -72,7 +72,10 @@ impl Decompose {
         files::check_outputs(self.write_graph.as_deref().as_slice(), &inputs)?;
         let read = || {
             let _span = tracing::info_span!("reading").entered();
-            replan_formats::read_topology(Source::open(&self.network)?, &self.file.options())
+            let mut sheets = self.file.sheets();
+            let source = sheets.open(&self.network)?;
+            sheets.finish()?;
+            anyhow::Ok(replan_formats::read_topology(source, &self.file.options())?)
         };
         let network = self.watchdog(context).reading(&inputs, read)?;
         network

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::Folder;
+use crate::harness::{EXAMPLE, Folder};
 
 #[test]
 fn graphml_keeps_the_write_policy_and_the_plane() {
@@ -34,4 +34,14 @@ fn geojson_has_longitudes_from_minus_180_to_180() {
     let coordinates = |at: usize| &written["features"][at]["geometry"]["coordinates"];
     assert_eq!(*coordinates(0), json!([-0.1, 51.5]));
     assert_eq!(*coordinates(2), json!([[-0.1, 51.5], [2.35, 48.85]]));
+}
+
+#[test]
+fn geojson_reads_back_as_the_same_problem() {
+    let folder = Folder::with(&[]);
+    let first = folder.run(&format!(
+        "solve {EXAMPLE} --write-policy direct --json --export out.geojson"
+    ));
+    let again = folder.run("solve out.geojson --json").succeeds();
+    assert_eq!(again.json()["cost"], first.succeeds().json()["cost"]);
 }

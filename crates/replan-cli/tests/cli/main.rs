@@ -17,3 +17,4 @@ mod rules;
 mod solve;
 mod tables;
 mod usage;
+mod workbooks;

@@ -51,6 +51,8 @@ pub(crate) struct Draft<'a> {
     /// Where each site was declared.
     declared_at: Vec<u32>,
     pub links: Vec<DraftLink>,
+    /// The points that each link runs through, if the file draws that.
+    pub courses: Vec<Vec<[f64; 2]>>,
     pub site_attributes: Attributes<'a>,
     pub link_attributes: Attributes<'a>,
     /// What the file says its `x` and `y` mean.
@@ -77,6 +79,7 @@ impl<'a> Draft<'a> {
             ids: Ids::default(),
             declared_at: Vec::new(),
             links: Vec::new(),
+            courses: Vec::new(),
             site_attributes: Attributes::new(text),
             link_attributes: Attributes::new(text),
             coordinates: None,

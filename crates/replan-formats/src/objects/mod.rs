@@ -11,7 +11,7 @@ mod tests;
 
 use std::collections::VecDeque;
 use std::fmt::Display;
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 use replan_model::Network;
 
@@ -19,8 +19,9 @@ use self::lines::{Line, Lines};
 pub use self::object::Object;
 use self::table::Table;
 use crate::assumption::Notes;
+use crate::parse::transcribe::workbook::transcribe;
 use crate::wording::quoted;
-use crate::{Assumption, AssumptionKind, Error, ErrorKind, ReadOptions, SiteFinder};
+use crate::{Assumption, AssumptionKind, Error, ErrorKind, ReadOptions, SiteFinder, Source};
 
 /// The most lines, and about the most bytes, that the format and a table's layout are told from.
 const SAMPLE: (usize, usize) = (200, 1 << 20);
@@ -115,6 +116,22 @@ impl Objects {
             state,
             reported: 0,
         })
+    }
+
+    /// As [`new`](Self::new), for a table in an `.xlsx` workbook, which cannot be read as a stream.
+    pub fn from_workbook(
+        workbook: &Source,
+        network: &Network,
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
+        let Source { name, bytes, .. } = transcribe(workbook, options)?;
+        Self::new(
+            name,
+            Cursor::new(bytes),
+            network,
+            Some(ObjectsFormat::Table),
+            options,
+        )
     }
 
     /// Whether the objects come from a table. Only the end of a table shows that every object's

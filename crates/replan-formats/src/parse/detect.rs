@@ -3,8 +3,8 @@
 use super::json::Json;
 use super::xml::Xml;
 use super::{
-    dot, foreign, gml, json_neighbours, matrix, node_link, numbered, pajek, sndlib, tables, tsplib,
-    warehouse,
+    dot, foreign, geojson_features, gml, json_neighbours, matrix, node_link, numbered, pajek,
+    sndlib, tables, tsplib, warehouse,
 };
 use crate::assumption::Notes;
 use crate::text::Text;
@@ -21,6 +21,7 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
     json.at += 1;
     match first {
         _ if start.is_empty() => refuse("the file is empty"),
+        b'{' if geojson_features::recognises(text) => Ok(Format::GeoJson),
         b'{' if json_neighbours::recognises(text) => Ok(Format::NodeLink),
         b'{' => Ok(json_object(text)),
         b'[' if !matrix::is_json(text) => Ok(Format::EdgeList),

@@ -14,10 +14,26 @@ pub(crate) struct Json<'a> {
     pub at: usize,
 }
 
+/// The value of the member called `key`, unless that is `null`.
+pub(crate) fn find<'a>(members: &[Member<'a>], key: &str) -> Option<Json<'a>> {
+    let found = members
+        .iter()
+        .find(|member| member.key == key && member.nesting[0] != b'n');
+    found.map(|member| member.value.clone())
+}
+
 /// The state of a walk through one object or array.
 pub(crate) struct Members {
     close: u8,
     started: bool,
+}
+
+/// A member of an object, whose value is yet to be read.
+pub(crate) struct Member<'a> {
+    pub key: Cow<'a, str>,
+    pub value: Json<'a>,
+    /// See [`Json::nesting`].
+    pub nesting: [u8; 2],
 }
 
 impl<'a> Json<'a> {
@@ -175,6 +191,63 @@ impl<'a> Json<'a> {
                 word => word.into(),
             }),
         }
+    }
+
+    /// The first byte of the next value and of the first value in it, which is 0 if there is none.
+    pub fn nesting(&mut self) -> [u8; 2] {
+        let (outer, mut inner) = (self.peek(), self.clone());
+        let has_first = match outer {
+            b'[' => inner.array().and_then(|mut items| inner.more(&mut items)),
+            b'{' => (inner.object()).and_then(|mut members| Ok(inner.key(&mut members)?.is_some())),
+            _ => Ok(false),
+        };
+        [
+            outer,
+            if has_first == Ok(true) {
+                inner.peek()
+            } else {
+                0
+            },
+        ]
+    }
+
+    /// Passes over an object, and returns its members; `None` as soon as one makes `stop` true.
+    pub fn outline(
+        &mut self,
+        stop: impl Fn(&Member<'a>) -> bool,
+    ) -> Result<Option<Vec<Member<'a>>>, Error> {
+        let (mut members, mut found) = (self.object()?, Vec::new());
+        while let Some(key) = self.key(&mut members)? {
+            let (nesting, value) = (self.nesting(), self.clone());
+            let member = Member {
+                key,
+                value,
+                nesting,
+            };
+            if stop(&member) {
+                return Ok(None);
+            }
+            found.push(member);
+            self.value()?;
+        }
+        Ok(Some(found))
+    }
+
+    /// Passes over an object, and returns all its members.
+    pub fn members(&mut self) -> Result<Vec<Member<'a>>, Error> {
+        self.outline(|_| false).map(Option::unwrap_or_default)
+    }
+
+    /// Reads an array, whose items `read` takes one by one.
+    pub fn items<T>(
+        &mut self,
+        mut read: impl FnMut(&mut Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        let (mut items, mut found) = (self.array()?, Vec::new());
+        while self.more(&mut items)? {
+            found.push(read(self)?);
+        }
+        Ok(found)
     }
 
     fn container(&mut self) -> Result<&'a str, Error> {

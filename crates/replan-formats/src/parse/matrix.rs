@@ -10,14 +10,15 @@ use crate::table::cell::is_zero;
 use crate::text::Text;
 use crate::{AssumptionKind, Error, ReadOptions};
 
-/// Whether the text is a square array of arrays with a zero diagonal.
+/// Whether the text is a square array of arrays whose diagonal is 0 or `null`.
 pub(crate) fn recognises_arrays(text: Text<'_>) -> bool {
     let check = |json: &mut Json<'_>| -> Result<bool, Error> {
         let (mut rows, mut count, mut width) = (json.array()?, 0, None);
         while json.more(&mut rows)? {
             let (mut cells, mut column) = (json.array()?, 0);
             while json.more(&mut cells)? {
-                if !is_zero(&json.value()?) && column == count {
+                let cell = json.value()?;
+                if column == count && !cell.is_empty() && !is_zero(&cell) {
                     return Ok(false);
                 }
                 column += 1;
@@ -77,7 +78,7 @@ impl<'a> Matrix<'a> {
         let (start, mut deeper) = (json.at, Vec::new());
         let mut members = json.object()?;
         while json.key(&mut members)?.is_some() {
-            if holds_objects(json.clone()) {
+            if json.nesting() == *b"{{" {
                 deeper.push(json.at);
             }
             json.value()?;
@@ -99,6 +100,11 @@ impl<'a> Matrix<'a> {
                 }
                 let to = self.draft.site(&to);
                 match json.peek() {
+                    b'{' if json.nesting() == *b"{{" && has_numbered_keys(json.clone()) => {
+                        for mut parallel in json.members()? {
+                            self.attributes(&mut parallel.value, from, to)?;
+                        }
+                    }
                     b'{' => self.attributes(&mut json, from, to)?,
                     _ => self.cell(from, to, &json.value()?, at)?,
                 }
@@ -121,9 +127,7 @@ impl<'a> Matrix<'a> {
     }
 }
 
-/// Whether the next value is an object whose first member is one too.
-fn holds_objects(mut json: Json<'_>) -> bool {
-    let has_key = json.peek() == b'{'
-        && (json.object()).is_ok_and(|mut members| matches!(json.key(&mut members), Ok(Some(_))));
-    has_key && json.peek() == b'{'
+/// Whether the next object is keyed as NetworkX keys a multigraph's parallel links.
+fn has_numbered_keys(mut json: Json<'_>) -> bool {
+    (json.members()).is_ok_and(|all| all.iter().all(|member| member.key.parse::<u64>().is_ok()))
 }

@@ -6,6 +6,8 @@ mod dot;
 mod dot_settings;
 mod dot_tokens;
 mod foreign;
+mod geojson;
+mod geojson_features;
 mod gexf;
 mod gml;
 mod graphml;
@@ -16,9 +18,11 @@ mod lookalikes;
 mod matrix;
 mod node_link;
 mod numbered;
+mod osrm;
 mod pajek;
 mod sndlib;
 mod tables;
+pub(crate) mod transcribe;
 mod tsplib;
 mod warehouse;
 mod xml;
@@ -40,11 +44,15 @@ pub(crate) fn parse<'a>(
     let format = match options.format {
         Some(Format::OrLib) if warehouse::header(text).is_none() => Format::Pmed,
         Some(format) => format,
-        None if options.ends.is_some() => Format::EdgeList,
+        None if options.ends.is_some() && !geojson_features::recognises(text) => Format::EdgeList,
         None => detect(text, notes)?,
     };
     let draft = match format {
         Format::NodeLink => node_link::read(text, notes),
+        Format::GeoJson => geojson::read(text, options, notes),
+        Format::Matrix | Format::Rectangle if osrm::recognises(text) => {
+            return osrm::read(text, options);
+        }
         Format::Matrix if matrix::is_json(text) => matrix::read(text, options, notes),
         Format::EdgeList | Format::Matrix | Format::Rectangle | Format::Points => {
             return tables::read(text, options, notes);

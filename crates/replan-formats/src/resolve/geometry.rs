@@ -35,21 +35,22 @@ fn distance(a: Vector, b: Vector) -> f64 {
     norm([0, 1, 2].map(|axis| a[axis] - b[axis]))
 }
 
+fn vector([x, y]: [f64; 2], on_sphere: bool) -> Vector {
+    if !on_sphere {
+        return [x, y, 0.0];
+    }
+    let (longitude, latitude) = (x.to_radians(), y.to_radians());
+    let ring = latitude.cos();
+    [
+        ring * longitude.cos(),
+        ring * longitude.sin(),
+        latitude.sin(),
+    ]
+}
+
 impl Geometry {
     pub fn new(coordinates: &Coordinates, rounding: PointDistance) -> Self {
         let on_sphere = coordinates.system == CoordinateSystem::Degrees;
-        let vector = |[x, y]: [f64; 2]| {
-            if !on_sphere {
-                return [x, y, 0.0];
-            }
-            let (longitude, latitude) = (x.to_radians(), y.to_radians());
-            let ring = latitude.cos();
-            [
-                ring * longitude.cos(),
-                ring * longitude.sin(),
-                latitude.sin(),
-            ]
-        };
         let extent = |axis: usize| {
             let values = || coordinates.points.iter().flatten().map(|point| point[axis]);
             let (low, high) = (
@@ -64,7 +65,7 @@ impl Geometry {
             false => extent(0).max(extent(1)).max(1e-80).log10().ceil() as i16 - PLANE_DIGITS,
         };
         let places = (coordinates.points.iter())
-            .map(|point| point.map(vector))
+            .map(|point| point.map(|point| vector(point, on_sphere)))
             .collect();
         Self {
             on_sphere,
@@ -141,11 +142,27 @@ impl Geometry {
 
     pub fn length(&self, a: SiteId, b: SiteId) -> Option<Decimal> {
         let (a, b) = (self.places[a.index()]?, self.places[b.index()]?);
-        let mut length = distance(a, b);
-        if self.on_sphere {
-            let across = norm([0, 1, 2].map(|axis| a[axis] + b[axis]));
-            length = 2.0 * length.atan2(across) * RADIUS_KM;
+        Some(self.rounded(self.between(a, b)))
+    }
+
+    /// The length of a line through these points.
+    pub fn length_along(&self, course: &[[f64; 2]]) -> Decimal {
+        let place = |point| vector(point, self.on_sphere);
+        let steps = course
+            .windows(2)
+            .map(|step| self.between(place(step[0]), place(step[1])));
+        self.rounded(steps.sum())
+    }
+
+    fn between(&self, a: Vector, b: Vector) -> f64 {
+        if !self.on_sphere {
+            return distance(a, b);
         }
+        let across = norm([0, 1, 2].map(|axis| a[axis] + b[axis]));
+        2.0 * distance(a, b).atan2(across) * RADIUS_KM
+    }
+
+    fn rounded(&self, length: f64) -> Decimal {
         let whole = match self.rounding {
             PointDistance::Down => Some(length.floor()),
             PointDistance::Nearest => Some((length + 0.5).floor()),
@@ -153,9 +170,14 @@ impl Geometry {
             _ => None,
         };
         if let Some(whole) = whole.and_then(|whole| Decimal::from_f64(whole).ok()) {
-            return Some(whole);
+            return whole;
         }
         let units = (length * 10f64.powi(-i32::from(self.exponent))).round();
-        Some(Decimal::new(units as u64, self.exponent))
+        // A line may stray so far from its ends that the unit is too fine for it.
+        let excess = (units.max(1.0).log10() as i16 - 17).max(0);
+        Decimal::new(
+            (units / 10f64.powi(excess.into())) as u64,
+            self.exponent + excess,
+        )
     }
 }

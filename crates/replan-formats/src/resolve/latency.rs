@@ -9,9 +9,9 @@ use super::{Selection, Sites, lengths, site_name};
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::lookup::{Spellings, exactly};
+use crate::parse::transcribe::{Role, decode};
 use crate::parts::{Costs, Links};
 use crate::synonyms::LATENCY;
-use crate::text::Decoded;
 use crate::wording::Touched;
 use crate::{Directions, Error, ErrorKind, Origin, ReadOption, ReadOptions, Source, parse};
 
@@ -34,7 +34,7 @@ impl LatencyTable {
             routing: given.routing,
             ..ReadOptions::default()
         };
-        let decoded = Decoded::new(source.clone().unpacked()?, &options, notes)?;
+        let decoded = decode(source.clone().unpacked()?, Role::Network, &options, notes)?;
         let (format, draft) = parse::parse(decoded.text(), &options, notes)?;
         let column = match draft
             .link_attributes

@@ -309,8 +309,12 @@ fn measure(
     let origin = Origin::measured_in(coordinates.system);
     let other = other_system(coordinates.system);
     if sites.options.lengths == Lengths::Auto {
+        let way = match draft.courses.is_empty() {
+            true => "between the sites' coordinates",
+            false => "along their lines",
+        };
         let message = format!(
-            "links have no lengths, so they are {origin} between the sites' coordinates; \
+            "links have no lengths, so they are {origin} {way}; \
              --hops, --coordinates {other} or {}",
             length_advice(draft)
         );
@@ -338,6 +342,9 @@ fn measure(
         );
         notes.add(AssumptionKind::Coordinates, message);
     }
-    let length = |link: &DraftLink| geometry.length(link.from, link.to).unwrap_or(median);
-    Some((draft.links.iter().map(length).collect(), origin))
+    let length = |(row, link): (usize, &DraftLink)| match draft.courses.get(row) {
+        Some(course) if !course.is_empty() => geometry.length_along(course),
+        _ => geometry.length(link.from, link.to).unwrap_or(median),
+    };
+    Some((draft.links.iter().enumerate().map(length).collect(), origin))
 }

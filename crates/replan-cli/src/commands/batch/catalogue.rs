@@ -1,16 +1,17 @@
 //! The file of objects.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Context as _, Result};
 use replan::Network;
-use replan_formats::{Entry, Objects, ObjectsFormat, ReadOptions};
+use replan_formats::{Entry, Objects, ObjectsFormat, ReadOptions, Source, is_zip};
 
 use crate::context::Context;
+use crate::sheets::Sheets;
 
 /// The objects in order. What is assumed about them is said as it happens.
 pub struct Catalogue {
@@ -19,6 +20,8 @@ pub struct Catalogue {
     objects: Objects,
     /// The path of a file that can be read again, unlike a pipe.
     regular: Option<PathBuf>,
+    /// The sheet that was chosen in a workbook.
+    sheet: Option<String>,
     position: Position,
 }
 
@@ -46,41 +49,92 @@ impl Read for Tracked {
     }
 }
 
+/// A file or standard input, whose start has been looked at.
+struct Opened {
+    name: String,
+    reader: Box<dyn Read + Send>,
+    is_workbook: bool,
+    regular: Option<PathBuf>,
+    position: Position,
+}
+
+impl Opened {
+    fn new(path: &Path) -> Result<Self> {
+        let (mut position, mut regular) = (Position::default(), None);
+        let name = match path == "-" {
+            true => "standard input".into(),
+            false => path.display().to_string(),
+        };
+        let unreadable = || format!("{name}: cannot be read");
+        let mut reader: Box<dyn Read + Send> = if path == "-" {
+            Box::new(io::stdin())
+        } else {
+            let file = File::open(path).with_context(unreadable)?;
+            if let Some(found) = file.metadata().ok().filter(|found| found.is_file()) {
+                (position.size, regular) = (found.len(), Some(path.to_owned()));
+            }
+            Box::new(Tracked(file, position.clone()))
+        };
+        let mut start = Vec::new();
+        (reader.by_ref().take(4).read_to_end(&mut start)).with_context(unreadable)?;
+        Ok(Self {
+            name,
+            is_workbook: is_zip(&start),
+            reader: Box::new(Cursor::new(start).chain(reader)),
+            regular,
+            position,
+        })
+    }
+}
+
 impl Catalogue {
+    /// `sheets` are those that the network and the sites have left.
     pub fn open(
         context: &Context,
         path: &Path,
         format: Option<ObjectsFormat>,
         network: &Network,
         options: &ReadOptions,
+        mut sheets: Sheets,
     ) -> Result<Self> {
-        let open = || -> Result<Self> {
-            let (mut position, mut regular) = (Position::default(), None);
-            let (name, reader): (_, Box<dyn Read + Send>) = if path == "-" {
-                ("standard input".into(), Box::new(io::stdin()))
-            } else {
-                let name = path.display().to_string();
-                let file = File::open(path).with_context(|| format!("{name}: cannot be read"))?;
-                if let Some(found) = file.metadata().ok().filter(|found| found.is_file()) {
-                    (position.size, regular) = (found.len(), Some(path.to_owned()));
-                }
-                (name, Box::new(Tracked(file, position.clone())))
-            };
-            Ok(Self {
-                context: *context,
-                objects: Objects::new(&name, reader, network, format, options)?,
-                name,
-                regular,
-                position,
-            })
-        };
-        let mut catalogue = open()?;
-        if catalogue.objects.is_table() && catalogue.regular.is_some() {
-            // Rows that are apart must be found before part of an object gets an answer.
-            catalogue.objects.try_for_each(|entry| entry.map(drop))?;
-            catalogue = open()?;
+        let Opened {
+            name,
+            reader,
+            is_workbook,
+            regular,
+            mut position,
+        } = Opened::new(path)?;
+        // Rows that are apart must be found before part of an object gets an answer.
+        let read_through = |mut objects: Objects| objects.try_for_each(|entry| entry.map(drop));
+        let (mut objects, sheet);
+        if is_workbook {
+            let mut workbook = Source::from_reader(&name, reader)?;
+            sheet = sheets.take(&workbook)?;
+            sheets.finish()?;
+            if let Some(sheet) = &sheet {
+                workbook = workbook.with_sheet(sheet);
+            }
+            read_through(Objects::from_workbook(&workbook, network, options)?)?;
+            objects = Objects::from_workbook(&workbook, network, options)?;
+        } else {
+            sheet = None;
+            sheets.finish()?;
+            objects = Objects::new(&name, reader, network, format, options)?;
+            if objects.is_table() && regular.is_some() {
+                read_through(objects)?;
+                let again = Opened::new(path)?;
+                objects = Objects::new(&name, again.reader, network, format, options)?;
+                position = again.position;
+            }
         }
-        Ok(catalogue)
+        Ok(Self {
+            context: *context,
+            name,
+            objects,
+            regular,
+            sheet,
+            position,
+        })
     }
 
     /// What messages call the file.
@@ -100,6 +154,7 @@ impl Catalogue {
             while let count @ 1.. = file.fill_buf().inspect(|x| hasher.update(x))?.len() {
                 file.consume(count);
             }
+            hasher.update(self.sheet.as_deref().unwrap_or_default().as_bytes());
             io::Result::Ok((self.position.size, hasher.finalize()))
         };
         let sum = self.regular.as_ref().map(sum).transpose();

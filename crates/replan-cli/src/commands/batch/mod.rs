@@ -28,6 +28,7 @@ use crate::flags::{Asked, LimitArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
 use crate::interrupt;
 use crate::progress::ProgressLine;
+use crate::sheets::Sheets;
 use crate::status::Status;
 use crate::stderr::write_above;
 
@@ -90,7 +91,8 @@ impl Batch {
         // The time limit is for each object.
         let mut watchdog = self.search.watchdog(context);
         watchdog.time_limit = TimeLimit(None);
-        let loaded = watchdog.reading(&self.input.paths(), || self.load(context))?;
+        let mut sheets = self.input.sheets();
+        let loaded = watchdog.reading(&self.input.paths(), || self.load(context, &mut sheets))?;
         let given = self.search.read_decomposition(&loaded.network)?;
         let Asked { mut limits, rules } = self.limits.asked(&loaded.network)?;
         if let Some(count) = loaded.replica_count.filter(|_| !self.limits.limits_count()) {
@@ -101,7 +103,8 @@ impl Batch {
             FormatName::Table => ObjectsFormat::Table,
         });
         let (network, reading) = (&loaded.network, self.input.options()?);
-        let mut catalogue = Catalogue::open(context, &self.objects, format, network, &reading)?;
+        let mut catalogue =
+            Catalogue::open(context, &self.objects, format, network, &reading, sheets)?;
         let mut options = self.search.options(context, given);
         options.time_limit = self.search.time_limit.0;
         let placer = Placer {
@@ -158,8 +161,10 @@ impl Batch {
     }
 
     /// Reads the network, whose own reads and writes play no part.
-    fn load(&self, context: &Context) -> Result<Loaded> {
-        let loaded = self.input.load(self.limits.attributes())?;
+    fn load(&self, context: &Context, sheets: &mut Sheets) -> Result<Loaded> {
+        let loaded = self
+            .input
+            .load_with(self.limits.attributes(), sheets, |_| Ok(()))?;
         let applies = |kind| match kind {
             AssumptionKind::Reads | AssumptionKind::Writes => false,
             AssumptionKind::ReplicaCount => !self.limits.limits_count(),

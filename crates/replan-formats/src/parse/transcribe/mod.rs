@@ -1,0 +1,46 @@
+//! Tables that come in another form than delimited text: workbooks, and JSON as pandas writes it.
+//!
+//! Each is written out as the text that a spreadsheet would save, so that there is one way to
+//! understand a table. A row of the table is a line of that text.
+
+mod data_frame;
+mod json_table;
+mod points;
+mod sheet;
+pub(crate) mod workbook;
+
+use crate::assumption::Notes;
+use crate::text::Decoded;
+use crate::{Error, Format, ReadOptions, Source};
+
+/// What a file was given as.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// JSON may be a table, but more often has a reader of its own.
+    Network,
+    /// It can only be a table.
+    Table,
+}
+
+/// The text of a source that is unpacked.
+pub(crate) fn decode(
+    source: Source,
+    role: Role,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Decoded, Error> {
+    if workbook::is_zip(&source.bytes) {
+        return Decoded::new(workbook::transcribe(&source, options)?, options, notes);
+    }
+    let decoded = Decoded::new(source, options, notes)?;
+    let may_be_table = role == Role::Table
+        || matches!(
+            options.format,
+            None | Some(Format::EdgeList | Format::Matrix | Format::Rectangle | Format::Points)
+        );
+    match may_be_table.then(|| json_table::transcribe(decoded.text(), role, options)) {
+        Some(Ok(Some(table))) => Decoded::new(table, options, notes),
+        Some(Err(error)) => Err(error),
+        _ => Ok(decoded),
+    }
+}

@@ -1,0 +1,1 @@
+<worksheet><sheetData><row r="2"><c r="B2" t="inlineStr"><is><t>a</t></is></c><c><v>1</v></c><c><f>1+1</f><v>2</v></c></row><row><c r="C3" t="str"><v>c</v></c><c><v>1.125</v></c><c t="e"><v>#N/A</v></c></row></sheetData><mergeCells><mergeCell ref="B2:B3"/></mergeCells></worksheet>
