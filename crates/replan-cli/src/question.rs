@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use replan::{Options, Problem, Solution, SolveError, TreeDecomposition};
+use replan::{Network, Options, Problem, Solution, SolveError, TreeDecomposition, WritePolicy};
 use replan_report::Current;
 
 use crate::context::Context;
@@ -16,6 +16,8 @@ use crate::watchdog::Watchdog;
 /// Roughly what the figures of an answer take for each site, and for each replica.
 const FIGURES_PER_SITE: Duration = Duration::from_nanos(400);
 const FIGURES_PER_REPLICA: Duration = Duration::from_micros(8);
+/// What they take for each site or link that a pass from one replica visits.
+const PASS_PER_ITEM: Duration = Duration::from_nanos(80);
 /// The most that they and the output take for each site and link, when replicas are many.
 const SLOWEST_OUTPUT_PER_ITEM: Duration = Duration::from_nanos(1700);
 
@@ -51,7 +53,7 @@ pub enum Search {
 impl Search {
     /// The part of the time `left` that is kept for the output, which usually takes `usual`.
     fn time_kept_back(self, problem: &Problem, usual: Duration, left: Duration) -> Duration {
-        let items = problem.graph().item_count();
+        let items = item_count(problem.network());
         // How many replicas there will be is not known, so the worst is allowed for if time is ample.
         let slowest = SLOWEST_OUTPUT_PER_ITEM.mul_f64(items as f64);
         let spare = match self {
@@ -63,6 +65,32 @@ impl Search {
     }
 }
 
+/// The sites and the links, of which a table has one for each cell and points have none.
+pub fn item_count(network: &Network) -> usize {
+    network.site_count() + network.links().len()
+}
+
+/// About how long the figures of a placement of this many `replicas` take.
+fn time_for_figures(problem: &Problem, replicas: usize) -> Duration {
+    let network = problem.network();
+    let has_writes = || {
+        problem
+            .clients()
+            .any(|site| !problem.writes(site).is_zero())
+    };
+    // One search from all replicas is enough where each site uses the nearest, and writes add no more.
+    let is_one_search = network.latencies().is_none()
+        && problem.constraints().capacity().is_none()
+        && match problem.policy() {
+            WritePolicy::Tree | WritePolicy::Direct if network.is_routed() => true,
+            _ => (network.is_routed() || network.point_distance().is_some()) && !has_writes(),
+        };
+    let passes = if is_one_search { 0 } else { replicas };
+    FIGURES_PER_SITE.mul_f64(network.site_count() as f64)
+        + FIGURES_PER_REPLICA.mul_f64(replicas as f64)
+        + PASS_PER_ITEM.mul_f64(passes as f64 * network.graph().item_count() as f64)
+}
+
 impl QuestionArgs {
     /// Reads the question and runs `search` on it, within the limits and with progress shown.
     /// The watchdog is for what remains to be computed.
@@ -70,7 +98,7 @@ impl QuestionArgs {
         &self,
         context: &'a Context,
         kind: Search,
-        search: fn(&Problem, &Options) -> Result<T, SolveError>,
+        search: impl FnOnce(&Problem, &Options) -> Result<T, SolveError>,
     ) -> Result<(Question, T, Watchdog<'a>)> {
         let mut paths = self.input.paths();
         paths.extend(self.search.decomposition.as_deref());
@@ -85,11 +113,9 @@ impl QuestionArgs {
 
         let mut options = self.search.options(context, given);
         let problem = &question.problem;
-        let sites = problem.graph().site_count();
-        let fewest = problem.limits().min.min(sites);
-        let output_time = self.output.time_to_write(problem, fewest)
-            + FIGURES_PER_SITE.mul_f64(sites as f64)
-            + FIGURES_PER_REPLICA.mul_f64(fewest as f64);
+        let fewest = (problem.constraints().min).min(problem.network().site_count());
+        let output_time =
+            self.output.time_to_write(problem, fewest) + time_for_figures(problem, fewest);
         options.time_limit =
             (options.time_limit).map(|left| left - kind.time_kept_back(problem, output_time, left));
         let for_output = self.output.bytes_to_write(problem);
@@ -101,7 +127,7 @@ impl QuestionArgs {
         if let Some(stored) = &question.decomposition {
             options.reuse(stored, stored.width());
         }
-        let watchdog = watchdog.if_tight(problem.graph());
+        let watchdog = watchdog.if_tight(item_count(problem.network()));
         let result = watchdog.computing(output_time, || search(problem, &options));
         drop(progress);
         let answer = result.inspect_err(|error| context.print_failure(error))?;
@@ -141,10 +167,19 @@ impl Question {
     pub fn warn_if_replicas_are_free(&self, context: &Context, best: &Solution) {
         let (problem, placement) = (&self.problem, &best.placement);
         let count = placement.replicas.len();
-        let free = |site| problem.writes(site).is_zero() && problem.storage(site).is_zero();
+        let free = |site| {
+            [
+                problem.writes(site),
+                problem.storage(site),
+                problem.migration(site),
+            ]
+            .iter()
+            .all(|it| it.is_zero())
+        };
         if placement.cost.total.is_zero()
             && count > problem.limits().min
             && problem.limits().max.is_none()
+            && problem.constraints().rules.is_empty()
             && problem.graph().sites().all(free)
         {
             context.warn(

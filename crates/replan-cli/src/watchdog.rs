@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use replan::{Graph, SolveError, Stop};
+use replan::{SolveError, Stop};
 
 use crate::context::Context;
 use crate::flags::TimeLimit;
@@ -94,9 +94,8 @@ impl<'a> Watchdog<'a> {
     }
 
     /// The watchdog for a search that starts now. It keeps only the limits that are too tight for
-    /// the first passes over `graph`, so a long search never loses its answer.
-    pub fn if_tight(self, graph: &Graph) -> Self {
-        let items = graph.item_count();
+    /// the first passes over so many sites and links, so a long search never loses its answer.
+    pub fn if_tight(self, items: usize) -> Self {
         let ample_time = self.context.started.elapsed() + AMPLE_TIME_PER_ITEM.mul_f64(items as f64);
         let ample_memory = || memory::held().unwrap_or(0) + items * AMPLE_BYTES_PER_ITEM;
         let is_short = || memory::ceiling().is_some_and(|most| most < ample_memory());

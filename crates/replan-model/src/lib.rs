@@ -50,7 +50,7 @@ pub use workload::{Workload, WritePolicy};
 #[doc(hidden)]
 pub use {
     direct::weighted_distance_sums,
-    judge::{Loads, Way},
+    judge::{Loads, Outage, Way},
     meter::{Halt, Meter},
     network::Lengths,
     rows::{Row, Rows},

@@ -78,6 +78,24 @@ impl Placement {
         sites.iter().filter(holds).count()
     }
 
+    /// Who serves whom, in the order of the sites: a site, a replica, the distance between them, and
+    /// the load if that is only a share of the site's.
+    pub fn services(&self) -> impl Iterator<Item = (SiteId, SiteId, Decimal, Option<Decimal>)> {
+        let mut shares = self.shares.chunk_by(|a, b| a.site == b.site).peekable();
+        (0..self.assignment.len())
+            .map(SiteId::new)
+            .flat_map(move |site| {
+                let split = shares.next_if(|split| split[0].site == site);
+                let whole = self.assignment[site.index()].filter(|_| split.is_none());
+                let whole =
+                    whole.map(|replica| (site, replica, self.distances[site.index()], None));
+                let parts = split.into_iter().flatten();
+                parts
+                    .map(|it| (it.site, it.replica, it.distance, Some(it.load)))
+                    .chain(whole)
+            })
+    }
+
     /// The [load](Problem::load) that each replica serves, on the problem that priced the placement.
     pub fn loads(&self, problem: &Problem) -> Vec<Decimal> {
         if !self.loads.is_empty() {

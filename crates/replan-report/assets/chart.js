@@ -1,6 +1,5 @@
 // A sweep's chart: one stacked bar for each count, which can be chosen.
 
-const PARTS = ["access", "update", "storage"];
 const capital = (word) => word[0].toUpperCase() + word.slice(1);
 const swatch = (part) => icon(11, svg("rect", { class: part, x: -5.5, y: -5.5, width: 11, height: 11, rx: 2 }));
 const RESULTS = { proven: "proven", open: "not proven", infeasible: "infeasible", unknown: "none found" };
@@ -10,10 +9,10 @@ const brief = (value) =>
 function drawChart(page, chosen, choose) {
   const chart = byId("chart");
   const [left, top, right, bottom] = [48, 32, chart.clientWidth - 2, chart.clientHeight - 22];
-  const totals = page.counts.filter((count) => count.cost).map((count) => count.cost[3][0]);
+  const totals = page.counts.filter((count) => count.cost).map((count) => count.cost.at(-1)[0]);
   // A few very dear counts are cut short, so that they do not flatten the rest.
   const ceiling = 3 * totals.sort((a, b) => a - b)[totals.length >> 1] || Infinity;
-  const highest = Math.max(Math.min(totals.at(-1), ceiling), page.today?.[3][0] ?? 0) || 1;
+  const highest = Math.max(Math.min(totals.at(-1), ceiling), page.today?.at(-1)[0] ?? 0) || 1;
   const y = (cost) => bottom - (bottom - top) * Math.min(cost / highest, 1);
   const power = 10 ** Math.floor(Math.log10(highest / 4));
   const step = power * [1, 2, 5, 10].find((times) => highest / (power * times) <= 5);
@@ -32,14 +31,14 @@ function drawChart(page, chosen, choose) {
       svg("text", { x: middle, y: height, "text-anchor": "middle", class: strong ? "strong" : "" }, words);
     const cheapest = at === page.cheapest;
     let sum = 0;
-    const stack = count.cost && PARTS.map((part, which) => {
+    const stack = count.cost && page.parts.map((part, which) => {
       const below = y(sum);
       sum += count.cost[which][0];
       return svg("rect", { class: part, x: middle - width / 2, width, y: y(sum), height: below - y(sum), opacity: count.status === "open" ? 0.6 : 1 });
     });
     const roomy = slot >= 52;
     const value = count.cost ? brief(sum) + (count.status === "open" ? "?" : "") : RESULTS[count.status];
-    const rows = count.cost ? [...PARTS, "total"].map((part, which) => [capital(part), count.cost[which][1]]) : [];
+    const rows = count.cost ? [...page.parts, "total"].map((part, which) => [capital(part), count.cost[which][1]]) : [];
     const attributes = {
       class: at === chosen ? "bar chosen" : "bar",
       "data-count": count.count,
@@ -50,27 +49,27 @@ function drawChart(page, chosen, choose) {
     };
     return svg("g", attributes,
       svg("rect", { class: "slot", x: middle - slot / 2, width: slot, y: 1, height: bottom + 20, rx: 4 }), stack,
-      text(y(sum) - 5, (count.cost?.[3][0] > highest ? "↑" : "") + (roomy ? value : cheapest ? "▼" : count.cost ? "" : "×"), cheapest),
+      text(y(sum) - 5, (count.cost?.at(-1)[0] > highest ? "↑" : "") + (roomy ? value : cheapest ? "▼" : count.cost ? "" : "×"), cheapest),
       cheapest && text(y(sum) - 18, "cheapest", true),
       (at - page.cheapest) % labelEvery === 0 && text(bottom + 15, count.count, at === chosen));
   });
   // The cheapest comes last, so that no neighbour covers its label.
   bars.push(...bars.splice(page.cheapest, 1));
-  const today = page.today && svg("line", { class: "today", x1: left, x2: right, y1: y(page.today[3][0]), y2: y(page.today[3][0]) });
+  const today = page.today && svg("line", { class: "today", x1: left, x2: right, y1: y(page.today.at(-1)[0]), y2: y(page.today.at(-1)[0]) });
   put("chart", axis, bars, today);
 }
 
 function describeSweep(page) {
   const dashes = icon(20, svg("path", { d: "M-10 0h20", stroke: "#1c2733", "stroke-dasharray": "5 3" }));
-  put("chart-key", PARTS.map((part) => html("span", {}, swatch(part), capital(part))),
+  put("chart-key", page.parts.map((part) => html("span", {}, swatch(part), capital(part))),
     page.today && html("span", {}, dashes, "Today"),
     page.counts.some((count) => count.status === "open") && html("span", {}, "Pale, or with ?: not proven"));
   const suffix = (at) => (at === page.cheapest ? " (cheapest)" : "");
   put("count", page.counts.map((count, at) => html("option", { value: at }, counted(count.count, "replica") + suffix(at))));
   const row = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
   put("counts",
-    html("thead", {}, row("th", ["Replicas", "Access", "Update", "Storage", "Total", "Mean read distance", "Worst read distance", "Result"])),
+    html("thead", {}, row("th", ["Replicas", ...page.parts.map(capital), "Total", "Mean read distance", "Worst read distance", "Result"])),
     html("tbody", {}, page.counts.map((count, at) => row("td", [count.count + suffix(at),
-      ...(count.cost ? [...count.cost.map(([, text]) => text), count.mean, count.worst] : Array(6).fill("–")), RESULTS[count.status]]))));
+      ...(count.cost ? [...count.cost.map(([, text]) => text), count.mean, count.worst] : Array(page.parts.length + 3).fill("–")), RESULTS[count.status]]))));
 }
 

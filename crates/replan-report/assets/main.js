@@ -13,6 +13,7 @@ function choose(at) {
   const count = page.counts[at];
   showHeadline(page, count);
   showCosts(page, count);
+  showRules(count);
   byId("replicas-card").hidden = !count.map;
   byId("no-map").hidden = Boolean(count.map);
   if (count.map) {

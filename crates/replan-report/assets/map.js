@@ -208,9 +208,9 @@ class NetworkMap {
     const replica = this.map.replicas[item.owner];
     const own = [["Reads", number(dot.reads)], ["Writes", number(dot.writes)]];
     if (this.replicaAt.has(item.dot)) {
-      showTip(event, `Replica at ${fullName(replica.name)}`, [
+      showTip(event, `${replica.primary ? "Primary" : "Replica"} at ${fullName(replica.name)}`, [
         ["Sites served", number(replica.sites)], ["Reads served", replica.reads[1]], ["Writes taken", replica.writes[1]],
-        ["Storage price", replica.storage[1]], ["If lost", replica.loss?.[1] ?? "outage"]]);
+        ["Storage price", replica.storage[1]], replica.load && ["Load", loadText(replica)], ["If lost", replica.loss[1]]]);
     } else if (this.page.summary) {
       showTip(event, `${counted(dot.sites, "site")} around ${fullName(dot.name)}`, [...own, replica && ["Mostly served by", fullName(replica.name)]]);
     } else {

@@ -22,7 +22,7 @@ impl Current {
         replicas.dedup();
         let priced = problem.price(&replicas);
         let faults = match &priced {
-            Ok(placement) => broken_limits(problem, placement),
+            Ok(placement) => crate::rules::faults(problem, placement),
             Err(error) => vec![error.to_string()],
         };
         replicas.retain(|site| site.index() < problem.network().site_count());
@@ -73,9 +73,4 @@ impl Current {
 fn lacking(held: &[SiteId], wanted: &[SiteId]) -> Vec<SiteId> {
     let absent = |site: &SiteId| held.binary_search(site).is_err();
     wanted.iter().copied().filter(absent).collect()
-}
-
-fn broken_limits(problem: &Problem, placement: &Placement) -> Vec<String> {
-    let (names, broken) = (problem.network().names(), problem.check(placement));
-    broken.iter().map(|it| it.describe(names)).collect()
 }

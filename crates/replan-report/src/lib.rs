@@ -19,6 +19,7 @@ mod figures;
 mod html;
 pub mod json;
 mod report;
+mod rules;
 mod text;
 
 pub use current::Current;

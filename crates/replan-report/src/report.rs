@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
-use replan::{Names, Placement, Problem, ReplicaService, Service, SiteId, Solution, Sweep};
+use replan::{
+    Costs, Decimal, Names, Placement, Problem, ReplicaService, RuleCost, Service, SiteId, Solution,
+    Sweep,
+};
 
 use crate::Current;
-use crate::figures::{approximate, counted, percent, rounded};
+use crate::figures::{Change, approximate, counted, percent, rounded};
+use crate::rules::Explanation;
 
 /// A result that can be written as text, JSON or a page. Site names stay text in all three.
 #[derive(Clone, Debug)]
@@ -16,6 +20,7 @@ pub struct Report<'a> {
     pub(crate) sweep: Option<&'a Sweep>,
     pub(crate) current: Option<&'a Current>,
     pub(crate) assumptions: &'a [String],
+    pub(crate) explanation: Option<Explanation<'a>>,
 }
 
 /// A placement, and its proof if it came from a search.
@@ -27,7 +32,7 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Report<'a> {
-    /// The report on a placement that `problem` priced.
+    /// The report on a placement that `problem` priced. It lists the rules that it breaks.
     pub fn of_placement(problem: &'a Problem, placement: &'a Placement) -> Self {
         let plan = Plan {
             placement,
@@ -56,6 +61,7 @@ impl<'a> Report<'a> {
             sweep,
             current: None,
             assumptions: &[],
+            explanation: None,
         }
     }
 
@@ -69,6 +75,28 @@ impl<'a> Report<'a> {
     pub fn with_assumptions(mut self, assumptions: &'a [String]) -> Self {
         self.assumptions = assumptions;
         self
+    }
+
+    /// Lists what each rule costs. `spell` turns an option's name into the one that the reader knows.
+    pub fn with_rule_costs(mut self, costs: &'a [RuleCost], spell: fn(&str) -> String) -> Self {
+        self.explanation = Some(Explanation { costs, spell });
+        self
+    }
+
+    /// The parts of `cost` that the problem has, by name, and last the total.
+    pub(crate) fn parts(&self, cost: Costs) -> Vec<(&'static str, Decimal)> {
+        let mut parts = vec![
+            ("access", cost.access),
+            ("update", cost.update),
+            ("storage", cost.storage),
+        ];
+        parts.extend(
+            self.problem
+                .charges_migration()
+                .then_some(("migration", cost.migration)),
+        );
+        parts.push(("total", cost.total));
+        parts
     }
 
     /// The placement that the report is about; of a sweep, the cheapest.
@@ -143,6 +171,23 @@ impl Plan<'_> {
         Some(format!(
             "The search stopped early ({stop}). No placement costs less than {bound}, a gap of {gap}."
         ))
+    }
+
+    /// How the cost changes without `replica`, unless the others cannot serve all demand.
+    pub fn loss(&self, replica: &ReplicaService) -> Option<Change> {
+        Some(Change::between(
+            self.placement.cost.total,
+            replica.cost_without?,
+        ))
+    }
+
+    /// That change for people, or why there is none.
+    pub fn if_lost(&self, replica: &ReplicaService) -> String {
+        match (self.loss(replica), replica.shortfall_without) {
+            (Some(change), _) => change.to_string(),
+            (_, Some(load)) => format!("no room for {}", rounded(load)),
+            _ => "outage".into(),
+        }
     }
 
     /// The `most` replicas with the greatest load, greatest first.

@@ -6,6 +6,7 @@ mod components;
 mod direct;
 mod dp_alone;
 mod engine;
+mod explain;
 mod infeasible;
 mod low_treewidth;
 mod margins;
@@ -22,6 +23,7 @@ mod tuned;
 mod width;
 
 pub use batch::Prepared;
+pub use explain::{RuleCost, explain};
 
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! `replan cost`.
 
 use anyhow::Result;
-use replan::{SolveError, WritePolicy};
+use replan::{Placement, PriceError, Rule, SiteId, SolveError, WritePolicy};
 use replan_report::Report;
 
 use crate::context::Context;
@@ -14,9 +14,10 @@ use crate::watchdog::Watchdog;
 const EXAMPLES: &str = "\
 Examples:
   replan cost links.csv --sites sites.csv --replicas London,Madrid
-  replan cost links.csv --sites sites.csv --replicas Paris,Vienna --current London";
+  replan cost links.csv --sites sites.csv --replicas Paris,Vienna --current London
+  replan cost links.csv --sites sites.csv --replicas Paris,Vienna --failover-distance 1500";
 
-/// Price a given placement
+/// Price a given placement, and list the rules that it breaks
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Cost {
@@ -42,16 +43,17 @@ impl Cost {
         let mut asked = self.limits.asked(&input.network)?;
         if input.workload.policy == WritePolicy::Quorum {
             // Only a search needs a largest size.
-            asked.limits.max.get_or_insert(usize::MAX);
+            let any = input.network.site_count().max(asked.limits.min);
+            asked.limits.max.get_or_insert(any);
         }
         let (problem, current) = asked.problem(&input.network, input.workload)?;
-        let question = Question {
+        let mut question = Question {
             current,
             problem,
             assumptions: input.assumptions,
             decomposition: input.decomposition,
         };
-        let placement = question.problem.price(&replicas).map_err(|error| {
+        let placement = price(context, &mut question, &replicas).map_err(|error| {
             let error = SolveError::Infeasible(error.to_string());
             context.print_failure(&error);
             error
@@ -60,4 +62,24 @@ impl Cost {
         (self.output).write(context, &self.input.network, &question, report)?;
         Ok(Status::Success)
     }
+}
+
+/// Replicas that cannot take the load are priced as if they could, so that the report can say which
+/// of them are overloaded.
+fn price(
+    context: &Context,
+    question: &mut Question,
+    replicas: &[SiteId],
+) -> Result<Placement, PriceError> {
+    let problem = &question.problem;
+    let shortfall = match problem.price(replicas) {
+        Err(PriceError::OverCapacity(shortfall)) => shortfall,
+        priced => return priced,
+    };
+    let assumption = format!("{shortfall}, so the price ignores the capacities");
+    context.note(&assumption);
+    question.assumptions.push(assumption);
+    let mut others = problem.constraints().clone();
+    (others.rules).retain(|rule| !matches!(rule, Rule::Capacity(_)));
+    problem.relaxed_to(others).price(replicas)
 }

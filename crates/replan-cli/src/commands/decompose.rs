@@ -154,7 +154,7 @@ impl Decompose {
                     .build()
             })
             .transpose()?;
-        let watchdog = self.watchdog(context).if_tight(graph);
+        let watchdog = self.watchdog(context).if_tight(graph.item_count());
         Ok(watchdog.computing(for_output, || match pool {
             Some(pool) => pool.install(search),
             None => search(),

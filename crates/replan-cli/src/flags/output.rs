@@ -12,7 +12,7 @@ use same_file::Handle;
 
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
-use crate::question::Question;
+use crate::question::{Question, item_count};
 
 /// Rough costs of the output, measured on networks of a million sites.
 const TIME_PER_SITE: Duration = Duration::from_nanos(200);
@@ -68,7 +68,10 @@ impl OutputArgs {
 
     /// About how long it takes to write a placement of this many `replicas`.
     pub fn time_to_write(&self, problem: &Problem, replicas: usize) -> Duration {
-        let (sites, items) = (problem.graph().site_count(), problem.graph().item_count());
+        let (sites, items) = (
+            problem.network().site_count(),
+            item_count(problem.network()),
+        );
         let files = usize::from(self.assignment.is_some()) + usize::from(self.report.is_some());
         TIME_PER_SITE.mul_f64(((1 + 3 * files) * sites) as f64)
             + TIME_PER_EXPORTED_ITEM.mul_f64((self.export.len() * items) as f64)

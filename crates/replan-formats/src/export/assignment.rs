@@ -3,12 +3,16 @@
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use replan_model::{Placement, Problem};
+use replan_graph::SiteId;
+use replan_model::{Decimal, Placement, Problem};
 
-use super::sites;
+use super::{fraction, usage};
 use crate::wording::is_unprintable;
 
 /// Writes `site,replica,distance,reads,writes,site_label,replica_label`, one row for each site.
+///
+/// Where a replica need not serve its own site, or one is the primary, `role` follows. Capacities add
+/// `share,replica_load,replica_capacity`, and a site that is split has a row for each share.
 ///
 /// A name that a spreadsheet would take for a formula gets a leading `'`, and a control character
 /// is written as an escape such as `\u{1b}`.
@@ -17,23 +21,60 @@ pub fn write_assignment(
     problem: &Problem,
     placement: &Placement,
 ) -> io::Result<()> {
-    let names = problem.network().names();
+    let (network, names) = (problem.network(), problem.network().names());
+    let has_capacities = problem.constraints().capacity().is_some();
+    let has_roles = has_capacities || !network.is_routed() || placement.primary.is_some();
     writeln!(
         out,
-        "site,replica,distance,reads,writes,site_label,replica_label"
+        "site,replica,distance,reads,writes,site_label,replica_label{}{}",
+        if has_roles { ",role" } else { "" },
+        if has_capacities {
+            ",share,replica_load,replica_capacity"
+        } else {
+            ""
+        },
     )?;
-    for site in sites(problem, placement) {
-        write!(out, "{},", Cell(site.id))?;
-        match site.server {
-            Some((replica, distance)) => write!(out, "{},{distance}", Cell(names.id(replica)))?,
+    let (usage, mut services) = (usage(problem, placement), placement.services().peekable());
+    let label =
+        |site: Option<SiteId>| Cell(site.and_then(|it| names.label(it)).unwrap_or_default());
+    let mut row = |site: SiteId, service: Option<(SiteId, SiteId, Decimal, Option<Decimal>)>| {
+        write!(out, "{},", Cell(names.id(site)))?;
+        match service {
+            Some((_, replica, distance, _)) => {
+                write!(out, "{},{distance}", Cell(names.id(replica)))?
+            }
             None => write!(out, ",")?,
         }
-        let replica_label = site.server.and_then(|(replica, _)| names.label(replica));
-        let [own, replica] =
-            [site.label, replica_label].map(|label| Cell(label.unwrap_or_default()));
-        writeln!(out, ",{},{},{own},{replica}", site.reads, site.writes)?;
+        let replica = service.map(|it| it.1);
+        write!(out, ",{},{}", problem.reads(site), problem.writes(site))?;
+        write!(out, ",{},{}", label(Some(site)), label(replica))?;
+        if has_roles {
+            write!(out, ",{}", role(placement, site))?;
+        }
+        if let Some([load, capacity]) = replica.and_then(&usage) {
+            let share = service
+                .and_then(|it| it.3)
+                .map(|it| fraction(problem, site, it));
+            write!(out, ",{},{load},{capacity}", share.unwrap_or(1.0))?;
+        } else if has_capacities {
+            write!(out, ",,,")?;
+        }
+        writeln!(out)
+    };
+    for site in network.sites() {
+        let mut own = std::iter::from_fn(|| services.next_if(|service| service.0 == site));
+        row(site, own.next())?;
+        own.try_for_each(|share| row(site, Some(share)))?;
     }
     Ok(())
+}
+
+fn role(placement: &Placement, site: SiteId) -> &'static str {
+    match placement.replicas.binary_search(&site) {
+        _ if placement.primary == Some(site) => "primary",
+        Ok(_) => "replica",
+        Err(_) => "client",
+    }
 }
 
 struct Cell<'a>(&'a str);

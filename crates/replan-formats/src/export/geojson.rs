@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::{links, point, sites};
+use super::{links, point, shares_as_json, sites};
 use crate::policy;
 use crate::wording::is_unprintable;
 
@@ -34,7 +34,7 @@ pub fn write_geojson(
             out,
             "{}\n{{\"type\":\"Feature\",\"geometry\":{},\"properties\":{{\"kind\":\"site\",\"id\":{},\
              \"label\":{},\"reads\":{},\"writes\":{},\"storage\":{},\"replica\":{},\"served_by\":{},\
-             \"replica_distance\":{}}}}}",
+             \"replica_distance\":{}",
             if at == 0 { "" } else { "," },
             OrNull(geometry),
             Quoted(site.id),
@@ -46,6 +46,19 @@ pub fn write_geojson(
             OrNull(site.server.map(|(replica, _)| id(replica))),
             OrNull(site.server.map(|(_, distance)| distance)),
         )?;
+        if let Some(is_primary) = site.is_primary {
+            write!(out, r#","primary":{is_primary}"#)?;
+        }
+        if let Some([load, capacity]) = site.usage {
+            write!(
+                out,
+                r#","replica_load":{load},"replica_capacity":{capacity}"#
+            )?;
+        }
+        if let Some(shares) = shares_as_json(&site.shares) {
+            write!(out, r#","shares":{shares}"#)?;
+        }
+        write!(out, "}}}}")?;
     }
     for ([a, b], length, in_tree) in links(problem, placement) {
         let ends = point(problem, a).zip(point(problem, b));
@@ -100,7 +113,7 @@ impl<T: Display> Display for OrNull<T> {
     }
 }
 
-struct Quoted<'a>(&'a str);
+pub(super) struct Quoted<'a>(pub &'a str);
 
 impl Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -5,12 +5,13 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::{links, sites};
+use super::{links, shares_as_json, sites};
 use crate::policy;
 use crate::wording::is_unprintable;
 
 /// Writes the network so that it reads back as the same problem. Each node also has `replica`,
-/// `served_by` and `replica_distance`, each edge `write_tree`, and the graph `total_cost`.
+/// `served_by` and `replica_distance`, each edge `write_tree`, and the graph `total_cost`. A primary
+/// adds `primary`, and capacities `replica_load`, `replica_capacity` and `shares`.
 pub fn write_graphml(
     mut out: impl Write,
     problem: &Problem,
@@ -27,6 +28,8 @@ pub fn write_graphml(
         out,
         r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#
     )?;
+    let has_capacities = problem.constraints().capacity().is_some();
+    let keys_if = |wanted: bool, keys: &'static [&'static str]| if wanted { keys } else { &[] };
     for (owner, kind, keys) in [
         ("graph", "double", &["total_cost"][..]),
         ("graph", "string", &[policy::KEY, "crs"]),
@@ -38,6 +41,17 @@ pub fn write_graphml(
             &["reads", "writes", "storage", "replica_distance"],
         ),
         ("node", "double", axes),
+        (
+            "node",
+            "boolean",
+            keys_if(placement.primary.is_some(), &["primary"]),
+        ),
+        (
+            "node",
+            "double",
+            keys_if(has_capacities, &["replica_load", "replica_capacity"]),
+        ),
+        ("node", "string", keys_if(has_capacities, &["shares"])),
         ("edge", "double", &["length"]),
         ("edge", "boolean", &["write_tree"]),
     ] {
@@ -48,7 +62,13 @@ pub fn write_graphml(
             )?;
         }
     }
-    write!(out, r#"<graph edgedefault="undirected">"#)?;
+    // In a table the two directions stay apart.
+    let edges = if problem.network().is_routed() {
+        "undirected"
+    } else {
+        "directed"
+    };
+    write!(out, r#"<graph edgedefault="{edges}">"#)?;
     data(out, "total_cost", placement.cost.total)?;
     data(out, policy::KEY, policy::name(problem.policy()))?;
     if axes == ["x", "y"] {
@@ -70,6 +90,16 @@ pub fn write_graphml(
         if let Some((replica, distance)) = site.server {
             data(out, "served_by", Escaped(names.id(replica)))?;
             data(out, "replica_distance", distance)?;
+        }
+        if let Some(is_primary) = site.is_primary {
+            data(out, "primary", is_primary)?;
+        }
+        if let Some([load, capacity]) = site.usage {
+            data(out, "replica_load", load)?;
+            data(out, "replica_capacity", capacity)?;
+        }
+        if let Some(shares) = shares_as_json(&site.shares) {
+            data(out, "shares", Escaped(&shares))?;
         }
         write!(out, "</node>")?;
     }

@@ -24,17 +24,59 @@ struct Site<'a> {
     reads: Decimal,
     writes: Decimal,
     storage: Decimal,
+    /// Under a policy that has a primary, whether this is it.
+    is_primary: Option<bool>,
+    /// Under capacities, the load and the capacity of its own replica, if it holds one.
+    usage: Option<[Decimal; 2]>,
+    /// If it is split, each replica's id with its part of the demand.
+    shares: Vec<(&'a str, f64)>,
+}
+
+/// Under capacities: the load and the capacity of a site's replica, if it holds one.
+fn usage<'a>(
+    problem: &'a Problem,
+    placement: &'a Placement,
+) -> impl Fn(SiteId) -> Option<[Decimal; 2]> {
+    let capacity = problem.constraints().capacity();
+    let loads = capacity.map(|_| placement.loads(problem));
+    move |site| {
+        let load = loads.as_ref()?[placement.replicas.binary_search(&site).ok()?];
+        Some([load, capacity?[site.index()]])
+    }
+}
+
+/// `load` as a part of the whole load of `site`.
+fn fraction(problem: &Problem, site: SiteId, load: Decimal) -> f64 {
+    load.to_f64() / problem.load(site).to_f64()
+}
+
+/// The shares of a site that is split, as a JSON object.
+fn shares_as_json(shares: &[(&str, f64)]) -> Option<String> {
+    let members = shares
+        .iter()
+        .map(|(id, part)| format!("{}:{part}", geojson::Quoted(id)));
+    (!shares.is_empty()).then(|| format!("{{{}}}", members.collect::<Vec<_>>().join(",")))
 }
 
 fn sites<'a>(problem: &'a Problem, placement: &'a Placement) -> impl Iterator<Item = Site<'a>> {
     let names = problem.network().names();
-    problem.graph().sites().map(move |site| {
+    let usage = usage(problem, placement);
+    problem.network().sites().map(move |site| {
+        let first = placement.shares.partition_point(|share| share.site < site);
+        let shares = placement.shares[first..]
+            .iter()
+            .take_while(|share| share.site == site);
         let replica = placement.assignment[site.index()];
         Site {
             id: names.id(site),
             label: names.label(site),
             point: point(problem, site),
-            holds_replica: replica == Some(site),
+            holds_replica: placement.replicas.binary_search(&site).is_ok(),
+            is_primary: placement.primary.map(|primary| primary == site),
+            usage: usage(site),
+            shares: shares
+                .map(|it| (names.id(it.replica), fraction(problem, site, it.load)))
+                .collect(),
             server: replica.map(|replica| (replica, placement.distances[site.index()])),
             reads: problem.reads(site),
             writes: problem.writes(site),

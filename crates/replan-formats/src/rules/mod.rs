@@ -156,11 +156,13 @@ impl RuleOptions {
         rules.extend(self.0.iter().filter_map(|stated| match &stated.value {
             Value::Rule(rule) => Some(rule.clone()),
             Value::Failure(failure) => Some(Rule::Survive(failure.clone(), within)),
-            &Value::Count(most) => Some(Rule::MaxAdded(self.current().into(), most)),
             _ => None,
         }));
         if within.is_some() && self.values(RuleOption::Survive).next().is_none() {
             rules.push(Rule::Survive(Failure::Site, within));
+        }
+        if let Some(&Value::Count(most)) = self.values(RuleOption::MaxAdded).next() {
+            rules.push(Rule::MaxAdded(self.current().into(), most));
         }
         rules.extend(self.sites(RuleOption::Primary).map(Rule::Primary));
         rules

@@ -169,6 +169,30 @@ impl Problem {
             && !constraints.rules.iter().any(bars)
     }
 
+    /// The sets of sites in which the rules count replicas: each value of an attribute that one uses,
+    /// named `attribute=value`, and each list of sites.
+    pub fn groups(&self) -> Vec<SiteSet> {
+        let (mut groups, mut attributes) = (Vec::new(), Vec::new());
+        for rule in &self.constraints().rules {
+            match rule {
+                Rule::MinPer(name, _)
+                | Rule::MaxPer(name, _)
+                | Rule::Survive(Failure::Domain(name), _)
+                    if !attributes.contains(&name) =>
+                {
+                    attributes.push(name);
+                    let attribute = self.network().attribute(name).into_iter();
+                    groups.extend(attribute.flat_map(|it| per_value::named_groups(self, it)));
+                }
+                Rule::MinIn(set, _) | Rule::MaxIn(set, _) => groups.push(set.clone()),
+                _ => {}
+            }
+        }
+        let mut seen = std::collections::BTreeSet::new();
+        groups.retain(|group| seen.insert((group.name.clone(), group.sites.clone())));
+        groups
+    }
+
     /// The constraints as rows. On a large network some are left to [`Self::add_broken_rows`].
     #[doc(hidden)]
     pub fn rows(&self, budget: &Budget) -> Rows {

@@ -38,7 +38,8 @@ impl SiteSet {
         self.sites.binary_search(&site).is_ok()
     }
 
-    pub(super) fn describe(&self, names: &Names) -> String {
+    /// Its name, or else its first few sites.
+    pub fn describe(&self, names: &Names) -> String {
         if let Some(name) = &self.name {
             return name.escape_debug().to_string();
         }

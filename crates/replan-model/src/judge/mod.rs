@@ -6,6 +6,8 @@
 mod access;
 mod distances;
 mod exact;
+mod flow;
+mod losses;
 mod routes;
 mod shares;
 mod update;
@@ -14,6 +16,7 @@ use replan_graph::SiteId;
 
 pub use self::distances::Way;
 pub(crate) use self::exact::Routes;
+pub use self::losses::Outage;
 pub use self::shares::Loads;
 use crate::{Costs, Decimal, Placement, PriceError, Problem, WritePolicy};
 

@@ -1,6 +1,7 @@
 //! The model against plain restatements of it.
 
 mod decimal;
+mod judge;
 mod naive;
 mod pricing;
 mod problem;

@@ -1,9 +1,10 @@
 //! The JSON that the page's script draws. Its size is bounded however large the result is.
 
-use replan::{Costs, Decimal, SiteId, SolveError, WritePolicy};
+use replan::{Costs, Decimal, Network, SiteId, SolveError};
 use serde::Serialize;
 
 use super::map::{MOST_REPLICAS, Map, map};
+use super::rules::{Rules, limits};
 use super::sketch::{Positions, Sketch};
 use crate::figures::{approximate, counted, rounded, whole};
 use crate::report::Plan;
@@ -24,16 +25,19 @@ impl From<Decimal> for Figure {
     }
 }
 
-/// Access, update, storage and total.
-fn parts(cost: Costs) -> [Figure; 4] {
-    [cost.access, cost.update, cost.storage, cost.total].map(Into::into)
+/// The parts of `cost`, and last the total.
+fn parts(report: &Report, cost: Costs) -> Vec<Figure> {
+    (report.parts(cost).into_iter().map(|part| part.1.into())).collect()
 }
 
 #[derive(Serialize)]
 pub(super) struct Page {
     title: String,
     about: String,
-    direct: bool,
+    /// The write policy, in lower case.
+    policy: String,
+    parts: Vec<&'static str>,
+    capacities: bool,
     positions: Positions,
     summary: bool,
     dots: Vec<Dot>,
@@ -42,7 +46,7 @@ pub(super) struct Page {
     counts: Vec<Count>,
     /// The position in `counts` of the cheapest.
     cheapest: usize,
-    today: Option<[Figure; 4]>,
+    today: Option<Vec<Figure>>,
     limits: Vec<String>,
     assumptions: Vec<String>,
     notes: Vec<String>,
@@ -78,9 +82,10 @@ struct Count {
 
 #[derive(Serialize)]
 struct Figures {
-    cost: [Figure; 4],
+    cost: Vec<Figure>,
     mean: String,
     worst: String,
+    rules: Rules,
     moves: Option<Moves>,
 }
 
@@ -100,23 +105,25 @@ impl Page {
             .into_iter()
             .map(|at| at.site);
         let sketch = Sketch::new(report.problem.network(), busiest.collect());
-        let graph = report.problem.graph();
         let (counts, cheapest) = counts(report, &sketch);
         let safe = |line: &String| printable(line).into_owned();
         Self {
             title: printable(title).into_owned(),
-            about: format!(
-                "{}, {}",
-                counted(graph.site_count(), "site"),
-                counted(graph.link_count(), "link")
-            ),
-            direct: report.problem.policy() == WritePolicy::Direct,
+            about: about(report.problem.network()),
+            policy: format!("{:?}", report.problem.policy()).to_lowercase(),
+            parts: (report.parts(Costs::default()).iter().map(|part| part.0))
+                .filter(|&name| name != "total")
+                .collect(),
+            capacities: report.problem.constraints().capacity().is_some(),
             summary: sketch.is_summary(),
             dots: dots(report, &sketch),
             sweep: report.sweep.is_some(),
             counts,
             cheapest,
-            today: report.current.and_then(Current::cost).map(parts),
+            today: report
+                .current
+                .and_then(Current::cost)
+                .map(|it| parts(report, it)),
             limits: limits(report),
             assumptions: report
                 .assumptions
@@ -136,6 +143,15 @@ impl Page {
     }
 }
 
+fn about(network: &Network) -> String {
+    let costs = match network.point_distance() {
+        Some(_) => "as points".into(),
+        None if network.is_routed() => counted(network.graph().link_count(), "link"),
+        None => counted(network.links().len(), "given cost"),
+    };
+    format!("{}, {costs}", counted(network.site_count(), "site"))
+}
+
 pub(super) fn name(report: &Report, site: SiteId) -> Name {
     let (id, label) = (report.names().id(site), report.names().label(site));
     let label = label.filter(|&label| label != id);
@@ -145,7 +161,7 @@ pub(super) fn name(report: &Report, site: SiteId) -> Name {
     )
 }
 
-fn names(report: &Report, sites: &[SiteId]) -> Vec<String> {
+pub(super) fn names(report: &Report, sites: &[SiteId]) -> Vec<String> {
     let named = sites.iter().take(MOST_MOVES);
     let more = sites.len().checked_sub(MOST_MOVES).filter(|&more| more > 0);
     (named.map(|&site| printable(&report.name(site)).into_owned()))
@@ -172,33 +188,6 @@ fn dots(report: &Report, sketch: &Sketch) -> Vec<Dot> {
         dot.writes += problem.writes(site).to_f64();
     }
     dots
-}
-
-fn limits(report: &Report) -> Vec<String> {
-    let limits = report.problem.limits();
-    let count = match (limits.min, limits.max) {
-        (1, None) => None,
-        (min, None) => Some(format!("At least {}", counted(min, "replica"))),
-        (min, Some(max)) if min == max => Some(format!("Exactly {}", counted(max, "replica"))),
-        (1, Some(max)) => Some(format!("At most {}", counted(max, "replica"))),
-        (min, Some(max)) => Some(format!("From {min} to {max} replicas")),
-    };
-    let list = |what, sites: &[SiteId]| {
-        (!sites.is_empty()).then(|| format!("{what}: {}", names(report, sites).join(", ")))
-    };
-    let distance = (limits.max_distance).map(|limit| {
-        format!(
-            "Every site that reads or writes is within {} of its replica",
-            rounded(limit)
-        )
-    });
-    let all = [
-        count,
-        list("Required", &limits.required),
-        list("Forbidden", &limits.forbidden),
-        distance,
-    ];
-    all.into_iter().flatten().collect()
 }
 
 /// What the picture leaves out or makes up.
@@ -293,7 +282,8 @@ fn count(report: &Report, plan: &Plan) -> Count {
         },
         remark: plan.open_gap(),
         figures: Some(Figures {
-            cost: parts(plan.placement.cost),
+            cost: parts(report, plan.placement.cost),
+            rules: Rules::new(report, plan),
             mean: approximate(plan.service.mean_read_distance),
             worst: rounded(plan.service.worst_read_distance),
             moves,

@@ -35,7 +35,11 @@ struct Replica {
     reads: Figure,
     writes: Figure,
     storage: Figure,
-    loss: Option<Figure>,
+    /// Its load and its capacity, if it has one.
+    load: Option<[Figure; 2]>,
+    /// The number is the greatest there is where the others cannot serve all demand.
+    loss: Figure,
+    primary: bool,
     added: bool,
 }
 
@@ -78,6 +82,7 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
     let mut removed: Vec<u32> = removed.into_iter().map(dot).collect();
     removed.sort_unstable();
     removed.dedup();
+    let signed = |it: Change| it.size.to_f64() * if it.falls { -1.0 } else { 1.0 };
     let replica = |at: &ReplicaService| Replica {
         name: name(report, at.site),
         dot: dot(at.site),
@@ -85,13 +90,9 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
         reads: at.reads.into(),
         writes: at.writes.into(),
         storage: report.problem.storage(at.site).into(),
-        loss: at.cost_without.map(|rest| {
-            let change = Change::between(placement.cost.total, rest);
-            Figure(
-                change.size.to_f64() * if change.falls { -1.0 } else { 1.0 },
-                change.to_string(),
-            )
-        }),
+        load: (report.capacity(at.site)).map(|capacity| [at.load.into(), capacity.into()]),
+        loss: Figure(plan.loss(at).map_or(f64::MAX, signed), plan.if_lost(at)),
+        primary: placement.primary == Some(at.site),
         added: added.binary_search(&at.site).is_ok(),
     };
     let distances = if sketch.is_summary() {

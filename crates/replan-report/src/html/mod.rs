@@ -6,6 +6,7 @@
 mod data;
 mod layout;
 mod map;
+mod rules;
 mod sketch;
 
 use std::io::{self, Write};

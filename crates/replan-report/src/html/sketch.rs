@@ -42,7 +42,7 @@ impl Sketch {
         let graph = network.graph();
         let (leaders, dot_of) = match graph.site_count() {
             count @ ..=MOST_SITES => (graph.sites().collect(), (0..count as u32).collect()),
-            _ => group(graph, landmarks),
+            _ => group(network, landmarks),
         };
         let mut links: Vec<_> = (graph.links())
             .filter_map(|link| {
@@ -99,8 +99,9 @@ pub(super) fn pair(a: u32, b: u32) -> Option<[u32; 2]> {
 }
 
 /// Grows connected groups around `leaders` and sites drawn at random, always the same ones.
-fn group(graph: &Graph, mut leaders: Vec<SiteId>) -> (Vec<SiteId>, Vec<u32>) {
+fn group(network: &Network, mut leaders: Vec<SiteId>) -> (Vec<SiteId>, Vec<u32>) {
     const NONE: u32 = u32::MAX;
+    let graph = network.graph();
     let mut rng = fastrand::Rng::with_seed(1);
     let draw = |_| SiteId::new(rng.u32(..graph.site_count() as u32) as usize);
     leaders.extend((leaders.len()..GROUPS).map(draw));
@@ -116,6 +117,19 @@ fn group(graph: &Graph, mut leaders: Vec<SiteId>) -> (Vec<SiteId>, Vec<u32>) {
             if dot_of[next.index()] == NONE {
                 dot_of[next.index()] = dot_of[site.index()];
                 queue.push_back(next);
+            }
+        }
+    }
+    if !network.is_routed() {
+        // With no links to grow along, each site joins the nearest leader.
+        let each_alone: Vec<usize> = (0..dot_of.len()).collect();
+        for (at, [nearest, _]) in network
+            .two_nearest(&leaders, &each_alone)
+            .into_iter()
+            .enumerate()
+        {
+            if let (NONE, Some((leader, _))) = (dot_of[at], nearest) {
+                dot_of[at] = dot_of[leader.index()];
             }
         }
     }

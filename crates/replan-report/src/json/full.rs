@@ -25,16 +25,17 @@ impl Report<'_> {
         } else if let Some(error) = self.rounding_error(plan) {
             map.serialize_entry("rounding_error", &error)?;
         }
-        placement_fields(map, names, placement)?;
+        placement_fields(map, self.problem, placement)?;
         let distance = ReadDistance {
             mean: plan.service.mean_read_distance,
             worst: Number(plan.service.worst_read_distance),
         };
         map.serialize_entry("read_distance", &distance)?;
+        self.rule_fields(map, plan)?;
         if let Some(current) = self.current {
             let [add, remove] = current.moves(placement);
             let comparison = Comparison {
-                cost: current.cost().map(Into::into),
+                cost: current.cost().map(|it| CostFields::of(self.problem, it)),
                 saving: (current.cost())
                     .map(|today| Change::between(placement.cost.total, today.total)),
                 add: ids(names, &add),
@@ -49,7 +50,10 @@ impl Report<'_> {
             sites: replica.sites,
             reads: Number(replica.reads),
             writes: Number(replica.writes),
-            loss: (replica.cost_without).map(|rest| Change::between(placement.cost.total, rest)),
+            load: self.capacity(replica.site).map(|_| Number(replica.load)),
+            capacity: self.capacity(replica.site).map(Number),
+            loss: plan.loss(replica),
+            shortfall: replica.shortfall_without.map(Number),
         });
         map.serialize_entry("per_replica", &List(replicas))?;
         map.serialize_entry("assignment", &Assignment(names, placement))
@@ -70,6 +74,7 @@ impl Serialize for Whole<'_> {
                 map.serialize_entry("placements", &List(counts))?;
             }
         }
+        report.explanation_field(&mut map)?;
         map.serialize_entry("assumptions", report.assumptions)?;
         map.end()
     }
@@ -123,7 +128,13 @@ struct ReplicaFields<'a> {
     sites: usize,
     reads: Number,
     writes: Number,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    load: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capacity: Option<Number>,
     loss: Option<Change>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortfall: Option<Number>,
 }
 
 impl Serialize for Change {

@@ -2,10 +2,11 @@
 
 mod full;
 mod outcome;
+mod rules;
 mod writer;
 
 pub use outcome::Outcome;
 #[doc(hidden)]
-pub use outcome::{CostFields, List};
+pub use outcome::{CostFields, List, Map};
 #[doc(hidden)]
 pub use writer::{Number, write_line};

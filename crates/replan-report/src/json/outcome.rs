@@ -8,12 +8,12 @@ use super::Number;
 /// How a search ended, without the site-by-site assignment. It serialises as a map, so
 /// `#[serde(flatten)]` can put other fields beside it.
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome<'a>(Result<(&'a Names, &'a Solution), &'a SolveError>);
+pub struct Outcome<'a>(Result<(&'a Problem, &'a Solution), &'a SolveError>);
 
 impl<'a> Outcome<'a> {
     /// The view of what solving `problem` returned.
     pub fn new(problem: &'a Problem, result: Result<&'a Solution, &'a SolveError>) -> Self {
-        Self(result.map(|solution| (problem.network().names(), solution)))
+        Self(result.map(|solution| (problem, solution)))
     }
 
     /// The view of a search that found no placement.
@@ -26,9 +26,9 @@ impl Serialize for Outcome<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         match self.0 {
-            Ok((names, solution)) => {
+            Ok((problem, solution)) => {
                 proof_fields(&mut map, solution)?;
-                placement_fields(&mut map, names, &solution.placement)?;
+                placement_fields(&mut map, problem, &solution.placement)?;
             }
             Err(error) => failure_fields(&mut map, error)?,
         }
@@ -72,23 +72,42 @@ pub(super) fn failure_fields<M: SerializeMap>(
 
 pub(super) fn placement_fields<M: SerializeMap>(
     map: &mut M,
-    names: &Names,
+    problem: &Problem,
     placement: &Placement,
 ) -> Result<(), M::Error> {
-    map.serialize_entry("cost", &CostFields::from(placement.cost))?;
+    let names = problem.network().names();
+    map.serialize_entry("cost", &CostFields::of(problem, placement.cost))?;
     map.serialize_entry("replicas", &ids(names, &placement.replicas))?;
+    if let Some(primary) = placement.primary {
+        map.serialize_entry("primary", names.id(primary))?;
+    }
     let links = placement.write_tree.iter();
     let ends = links.map(|link| link.replicas.map(|site| names.id(site)));
     map.serialize_entry("write_tree", &List(ends))
 }
 
-/// A cost and its three parts.
+/// A cost and its parts.
 #[derive(serde::Serialize)]
 pub struct CostFields {
     total: Number,
     access: Number,
     update: Number,
     storage: Number,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    migration: Option<Number>,
+}
+
+impl CostFields {
+    /// With `migration` even where it is 0, if `problem` charges for it.
+    pub(super) fn of(problem: &Problem, cost: Costs) -> Self {
+        let migration = problem
+            .charges_migration()
+            .then_some(Number(cost.migration));
+        Self {
+            migration,
+            ..cost.into()
+        }
+    }
 }
 
 impl From<Costs> for CostFields {
@@ -98,6 +117,7 @@ impl From<Costs> for CostFields {
             access: Number(cost.access),
             update: Number(cost.update),
             storage: Number(cost.storage),
+            migration: (!cost.migration.is_zero()).then_some(Number(cost.migration)),
         }
     }
 }
@@ -112,5 +132,14 @@ pub struct List<I>(pub I);
 impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.0.clone())
+    }
+}
+
+/// An object that is written straight from an iterator.
+pub struct Map<I>(pub I);
+
+impl<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)> + Clone> Serialize for Map<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.clone())
     }
 }

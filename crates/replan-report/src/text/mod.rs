@@ -1,11 +1,10 @@
 //! The summary for a terminal, which stays short however large the result.
 
+mod rules;
 mod sweep;
 mod table;
 
 use std::io::{self, Write};
-
-use replan::{Costs, SiteId};
 
 use self::table::{Table, listed, shortened};
 use crate::figures::{Change, approximate, counted, rounded, share, whole};
@@ -33,11 +32,12 @@ impl Report<'_> {
     pub fn write_text(&self, mut out: impl Write, colour: bool) -> io::Result<()> {
         let (out, style) = (&mut out, if colour { COLOUR } else { Style::default() });
         if let Some(sweep) = self.sweep {
-            sweep::write_counts(out, sweep, self.plan.count(), style)?;
+            self.write_counts(out, sweep, style)?;
         }
         self.write_verdict(out, style)?;
         self.write_costs(out, style)?;
         self.write_replicas(out, style)?;
+        self.write_rules(out, style)?;
         if let Some(current) = self.current {
             self.write_moves(out, current)?;
         }
@@ -66,22 +66,16 @@ impl Report<'_> {
     }
 
     fn write_costs(&self, out: &mut impl Write, style: Style) -> io::Result<()> {
-        let parts = |cost: Costs| [cost.access, cost.update, cost.storage, cost.total];
         let cost = self.plan.placement.cost;
-        let today = self.current.and_then(Current::cost).map(parts);
+        let today = self
+            .current
+            .and_then(Current::cost)
+            .map(|it| self.parts(it));
         let heading = ["Part", "Cost", "Share", "Today", "Change"];
         let mut table = Table::new("<>>>>", &heading[..if today.is_some() { 5 } else { 3 }]);
-        for (at, name) in ["access", "update", "storage", "total"]
-            .into_iter()
-            .enumerate()
-        {
-            let part = parts(cost)[at];
-            let compared = today.map(|today| {
-                [
-                    rounded(today[at]),
-                    Change::between(today[at], part).to_string(),
-                ]
-            });
+        for (at, (name, part)) in self.parts(cost).into_iter().enumerate() {
+            let today = today.as_ref().map(|today| today[at].1);
+            let compared = today.map(|it| [rounded(it), Change::between(it, part).to_string()]);
             let own = [name.into(), rounded(part), share(part, cost.total)];
             table.push(own.into_iter().chain(compared.into_iter().flatten()));
         }
@@ -90,7 +84,11 @@ impl Report<'_> {
         let service = &self.plan.service;
         let mean = approximate(service.mean_read_distance);
         let worst = rounded(service.worst_read_distance);
-        writeln!(out, "\nRead distance: mean {mean}, worst {worst}.\n")
+        writeln!(out, "\nRead distance: mean {mean}, worst {worst}.")?;
+        for sentence in self.findings(&self.plan) {
+            writeln!(out, "{}", printable(&sentence))?;
+        }
+        writeln!(out)
     }
 
     fn write_replicas(&self, out: &mut impl Write, style: Style) -> io::Result<()> {
@@ -100,7 +98,7 @@ impl Report<'_> {
         } else {
             MOST_ROWS
         });
-        let heading = [
+        let mut heading = vec![
             "Replica",
             "Sites",
             "Reads",
@@ -108,28 +106,32 @@ impl Report<'_> {
             "If lost",
             "Also serves",
         ];
-        let mut table = Table::new("<>>>><", &heading);
+        let mut alignments = "<>>>><";
+        if self.problem.constraints().capacity().is_some() {
+            heading.splice(4..4, ["Load", "Capacity"]);
+            alignments = "<>>>>>><";
+        }
+        let mut table = Table::new(alignments, &heading);
         for replica in &shown {
-            let loss =
-                (replica.cost_without).map(|rest| Change::between(placement.cost.total, rest));
-            table.push([
-                shortened(&self.name(replica.site)),
-                whole(replica.sites),
-                rounded(replica.reads),
-                rounded(replica.writes),
-                loss.map_or("outage".into(), |loss| loss.to_string()),
-            ]);
+            let mut row = vec![shortened(&self.name(replica.site)), whole(replica.sites)];
+            let use_of_capacity = self.capacity(replica.site).map(|it| [replica.load, it]);
+            let figures = [replica.reads, replica.writes].into_iter();
+            row.extend(
+                figures
+                    .chain(use_of_capacity.into_iter().flatten())
+                    .map(rounded),
+            );
+            row.push(self.plan.if_lost(replica));
+            table.push(row);
         }
         let room = LINE_WIDTH.saturating_sub(table.indent_of_last());
         table.append(shown.iter().map(|replica| {
-            let served = |site: &SiteId| placement.assignment[site.index()] == Some(replica.site);
-            let others = (self.problem.graph().sites())
-                .filter(|&site| site != replica.site && served(&site));
-            listed(
-                others.map(|site| shortened(&self.name(site))),
-                replica.sites - 1,
-                room,
-            )
+            let own = replica.site;
+            let serves_itself = placement.assignment[own.index()] == Some(own)
+                || (placement.shares.iter()).any(|it| (it.site, it.replica) == (own, own));
+            let others = placement.services().filter(|it| it.1 == own && it.0 != own);
+            let names = others.map(|(site, ..)| shortened(&self.name(site)));
+            listed(names, replica.sites - usize::from(serves_itself), room)
         }));
         table.write(out, style.heading)?;
         match self.plan.count() - shown.len() {

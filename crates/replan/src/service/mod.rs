@@ -1,14 +1,14 @@
 //! What each replica of a placement does, and what the placement would cost without it.
 
 mod rejoin;
+mod routed;
+#[cfg(test)]
+mod tests;
+mod updates;
 mod ways;
 
-use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Decimal, Placement, Problem, WritePolicy};
-use replan_paths::UNREACHABLE;
-
-use self::rejoin::{Edge, tree_changes};
-use self::ways::{Way, nearest_ways, second_ways};
+use replan_graph::SiteId;
+use replan_model::{Decimal, Failover, Failure, Outage, Placement, Problem, Rule};
 
 /// How a placement serves its sites.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,10 @@ pub struct Service {
     pub mean_read_distance: f64,
     /// How far the farthest site that reads is from its replica.
     pub worst_read_distance: Decimal,
+    /// How far the average write travels to the primary, if there are writes and a primary.
+    pub mean_write_distance: Option<f64>,
+    /// For each kind of failure that a rule names, the worst that one can do to a site.
+    pub failovers: Vec<(Failure, Failover)>,
 }
 
 /// What one replica does.
@@ -28,205 +32,119 @@ pub struct Service {
 pub struct ReplicaService {
     /// Where it is.
     pub site: SiteId,
-    /// The number of sites that it serves, its own included.
+    /// The number of sites that it serves, wholly or in part. That usually includes its own.
     pub sites: usize,
-    /// The reads of those sites.
+    /// The reads of those sites; of a site that is split, its share.
     pub reads: Decimal,
-    /// The writes of those sites.
+    /// The writes of those sites, likewise.
     pub writes: Decimal,
-    /// The total cost of the other replicas alone, whatever the limits say; `None` if there are
-    /// no others or some demand would reach none of them.
+    /// What they ask of its capacity.
+    pub load: Decimal,
+    /// The total cost of the other replicas alone, within their capacities but whatever the other
+    /// rules say; `None` if there are no others or they cannot serve all demand.
     pub cost_without: Option<Decimal>,
+    /// The load that the others have no room for, if that is why they cannot.
+    pub shortfall_without: Option<Decimal>,
 }
 
 impl Service {
     /// The figures of `placement`, which must have been priced by `problem`. All replicas together
-    /// take O(m log m) time.
+    /// take about as long as pricing it did: on a graph under the tree policy, O(m log m) time.
     pub fn new(problem: &Problem, placement: &Placement) -> Self {
-        let mut replicas: Vec<ReplicaService> = (placement.replicas.iter())
-            .zip(costs_without(problem, placement))
-            .map(|(&site, cost_without)| ReplicaService {
+        let mut service = Self {
+            replicas: Vec::new(),
+            mean_read_distance: 0.0,
+            worst_read_distance: Decimal::ZERO,
+            mean_write_distance: mean_write_distance(problem, placement),
+            failovers: failovers(problem, placement),
+        };
+        let figures = placement
+            .loads(problem)
+            .into_iter()
+            .zip(costs_without(problem, placement));
+        for (&site, (load, without)) in placement.replicas.iter().zip(figures) {
+            service.replicas.push(ReplicaService {
                 site,
                 sites: 0,
                 reads: Decimal::ZERO,
                 writes: Decimal::ZERO,
-                cost_without,
-            })
-            .collect();
-        let (mut travelled, mut worst) = (Decimal::ZERO, Decimal::ZERO);
-        for (site, at) in problem.network().sites().zip(positions(placement)) {
-            let Some(replica) = replicas.get_mut(at as usize) else {
-                continue;
+                load,
+                cost_without: without.ok(),
+                shortfall_without: match without {
+                    Err(Outage::Overload(load)) => Some(load),
+                    _ => None,
+                },
+            });
+        }
+        service.add_requests(problem, placement);
+        service
+    }
+
+    fn add_requests(&mut self, problem: &Problem, placement: &Placement) {
+        let mut position = vec![0u32; placement.assignment.len()];
+        (placement.replicas.iter().zip(0..)).for_each(|(site, at)| position[site.index()] = at);
+        let mut travelled = Decimal::ZERO;
+        for (site, replica, distance, load) in placement.services() {
+            // A site's reads and writes split as its load does.
+            let part = |all: Decimal| {
+                let part = load.and_then(|load| (all * load).checked_div(problem.load(site)));
+                part.unwrap_or(all)
             };
-            let (reads, distance) = (problem.reads(site), placement.distances[site.index()]);
+            let (replica, reads) = (position[replica.index()], part(problem.reads(site)));
+            let replica = &mut self.replicas[replica as usize];
             replica.sites += 1;
             replica.reads = replica.reads + reads;
-            replica.writes = replica.writes + problem.writes(site);
+            replica.writes = replica.writes + part(problem.writes(site));
             if !reads.is_zero() {
                 travelled = travelled + reads * distance;
-                worst = worst.max(distance);
+                self.worst_read_distance = self.worst_read_distance.max(distance);
             }
         }
-        let reads: Decimal = replicas.iter().map(|replica| replica.reads).sum();
-        Self {
-            replicas,
-            mean_read_distance: match reads.is_zero() {
-                true => 0.0,
-                false => travelled.to_f64() / reads.to_f64(),
-            },
-            worst_read_distance: worst,
-        }
+        let reads = self.replicas.iter().map(|replica| replica.reads).sum();
+        self.mean_read_distance = mean(travelled, reads).unwrap_or(0.0);
     }
 }
 
-/// By site: the position of its replica in the placement, or `u32::MAX`.
-fn positions(placement: &Placement) -> Vec<u32> {
-    let mut position = vec![0; placement.assignment.len()];
-    for (at, replica) in placement.replicas.iter().enumerate() {
-        position[replica.index()] = at as u32;
+fn mean(sum: Decimal, weight: Decimal) -> Option<f64> {
+    (!weight.is_zero()).then(|| sum.to_f64() / weight.to_f64())
+}
+
+fn mean_write_distance(problem: &Problem, placement: &Placement) -> Option<f64> {
+    let ways = problem.network().ways_to(placement.primary?);
+    let travelled = |site: SiteId| Some(problem.writes(site) * ways[site.index()]?.distance);
+    let writes = problem.clients().map(|site| problem.writes(site)).sum();
+    mean(problem.clients().filter_map(travelled).sum(), writes)
+}
+
+fn failovers(problem: &Problem, placement: &Placement) -> Vec<(Failure, Failover)> {
+    let mut all: Vec<(Failure, Failover)> = Vec::new();
+    for rule in &problem.constraints().rules {
+        if let Rule::Survive(failure, _) = rule
+            && all.iter().all(|known| known.0 != *failure)
+        {
+            let worst = problem.worst_failover(placement, failure);
+            all.extend(worst.map(|worst| (failure.clone(), worst)));
+        }
     }
-    let of = |replica: &Option<SiteId>| replica.map_or(u32::MAX, |it| position[it.index()]);
-    placement.assignment.iter().map(of).collect()
+    all
 }
 
 /// For each replica, the total cost of the others alone.
-fn costs_without(problem: &Problem, placement: &Placement) -> Vec<Option<Decimal>> {
-    let (network, replicas) = (problem.network(), &placement.replicas);
-    let is_plain = network.is_routed()
-        && network.latencies().is_none()
-        && problem.constraints().capacity().is_none()
-        && placement.primary.is_none();
-    if !is_plain || replicas.len() == 1 {
-        let without = |at: usize| {
-            let others = [&replicas[..at], &replicas[at + 1..]].concat();
-            Some(problem.price(&others).ok()?.cost.total)
-        };
-        return (0..replicas.len()).map(without).collect();
+fn costs_without(problem: &Problem, placement: &Placement) -> Vec<Result<Decimal, Outage>> {
+    let (replicas, cost) = (&placement.replicas, placement.cost);
+    if replicas.len() == 1 {
+        return vec![Err(Outage::Unreachable)];
     }
-    let (graph, unit) = (network.graph(), network.finest_exponent());
-    let length = |units: Length| Decimal::from_units(units.max(0) as u128, unit);
-    let nearest = nearest_ways(placement, unit);
-    let second = second_ways(graph, &nearest);
-
-    // Without a replica its price and its share of the updates are saved, and its sites go farther.
-    let price = |&site: &SiteId| problem.storage(site) + problem.migration(site);
-    let mut saved: Vec<Decimal> = replicas.iter().map(price).collect();
-    let mut added = vec![Some(Decimal::ZERO); replicas.len()];
-    let mut writes = Decimal::ZERO;
-    for site in problem.clients() {
-        let (way, next) = (nearest[site.index()], second[site.index()].distance);
-        let mut trips = problem.reads(site);
-        if problem.policy() == WritePolicy::Tree {
-            trips = trips + problem.writes(site);
-            writes = writes + problem.writes(site);
-        }
-        let sum = &mut added[way.replica as usize];
-        *sum =
-            (sum.filter(|_| next < UNREACHABLE)).map(|it| it + trips * length(next - way.distance));
+    if routed::suits(problem, placement) {
+        let costs = routed::costs_without(problem, placement).into_iter();
+        return costs.map(|cost| cost.ok_or(Outage::Unreachable)).collect();
     }
-    for (saved, &update) in saved.iter_mut().zip(&placement.direct_updates) {
-        *saved = *saved + update;
-    }
-    if !writes.is_zero() {
-        let changes = write_tree_changes(graph, replicas.len(), &nearest, &second);
-        for (at, change) in changes.into_iter().enumerate() {
-            saved[at] = saved[at] + writes * length(-change);
-            added[at] = added[at].map(|sum| sum + writes * length(change));
-        }
-    }
-    let total = |(added, saved): (Option<Decimal>, Decimal)| {
-        Some((placement.cost.total + added?).saturating_sub(saved))
+    let access = problem.access_without_each(replicas);
+    let updates = updates::updates_without(problem, placement);
+    let total = |at: usize| {
+        let own = problem.storage(replicas[at]) + problem.migration(replicas[at]);
+        let prices = (cost.storage + cost.migration).saturating_sub(own);
+        Ok(access[at]? + updates[at].ok_or(Outage::Unreachable)? + prices)
     };
-    added.into_iter().zip(saved).map(total).collect()
-}
-
-/// How much longer the write tree is without each replica. Links between adjacent cells are enough
-/// to find a tree (Mehlhorn), and losing a replica redraws only its own cell.
-fn write_tree_changes(graph: &Graph, count: usize, nearest: &[Way], second: &[Way]) -> Vec<Length> {
-    let (mut bridges, mut detours) = (Vec::new(), Vec::new());
-    for link in graph.links() {
-        let [a, b] = [link.a.index(), link.b.index()];
-        let across = |x: Way, y: Way| {
-            let apart = x.replica != y.replica && x.distance.max(y.distance) < UNREACHABLE;
-            apart.then(|| Edge {
-                length: x.distance + link.length + y.distance,
-                ends: [x.replica, y.replica],
-            })
-        };
-        let mut detour = |lost: Way, x, y| detours.extend(across(x, y).map(|e| (lost.replica, e)));
-        if nearest[a].replica == nearest[b].replica {
-            detour(nearest[a], second[a], second[b]);
-        } else {
-            bridges.extend(across(nearest[a], nearest[b]));
-            detour(nearest[a], second[a], nearest[b]);
-            detour(nearest[b], nearest[a], second[b]);
-        }
-    }
-    tree_changes(count, bridges, &detours)
-}
-
-#[cfg(test)]
-mod tests {
-    use replan_model::{Limits, Network, Workload};
-
-    use super::*;
-
-    /// Ties, zeros, fractions, idle sites and sometimes several components.
-    fn random_problem(rng: &mut fastrand::Rng) -> Problem {
-        let n = rng.usize(1..40);
-        let mut pairs: Vec<_> = (1..n).map(|b| (b - rng.usize(1..=b.min(4)), b)).collect();
-        pairs.extend((0..rng.usize(0..n)).map(|_| (rng.usize(0..n), rng.usize(0..n))));
-        if rng.u8(0..4) == 0 {
-            pairs.retain(|_| rng.u8(0..4) > 0);
-        }
-        let write = rng.u8(0..3).min(1).into();
-        let mut value = |most| Decimal::new(rng.u64(0..=most), rng.i16(-1..=0));
-        let link = |(a, b)| (SiteId::new(a), SiteId::new(b), value(5));
-        let links = pairs.into_iter().map(link).collect();
-        let network = Network::new(replan_graph::Names::numbered(n), links).unwrap();
-        let mut list = |most| (0..n).map(|_| value(most)).collect();
-        let mut workload = Workload::new(list(2), list(write), list(20));
-        if rng.u8(0..4) == 0 {
-            workload.policy = WritePolicy::Direct;
-        }
-        Problem::new(&network, &workload, &Limits::default()).unwrap()
-    }
-
-    #[test]
-    fn every_figure_equals_pricing_from_scratch() {
-        let rng = &mut fastrand::Rng::with_seed(7);
-        let (mut priced, mut stranding) = (0, 0);
-        for _ in 0..3000 {
-            let problem = random_problem(rng);
-            let (sites, share) = (|| problem.graph().sites(), rng.f64());
-            let replicas: Vec<_> = sites().filter(|_| rng.f64() < share).collect();
-            let Ok(placement) = problem.price(&replicas) else {
-                continue;
-            };
-            let service = Service::new(&problem, &placement);
-            for replica in &service.replicas {
-                let mut others = replicas.clone();
-                others.retain(|&site| site != replica.site);
-                let without = problem.price(&others).ok().map(|rest| rest.cost.total);
-                assert_eq!(replica.cost_without, without, "{problem:?} {replicas:?}");
-                priced += usize::from(without.is_some());
-                stranding += usize::from(without.is_none() && !others.is_empty());
-                let own =
-                    || sites().filter(|v| placement.assignment[v.index()] == Some(replica.site));
-                assert_eq!(replica.sites, own().count());
-                assert_eq!(replica.reads, own().map(|v| problem.reads(v)).sum());
-                assert_eq!(replica.writes, own().map(|v| problem.writes(v)).sum());
-            }
-            let readers = || sites().filter(|&site| !problem.reads(site).is_zero());
-            let distance = |site: SiteId| placement.distances[site.index()];
-            let worst = readers().map(distance).max().unwrap_or_default();
-            assert_eq!(service.worst_read_distance, worst);
-            let reads: Decimal = readers().map(|v| problem.reads(v)).sum();
-            let travelled: Decimal = readers().map(|v| problem.reads(v) * distance(v)).sum();
-            assert!(
-                (service.mean_read_distance * reads.to_f64() - travelled.to_f64()).abs() < 1e-9
-            );
-        }
-        assert!(priced > 10_000 && stranding > 50, "{priced} {stranding}");
-    }
+    (0..replicas.len()).map(total).collect()
 }

@@ -6,29 +6,32 @@
 //! Of the second kind each child needs only the shortest, which keeps the work near-linear.
 
 use petgraph::unionfind::UnionFind;
-use replan_graph::Length;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Edge {
-    pub length: Length,
+pub(super) struct Edge<L> {
+    pub length: L,
     pub ends: [u32; 2],
 }
 
-/// How much longer the tree is without each of `count` vertices. `edges` must connect them all,
-/// and each of `detours` is an edge that exists only once its vertex has gone.
-pub(super) fn tree_changes(
+/// An edge that the tree takes once the given vertex has gone.
+pub(super) type Repair<L> = (u32, Edge<L>);
+
+/// The tree, and the edges that join it again without each of `count` vertices. `edges` must connect
+/// them all, and each of `detours` is an edge that exists only once its vertex has gone.
+pub(super) fn repairs<L: Copy + Ord>(
     count: usize,
-    mut edges: Vec<Edge>,
-    detours: &[(u32, Edge)],
-) -> Vec<Length> {
+    mut edges: Vec<Edge<L>>,
+    detours: &[Repair<L>],
+) -> (Vec<Edge<L>>, Vec<Repair<L>>) {
     edges.sort_unstable();
     let mut joined = UnionFind::new(count);
-    let (kept, spare): (Vec<Edge>, Vec<Edge>) =
+    let (kept, spare): (Vec<Edge<L>>, Vec<Edge<L>>) =
         (edges.iter()).partition(|edge| joined.union(edge.ends[0], edge.ends[1]));
     let tree = Tree::new(count, &kept);
 
     // An offer is a length, the lost vertex, and a vertex in each of the two branches that it joins.
-    let mut offers: Vec<(Edge, u32)> = detours.iter().map(|&(lost, edge)| (edge, lost)).collect();
+    let mut offers: Vec<(Edge<L>, u32)> =
+        detours.iter().map(|&(lost, edge)| (edge, lost)).collect();
     // Leads from a vertex to its lowest ancestor-or-self that has no offer toward the parent's side.
     let mut unserved: Vec<u32> = (0..count as u32).collect();
     for edge in spare {
@@ -53,18 +56,18 @@ pub(super) fn tree_changes(
         }
     }
 
-    let mut changes = vec![0; count];
-    for edge in &kept {
-        (edge.ends.iter()).for_each(|&end| changes[end as usize] -= edge.length);
-    }
     offers.sort_unstable();
     let mut branches = UnionFind::new(2 * count);
-    for (Edge { length, ends }, lost) in offers {
-        if branches.union(tree.branch(lost, ends[0]), tree.branch(lost, ends[1])) {
-            changes[lost as usize] += length;
-        }
-    }
-    changes
+    offers.retain(|&(Edge { ends, .. }, lost)| {
+        branches.union(tree.branch(lost, ends[0]), tree.branch(lost, ends[1]))
+    });
+    (
+        kept,
+        offers
+            .into_iter()
+            .map(|(edge, lost)| (lost, edge))
+            .collect(),
+    )
 }
 
 /// A tree rooted at vertex 0.
@@ -85,7 +88,7 @@ struct Vertex {
 }
 
 impl Tree {
-    fn new(count: usize, edges: &[Edge]) -> Self {
+    fn new<L>(count: usize, edges: &[Edge<L>]) -> Self {
         let mut tree = Self(vec![Vertex::default(); count]);
         for &Edge { ends: [a, b], .. } in edges {
             tree.0[a as usize].children.push(b);

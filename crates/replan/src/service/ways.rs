@@ -7,8 +7,6 @@ use replan_graph::{Graph, Length, SiteId};
 use replan_model::{Decimal, Placement};
 use replan_paths::UNREACHABLE;
 
-use super::positions;
-
 /// A site's way to a replica, which is given by its position in the placement.
 #[derive(Clone, Copy)]
 pub(super) struct Way {
@@ -21,6 +19,16 @@ impl Way {
         distance: UNREACHABLE,
         replica: u32::MAX,
     };
+}
+
+/// By site: the position of its replica in the placement, or `u32::MAX`.
+fn positions(placement: &Placement) -> Vec<u32> {
+    let mut position = vec![0; placement.assignment.len()];
+    for (at, replica) in placement.replicas.iter().enumerate() {
+        position[replica.index()] = at as u32;
+    }
+    let of = |replica: &Option<SiteId>| replica.map_or(u32::MAX, |it| position[it.index()]);
+    placement.assignment.iter().map(of).collect()
 }
 
 /// With distances in units of `10^unit`.

@@ -211,6 +211,7 @@ struct WrittenCost<'a> {
     access: &'a RawValue,
     update: &'a RawValue,
     storage: &'a RawValue,
+    migration: Option<&'a RawValue>,
 }
 
 impl Written<'_> {
@@ -227,6 +228,7 @@ impl Written<'_> {
         cost.access = number(written.access)?;
         cost.update = number(written.update)?;
         cost.storage = number(written.storage)?;
+        cost.migration = written.migration.map_or(Some(Decimal::ZERO), number)?;
         Some(Tally {
             verdict: self.status,
             cost,

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use replan::{Costs, Decimal, Names, Network, SiteId};
-use replan_report::json::{CostFields, Number};
+use replan_report::json::{CostFields, Map, Number};
 use replan_report::{printable, rounded};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -57,6 +57,7 @@ impl Totals {
             (&mut self.cost.access, tally.cost.access),
             (&mut self.cost.update, tally.cost.update),
             (&mut self.cost.storage, tally.cost.storage),
+            (&mut self.cost.migration, tally.cost.migration),
             (&mut self.lower_bound, tally.lower_bound),
         ] {
             *sum = *sum + part;
@@ -115,9 +116,13 @@ impl Totals {
             ..
         } = self.cost;
         let [total, access, update, storage] = [total, access, update, storage].map(rounded);
+        let migration = match self.cost.migration.is_zero() {
+            true => String::new(),
+            false => format!(", migration {}", rounded(self.cost.migration)),
+        };
         let _ = writeln!(
             text,
-            "{speed}\nCost: {total} (access {access}, update {update}, storage {storage})"
+            "{speed}\nCost: {total} (access {access}, update {update}, storage {storage}{migration})"
         );
         if self.count(Verdict::Feasible) > 0 {
             let _ = writeln!(text, "Lower bound: {}", rounded(self.lower_bound));
@@ -158,14 +163,6 @@ impl Totals {
 
     fn sites(&self) -> impl Iterator<Item = (SiteId, (u64, Decimal))> + Clone {
         (0..self.stored.len()).map(|at| (SiteId::new(at), self.stored[at]))
-    }
-}
-
-struct Map<I>(I);
-
-impl<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)> + Clone> Serialize for Map<I> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.clone())
     }
 }
 
