@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use replan::Rules;
+use replan::Techniques;
 
 use crate::Settings;
 use crate::cases::{self, Case};
@@ -202,7 +202,7 @@ impl Suite {
                 solvers.push(replan("one thread", "batch --threads 1"))
             }
             Self::Stages => {
-                let stages = Rules::default().switches().map(|(name, _)| name);
+                let stages = Techniques::default().switches().map(|(name, _)| name);
                 let without =
                     |name| Solver::new(format!("no {name}"), Program::Library(Some(name)));
                 solvers.extend(stages.map(without));

@@ -63,7 +63,8 @@ impl Job {
         let mut options = Options::default();
         options.time_limit = Some(Duration::from_secs_f64(self.time_limit));
         if let Some(stage) = &self.without {
-            let switch = (options.rules.switches().into_iter()).find(|(name, _)| name == stage);
+            let switch =
+                (options.techniques.switches().into_iter()).find(|(name, _)| name == stage);
             *switch
                 .with_context(|| format!("no stage is called {stage}"))?
                 .1 = false;

@@ -2,10 +2,17 @@
 
 pub mod sparse;
 
-mod dense;
-mod rules;
+mod facility;
+mod relaxation;
+mod table;
+mod techniques;
+mod tree;
 
 #[doc(hidden)]
-pub use dense::{Dense, Relaxation};
-#[doc(hidden)]
-pub use rules::Rules;
+pub use {
+    facility::{Dual, Facility},
+    relaxation::{Relaxation, Setup, Split},
+    table::{Capacities, Table},
+    techniques::Techniques,
+    tree::{Dense, TreeNode},
+};

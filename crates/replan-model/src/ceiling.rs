@@ -73,7 +73,10 @@ impl Problem {
             }),
         );
         workload.policy = self.policy();
-        let scaled = Scaled::new(capped.as_ref().unwrap_or(network), &workload)?;
+        let mut scaled = Scaled::new(capped.as_ref().unwrap_or(network), &workload)?;
+        scaled.has_exact_lengths &= capped.is_none();
+        // Which direction is within a limit may differ, though both were lowered to the same.
+        scaled.is_directed = network.extent().is_directed;
         Ok((scaled, is_lowered))
     }
 }

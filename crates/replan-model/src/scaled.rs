@@ -19,6 +19,10 @@ pub struct Scaled {
     pub writes: Vec<Cost>,
     /// Each site's storage and migration prices together.
     pub price: Vec<Cost>,
+    /// Whether some pair costs more one way than the other.
+    pub is_directed: bool,
+    /// Whether no length was rounded or lowered.
+    pub has_exact_lengths: bool,
     pub(crate) units: Units,
     /// How far rounding can move one distance.
     length_error: f64,
@@ -65,6 +69,8 @@ impl Scaled {
             reads,
             writes,
             price,
+            is_directed: network.extent().is_directed,
+            has_exact_lengths: length_error == 0.0,
             units,
             length_error,
             rounding,
@@ -76,9 +82,14 @@ impl Scaled {
         self.rounding.relative == 0.0
     }
 
-    /// Whether no length was rounded.
-    pub fn has_exact_lengths(&self) -> bool {
-        self.length_error == 0.0
+    /// No placement costs more.
+    pub fn dearest(&self) -> Cost {
+        let sum = |list: &[Cost]| list.iter().map(|&it| i128::from(it)).sum::<i128>();
+        let paths = sum(&self.reads) + sum(&self.writes) * (1 + self.price.len() as i128);
+        let traffic = paths.saturating_mul(self.lengths.longest().max(1).into());
+        traffic
+            .saturating_add(sum(&self.price))
+            .min(crate::MAX_COST.into()) as Cost
     }
 
     /// How far a placement that costs `total` here can be from its cost before rounding.

@@ -2,7 +2,7 @@
 
 mod attempt;
 mod batch;
-mod components;
+mod branch_and_bound;
 mod direct;
 mod dp_alone;
 mod engine;
@@ -11,6 +11,7 @@ mod infeasible;
 mod low_treewidth;
 mod margins;
 mod options;
+mod policy;
 mod reduce;
 mod search;
 mod service;
@@ -19,15 +20,16 @@ mod solution;
 mod solve;
 mod sparse;
 mod sweep;
-mod tuned;
+mod verify;
 mod width;
 
 pub use batch::Prepared;
 pub use explain::{RuleCost, explain};
 
+pub use infeasible::{Conflict, Infeasibility};
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
 #[doc(hidden)]
-pub use replan_bounds::Rules;
+pub use replan_bounds::Techniques;
 #[doc(hidden)]
 pub use replan_graph::wording;
 pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};
@@ -38,6 +40,6 @@ pub use replan_model::{
 };
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 pub use service::{ReplicaService, Service};
-pub use solution::{Solution, SolveError};
-pub use solve::solve;
+pub use solution::{Decision, Solution, SolveError};
+pub use solve::{decide, solve};
 pub use sweep::{Sweep, SweepCount, sweep};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use replan_bounds::Rules;
+use replan_bounds::Techniques;
 use replan_graph::SiteId;
 use replan_model::{Budget, Decimal};
 use replan_treewidth::TreeDecomposition;
@@ -32,6 +32,18 @@ impl Engine {
     /// Whether it runs on a decomposition of the whole network.
     pub(crate) fn takes_decomposition(self) -> bool {
         matches!(self, Self::Dp | Self::Paper)
+    }
+
+    /// Fails unless it can take a problem with `extension`, which the paper's model does not have.
+    pub(crate) fn supports_extension(self, extension: &str) -> Result<(), crate::SolveError> {
+        match self {
+            Self::Auto | Self::Heuristic => Ok(()),
+            Self::Dp | Self::Envelope | Self::Paper => {
+                Err(crate::SolveError::InvalidOptions(format!(
+                    "the dynamic programs cannot take {extension}; the engine `auto` takes any problem"
+                )))
+            }
+        }
     }
 }
 
@@ -101,21 +113,34 @@ pub struct Options {
     /// A tree decomposition of the network for [`Engine::Dp`] or [`Engine::Paper`] to run on; any
     /// valid one will do. The other engines check it and report its width, but choose their own order of work.
     pub decomposition: Option<Arc<TreeDecomposition>>,
-    /// A placement to start the search from. It is ignored if it breaks a limit.
+    /// A placement to start the search from. It is ignored if it breaks a constraint.
     pub start: Vec<SiteId>,
     /// Set from any thread to end the search with the best placement so far.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Told how the search is going.
     pub progress: Option<ProgressCallback>,
+    /// Turns an option's name in a message, such as `max_distance`, into the one that the reader knows
+    /// it by. By default it stays as it is.
+    pub spell: Option<fn(&str) -> String>,
+    /// Whether an infeasible problem is spared the searches that narrow its conflict.
+    #[doc(hidden)]
+    pub is_terse: bool,
+    /// For debugging: an optimal placement. The search panics at the first step that loses it.
+    #[doc(hidden)]
+    pub witness: Vec<SiteId>,
     /// The width to report, which spares a decomposition when many problems share a network.
     #[doc(hidden)]
     pub known_width: Option<usize>,
     /// Switches for tests and benchmarks.
     #[doc(hidden)]
-    pub rules: Rules,
+    pub techniques: Techniques,
 }
 
 impl Options {
+    pub(crate) fn spelled(&self, name: &str) -> String {
+        self.spell.map_or_else(|| name.into(), |spell| spell(name))
+    }
+
     /// The limits of a search that starts now.
     pub(crate) fn budget(&self) -> Budget {
         let mut budget = Budget::default();

@@ -3,13 +3,17 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
-use replan_bounds::{Rules, sparse};
+use replan_bounds::{Techniques, sparse};
 use replan_graph::SiteId;
 use replan_model::{Budget, Candidate, Cost, Instance, Stop};
 use replan_treewidth::TreeDecomposition;
 
 use crate::Stage;
 use crate::margins::Speed;
+
+/// Rounded costs that differ by less than one part in this many count as equal. The multipliers
+/// could not tell them apart, and rounding has already moved them further.
+pub(crate) const TIE_SHARE: Cost = 1 << 40;
 
 /// An instance, with what is known about it beforehand.
 pub(crate) struct Task<'a> {
@@ -54,6 +58,42 @@ impl Outcome {
         }
     }
 
+    /// The outcome of an equivalent search in which everything costs `offset` more.
+    pub fn plus(mut self, offset: Cost) -> Self {
+        self.bound += offset;
+        self.best.iter_mut().for_each(|best| best.cost += offset);
+        self
+    }
+
+    /// If this is unproven, the better of its and the `other`'s placements and bounds.
+    pub fn or(self, other: Self) -> Self {
+        match self.stopped {
+            Some(stop) => Self::stopped(
+                cheaper(self.best, other.best),
+                self.bound.max(other.bound),
+                stop,
+            ),
+            None => self,
+        }
+    }
+
+    /// What this outcome of a relaxation says about the problem itself, whose unit of cost is
+    /// `refinement` times as fine and whose placements `evaluate` prices.
+    pub fn relaxing(
+        self,
+        refinement: Cost,
+        evaluate: impl FnOnce(Vec<SiteId>) -> Option<Candidate>,
+    ) -> Self {
+        match (self.best, self.stopped) {
+            (None, None) => Self::proven(None),
+            (best, stop) => Self::stopped(
+                best.and_then(|best| evaluate(best.replicas)),
+                self.bound * refinement,
+                stop.unwrap_or(Stop::HeuristicOnly),
+            ),
+        }
+    }
+
     /// The last resort, in near-linear time, of a search that ended before it had anything.
     pub fn fallback(task: &Task, search: &Search, stop: Stop) -> Self {
         let best = cheaper(
@@ -78,8 +118,12 @@ type Observer<'a> = &'a (dyn Fn(Stage, Option<Cost>, Cost) + Sync);
 #[derive(Clone)]
 pub(crate) struct Search<'a> {
     pub budget: Budget,
-    pub rules: Rules,
+    pub techniques: Techniques,
     pub speed: Speed,
+    /// Whether costs were rounded, so that placements a hair apart count as ties.
+    pub is_rounded: bool,
+    /// For debugging: an optimum of this very instance, which no step may lose.
+    pub witness: Option<Arc<Candidate>>,
     gap: f64,
     /// What the rest of the problem costs, when the instance is only a part of it.
     offset: Cost,
@@ -89,11 +133,18 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(budget: Budget, rules: Rules, gap: f64, observer: Option<Observer<'a>>) -> Self {
+    pub fn new(
+        budget: Budget,
+        techniques: Techniques,
+        gap: f64,
+        observer: Option<Observer<'a>>,
+    ) -> Self {
         let seen = Arc::new([Cost::MAX, 0].map(AtomicI64::new));
         Self {
             budget,
-            rules,
+            techniques,
+            is_rounded: false,
+            witness: None,
             speed: Speed::default(),
             gap,
             offset: 0,
@@ -106,6 +157,7 @@ impl<'a> Search<'a> {
     pub fn shifted(&self, offset: Cost) -> Self {
         Self {
             offset: self.offset + offset,
+            witness: None,
             ..self.clone()
         }
     }
@@ -114,7 +166,8 @@ impl<'a> Search<'a> {
     pub fn apart(&self) -> Self {
         Self {
             speed: self.speed,
-            ..Self::new(self.budget.clone(), self.rules, self.gap, None)
+            is_rounded: self.is_rounded,
+            ..Self::new(self.budget.clone(), self.techniques, self.gap, None)
         }
     }
 
@@ -134,12 +187,35 @@ impl<'a> Search<'a> {
 
     /// The same search, which does not end at a gap.
     pub fn without_gap(self) -> Self {
-        Self { gap: 0.0, ..self }
+        self.with_gap(0.0)
+    }
+
+    /// The same search, which ends at this gap. A gap of 1 ends it at the first placement.
+    pub fn with_gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// The same search, which panics at the first step that loses `witness`.
+    pub fn watching(self, witness: Option<Candidate>) -> Self {
+        Self {
+            witness: witness.map(Arc::new),
+            ..self
+        }
+    }
+
+    /// What a placement must cost less than to improve on one of `cost`.
+    pub fn to_beat(&self, cost: Cost) -> Cost {
+        cost - if self.is_rounded { cost / TIE_SHARE } else { 0 }
     }
 
     /// Tells the caller of a placement's cost and a true lower bound, which need not be the best so
     /// far. Fails when the search should end.
     pub fn report(&self, stage: Stage, cost: Option<Cost>, bound: Cost) -> Result<(), Stop> {
+        let is_true = self
+            .witness
+            .as_ref()
+            .is_none_or(|witness| bound <= witness.cost);
+        assert!(is_true, "a bound from {stage} lost the known optimum");
         let (cost, bound) = (
             cost.map_or(Cost::MAX, |cost| cost + self.offset),
             bound + self.offset,

@@ -34,11 +34,20 @@ impl Solution {
     }
 }
 
+/// Whether a problem has a placement.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Decision {
+    /// It has, and this is the best one found.
+    Placed(Box<Solution>),
+    /// It has none, for this reason.
+    Infeasible(crate::Infeasibility),
+}
+
 /// Why a search returned no placement.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
-    /// No placement keeps the limits, for this reason.
+    /// No placement keeps the constraints, for this reason.
     #[error("{0}")]
     Infeasible(String),
     /// The search ended before it found any placement.

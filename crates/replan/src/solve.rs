@@ -1,15 +1,17 @@
-//! The entry point: reduce the problem, run an engine, and check its answer.
+//! The entry points.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use replan_model::{Budget, Candidate, Placement, Problem};
+use replan_model::{Budget, Problem};
 
-use crate::margins::{Speed, instance_bytes};
-use crate::reduce::Reduced;
-use crate::search::{Outcome, Search};
-use crate::{Options, Progress, Solution, SolveError, infeasible, width};
+use crate::infeasible::{find_conflict, without_search};
+use crate::{Conflict, Decision, Infeasibility, Options, Solution, SolveError, verify, width};
 
-/// Finds the cheapest placement that keeps the problem's limits, and proves it.
+/// Narrowing a conflict may take this many times as long as its proof did, or else this long.
+const CONFLICT_FACTOR: u32 = 10;
+const CONFLICT_TIME: Duration = Duration::from_secs(5);
+
+/// Finds the cheapest placement that keeps the problem's constraints, and proves it.
 ///
 /// A search that a limit in `options` ends early returns the best placement so far with a true lower
 /// bound. One that ends by proof returns the same placement whatever the number of threads.
@@ -19,6 +21,30 @@ use crate::{Options, Progress, Solution, SolveError, infeasible, width};
 /// If no placement exists, if the search ends before it has found one, or if `options` do not suit
 /// the problem.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveError> {
+    match decide(problem, options)? {
+        Decision::Placed(solution) => Ok(*solution),
+        Decision::Infeasible(why) => Err(SolveError::Infeasible(
+            why.describe(problem, |name| options.spelled(name)),
+        )),
+    }
+}
+
+/// As [`solve`], but if no placement exists it gives the reason as a value.
+///
+/// ```
+/// use replan::{Constraints, Decision, Graph, Infeasibility, Network, Options, Problem, Rule, Workload};
+///
+/// let path = Network::from_graph(&Graph::unweighted(5, [(0, 1), (1, 2), (2, 3), (3, 4)])?)?;
+/// let rules = Constraints::from_iter([Rule::Max(1), Rule::MaxDistance(1.into())]);
+/// let problem = Problem::new(&path, &Workload::uniform(5, 1.into(), 0.into(), 0.into()), &rules)?;
+/// let Decision::Infeasible(Infeasibility::Conflict(why)) = replan::decide(&problem, &Options::default())?
+/// else {
+///     panic!("one replica cannot be next to all five sites");
+/// };
+/// assert_eq!((why.fewest_replicas, why.least_distance), (Some(2), Some(2.into())));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn decide(problem: &Problem, options: &Options) -> Result<Decision, SolveError> {
     let budget = options.budget();
     if !(0.0..=1.0).contains(&options.gap) {
         return Err(SolveError::InvalidOptions(format!(
@@ -27,35 +53,22 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveErro
         )));
     }
     let Some(threads) = options.threads else {
-        return solve_within(problem, options, budget);
+        return decide_within(problem, options, budget);
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.map_err(|error| {
         SolveError::InvalidOptions(format!("cannot start {threads} threads: {error}"))
     })?;
     let span = tracing::Span::current();
-    pool.install(|| span.in_scope(|| solve_within(problem, options, budget)))
+    pool.install(|| span.in_scope(|| decide_within(problem, options, budget)))
 }
 
-fn solve_within(
+fn decide_within(
     problem: &Problem,
     options: &Options,
     budget: Budget,
-) -> Result<Solution, SolveError> {
-    let _span = tracing::info_span!("solve").entered();
-    let network = problem.network();
-    if !network.is_routed()
-        || network.latencies().is_some()
-        || !problem.constraints().rules.is_empty()
-        || !matches!(
-            problem.policy(),
-            crate::WritePolicy::Tree | crate::WritePolicy::Direct
-        )
-    {
-        return Err(SolveError::InvalidOptions(
-            "no engine takes this problem".into(),
-        ));
-    }
+) -> Result<Decision, SolveError> {
+    let (_span, started) = (tracing::info_span!("solve").entered(), Instant::now());
     if let Some(decomposition) = &options.decomposition {
         let unfit = |error| {
             SolveError::InvalidOptions(format!(
@@ -64,93 +77,49 @@ fn solve_within(
         };
         decomposition.validate(problem.graph()).map_err(unfit)?;
     }
-    let observer = |stage, cost: Option<_>, bound| {
-        if let Some(callback) = &options.progress {
-            let best_cost = cost.map(|cost| problem.cost_value(cost));
-            callback(&Progress {
-                stage,
-                best_cost,
-                lower_bound: problem.cost_value(bound),
-                count: None,
-            });
+    if let Some(solution) = search_within(problem, options, budget.clone())? {
+        return Ok(Decision::Placed(Box::new(solution)));
+    }
+    let conflict = || {
+        let allowed = (CONFLICT_FACTOR * started.elapsed()).max(CONFLICT_TIME);
+        let mut budget = budget;
+        budget.deadline = budget
+            .deadline
+            .into_iter()
+            .chain([Instant::now() + allowed])
+            .min();
+        match options.is_terse {
+            true => Conflict {
+                rules: problem.constraints().all(),
+                ..Conflict::default()
+            },
+            false => tracing::info_span!("conflict").in_scope(|| find_conflict(problem, &budget)),
         }
     };
-    let (graph, started) = (problem.graph(), Instant::now());
-    let reduced = Reduced::new(problem, options)?;
-    let speed = Speed::of_pass(graph, started.elapsed());
-    let to_search = budget
-        .less_time(speed.to_price(graph))
-        .less_memory(instance_bytes(graph));
-    let mut search = Search::new(to_search, options.rules, options.gap, Some(&observer));
-    search.speed = speed;
-    let Outcome {
-        best,
-        bound,
-        stopped,
-        width,
-    } = reduced.solve(options.engine, &search)?;
-    let Some(best) = best else {
-        return Err(stopped.map_or_else(|| infeasible::out_of_reach(problem), SolveError::Stopped));
-    };
-    let placement = checked_placement(problem, &best)?;
-    if bound > best.cost {
-        return Err(SolveError::Internal(
-            "the lower bound exceeds the cost of a placement".into(),
-        ));
-    }
-    let given = options
-        .decomposition
-        .as_ref()
-        .map(|decomposition| decomposition.width());
-    Ok(Solution {
-        lower_bound: match stopped {
-            None => placement.cost.total,
-            Some(_) => problem.cost_value(bound).min(placement.cost.total),
-        },
-        stopped,
-        width: width
-            .or(given)
-            .or(options.known_width)
-            .or_else(|| width::quick_width(graph, &search.budget)),
-        rounding_error: (problem.rounding_error(placement.cost.total))
-            .map(|error| error + 2.0 * problem.scaled().error(placement.cost.total)),
-        placement,
-    })
+    let why =
+        without_search(problem).unwrap_or_else(|| Infeasibility::Conflict(Box::new(conflict())));
+    Ok(Decision::Infeasible(why))
 }
 
-/// Prices an engine's answer again, on the problem as it was asked, and checks every limit.
-fn checked_placement(problem: &Problem, claimed: &Candidate) -> Result<Placement, SolveError> {
-    let _span = tracing::info_span!("price").entered();
-    let placement = problem
-        .price(&claimed.replicas)
-        .map_err(|error| SolveError::Internal(error.to_string()))?;
-    let (limits, replicas) = (problem.limits(), &placement.replicas);
-    let holds = |site| replicas.binary_search(site).is_ok();
-    let too_far = |limit| {
-        problem
-            .graph()
-            .sites()
-            .any(|site| problem.has_demand(site) && placement.distances[site.index()] > limit)
+/// The best placement, or `None` if there is none.
+pub(crate) fn search_within(
+    problem: &Problem,
+    options: &Options,
+    budget: Budget,
+) -> Result<Option<Solution>, SolveError> {
+    let Some(mut solution) = verify::search(problem, options, &budget)? else {
+        return Ok(None);
     };
-    let is_exact = problem.scaled().is_exact();
-    let fault = if is_exact && placement.cost.total != problem.cost_value(claimed.cost) {
-        format!(
-            "costs {}, not {}",
-            placement.cost.total,
-            problem.cost_value(claimed.cost)
-        )
-    } else if replicas.len() < limits.min || limits.max.is_some_and(|max| replicas.len() > max) {
-        format!("has {} replicas", replicas.len())
-    } else if !limits.required.iter().all(holds) || limits.forbidden.iter().any(holds) {
-        "lacks a required site or holds a forbidden one".to_owned()
-    } else if limits.max_distance.is_some_and(too_far) {
-        "breaks the distance limit".to_owned()
-    } else {
-        return Ok(placement);
-    };
-    Err(SolveError::Internal(format!(
-        "the engine's placement {fault}"
-    )))
+    let given = options.decomposition.as_ref().map(|given| given.width());
+    let find = || width::quick_width(problem.graph(), &budget);
+    if problem.network().is_routed() {
+        solution.width = solution
+            .width
+            .or(given)
+            .or(options.known_width)
+            .or_else(find);
+    }
+    Ok(Some(solution))
 }
 
 #[cfg(test)]
@@ -208,7 +177,7 @@ mod tests {
         let problem = problem(&graph, &workload, &Limits::default());
         let [eager, lazy] = [true, false].map(|exact_prices| {
             let mut options = Options::default();
-            options.rules.exact_prices = exact_prices;
+            options.techniques.exact_prices = exact_prices;
             solve(&problem, &options).unwrap()
         });
         assert!(eager.is_optimal() && lazy.is_optimal() && eager.placement.replicas.len() > 1);
@@ -229,7 +198,7 @@ mod tests {
         };
         assert_eq!(
             reason(0, |limits| limits.max = Some(2)),
-            "3 components have demand, but --max is 2"
+            "3 components have demand, but max is 2"
         );
         assert!(reason(1, |_| {}).contains("3 components (such as \"0\" and \"2\")"));
         assert!(
@@ -255,6 +224,10 @@ mod tests {
         let too_few = reason(0, |limits| {
             (limits.max, limits.max_distance) = (Some(6), Some(Decimal::ZERO))
         });
-        assert!(too_few.starts_with("--max is 6") && too_few.ends_with("--max-distance 0"));
+        assert!(
+            too_few.starts_with("max is 6")
+                && too_few.contains("max_distance 0; it takes at least 7")
+        );
+        assert!(too_few.ends_with("the least distance that would do is 1"));
     }
 }

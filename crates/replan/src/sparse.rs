@@ -4,6 +4,7 @@ use replan_bounds::sparse;
 use replan_model::Stop;
 
 use crate::Stage;
+use crate::branch_and_bound::{Effort, solve_instance};
 use crate::engine::fits_dense;
 use crate::search::{Outcome, Search, Task, cheaper};
 
@@ -31,8 +32,8 @@ pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
     Outcome::stopped(found.best, found.lower_bound, stop)
 }
 
-/// Takes some turns at the sparse search and bound, then lets `dense` go on from their placement.
-pub(crate) fn then(task: &Task, search: &Search, dense: fn(&Task, &Search) -> Outcome) -> Outcome {
+/// Takes some turns at the sparse search and bound, then lets branch and bound go on from their placement.
+pub(crate) fn then(task: &Task, effort: Effort, search: &Search) -> Outcome {
     const TURNS: usize = 100;
     let (start, mut turns) = (task.instance.evaluate(task.start.to_vec()), 0..TURNS);
     let found = sparse::bracket(task.instance, start, &search.budget, |cost, bound| {
@@ -46,7 +47,7 @@ pub(crate) fn then(task: &Task, search: &Search, dense: fn(&Task, &Search) -> Ou
                 .best
                 .as_ref()
                 .map_or(task.start, |best| &best.replicas);
-            dense(&Task { start, ..*task }, search)
+            solve_instance(&Task { start, ..*task }, effort, search)
         }
         Some(stop) => Outcome::stopped(None, 0, stop),
     };
@@ -62,7 +63,7 @@ pub(crate) fn then(task: &Task, search: &Search, dense: fn(&Task, &Search) -> Ou
 
 #[cfg(test)]
 mod tests {
-    use replan_bounds::Rules;
+    use replan_bounds::Techniques;
     use replan_model::Budget;
     use replan_model::testing::random_instance;
 
@@ -78,8 +79,11 @@ mod tests {
                 start: &[],
                 decomposition: None,
             };
-            let search = Search::new(Budget::default(), Rules::ALL, 0.0, None);
-            let (exact, found) = (crate::tuned::solve(&task, &search), solve(&task, &search));
+            let search = Search::new(Budget::default(), Techniques::ALL, 0.0, None);
+            let (exact, found) = (
+                solve_instance(&task, Effort::Proof, &search),
+                solve(&task, &search),
+            );
             assert_eq!(found.best.is_some(), exact.best.is_some(), "seed {seed}");
             let Some((optimum, best)) = exact.best.zip(found.best) else {
                 continue;

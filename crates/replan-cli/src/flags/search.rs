@@ -81,6 +81,7 @@ impl SearchArgs {
             EngineName::Envelope => Engine::Envelope,
             EngineName::Heuristic => Engine::Heuristic,
         };
+        options.spell = Some(super::spell);
         options.gap = self.gap.unwrap_or(0.0);
         options.decomposition = given;
         options.threads = self.threads.map(usize::from);

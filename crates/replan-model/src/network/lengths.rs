@@ -1,11 +1,12 @@
 //! Lengths in integers, behind the one question that a graph, a table and points can all answer.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_paths::UNREACHABLE;
+use replan_paths::{UNREACHABLE, single_source};
+use rustc_hash::FxHashMap;
 
 use super::{Pairs, Points};
 use crate::Metric;
@@ -62,6 +63,36 @@ impl Lengths {
         }
     }
 
+    /// No distance is longer.
+    pub fn longest(&self) -> Length {
+        match &self.0 {
+            Source::Routed(metric) => {
+                let lengths = metric.graph().links().map(|link| link.length);
+                lengths.fold(0, Length::saturating_add).min(UNREACHABLE)
+            }
+            Source::Pairs(_, lengths) => lengths.iter().copied().max().unwrap_or(0),
+            Source::Points(points, unit) => points.longest() / unit + 1,
+        }
+    }
+
+    /// Whether every site can exchange data with every other.
+    pub fn is_complete(&self) -> bool {
+        match &self.0 {
+            Source::Routed(metric) => metric.graph().components().count() == 1,
+            Source::Pairs(pairs, _) => pairs.is_complete(),
+            Source::Points(..) => true,
+        }
+    }
+
+    /// Whether [`around`](Self::around) takes less time for a smaller radius.
+    pub fn is_local(&self) -> bool {
+        match &self.0 {
+            Source::Routed(metric) => metric.known_distances().is_none(),
+            Source::Pairs(..) => false,
+            Source::Points(..) => true,
+        }
+    }
+
     /// Calls `visit(other, there, back)` once for each site that is within `radius` of `site` in
     /// either direction, itself included, and perhaps for some that are farther.
     #[inline]
@@ -77,6 +108,16 @@ impl Lengths {
                 Some(matrix) => (matrix.row(site).iter().enumerate())
                     .filter(|&(_, &length)| length <= radius)
                     .for_each(|(other, &length)| visit(SiteId::new(other), length, length)),
+                None if radius == UNREACHABLE - 1 => {
+                    let cells = single_source(metric.graph(), site);
+                    for other in metric
+                        .graph()
+                        .sites()
+                        .filter(|&it| cells.source(it).is_some())
+                    {
+                        visit(other, cells.distance(other), cells.distance(other));
+                    }
+                }
                 None => grow_ball(metric.graph(), site, radius, visit),
             },
             Source::Pairs(pairs, lengths) => {
@@ -106,13 +147,19 @@ fn grow_ball(
     radius: Length,
     mut visit: impl FnMut(SiteId, Length, Length),
 ) {
-    let (mut queue, mut done) = (BinaryHeap::from([Reverse((0, centre))]), HashSet::new());
+    let mut queue = BinaryHeap::from([Reverse((0, centre))]);
+    let mut known = FxHashMap::from_iter([(centre, 0)]);
     while let Some(Reverse((distance, site))) = queue.pop() {
-        if done.insert(site) {
-            visit(site, distance, distance);
-            let onward = (graph.arcs(site)).map(|(next, length)| (distance + length, next));
-            let fresh = onward.filter(|(far, next)| *far <= radius && !done.contains(next));
-            queue.extend(fresh.map(Reverse));
+        if known[&site] < distance {
+            continue;
+        }
+        visit(site, distance, distance);
+        for (next, length) in graph.arcs(site).filter(|arc| distance + arc.1 <= radius) {
+            let held = known.entry(next).or_insert(UNREACHABLE);
+            if distance + length < *held {
+                *held = distance + length;
+                queue.push(Reverse((*held, next)));
+            }
         }
     }
 }

@@ -84,6 +84,10 @@ impl Pairs {
         &self.pairs[site.index()]
     }
 
+    pub fn is_complete(&self) -> bool {
+        self.pairs.iter().all(|row| row.len() == self.pairs.len())
+    }
+
     pub fn scaled(self: &Arc<Self>, links: &[GivenLink], exponent: i32) -> ScaledLengths {
         let mut rounding = Rounding::default();
         let lengths = (links.iter().map(|link| rounding.units(link.2, exponent, 0))).collect();

@@ -153,6 +153,11 @@ impl Points {
         }
     }
 
+    /// No two sites are more units apart.
+    pub fn longest(&self) -> i64 {
+        (self.extent.longest * self.units_per_length) as i64 + 1
+    }
+
     pub fn length(&self, units: i64) -> Decimal {
         Decimal::from_units(units as u128, self.extent.finest)
     }

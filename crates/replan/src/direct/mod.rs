@@ -36,7 +36,7 @@ pub(crate) fn solve(
     instance.tree_rate = 0;
     (instance.demand.iter_mut().zip(writes)).for_each(|(demand, writes)| *demand -= writes);
     let budget = search.budget.share_of_time(STEP_SHARE);
-    if search.rules.exact_prices
+    if search.techniques.exact_prices
         && let Ok(Some(sums)) = sums::if_quick(&instance.metric, writes, &budget)
     {
         (instance.price.iter_mut().zip(sums)).for_each(|(price, sum)| *price += sum);

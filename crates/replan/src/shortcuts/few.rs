@@ -200,7 +200,7 @@ fn spanning_length(clusters: &Clusters, chosen: &[usize]) -> Length {
 
 #[cfg(test)]
 mod tests {
-    use replan_bounds::Rules;
+    use replan_bounds::Techniques;
     use replan_model::Budget;
     use replan_model::testing::{exhaustive, random_instance};
 
@@ -208,7 +208,7 @@ mod tests {
 
     #[test]
     fn it_equals_exhaustive_search_and_its_bound_is_true_whenever_it_stops() {
-        let search = Search::new(Budget::default(), Rules::ALL, 0.0, None);
+        let search = Search::new(Budget::default(), Techniques::ALL, 0.0, None);
         let mut stopped = 0;
         for seed in 0..1500 {
             let mut rng = fastrand::Rng::with_seed(seed);

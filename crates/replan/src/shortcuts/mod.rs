@@ -40,7 +40,7 @@ pub(crate) fn attempt(task: &Task, search: &Search) -> Option<Outcome> {
 
 #[cfg(test)]
 mod tests {
-    use replan_bounds::Rules;
+    use replan_bounds::Techniques;
     use replan_model::Budget;
     use replan_model::testing::random_instance;
 
@@ -48,7 +48,7 @@ mod tests {
 
     #[test]
     fn folding_and_the_envelope_dp_agree_with_the_general_search() {
-        let search = Search::new(Budget::default(), Rules::ALL, 0.0, None);
+        let search = Search::new(Budget::default(), Techniques::ALL, 0.0, None);
         let (mut thin, mut folded) = (0, 0);
         for seed in 0..60 {
             let mut rng = fastrand::Rng::with_seed(seed);

@@ -151,7 +151,7 @@ impl Sweeper<'_> {
         let next = AtomicUsize::new(0);
         let work = || {
             let mut options = self.options.clone();
-
+            options.is_terse = true;
             options.memory_limit = self.budget.memory.map(|bytes| bytes / workers);
             while let Some(chain) = chains.get(next.fetch_add(1, Ordering::Relaxed)) {
                 for (at, &step) in chain.iter().enumerate() {
@@ -198,7 +198,7 @@ impl Sweeper<'_> {
         slot.result = match (found, &slot.result) {
             (Err(SolveError::Stopped(_)), Ok(_)) => return,
             (Err(SolveError::Infeasible(reason)), _) => Err(SolveError::Infeasible(
-                reason.replace("--max is", "the count is"),
+                reason.replace(&format!("{} is", options.spelled("max")), "the count is"),
             )),
             (Err(error), _) => Err(error),
             (Ok(mut solution), earlier) => {
@@ -209,8 +209,10 @@ impl Sweeper<'_> {
                         solution.placement.clone_from(&earlier.placement);
                     }
                 }
-                if solution.lower_bound == solution.placement.cost.total {
-                    solution.stopped = None;
+                // On rounded numbers another search's bound can pass this cost by a hair.
+                let total = solution.placement.cost.total;
+                if solution.lower_bound >= total {
+                    (solution.lower_bound, solution.stopped) = (total, None);
                 }
                 let service = Service::new(&problem, &solution.placement);
                 Ok((solution, service))

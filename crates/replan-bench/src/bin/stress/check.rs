@@ -53,15 +53,6 @@ impl Tally {
     }
 }
 
-/// Whether `solve` cannot answer this yet: it has no engine, or decides on rounded numbers.
-pub fn awaits_engines(case: &Case) -> bool {
-    let is_rounded = case
-        .problem()
-        .is_ok_and(|it| it.rounding_error(Decimal::ONE).is_some());
-    let has_huge_price = case.sites.iter().any(|site| site.storage > MODEST_COST);
-    !case.suits_every_engine() || (is_rounded && (case.max_distance.is_some() || has_huge_price))
-}
-
 /// Fails with the name of a run and what is wrong with its answer.
 pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
     let problem = (case.problem()).map_err(|error| format!("the case: {error}"))?;
@@ -76,8 +67,7 @@ pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
     tally.add(case, &problem);
     caught(|| judge.random_sets(tally))??;
 
-    let mut runs = runs(case.seed, &problem);
-    runs.retain(|_| !awaits_engines(case));
+    let runs = runs(case.seed, &problem);
     let results: Vec<_> = runs.iter().map(|run| run.solve(&problem)).collect();
     let optima = (case.sites.len() <= EXHAUSTIVE_UP_TO).then(|| judge.oracle.optima());
     let solutions = results.iter().filter_map(|result| result.0.as_ref().ok());

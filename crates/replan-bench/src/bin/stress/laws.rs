@@ -99,9 +99,6 @@ fn for_each_case(law: impl Fn(&mut Rng, Case, Option<Decimal>)) {
         .map(draw)
         .filter(|case| (13..=40).contains(&case.sites.len()) && case.suits_every_engine());
     for case in (0..900).map(draw).chain(larger).filter(is_exact) {
-        if crate::check::awaits_engines(&case) {
-            continue;
-        }
         let before = optimum(&case, &Options::default());
         // Split demand can cost what is no finite decimal.
         if before.is_none_or(|cost| case.problem().unwrap().rounding_error(cost).is_none()) {

@@ -98,12 +98,12 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         && (chosen || !small)
     {
         let mut run = base("some rules", Duty::Prove, Engine::Auto);
-        for (_, switch) in run.options.rules.switches() {
+        for (_, switch) in run.options.techniques.switches() {
             *switch = rng.u8(..4) > 0 || !small;
         }
         // Local search finds most small optima at once, which would hide a rule that cuts them off.
-        run.options.rules.local_search &= rng.u8(..4) == 0;
-        run.options.rules.thin &= rng.u8(..4) == 0;
+        run.options.techniques.local_search &= rng.u8(..4) == 0;
+        run.options.techniques.shortcuts &= rng.u8(..4) == 0;
         runs.push(run);
     }
     if let (true, mut rng) = sometimes(16) {
@@ -128,8 +128,11 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         let engine = engines.get(rng.usize(..8)).copied().unwrap_or_default();
         let mut run = base("stopped early", Duty::BeHonest, engine);
         let options = &mut run.options;
-        (options.rules.local_search, options.rules.thin) = (rng.bool(), rng.bool());
-        options.rules.exact_prices = rng.bool();
+        (
+            options.techniques.local_search,
+            options.techniques.shortcuts,
+        ) = (rng.bool(), rng.bool());
+        options.techniques.exact_prices = rng.bool();
         let scale = 1 << rng.u32(..=20);
         match rng.u8(..6) {
             0 => options.time_limit = Some(Duration::from_nanos(rng.u64(..=16 * scale))),

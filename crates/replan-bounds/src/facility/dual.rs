@@ -1,0 +1,94 @@
+//! Bids that outlive their search, to bound and to start problems that differ only in prices and rows.
+
+use replan_graph::SiteId;
+use replan_model::{Budget, Cost, Role, Stop};
+
+use super::Facility;
+use super::exact::{ceiling, value};
+use crate::table::NEVER;
+use crate::{Relaxation, Setup, Table, Techniques};
+
+/// The rounds that it takes. They bring the bound within about a percent of its best.
+const ROUNDS: usize = 8;
+
+/// Good multipliers for a table without a write tree.
+pub struct Dual {
+    /// By site.
+    bids: Vec<f64>,
+    /// By site: what the bids and the rows pay a replica there, as a value.
+    earnings: Vec<i128>,
+    constant: i128,
+}
+
+impl Dual {
+    /// Finds multipliers for `table`.
+    pub fn new(table: &Table, budget: &Budget) -> Result<Self, Stop> {
+        let (techniques, witness) = (Techniques::NONE, None);
+        let mut root = Facility::new(
+            Setup {
+                table,
+                techniques,
+                witness,
+            },
+            None,
+            budget,
+        )?;
+        for _ in 0..ROUNDS {
+            root.advance(table.dearest(), budget)?;
+        }
+        let (_, reduced, constant) = root.reduced_costs(1);
+        let (mut bids, mut earnings) = (vec![0.0; table.site_count()], vec![0; table.site_count()]);
+        for (client, &bid) in root.model.clients.iter().zip(&root.multipliers.bids) {
+            bids[client.site.index()] = bid;
+        }
+        for (site, reduced) in root.model.sites.iter().zip(reduced) {
+            earnings[site.index()] = value(table.price[site.index()]) - reduced;
+        }
+        Ok(Self {
+            bids,
+            earnings,
+            constant,
+        })
+    }
+
+    pub(super) fn bid(&self, site: SiteId) -> f64 {
+        self.bids[site.index()]
+    }
+
+    /// A lower bound on `table`, which must allow no more than the table that these multipliers are
+    /// for, and may have other prices. At least `fewest` of its replicas are among the sites that
+    /// `is_inside` accepts. It is above any cost if no placement can be so.
+    pub fn bound(&self, table: &Table, fewest: usize, is_inside: impl Fn(SiteId) -> bool) -> Cost {
+        let reduced = |site: SiteId| value(table.price[site.index()]) - self.earnings[site.index()];
+        let (mut sum, mut count, mut lacking) = (self.constant, 0, fewest);
+        for site in table.rows.sites_with(Role::Required) {
+            (sum, count) = (sum + reduced(site), count + 1);
+            lacking = lacking.saturating_sub(is_inside(site).into());
+        }
+        let mut free: Vec<_> = table
+            .rows
+            .sites_with(Role::Free)
+            .map(|it| (reduced(it), it))
+            .collect();
+        free.sort_unstable();
+        // The cheapest inside come first, since any placement could trade others inside for them.
+        free.retain(|&(reduced, site)| {
+            let is_taken = lacking > 0 && is_inside(site);
+            if is_taken {
+                (sum, count, lacking) = (sum + reduced, count + 1, lacking - 1);
+            }
+            !is_taken
+        });
+        for (reduced, _) in free {
+            if count < table.rows.min || (count < table.rows.max && reduced < 0) {
+                (sum, count) = (sum + reduced, count + 1);
+            }
+        }
+        let is_allowed = lacking == 0 && (table.rows.min..=table.rows.max).contains(&count);
+        if is_allowed {
+            ceiling(sum).max(0)
+        } else {
+            NEVER
+        }
+    }
+}

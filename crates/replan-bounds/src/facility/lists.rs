@@ -1,0 +1,219 @@
+//! Listing each client's cheapest candidates, only as far as its bid makes them matter.
+//!
+//! A list that is cut lets its client pay the cost of the first missing entry instead, which can only
+//! lower a bound. Lists grow when bids reach their ends. Before the first split each grows to every
+//! entry whose reduced cost is within the slack, and is then as good as whole.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use replan_graph::{Length, SiteId};
+use replan_model::{Budget, Cost, Role, Stop};
+use replan_paths::UNREACHABLE;
+
+use super::Facility;
+use super::exact::Prices;
+use super::model::{Client, Model};
+use crate::Table;
+use crate::table::NEVER;
+
+/// The clients that one thread lists at a time, each starting from the last one's radius.
+const CHUNK: usize = 128;
+
+/// What a site is to the model, where it is not a candidate's number.
+const CLOSED: u32 = u32::MAX;
+const SETTLED: u32 = u32::MAX - 1;
+
+/// How far a list is to reach.
+#[derive(Clone, Copy)]
+pub(super) enum Extent {
+    Entries(usize),
+    /// To every entry of at most this cost. No placement of interest uses any other.
+    UpTo(Cost),
+}
+
+/// A client with its entries as (cost, candidate).
+type List = (Client, Vec<(Cost, u32)>);
+
+pub(super) struct Lister<'a> {
+    table: &'a Table,
+    /// By site.
+    numbers: Vec<u32>,
+}
+
+impl<'a> Lister<'a> {
+    pub fn new(table: &'a Table, model: &Model, role: &[Role]) -> Self {
+        let mut numbers = vec![CLOSED; table.site_count()];
+        model
+            .settled
+            .iter()
+            .for_each(|site| numbers[site.index()] = SETTLED);
+        for (at, site) in model.sites.iter().enumerate() {
+            if role[at] != Role::Forbidden {
+                numbers[site.index()] = at as u32;
+            }
+        }
+        Self { table, numbers }
+    }
+
+    /// The allowed assignments of `client` within `radius`, and perhaps others.
+    fn gather(&self, client: SiteId, radius: Length) -> Vec<(Cost, u32)> {
+        let mut entries = Vec::new();
+        let is_local = self.table.lengths.is_local();
+        self.table
+            .lengths
+            .around(client, radius, |other, there, back| {
+                let number = self.numbers[other.index()];
+                if number != CLOSED && (there <= radius || !is_local) {
+                    entries.extend(
+                        (self.table.cost(client, other, there, back)).map(|cost| (cost, number)),
+                    );
+                }
+            });
+        entries
+    }
+
+    /// Lists `client`. `radius` is a guess at how far that takes, and becomes a better one.
+    pub fn list(&self, client: &Client, extent: Extent, radius: &mut Length) -> List {
+        let (site, table) = (client.site, self.table);
+        let (rate, reach) = (table.rate(site), table.reach[site.index()]);
+        let (mut entries, mut outside) = (Vec::new(), NEVER);
+        match extent {
+            Extent::UpTo(most) => {
+                // Costs are rounded down by less than the load.
+                let farthest = (most + client.load)
+                    .checked_div(rate)
+                    .filter(|_| table.lengths.is_local());
+                entries = self.gather(site, farthest.unwrap_or(UNREACHABLE).min(reach));
+                entries.retain(|entry| entry.0 <= most);
+            }
+            Extent::Entries(count) => {
+                let mut tried = if rate > 0 && table.lengths.is_local() {
+                    *radius
+                } else {
+                    reach
+                };
+                while entries.len() <= count {
+                    entries = self.gather(site, tried.min(reach));
+                    if tried >= reach {
+                        break;
+                    }
+                    tried = tried.saturating_mul(2).max(1);
+                }
+                if entries.len() > count && rate > 0 {
+                    outside = entries.select_nth_unstable(count).1.0;
+                    entries.truncate(count);
+                    *radius = outside / rate + outside / rate / 4;
+                }
+            }
+        }
+        entries.sort_unstable();
+        let mut is_cut = outside < NEVER;
+        if let Some(&(cost, _)) = entries.iter().find(|entry| entry.1 == SETTLED) {
+            (outside, is_cut) = (cost, false);
+            entries.retain(|entry| entry.0 < cost);
+        }
+        (
+            Client {
+                outside,
+                is_cut,
+                ..client.clone()
+            },
+            entries,
+        )
+    }
+
+    /// `model` with the list of each client for which `extent` gives one made anew.
+    pub fn relist(
+        &self,
+        model: &Model,
+        extent: impl Fn(usize) -> Option<Extent> + Sync,
+        budget: &Budget,
+    ) -> Result<Model, Stop> {
+        let entries = AtomicUsize::new(model.costs.len());
+        let list_chunk = |(chunk, clients): (usize, &[Client])| -> Result<Vec<Option<List>>, Stop> {
+            let mut radius = 1;
+            let list = |(at, client): (usize, &Client)| {
+                let Some(extent) = extent(chunk * CHUNK + at) else {
+                    return Ok(None);
+                };
+                budget.check()?;
+                let list = self.list(client, extent, &mut radius);
+                let listed = entries.fetch_add(list.1.len(), Relaxed) + list.1.len();
+                budget.check_memory(listed * Model::BYTES_PER_ENTRY)?;
+                Ok(Some((list.0, list.1[..].to_vec())))
+            };
+            clients.iter().enumerate().map(list).collect()
+        };
+        let lists: Vec<_> = match model.clients.len() > 2 * CHUNK {
+            true => (model.clients.par_chunks(CHUNK).enumerate().map(list_chunk))
+                .collect::<Result<_, _>>()?,
+            false => (model.clients.chunks(CHUNK).enumerate().map(list_chunk))
+                .collect::<Result<_, _>>()?,
+        };
+        let mut relisted = Model {
+            sites: model.sites.clone(),
+            prices: model.prices.clone(),
+            room: model.room.clone(),
+            settled: model.settled.clone(),
+            constant: model.constant,
+            ..Model::default()
+        };
+        for (old, new) in model.clients.iter().zip(lists.into_iter().flatten()) {
+            match new {
+                Some((client, list)) => {
+                    relisted.push(&client, list.iter().map(|it| (it.1 as usize, it.0)))
+                }
+                None => relisted.push(old, model.list(old)),
+            }
+        }
+        Ok(relisted)
+    }
+}
+
+impl Facility<'_> {
+    fn relist(
+        &mut self,
+        extent: impl Fn(usize) -> Option<Extent> + Sync,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let _span = tracing::debug_span!("lists").entered();
+        let lister = Lister::new(self.setup.table, &self.model, &self.role);
+        self.model = Arc::new(lister.relist(&self.model, extent, budget)?);
+        Ok(())
+    }
+
+    /// Doubles each list whose end its bid has come near, once some bid has reached its end.
+    pub(super) fn lengthen_lists(&mut self, budget: &Budget) -> Result<(), Stop> {
+        const NEAR: f64 = 0.9;
+        if self.depth > 0 {
+            return Ok(());
+        }
+        let (model, bids) = (Arc::clone(&self.model), self.multipliers.bids.clone());
+        let reaches = |at: usize, share: f64| {
+            model.clients[at].is_cut && bids[at] >= share * model.clients[at].outside as f64
+        };
+        if !(0..bids.len()).any(|at| reaches(at, 1.0)) {
+            return Ok(());
+        }
+        let longer = |at: usize| Extent::Entries(2 * model.clients[at].list.len() + 4);
+        self.relist(|at| reaches(at, NEAR).then(|| longer(at)), budget)
+    }
+
+    /// Leaves no list cut.
+    pub(super) fn complete_lists(&mut self, prices: &Prices, budget: &Budget) -> Result<(), Stop> {
+        let model = Arc::clone(&self.model);
+        if !model.clients.iter().any(|client| client.is_cut) {
+            return Ok(());
+        }
+        let extent = |at: usize| Extent::UpTo(prices.dearest_assignment(at, &model.clients[at]));
+        self.relist(|at| model.clients[at].is_cut.then(|| extent(at)), budget)
+    }
+
+    /// The entries whose candidates are not closed.
+    pub(super) fn live_assignments(&self) -> usize {
+        let is_live = |at: &&u32| self.role[**at as usize] != Role::Forbidden;
+        self.model.candidates.iter().filter(is_live).count()
+    }
+}

@@ -1,0 +1,205 @@
+//! The relaxation for problems without a write tree: facility location and p-median, under any rows
+//! and capacities. It holds only the assignments that are still in play.
+//!
+//! Each client *bids* for service, and *offers* each candidate what is left of its bid after the cost
+//! of that assignment. A candidate's reduced cost is its price less its offers and the multipliers of
+//! its rows. For any bids, their sum plus the reduced costs of the best candidates is a lower bound.
+
+mod branch;
+mod dual;
+mod exact;
+mod knapsack;
+mod lists;
+mod local_search;
+mod model;
+mod reduce;
+mod rounding;
+mod start;
+mod sweep;
+mod tuning;
+mod volume;
+
+use std::sync::Arc;
+
+use replan_graph::SiteId;
+use replan_model::{Budget, Candidate, Cost, Role, Shortlist, Stop};
+
+pub use self::dual::Dual;
+use self::model::{Model, Row};
+use self::volume::Volume;
+use crate::relaxation::{Exhausted, History};
+use crate::tree::shortlist_from_bids;
+use crate::{Relaxation, Setup, Split};
+
+/// The multipliers, in floating point. Any values give a true bound.
+#[derive(Clone, Debug, Default)]
+struct Multipliers {
+    /// By client.
+    bids: Vec<f64>,
+    /// By row: what it pays each of its replicas. It is negative where the row has too many.
+    on_rows: Vec<f64>,
+}
+
+/// A subproblem without a write tree.
+#[derive(Clone)]
+pub struct Facility<'a> {
+    setup: Setup<'a>,
+    model: Arc<Model>,
+    /// By candidate.
+    role: Vec<Role>,
+    /// The first is the count.
+    rows: Vec<Row>,
+    multipliers: Multipliers,
+    /// By candidate: how far it is a replica in the relaxation.
+    fractions: Vec<f64>,
+    /// The state of the method that takes the place of the sweeps under capacities.
+    volume: Option<Box<Volume>>,
+    bound: Cost,
+    depth: usize,
+    /// The steps taken since the subproblem was made, and by the last look for a placement.
+    steps: usize,
+    suggested_at: usize,
+    history: History,
+}
+
+impl Facility<'_> {
+    fn audit(&self, step: &str) {
+        self.setup.audit(step, |optimum| self.keeps(optimum));
+    }
+
+    fn try_tighten(&mut self, upper_bound: Cost) -> Result<(), Exhausted> {
+        self.propagate()?;
+        self.audit("propagation");
+        let prices = self.exact_prices(upper_bound)?;
+        self.bound = self.bound.max(prices.bound(upper_bound));
+        self.history.note(self.steps, prices.unrounded_bound());
+        if self.setup.techniques.fixing {
+            if self.fix(&prices) {
+                self.audit("reduced-cost fixing");
+                self.propagate()?;
+                self.audit("propagation");
+            }
+            if self.is_worth_reducing() {
+                self.reduce(&prices)?;
+                self.audit("dropping assignments");
+            }
+        }
+        Ok(())
+    }
+
+    /// The candidates that have `role`.
+    fn with_role(&self, role: Role) -> impl Iterator<Item = usize> + '_ {
+        (0..self.role.len()).filter(move |&at| self.role[at] == role)
+    }
+
+    /// The sites of `candidates` and of the replicas that the model has settled, in ascending order.
+    fn sites_with(&self, candidates: impl Iterator<Item = usize>) -> Vec<SiteId> {
+        let mut sites = self.model.settled.clone();
+        sites.extend(candidates.map(|at| self.model.sites[at]));
+        sites.sort_unstable();
+        sites
+    }
+}
+
+impl Relaxation for Facility<'_> {
+    fn bound(&self) -> Cost {
+        self.bound
+    }
+
+    fn bytes(&self) -> usize {
+        let own = 32 * (self.role.len() + self.model.clients.len() + self.rows.len());
+        own + self.model.bytes() / Arc::strong_count(&self.model).min(2)
+    }
+
+    fn tighten(&mut self, upper_bound: Cost) -> bool {
+        let alive = self.try_tighten(upper_bound).is_ok() && self.bound < upper_bound;
+        self.bound = if alive { self.bound } else { upper_bound };
+        let (candidates, assignments) = (self.role.len(), self.model.costs.len());
+        tracing::trace!(
+            self.depth,
+            self.steps,
+            self.bound,
+            upper_bound,
+            candidates,
+            assignments
+        );
+        alive
+    }
+
+    fn advance(&mut self, upper_bound: Cost, budget: &Budget) -> Result<usize, Stop> {
+        match self.lengthen_lists(budget) {
+            Ok(()) | Err(Stop::MemoryLimit) => {}
+            Err(stop) => return Err(stop),
+        }
+        match self.volume.is_some() {
+            true => self.take_volume_steps(upper_bound, budget),
+            false => self.take_sweeps(upper_bound, budget),
+        }
+    }
+
+    fn has_stalled(&self, upper_bound: Cost) -> bool {
+        let patience = tuning::patience(self.volume.is_some(), self.depth == 0);
+        self.history
+            .has_stalled(upper_bound, patience.steps, patience.share)
+            || self.with_role(Role::Free).next().is_none()
+    }
+
+    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+        let is_due = (self.depth == 0 && self.steps >= 2 * self.suggested_at)
+            || self.has_stalled(upper_bound);
+        if !is_due {
+            return None;
+        }
+        self.suggested_at = self.steps;
+        self.round(upper_bound, budget)
+    }
+
+    fn shortlist_size(&self) -> Option<usize> {
+        let table = self.setup.table;
+        let applies = self.depth == 0
+            && table.follows_routes()
+            && table.rows.others.is_empty()
+            && table.lengths.metric()?.known_distances().is_some();
+        applies.then(|| table.site_count() + self.live_assignments())
+    }
+
+    fn shortlist(&self, upper_bound: Cost, budget: &Budget) -> Result<Option<Shortlist>, Stop> {
+        let open = self.with_role(Role::Required);
+        let candidates = self.sites_with(open.chain(self.with_role(Role::Free)));
+        let certain = self.sites_with(self.with_role(Role::Required));
+        // A client that the model has dropped bids what its settled replica costs it.
+        let mut bids = vec![0.0; self.setup.table.site_count()];
+        if !self.model.settled.is_empty() {
+            let costs = self.setup.table.cheapest_costs(&self.model.settled);
+            (bids.iter_mut().zip(costs)).for_each(|(bid, cost)| *bid = cost.unwrap_or(0) as f64);
+        }
+        for (client, &bid) in self.model.clients.iter().zip(&self.multipliers.bids) {
+            bids[client.site.index()] = bid;
+        }
+        shortlist_from_bids(self.setup, &candidates, certain, &bids, upper_bound, budget)
+    }
+
+    fn split(mut self, upper_bound: Cost, budget: &Budget) -> Result<Split<Self>, Stop> {
+        let Ok(prices) = self.exact_prices(upper_bound) else {
+            return Ok(Split::Leaf(None));
+        };
+        if self.depth == 0 {
+            self.complete_lists(&prices, budget)?;
+            self.audit("completing the lists");
+            if self.setup.techniques.fixing && self.reduce(&prices).is_err() {
+                return Ok(Split::Leaf(None));
+            }
+            self.audit("dropping assignments");
+        }
+        Ok(self.branch(upper_bound))
+    }
+
+    fn keeps(&self, optimum: &Candidate) -> bool {
+        let holds = |site: &SiteId| optimum.replicas.binary_search(site).is_ok();
+        let open: Vec<bool> = self.model.sites.iter().map(holds).collect();
+        let chosen = (0..open.len()).filter(|&at| open[at]);
+        self.sites_with(chosen) == optimum.replicas
+            && self.allows(&open)
+            && self.model.cost(&open, optimum.cost + 1).is_some()
+    }
+}

@@ -1,0 +1,152 @@
+//! What is left to decide: candidates, and for each client a list of them by cost.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use replan_graph::SiteId;
+use replan_model::Cost;
+
+use crate::table::{NEVER, Transport};
+
+/// A client with its assignments.
+#[derive(Clone, Debug)]
+pub(super) struct Client {
+    pub site: SiteId,
+    /// Its entries, cheapest first. All cost less than `outside`, or as much if the list is cut.
+    pub list: Range<usize>,
+    /// What it pays if no listed candidate serves it; [`NEVER`] if it has no other choice.
+    pub outside: Cost,
+    /// Whether the list is cut short, so that `outside` is only the least that any other choice costs.
+    pub is_cut: bool,
+    pub load: i64,
+}
+
+/// From `low` to `high` of the candidates `members` hold a replica.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    pub members: Arc<[u32]>,
+    pub low: usize,
+    pub high: usize,
+}
+
+impl Row {
+    pub fn members(&self) -> impl Iterator<Item = usize> + '_ {
+        self.members.iter().map(|&at| at as usize)
+    }
+
+    /// The number of replicas at which a `multiplier` of this sign holds the row.
+    pub fn side(&self, multiplier: f64) -> usize {
+        if multiplier > 0.0 {
+            self.low
+        } else {
+            self.high
+        }
+    }
+}
+
+/// Candidates and clients are numbered by their positions here.
+#[derive(Debug, Default)]
+pub(super) struct Model {
+    /// By candidate. A price can be negative, where it includes what a dropped client would save.
+    pub sites: Vec<SiteId>,
+    pub prices: Vec<Cost>,
+    /// By candidate, its capacity; empty without capacities.
+    pub room: Vec<i64>,
+    pub clients: Vec<Client>,
+    /// By entry.
+    pub candidates: Vec<u32>,
+    pub costs: Vec<Cost>,
+    /// The replicas that are no longer candidates, and what they and the dropped clients cost.
+    pub settled: Vec<SiteId>,
+    pub constant: i128,
+    /// By candidate: the clients that list it, with their costs.
+    pub columns: OnceLock<Vec<Vec<(u32, Cost)>>>,
+}
+
+impl Model {
+    /// The candidates of `client` with their costs, cheapest first.
+    #[inline]
+    pub fn list(&self, client: &Client) -> impl Iterator<Item = (usize, Cost)> + '_ {
+        let candidates = self.candidates[client.list.clone()].iter();
+        (candidates.map(|&at| at as usize)).zip(self.costs[client.list.clone()].iter().copied())
+    }
+
+    /// Appends `client` with `entries` as its list.
+    pub fn push(&mut self, client: &Client, entries: impl Iterator<Item = (usize, Cost)>) {
+        let first = self.costs.len();
+        for (candidate, cost) in entries {
+            self.candidates.push(candidate as u32);
+            self.costs.push(cost);
+        }
+        self.clients.push(Client {
+            list: first..self.costs.len(),
+            ..*client
+        });
+    }
+
+    pub fn columns(&self) -> &[Vec<(u32, Cost)>] {
+        self.columns.get_or_init(|| {
+            let mut sizes = vec![0; self.sites.len()];
+            self.candidates
+                .iter()
+                .for_each(|&at| sizes[at as usize] += 1);
+            let mut columns: Vec<Vec<_>> = sizes.into_iter().map(Vec::with_capacity).collect();
+            for (at, client) in (0..).zip(&self.clients) {
+                self.list(client)
+                    .for_each(|(candidate, cost)| columns[candidate].push((at, cost)));
+            }
+            columns
+        })
+    }
+
+    /// What an entry takes, in the lists and in the columns.
+    pub const BYTES_PER_ENTRY: usize = 28;
+
+    pub fn bytes(&self) -> usize {
+        Self::BYTES_PER_ENTRY * self.costs.len()
+            + size_of::<Client>() * (self.clients.len() + self.sites.len())
+            + size_of::<SiteId>() * self.settled.len()
+    }
+
+    /// Whether a client with a list that is cut might use a replica which is not on it.
+    pub fn is_in_doubt(&self, open: &[bool]) -> bool {
+        let is_beyond =
+            |client: &Client| client.load > 0 || !self.list(client).any(|it| open[it.0]);
+        (self.clients.iter()).any(|client| client.is_cut && is_beyond(client))
+    }
+
+    /// The cost of the `open` candidates, if that is below `upper_bound`. It is only a lower bound if
+    /// they are [in doubt](Self::is_in_doubt).
+    pub fn cost(&self, open: &[bool], upper_bound: Cost) -> Option<Cost> {
+        let chosen = || (0..open.len()).filter(|&at| open[at]);
+        let fixed = self.constant + chosen().map(|at| i128::from(self.prices[at])).sum::<i128>();
+        let options = |client| self.list(client).filter(|entry| open[entry.0]);
+        let access: i128 = if self.room.is_empty() {
+            let cheapest = |client| {
+                options(client)
+                    .next()
+                    .map_or(client.outside, |entry| entry.1)
+            };
+            self.clients
+                .iter()
+                .map(|client| i128::from(cheapest(client)))
+                .sum()
+        } else {
+            // The last replica stands for all that are outside the lists.
+            let (mut position, outside) = (vec![0; open.len()], chosen().count());
+            chosen()
+                .enumerate()
+                .for_each(|(at, candidate)| position[candidate] = at);
+            let total = self.clients.iter().map(|client| client.load).sum();
+            let mut transport = Transport::new(chosen().map(|at| self.room[at]).chain([total]));
+            for client in &self.clients {
+                let listed = options(client).map(|(candidate, cost)| (position[candidate], cost));
+                let other = (client.outside < NEVER).then_some((outside, client.outside));
+                transport.add_client(client.load, listed.chain(other))?;
+            }
+            let left = (i128::from(upper_bound) - fixed).clamp(0, NEVER.into());
+            transport.solve(left as Cost)?.into()
+        };
+        (fixed + access < upper_bound.into()).then_some((fixed + access) as Cost)
+    }
+}

@@ -1,0 +1,191 @@
+//! Drawing the consequences of decided candidates, and rebuilding the model without them.
+//!
+//! Without capacities a client uses its cheapest replica. So a certain replica ends every list that it
+//! is on, a client with an empty list is a constant, and one with a single entry only lowers that
+//! candidate's price by what it would save there.
+
+use std::sync::Arc;
+
+use replan_model::Role;
+
+use super::exact::Prices;
+use super::model::{Client, Model, Row};
+use super::{Facility, Multipliers, tuning};
+use crate::relaxation::Exhausted;
+use crate::table::{NEVER, consequence};
+
+const GONE: u32 = u32::MAX;
+
+impl Facility<'_> {
+    /// Decides what the rows force, and requires the last candidate of a client that has no other choice.
+    pub(super) fn propagate(&mut self) -> Result<(), Exhausted> {
+        let (model, role, mut has_changed) = (&*self.model, &mut self.role, true);
+        while std::mem::take(&mut has_changed) {
+            for client in model
+                .clients
+                .iter()
+                .filter(|client| client.outside == NEVER)
+            {
+                let mut left = model
+                    .list(client)
+                    .filter(|entry| role[entry.0] != Role::Forbidden);
+                let (first, _) = left.next().ok_or(Exhausted)?;
+                if left.next().is_none() {
+                    role[first] = Role::Required;
+                }
+            }
+            for row in &self.rows {
+                if let Some(forced) =
+                    consequence(row.members().map(|at| role[at]), row.low, row.high)?
+                {
+                    for at in row.members() {
+                        role[at] = if role[at] == Role::Free {
+                            forced
+                        } else {
+                            role[at]
+                        };
+                    }
+                    has_changed = true;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the `open` candidates keep the roles and the rows.
+    pub(super) fn allows(&self, open: &[bool]) -> bool {
+        let keeps = |row: &Row| {
+            (row.low..=row.high).contains(&row.members().filter(|&at| open[at]).count())
+        };
+        self.with_role(Role::Required).all(|at| open[at])
+            && !self.with_role(Role::Forbidden).any(|at| open[at])
+            && self.rows.iter().all(keeps)
+    }
+
+    /// Whether `candidate` stays in the model. Under capacities a replica must, to be shared out.
+    fn stays(&self, candidate: usize) -> bool {
+        self.role[candidate] == Role::Free
+            || (self.role[candidate] == Role::Required && self.volume.is_some())
+    }
+
+    pub(super) fn is_worth_reducing(&self) -> bool {
+        let staying = (0..self.role.len()).filter(|&at| self.stays(at)).count();
+        let required = self.with_role(Role::Required).count() as f64;
+        let replicas = self.fractions.iter().sum::<f64>();
+        (staying as f64) < tuning::REDUCE_AT * self.role.len() as f64
+            || (self.volume.is_none() && required > (1.0 - tuning::REDUCE_AT) * replicas.max(1.0))
+    }
+
+    /// Drops the decided candidates, and each assignment that `prices` rule out.
+    pub(super) fn reduce(&mut self, prices: &Prices) -> Result<(), Exhausted> {
+        let old = Arc::clone(&self.model);
+        let kept: Vec<usize> = (0..self.role.len()).filter(|&at| self.stays(at)).collect();
+        let mut numbers = vec![GONE; self.role.len()];
+        (0..)
+            .zip(&kept)
+            .for_each(|(number, &at)| numbers[at] = number);
+        let is_settled = |at: usize| self.role[at] == Role::Required && numbers[at] == GONE;
+        let settled = || (0..numbers.len()).filter(|&at| is_settled(at));
+        let mut model = Model {
+            sites: pick(&old.sites, &kept),
+            prices: pick(&old.prices, &kept),
+            room: pick(&old.room, &kept),
+            settled: (old
+                .settled
+                .iter()
+                .copied()
+                .chain(settled().map(|at| old.sites[at])))
+            .collect(),
+            constant: old.constant + settled().map(|at| i128::from(old.prices[at])).sum::<i128>(),
+            ..Model::default()
+        };
+
+        let (mut clients, mut entries) = (Vec::new(), Vec::new());
+        for (at, client) in old.clients.iter().enumerate() {
+            let (mut client, dearest) = (client.clone(), prices.dearest_assignment(at, client));
+            entries.clear();
+            for (candidate, cost) in old.list(&client).take_while(|entry| entry.1 <= dearest) {
+                if is_settled(candidate) {
+                    (client.outside, client.is_cut) = (cost, false);
+                    entries.truncate(entries.partition_point(|entry: &(_, _)| entry.1 < cost));
+                    break;
+                }
+                if numbers[candidate] != GONE
+                    && (client.load > 0 || prices.allows(at, candidate, cost))
+                {
+                    entries.push((numbers[candidate] as usize, cost));
+                }
+            }
+            if client.outside > dearest {
+                (client.outside, client.is_cut) = (NEVER, false);
+            }
+            match (&entries[..], &client) {
+                ([], Client { outside: NEVER, .. }) => return Err(Exhausted),
+                (
+                    [] | [_],
+                    &Client {
+                        outside,
+                        is_cut: false,
+                        load: 0,
+                        ..
+                    },
+                ) if outside < NEVER => {
+                    model.constant += i128::from(outside);
+                    entries
+                        .iter()
+                        .for_each(|&(candidate, cost)| model.prices[candidate] -= outside - cost);
+                }
+                _ => {
+                    model.push(&client, entries.iter().copied());
+                    clients.push(at);
+                }
+            }
+        }
+
+        let mut rows = Vec::new();
+        for (at, row) in std::mem::take(&mut self.rows).into_iter().enumerate() {
+            let held = row.members().filter(|&at| is_settled(at)).count();
+            let members: Arc<[u32]> = row
+                .members()
+                .map(|at| numbers[at])
+                .filter(|&it| it != GONE)
+                .collect();
+            let (low, high) = (
+                row.low.saturating_sub(held),
+                row.high.checked_sub(held).ok_or(Exhausted)?,
+            );
+            if at == 0 || low > 0 || high < members.len() {
+                self.rows.push(Row { members, low, high });
+                rows.push(at);
+            }
+        }
+        let keep = |all: &Multipliers| Multipliers {
+            bids: pick(&all.bids, &clients),
+            on_rows: pick(&all.on_rows, &rows),
+        };
+        self.multipliers = keep(&self.multipliers);
+        for (bid, client) in self.multipliers.bids.iter_mut().zip(&model.clients) {
+            *bid = bid.min(client.outside as f64);
+        }
+        if let Some(volume) = &mut self.volume {
+            volume.direction = keep(&volume.direction);
+            let renumbered = volume
+                .chosen
+                .iter()
+                .map(|&at| numbers[at])
+                .filter(|&it| it != GONE);
+            volume.chosen = renumbered.map(|it| it as usize).collect();
+        }
+        (self.role, self.fractions) = (pick(&self.role, &kept), pick(&self.fractions, &kept));
+        self.model = Arc::new(model);
+        Ok(())
+    }
+}
+
+/// The `values` at `positions`; none if there are no values.
+fn pick<T: Copy>(values: &[T], positions: &[usize]) -> Vec<T> {
+    positions
+        .iter()
+        .filter_map(|&at| values.get(at).copied())
+        .collect()
+}

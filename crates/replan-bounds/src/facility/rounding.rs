@@ -1,0 +1,74 @@
+//! From the relaxation's fractions to a placement.
+
+use replan_model::{Budget, Candidate, Cost, Role};
+
+use super::{Facility, tuning};
+
+impl Facility<'_> {
+    /// A placement below `upper_bound` near the fractions, if one turns up.
+    pub(super) fn round(&self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+        let mut open = self.rounded();
+        let Some(volume) = &self.volume else {
+            // Deep in the search, only a rounding that comes close is worth improving.
+            let close =
+                upper_bound + (tuning::par("LS", 1.0) * (upper_bound - self.bound) as f64) as Cost;
+            if self.depth < 4 || self.model.cost(&open, close).is_some() {
+                self.local_search(&mut open, budget);
+            }
+            return self.placement(&open, upper_bound);
+        };
+        let mut chosen = self.required();
+        (volume.chosen.iter()).for_each(|&at| chosen[at] = self.role[at] != Role::Forbidden);
+        let first = self.placement(&chosen, upper_bound);
+        let upper_bound = first.as_ref().map_or(upper_bound, |first| first.cost);
+        ((open != chosen)
+            .then(|| self.placement(&open, upper_bound))
+            .flatten())
+        .or(first)
+    }
+
+    pub(super) fn required(&self) -> Vec<bool> {
+        self.role
+            .iter()
+            .map(|&role| role == Role::Required)
+            .collect()
+    }
+
+    /// As many candidates as the fractions add up to, within the count and with room for the load.
+    /// Those with the largest fractions go first.
+    fn rounded(&self) -> Vec<bool> {
+        let (mut open, mut free) = (self.required(), Vec::from_iter(self.with_role(Role::Free)));
+        free.sort_by(|&a, &b| self.fractions[b].total_cmp(&self.fractions[a]));
+        let (held, sum) = (
+            self.with_role(Role::Required).count(),
+            free.iter().map(|&at| self.fractions[at]),
+        );
+        let wanted = (held + sum.sum::<f64>().round() as usize).max(self.rows[0].low);
+        let mut load = if self.volume.is_some() {
+            self.uncovered_load()
+        } else {
+            0
+        };
+        for (count, at) in (held..self.rows[0].high).zip(free) {
+            if count >= wanted && load <= 0 {
+                break;
+            }
+            (open[at], load) = (true, load - self.model.room.get(at).unwrap_or(&0));
+        }
+        open
+    }
+
+    /// The `open` candidates with the settled replicas, if they are allowed and cost less than `upper_bound`.
+    ///
+    /// The model lacks only assignments that no such placement uses, so its cost is then the true one.
+    pub(super) fn placement(&self, open: &[bool], upper_bound: Cost) -> Option<Candidate> {
+        let cost = self
+            .allows(open)
+            .then(|| self.model.cost(open, upper_bound))??;
+        let replicas = self.sites_with((0..open.len()).filter(|&at| open[at]));
+        match self.model.is_in_doubt(open) {
+            true => (self.setup.table.evaluate(replicas)).filter(|found| found.cost < upper_bound),
+            false => Some(Candidate { cost, replicas }),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The root: its model, and first bids that are about the right size.
+
+use std::sync::Arc;
+
+use replan_model::{Budget, Cost, Stop};
+
+use super::lists::{Extent, Lister};
+use super::model::{Client, Model, Row};
+use super::volume::Volume;
+use super::{Dual, Facility, Multipliers, tuning};
+use crate::relaxation::History;
+use crate::table::NEVER;
+use crate::{Setup, Table};
+
+impl<'a> Facility<'a> {
+    /// Relaxes the whole table, leaving out its write tree. It starts from the bids of `warm`, which
+    /// must be for the same clients, if there are any.
+    pub fn new(setup: Setup<'a>, warm: Option<&Dual>, budget: &Budget) -> Result<Self, Stop> {
+        let _span = tracing::info_span!("lists").entered();
+        let (table, empty) = (setup.table, unlisted(setup.table));
+        let role: Vec<_> = empty
+            .sites
+            .iter()
+            .map(|site| table.rows.role[site.index()])
+            .collect();
+        let (lister, guess) = (Lister::new(table, &empty, &role), Guess::new(table, &empty));
+        let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
+            let (_, list) = lister.list(client, Extent::UpTo(NEVER - 1 - client.load), &mut 0);
+            let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
+            let bid = warm.map_or_else(|| guess.bid(&costs), |warm| warm.bid(client.site));
+            costs.partition_point(|&cost| (cost as f64) < bid)
+        });
+        let mut reached: Vec<usize> = sample.collect();
+        reached.sort_unstable();
+        let typical = reached.get(reached.len() / 2).copied().unwrap_or(0);
+        let length = tuning::LIST_MARGIN * typical + tuning::SHORTEST_LIST;
+        // Under capacities a list that is cut makes every placement slow to price.
+        let is_small = empty.sites.len() <= if empty.room.is_empty() { 2 } else { 16 } * length;
+        let extent = Extent::Entries(if is_small { usize::MAX - 1 } else { length });
+        let model = lister.relist(&empty, |_| Some(extent), budget)?;
+
+        let bid = |client: &Client| {
+            let costs = &model.costs[client.list.clone()];
+            let bid = warm.map_or_else(|| guess.bid(costs), |warm| warm.bid(client.site));
+            bid.min(client.outside as f64)
+        };
+        let rows = rows(table, &model);
+        let mut root = Self {
+            setup,
+            multipliers: Multipliers {
+                bids: model.clients.iter().map(bid).collect(),
+                on_rows: vec![0.0; rows.len()],
+            },
+            fractions: vec![0.0; role.len()],
+            volume: (!model.room.is_empty()).then(|| Box::new(Volume::default())),
+            model: Arc::new(model),
+            role,
+            rows,
+            bound: 0,
+            depth: 0,
+            steps: 0,
+            suggested_at: 0,
+            history: History::default(),
+        };
+        root.balance_count();
+        root.audit("the first lists");
+        Ok(root)
+    }
+}
+
+/// The table's candidates and clients, with empty lists.
+fn unlisted(table: &Table) -> Model {
+    let sites: Vec<_> = table.candidates().collect();
+    let matters = |&site: &_| table.rate(site) > 0 || table.load(site) > 0 || table.restricts(site);
+    let client = |site| Client {
+        site,
+        list: 0..0,
+        outside: 0,
+        is_cut: true,
+        load: table.load(site),
+    };
+    let mut clients: Vec<Client> = table.sites().filter(matters).map(client).collect();
+    // Sweeps in the order of the input would push every error to one side of the map.
+    fastrand::Rng::with_seed(0).shuffle(&mut clients);
+    let room =
+        |it: &Arc<crate::Capacities>| sites.iter().map(|site| it.room[site.index()]).collect();
+    Model {
+        prices: sites.iter().map(|site| table.price[site.index()]).collect(),
+        room: table.capacities.as_ref().map_or_else(Vec::new, room),
+        sites,
+        clients,
+        ..Model::default()
+    }
+}
+
+fn rows(table: &Table, model: &Model) -> Vec<Row> {
+    let count = Row {
+        members: (0..model.sites.len() as u32).collect(),
+        low: table.rows.min,
+        high: table.rows.max,
+    };
+    let number = |site| Some(model.sites.binary_search(site).ok()? as u32);
+    let others = table.rows.others.iter().map(|row| Row {
+        members: row.sites.iter().filter_map(number).collect(),
+        low: row.low,
+        high: row.high,
+    });
+    std::iter::once(count).chain(others).collect()
+}
+
+/// A first bid as if all clients were alike: the one that would pay for a typical candidate (Mettu and
+/// Plaxton's radius), but that reaches as many candidates as the count leaves for each replica.
+struct Guess {
+    /// What one client's offers must add up to.
+    share: f64,
+    fewest: usize,
+    most: usize,
+}
+
+impl Guess {
+    fn new(table: &Table, model: &Model) -> Self {
+        let (mut prices, candidates) = (model.prices.clone(), model.sites.len());
+        prices.sort_unstable();
+        let price = prices.get(candidates / 4).copied().unwrap_or(0);
+        Self {
+            share: price as f64 * candidates as f64 / model.clients.len().max(1) as f64,
+            fewest: candidates / table.rows.max.max(1) * 2 / 3,
+            most: if table.rows.min > 1 {
+                candidates / table.rows.min
+            } else {
+                candidates
+            },
+        }
+    }
+
+    fn bid(&self, costs: &[Cost]) -> f64 {
+        let cost = |at: usize| {
+            costs
+                .get(at)
+                .or(costs.last())
+                .map_or(0.0, |&cost| cost as f64)
+        };
+        let (mut sum, mut bid) = (self.share, 0.0);
+        for at in 0..costs.len() {
+            sum += cost(at);
+            bid = sum / (at + 1) as f64;
+            if bid <= cost(at + 1) {
+                break;
+            }
+        }
+        let most = if self.most < costs.len() {
+            cost(self.most)
+        } else {
+            f64::MAX
+        };
+        bid.min(most).max(cost(self.fewest))
+    }
+}

@@ -1,0 +1,273 @@
+//! Multipliers by coordinate ascent on the augmented Lagrangian.
+//!
+//! Each candidate *wants* its present fraction plus a step times its gain, cut to between 0 and 1. A
+//! sweep moves each client's bid in turn until the wanted fractions that it reaches add up to one, and
+//! each row's multiplier until the row is kept. The fractions then move to what is wanted. This
+//! converges to the optimum of the linear relaxation, and looks only at entries below the bids.
+
+use replan_model::{Budget, Cost, Role, Stop};
+
+use super::model::{Client, Model, Row};
+use super::{Facility, tuning};
+
+/// What a decided candidate wants, which no gain can outweigh.
+const DECIDED: f64 = 1e6;
+
+/// A candidate during a round.
+#[derive(Clone, Copy)]
+struct Pull {
+    /// Before it is cut to between 0 and 1.
+    wanted: f64,
+    /// How far a unit of gain moves that.
+    step: f64,
+}
+
+impl Pull {
+    #[inline(always)]
+    fn fraction(self) -> f64 {
+        self.wanted.clamp(0.0, 1.0)
+    }
+
+    /// How fast its fraction is taken to follow its gain.
+    #[inline(always)]
+    fn slope(self) -> f64 {
+        if self.wanted > tuning::NEARLY_ACTIVE {
+            self.step
+        } else {
+            0.0
+        }
+    }
+}
+
+impl Facility<'_> {
+    /// By candidate: the sum of the offers to it.
+    fn offers(&self) -> Vec<f64> {
+        let mut offers = vec![0.0; self.role.len()];
+        for (client, &bid) in self.model.clients.iter().zip(&self.multipliers.bids) {
+            for (candidate, cost) in self.model.list(client).take_while(|it| (it.1 as f64) < bid) {
+                offers[candidate] += bid - cost as f64;
+            }
+        }
+        offers
+    }
+
+    /// Sets the multiplier on the count to where the best candidates keep it, and takes those as the
+    /// first fractions.
+    pub(super) fn balance_count(&mut self) {
+        let offers = self.offers();
+        let gain = |at: usize| offers[at] - self.model.prices[at] as f64;
+        let mut free: Vec<usize> = self.with_role(Role::Free).collect();
+        free.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
+        let (held, count) = (self.with_role(Role::Required).count(), &self.rows[0]);
+        let wanted = held + free.partition_point(|&at| gain(at) > 0.0);
+        let taken = wanted
+            .min(count.high)
+            .max(count.low)
+            .saturating_sub(held)
+            .min(free.len());
+        if held + taken != wanted && taken > 0 && self.volume.is_none() {
+            self.multipliers.on_rows[0] = -gain(free[taken - 1]);
+        }
+        free[..taken]
+            .iter()
+            .for_each(|&at| self.fractions[at] = 1.0);
+    }
+
+    /// Each candidate's gain, with a step that suits what is at stake there.
+    fn gains_and_steps(&self) -> (Vec<f64>, Vec<f64>) {
+        let mut earned = self.offers();
+        let mut owed: Vec<f64> = self
+            .model
+            .prices
+            .iter()
+            .map(|&price| price as f64)
+            .collect();
+        for (row, &multiplier) in self.rows.iter().zip(&self.multipliers.on_rows) {
+            let sums = if multiplier > 0.0 {
+                &mut earned
+            } else {
+                &mut owed
+            };
+            (row.members().take_while(|_| multiplier != 0.0))
+                .for_each(|at| sums[at] += multiplier.abs());
+        }
+        let stake = |at: usize| earned[at].max(owed[at].abs());
+        let (mut logs, mut weight) = (0.0, 1e-9);
+        for at in self
+            .with_role(Role::Free)
+            .filter(|&at| self.fractions[at] > 1e-3 && stake(at) > 0.0)
+        {
+            logs += self.fractions[at] * stake(at).ln();
+            weight += self.fractions[at];
+        }
+        let mean_bid =
+            self.multipliers.bids.iter().sum::<f64>() / self.model.clients.len().max(1) as f64;
+        let typical = (logs / weight).exp().max(0.1 * mean_bid).max(1.0);
+        let rounds = (self.steps / tuning::SWEEPS).min(8) as i32;
+        let penalty = match self.depth {
+            0 => (tuning::par("K0", tuning::FIRST_PENALTY) * 2f64.powi(rounds))
+                .min(tuning::par("K", tuning::PENALTY)),
+            _ => tuning::par("KN", tuning::PENALTY),
+        };
+        let step = |at: usize| penalty / stake(at).max(typical);
+        ((0..owed.len()).map(|at| (earned[at] - owed[at], step(at)))).unzip()
+    }
+
+    /// Takes a round of sweeps, and keeps the best multipliers that it met. Returns the work done.
+    pub(super) fn take_sweeps(
+        &mut self,
+        upper_bound: Cost,
+        budget: &Budget,
+    ) -> Result<usize, Stop> {
+        let (mut gains, steps) = self.gains_and_steps();
+        let mut pulls: Vec<Pull> = steps
+            .into_iter()
+            .map(|step| Pull { wanted: 0.0, step })
+            .collect();
+        let (mut work, model) = (0, &*self.model);
+        let overshoot = tuning::par("B", tuning::OVERSHOOT);
+        for _ in 0..tuning::par("SW", tuning::SWEEPS as f64) as usize {
+            let base = |role: Role, fraction: f64| match role {
+                Role::Free => fraction,
+                Role::Required => DECIDED,
+                Role::Forbidden => -DECIDED,
+            };
+            for (at, pull) in pulls.iter_mut().enumerate() {
+                pull.wanted = base(self.role[at], self.fractions[at]) + pull.step * gains[at];
+            }
+            let mut bound = model.constant as f64;
+            for (client, bid) in model.clients.iter().zip(&mut self.multipliers.bids) {
+                work += move_bid(model, client, bid, &mut pulls);
+                bound += *bid;
+            }
+            for (row, multiplier) in self.rows.iter().zip(&mut self.multipliers.on_rows).rev() {
+                work += move_multiplier(row, multiplier, &mut pulls);
+                bound += *multiplier * row.side(*multiplier) as f64;
+            }
+            for (at, pull) in pulls.iter().enumerate() {
+                let (role, fraction) = (self.role[at], &mut self.fractions[at]);
+                gains[at] = (pull.wanted - base(role, *fraction)) / pull.step;
+                *fraction += overshoot * (pull.fraction() - *fraction);
+                bound -= match role {
+                    Role::Free => gains[at].max(0.0),
+                    Role::Required => gains[at],
+                    Role::Forbidden => 0.0,
+                };
+            }
+            self.steps += 1;
+            if bound > upper_bound as f64 - 0.99 {
+                break;
+            }
+            if work > 1 << 16 {
+                budget.check()?;
+            }
+        }
+        Ok(work / 2)
+    }
+}
+
+/// Takes a Newton step toward the bid at which the client is served once. The sum of the fractions that
+/// a bid reaches jumps at each entry, and the step stops at a jump that passes one. Returns the work.
+#[inline]
+fn move_bid(model: &Model, client: &Client, bid: &mut f64, pulls: &mut [Pull]) -> usize {
+    let (candidates, costs) = (
+        &model.candidates[client.list.clone()],
+        &model.costs[client.list.clone()],
+    );
+    let (old, mut new) = (*bid, *bid);
+    let (mut served, mut slope, mut reached) = (0.0, 0.0, 0);
+    for (&candidate, _) in candidates
+        .iter()
+        .zip(costs)
+        .take_while(|it| (*it.1 as f64) < old)
+    {
+        let pull = pulls[candidate as usize];
+        (served, slope, reached) = (served + pull.fraction(), slope + pull.slope(), reached + 1);
+    }
+    let Some(least_slope) = candidates.first().map(|&at| pulls[at as usize].step) else {
+        *bid = client.outside as f64;
+        return 1;
+    };
+    let mut touched = reached;
+    if served < 1.0 {
+        while served < 1.0 {
+            let (slope_here, next) = (slope.max(least_slope), costs.get(reached));
+            let jump = *next.unwrap_or(&client.outside) as f64;
+            let target = new + (1.0 - served) / slope_here;
+            if target <= jump || next.is_none() {
+                new = target.min(jump);
+                break;
+            }
+            let pull = pulls[candidates[reached] as usize];
+            served += slope_here * (jump - new) + pull.fraction();
+            (new, slope, reached) = (jump, slope + pull.slope(), reached + 1);
+        }
+        touched = reached;
+    } else {
+        while served > 1.0 && reached > 0 {
+            let (slope_here, jump) = (slope.max(least_slope), costs[reached - 1] as f64);
+            let target = new - (served - 1.0) / slope_here;
+            if target >= jump {
+                new = target;
+                break;
+            }
+            let pull = pulls[candidates[reached - 1] as usize];
+            served -= slope_here * (new - jump) + pull.fraction();
+            (new, slope, reached) = (jump, slope - pull.slope(), reached - 1);
+        }
+    }
+    if new != old {
+        for (&candidate, &cost) in candidates[..touched].iter().zip(costs) {
+            let pull = &mut pulls[candidate as usize];
+            pull.wanted += pull.step * (new.max(cost as f64) - old.max(cost as f64));
+        }
+        *bid = new;
+    }
+    touched + 4
+}
+
+/// Moves the multiplier to where the row is kept, by Newton steps that halve a bracket once they have
+/// passed that place. It stops at zero, where the other side of the row takes over. Returns the work.
+fn move_multiplier(row: &Row, multiplier: &mut f64, pulls: &mut [Pull]) -> usize {
+    const TRIES: usize = 8;
+    let Some(first) = row.members().next() else {
+        return 0;
+    };
+    let held = |shift: f64| {
+        row.members().fold((0.0, 0.0), |(sum, slope), at| {
+            let wanted = pulls[at].wanted + pulls[at].step * shift;
+            let moves = wanted > 0.0 && wanted < 1.0;
+            (
+                sum + wanted.clamp(0.0, 1.0),
+                slope + if moves { pulls[at].step } else { 0.0 },
+            )
+        })
+    };
+    let (mut sum, mut slope) = held(0.0);
+    let target = match *multiplier == 0.0 {
+        true => sum.max(row.low as f64).min(row.high as f64),
+        false => row.side(*multiplier) as f64,
+    };
+    let (lack, mut tries) = (target - sum, 1);
+    let (mut short, mut past, mut shift) = (0.0, None, 0.0);
+    while tries < TRIES && (target - sum).abs() > 1e-9 + 0.1 * lack.abs() {
+        let newton =
+            shift + (target - sum) / slope.max(pulls[first].step * (target - sum).abs().max(1.0));
+        shift = past.map_or(newton, |past: f64| past.midpoint(short));
+        if (*multiplier + shift) * *multiplier < 0.0 {
+            shift = -*multiplier;
+        }
+        ((sum, slope), tries) = (held(shift), tries + 1);
+        match (target - sum) * lack < 0.0 {
+            true => past = Some(shift),
+            false if shift == -*multiplier => break,
+            false => short = shift,
+        }
+    }
+    if shift != 0.0 {
+        row.members()
+            .for_each(|at| pulls[at].wanted += pulls[at].step * shift);
+        *multiplier += shift;
+    }
+    tries * row.members.len()
+}

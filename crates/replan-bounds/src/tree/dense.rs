@@ -1,0 +1,190 @@
+//! A table laid out as square matrices, in which every replica serves its own site for nothing.
+//!
+//! On a graph that is the distance matrix. Elsewhere a candidate may be better served by another
+//! replica, or may have to share its own capacity. Its demand then moves to an extra site of its own.
+
+use replan_graph::{Graph, Length, SiteId};
+use replan_model::{Budget, Cost, Role, Stop};
+use replan_paths::{DistanceMatrix, UNREACHABLE};
+
+use crate::Table;
+
+enum Matrices<'a> {
+    Routes(&'a Graph, &'a DistanceMatrix),
+    /// A row for each of the table's sites. Access is in whole costs.
+    Given {
+        access: Vec<Length>,
+        links: Vec<Length>,
+    },
+}
+
+/// The table's sites, then the extra ones. Site `v` pays `rate[v]` times its entry in a replica's
+/// access row, and may not use a replica whose entry is above `reach[v]`.
+pub struct Dense<'a> {
+    pub(super) table: &'a Table,
+    matrices: Matrices<'a>,
+    pub(super) rate: Vec<Cost>,
+    pub(super) reach: Vec<Length>,
+    /// The requests of each site, which suggest the size of its multipliers.
+    pub(super) demand: Vec<Cost>,
+    pub(super) load: Vec<i64>,
+    pub(super) role: Vec<Role>,
+    /// A longer entry in a link row stands for a link that does not exist.
+    pub(super) longest_link: Length,
+}
+
+impl<'a> Dense<'a> {
+    /// What the relaxation holds at its largest for each pair of a candidate and a site.
+    pub const BYTES_PER_PAIR: usize = 130;
+
+    /// The memory that a search of `table` may take at its largest.
+    pub fn bytes_for(table: &Table) -> usize {
+        let (sites, copies) = (table.site_count(), 1 + usize::from(!table.follows_routes()));
+        let pairs = table
+            .candidates()
+            .count()
+            .saturating_mul(copies * sites + 16);
+        let matrices = DistanceMatrix::bytes_for(sites).saturating_mul(copies * copies);
+        pairs
+            .saturating_mul(Self::BYTES_PER_PAIR)
+            .saturating_add(matrices)
+    }
+
+    /// Computes the matrices, unless the network already has them.
+    pub fn new(table: &'a Table, budget: &Budget) -> Result<Self, Stop> {
+        let Some(metric) = table.lengths.metric().filter(|_| table.follows_routes()) else {
+            return Self::given(table, budget);
+        };
+        let rate: Vec<Cost> = table.sites().map(|site| table.rate(site)).collect();
+        Ok(Self {
+            table,
+            matrices: Matrices::Routes(metric.graph(), metric.distances(budget)?),
+            demand: rate.clone(),
+            rate,
+            reach: table.reach.clone(),
+            load: vec![0; table.site_count()],
+            role: table.rows.role.clone(),
+            longest_link: UNREACHABLE,
+        })
+    }
+
+    fn given(table: &'a Table, budget: &Budget) -> Result<Self, Stop> {
+        let sites = table.site_count();
+        let mut role = table.rows.role.clone();
+        let (mut links, mut clients) = (vec![UNREACHABLE; sites * sites], Vec::new());
+        for site in table.sites() {
+            budget.check()?;
+            let mut costs = vec![UNREACHABLE; sites];
+            table
+                .lengths
+                .around(site, UNREACHABLE, |other, there, back| {
+                    links[site.index() * sites + other.index()] = there.midpoint(back);
+                    costs[other.index()] =
+                        table.cost(site, other, there, back).unwrap_or(UNREACHABLE);
+                });
+            links[site.index() * (sites + 1)] = 0;
+            if table.is_client[site.index()] {
+                let stays = role[site.index()] == Role::Forbidden
+                    || (costs[site.index()] == 0 && table.load(site) == 0);
+                let column = if stays { site.index() } else { role.len() };
+                role.extend((!stays).then_some(Role::Forbidden));
+                clients.push((site, column, costs));
+            }
+        }
+        let width = role.len();
+        let mut access = vec![0; sites * width];
+        let (mut rate, mut demand, mut load) = (vec![0; width], vec![0; width], vec![0; width]);
+        let mut reach = vec![UNREACHABLE; width];
+        for (site, column, costs) in clients {
+            let dearest = costs.iter().copied().filter(|&it| it < UNREACHABLE).max();
+            reach[column] = dearest.unwrap_or(0);
+            (rate[column], demand[column], load[column]) = (1, table.rate(site), table.load(site));
+            for (row, cost) in access.chunks_exact_mut(width).zip(costs) {
+                row[column] = cost.min(reach[column] + 1);
+            }
+        }
+        let longest_link =
+            (links.iter().copied().filter(|&it| it < UNREACHABLE).max()).unwrap_or(0);
+        // Dear enough for local search to avoid, and small enough to be added up.
+        let missing = (longest_link + 1)
+            .saturating_mul(sites as i64)
+            .min(UNREACHABLE / sites as i64);
+        links.iter_mut().for_each(|link| *link = missing.min(*link));
+        Ok(Self {
+            table,
+            matrices: Matrices::Given { access, links },
+            rate,
+            reach,
+            demand,
+            load,
+            role,
+            longest_link,
+        })
+    }
+
+    pub(super) fn site_count(&self) -> usize {
+        self.role.len()
+    }
+
+    pub(super) fn sites(&self) -> impl Iterator<Item = SiteId> + use<> {
+        (0..self.site_count()).map(SiteId::new)
+    }
+
+    /// The graph and its distances, if the sites along a route share their replica.
+    pub(super) fn routes(&self) -> Option<(&'a Graph, &'a DistanceMatrix)> {
+        match self.matrices {
+            Matrices::Routes(graph, distances) => Some((graph, distances)),
+            Matrices::Given { .. } => None,
+        }
+    }
+
+    #[inline]
+    pub(super) fn access_row(&self, replica: SiteId) -> &[Length] {
+        match &self.matrices {
+            Matrices::Routes(_, distances) => distances.row(replica),
+            Matrices::Given { access, .. } => {
+                &access[replica.index() * self.site_count()..][..self.site_count()]
+            }
+        }
+    }
+
+    /// The length of a link of the write tree from `replica` to each of the table's sites.
+    #[inline]
+    pub(super) fn link_row(&self, replica: SiteId) -> &[Length] {
+        let sites = self.table.site_count();
+        match &self.matrices {
+            Matrices::Routes(_, distances) => distances.row(replica),
+            Matrices::Given { links, .. } => &links[replica.index() * sites..][..sites],
+        }
+    }
+
+    /// A site is served by the replica of least rank, and a replica ranks itself first.
+    #[inline]
+    pub(super) fn rank(&self, site: SiteId, replica: SiteId) -> (Length, Length, SiteId) {
+        let tie = match self.routes() {
+            Some((_, distances)) => distances.hops_row(replica)[site.index()].into(),
+            None if site == replica => -1,
+            None => self
+                .link_row(replica)
+                .get(site.index())
+                .copied()
+                .unwrap_or(0),
+        };
+        (self.access_row(replica)[site.index()], tie, replica)
+    }
+
+    /// Whether it matters where the replica of `site` is.
+    pub(super) fn is_client(&self, site: SiteId) -> bool {
+        self.rate[site.index()] > 0 || self.reach[site.index()] < UNREACHABLE
+    }
+
+    /// The access cost with one replica at `site`.
+    pub(super) fn access_to(&self, site: SiteId) -> Cost {
+        let trips = self.access_row(site).iter().zip(&self.rate);
+        trips.map(|(length, rate)| length * rate).sum()
+    }
+
+    pub(super) fn price(&self, site: SiteId) -> Cost {
+        self.table.price[site.index()]
+    }
+}

@@ -1,0 +1,138 @@
+//! Write policies as reductions to tables.
+//!
+//! The tree policy is a table as it is. Direct writes only change the replicas' prices, and so does
+//! a primary once it is chosen. A quorum also needs its size and its radius chosen.
+
+mod leader;
+
+use replan_bounds::Table;
+use replan_graph::{Length, SiteId};
+use replan_model::{Candidate, Cost, Problem, Role, Stop, WritePolicy};
+use replan_paths::UNREACHABLE;
+
+use crate::branch_and_bound::{self, Effort, Job, with_distances};
+use crate::search::{Outcome, Search};
+
+/// A table with the writes that it leaves out.
+pub(crate) struct Writes<'a> {
+    pub problem: &'a Problem,
+    pub table: Table,
+    /// By site; all zero under the tree policy.
+    pub writes: Vec<Cost>,
+}
+
+impl Writes<'_> {
+    /// Finds the cheapest placement under the problem's policy.
+    pub fn solve(&self, start: &[SiteId], effort: Effort, search: &Search) -> Outcome {
+        let solve_table = |table: &Table, search: &Search| {
+            branch_and_bound::solve(
+                &Job {
+                    start,
+                    ..Job::new(table, effort)
+                },
+                search,
+            )
+        };
+        let attempt = || match self.problem.policy() {
+            WritePolicy::Quorum => {
+                leader::solve(self, start, effort, &with_distances(&self.table, search)?)
+            }
+            _ if self.total() == 0 => Ok(solve_table(&self.table, search)),
+            WritePolicy::Direct => {
+                let sent = self.sent_to_each(&with_distances(&self.table, search)?)?;
+                Ok(solve_table(
+                    &self.charging(|site| sent[site.index()]),
+                    search,
+                ))
+            }
+            _ => leader::solve(self, start, effort, &with_distances(&self.table, search)?),
+        };
+        attempt().unwrap_or_else(|stop| Outcome::stopped(self.evaluate(start.to_vec()), 0, stop))
+    }
+
+    fn total(&self) -> Cost {
+        self.writes.iter().sum()
+    }
+
+    /// The table with `extra` added to each candidate's price. One that has none is forbidden.
+    fn charging(&self, extra: impl Fn(SiteId) -> Option<Cost>) -> Table {
+        let mut table = self.table.clone();
+        for site in self.table.candidates() {
+            match extra(site) {
+                Some(extra) => table.price[site.index()] += extra,
+                None => table.rows.decide(site, Role::Forbidden),
+            }
+        }
+        table
+    }
+
+    /// By site: what it costs that every write is sent there, if all can be.
+    fn sent_to_each(&self, search: &Search) -> Result<Vec<Option<Cost>>, Stop> {
+        let (mut sums, mut writers) = (vec![(0, 0); self.writes.len()], 0);
+        for (writer, &writes) in self.table.sites().zip(&self.writes).filter(|it| *it.1 > 0) {
+            search.budget.check()?;
+            writers += 1;
+            self.table
+                .lengths
+                .around(writer, UNREACHABLE, |site, there, _| {
+                    let (sum, count) = &mut sums[site.index()];
+                    (*sum, *count) = (*sum + writes * there, *count + 1);
+                });
+        }
+        Ok(sums
+            .into_iter()
+            .map(|(sum, count)| (count == writers).then_some(sum))
+            .collect())
+    }
+
+    /// What it costs that every write is sent to `site`, and by site the length from there onward.
+    /// Without writes every length is zero, since nothing has to arrive.
+    fn through(&self, site: SiteId) -> (Option<Cost>, Vec<Length>) {
+        let (mut sum, mut unsent) = (0, self.total());
+        let mut onward = vec![if unsent > 0 { UNREACHABLE } else { 0 }; self.writes.len()];
+        if unsent > 0 {
+            self.table
+                .lengths
+                .around(site, UNREACHABLE, |other, there, back| {
+                    let writes = self.writes[other.index()];
+                    (sum, unsent, onward[other.index()]) =
+                        (sum + writes * back, unsent - writes, there);
+                });
+        }
+        onward[site.index()] = 0;
+        ((unsent == 0).then_some(sum), onward)
+    }
+
+    /// Prices `replicas` under the policy; `None` if they break a constraint.
+    pub fn evaluate(&self, replicas: Vec<SiteId>) -> Option<Candidate> {
+        let mut found = self.table.evaluate(replicas)?;
+        let (replicas, policy) = (&found.replicas, self.problem.policy());
+        let led_by = |&primary: &SiteId| {
+            let (sent, onward) = self.through(primary);
+            let mut lengths: Vec<Length> = replicas.iter().map(|it| onward[it.index()]).collect();
+            lengths.sort_unstable();
+            let paid = match policy {
+                WritePolicy::Quorum => &lengths[replicas.len() / 2..][..1],
+                _ => &lengths,
+            };
+            let arrives = paid.last().is_some_and(|&last| last < UNREACHABLE);
+            arrives.then(|| Some(sent? + self.total() * paid.iter().sum::<Length>()))?
+        };
+        if policy == WritePolicy::Quorum {
+            let mut rows = replan_model::Rows::new(self.writes.len());
+            self.problem.add_majority_rows(replicas.len(), &mut rows);
+            rows.allow(replicas).then_some(())?;
+        }
+        found.cost += match policy {
+            _ if self.total() == 0 => 0,
+            WritePolicy::Direct => {
+                (replicas.iter().map(|&site| self.through(site).0)).sum::<Option<Cost>>()?
+            }
+            _ => {
+                let may_lead = |site: &&SiteId| self.problem.constraints().may_lead(**site);
+                replicas.iter().filter(may_lead).filter_map(led_by).min()?
+            }
+        };
+        Some(found)
+    }
+}

@@ -1,0 +1,138 @@
+//! A problem as a table of costs.
+
+use std::sync::Arc;
+
+use replan_bounds::{Capacities, Table};
+use replan_graph::SiteId;
+use replan_model::{Budget, Cost, MAX_COST, Problem, Scaled, Stop, WritePolicy};
+use replan_paths::UNREACHABLE;
+
+use super::Question;
+use crate::policy::Writes;
+
+/// Where loads cannot be exact they add up to at most this, which leaves as many digits for the cost
+/// of a unit.
+const COARSE_LOAD: u128 = 1 << 29;
+
+/// Loads and capacities in integers, with a unit of cost in which a unit of load has a whole price.
+pub(crate) struct Shares {
+    capacities: Arc<Capacities>,
+    /// How many of these units make one of the problem's. It is a power of ten.
+    pub refinement: Cost,
+    /// How many of them a placement can be priced too low by, since the price of a unit is rounded down.
+    pub error: Cost,
+    /// Whether loads were rounded down and capacities up. A placement may then not fit, or cost more.
+    pub is_coarse: bool,
+}
+
+impl Shares {
+    pub fn new(problem: &Problem, scaled: &Scaled) -> Option<Self> {
+        let exact = problem.exact_loads()?;
+        let total: u128 = exact.load.iter().sum();
+        let finest = (MAX_COST / scaled.dearest().max(1)).max(1).ilog10();
+        let is_tree = problem.policy() == WritePolicy::Tree;
+        let divides = |refinement: Cost, site: usize| {
+            let [reads, writes] = [
+                scaled.reads[site],
+                if is_tree { scaled.writes[site] } else { 0 },
+            ];
+            let rates = if scaled.is_directed {
+                [reads, writes]
+            } else {
+                [reads + writes, 0]
+            };
+            let is_whole =
+                |rate: Cost| ((rate * refinement) as u128).is_multiple_of(exact.load[site]);
+            exact.load[site] == 0 || rates.into_iter().all(is_whole)
+        };
+        let whole = (0..=finest)
+            .map(|digits| 10i64.pow(digits))
+            .find(|&refinement| {
+                total <= MAX_COST as u128
+                    && (0..exact.load.len()).all(|site| divides(refinement, site))
+            });
+        let unit = if whole.is_some() {
+            1
+        } else {
+            total.div_ceil(COARSE_LOAD).max(1)
+        };
+        let load: Vec<i64> = exact.load.iter().map(|load| (load / unit) as i64).collect();
+        let total: i64 = load.iter().sum();
+        let room = exact
+            .capacity
+            .iter()
+            .map(|room| (room.div_ceil(unit) as i64).min(total));
+        Some(Self {
+            capacities: Arc::new(Capacities {
+                room: room.collect(),
+                load,
+            }),
+            refinement: whole.unwrap_or(10i64.pow(finest)),
+            error: if whole.is_some() { 0 } else { total },
+            is_coarse: unit > 1,
+        })
+    }
+}
+
+pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writes<'a>, Stop> {
+    let Question {
+        problem, scaled, ..
+    } = *question;
+    let network = problem.network();
+    let refined = |list: &[Cost]| {
+        list.iter()
+            .map(|it| it * question.refinement())
+            .collect::<Vec<_>>()
+    };
+    let mut table = Table::new(scaled.lengths.clone(), question.rows.clone());
+    let mut writes = refined(&scaled.writes);
+    if problem.policy() == WritePolicy::Tree {
+        table.tree_rate = writes.iter().sum();
+        std::mem::swap(&mut table.writes, &mut writes);
+    }
+    table.reads = refined(&scaled.reads);
+    table.price = refined(&question.prices());
+    table.is_client = network
+        .sites()
+        .map(|site| problem.has_demand(site))
+        .collect();
+    table.capacities = question.shares.map(|shares| Arc::clone(&shares.capacities));
+    table.is_complete = scaled.lengths.is_complete();
+    let Some(limit) = problem.constraints().max_distance else {
+        return Ok(Writes {
+            problem,
+            table,
+            writes,
+        });
+    };
+    if network.latencies().is_none() {
+        let reach = scaled.reach(limit);
+        problem
+            .clients()
+            .for_each(|site| table.reach[site.index()] = reach);
+    }
+    // Where a client takes its nearest replica, a reach that rounding has widened can be mended later.
+    let may_go_farther = scaled.is_directed || question.shares.is_some();
+    if network.latencies().is_some() || (may_go_farther && !scaled.has_exact_lengths) {
+        let mut listed = 0;
+        let mut within = |site: SiteId| {
+            let sites = if problem.has_demand(site) {
+                network.within(site, Some(limit))
+            } else {
+                Vec::new()
+            };
+            listed += size_of_val(&sites[..]);
+            budget
+                .check_memory(2 * listed)
+                .and(budget.check())
+                .map(|()| sites)
+        };
+        table.allowed = Some(network.sites().map(&mut within).collect::<Result<_, _>>()?);
+        table.reach.fill(UNREACHABLE);
+    }
+    Ok(Writes {
+        problem,
+        table,
+        writes,
+    })
+}
