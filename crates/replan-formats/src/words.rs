@@ -112,6 +112,14 @@ pub(crate) const NOT_TRAFFIC_WORDS: Words = Words {
     ],
     but_not: &[],
 };
+/// What stands over a column of names.
+pub(crate) const NAME_WORDS: Words = Words {
+    any: &[
+        "name", "id", "code", "zip", "zipcode", "postcode", "geoid", "fips", "tract", "asn",
+        "client", "customer", "origin", "source", "from",
+    ],
+    but_not: &[],
+};
 pub(crate) const PORT_WORDS: Words = Words {
     any: &["port", "interface", "iface", "intf", "if", "ifname", "slot"],
     but_not: &[],

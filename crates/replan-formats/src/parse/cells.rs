@@ -8,7 +8,7 @@ use crate::draft::{Draft, DraftLink, Shape};
 use crate::table::cell::{Kind, is_negative, is_zero};
 use crate::table::value;
 use crate::text::Text;
-use crate::wording::{Touched, quoted};
+use crate::wording::{Touched, counted, quoted};
 use crate::{AssumptionKind, Error, ReadOptions, Routing, Zeros};
 
 pub(crate) struct Matrix<'a> {
@@ -61,8 +61,37 @@ impl<'a> Matrix<'a> {
         self.draft.site(&(index + 1).to_string())
     }
 
+    /// Whether each of several `rows` has a cell for each of several other sites, and no more.
+    pub fn is_rectangle(&self, rows: &[SiteId]) -> bool {
+        let mut is_row = vec![false; self.draft.ids.len()];
+        rows.iter().for_each(|row| is_row[row.index()] = true);
+        let columns = is_row.len() - rows.len();
+        let mut cells = self.draft.links.iter().chain(&self.zeros);
+        rows.len().min(columns) > 1
+            && cells.clone().count() == rows.len() * columns
+            && cells.all(|cell| !is_row[cell.to.index()])
+    }
+
+    fn note_rectangle(&self, clients: usize, notes: &mut Notes) {
+        let names = &self.draft.ids.names;
+        let [rows, columns] =
+            [(0..clients, "client"), (clients..names.len(), "candidate")].map(|(range, noun)| {
+                let mut sites = Touched::default();
+                range.for_each(|site| sites.add(|| quoted(names.id(SiteId::new(site)))));
+                sites.describe(noun).unwrap_or_else(|| counted(0, noun))
+            });
+        let file = self.draft.text.name;
+        let message = format!(
+            "{file} is read as a rectangle of {rows} by {columns}; --format or --routing changes that"
+        );
+        notes.add(AssumptionKind::Format, message);
+    }
+
     /// Settles what the zeros mean.
     pub fn finish(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Draft<'a>, Error> {
+        if let Shape::Rectangle { clients } = self.draft.shape {
+            self.note_rectangle(clients, notes);
+        }
         if let Some(gaps) = self.gaps.describe("cell") {
             let message = format!("{} and the like, in {gaps}, is no link", self.first_gap);
             notes.add(AssumptionKind::Lengths, message);

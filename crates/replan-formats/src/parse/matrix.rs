@@ -5,10 +5,10 @@ use replan_graph::SiteId;
 use super::cells::Matrix;
 use super::json::Json;
 use crate::assumption::Notes;
-use crate::draft::Draft;
+use crate::draft::{Draft, Shape};
 use crate::table::cell::is_zero;
 use crate::text::Text;
-use crate::{AssumptionKind, Error, ReadOptions};
+use crate::{AssumptionKind, Error, Format, ReadOptions};
 
 /// Whether the text is a square array of arrays whose diagonal is 0 or `null`.
 pub(crate) fn recognises_arrays(text: Text<'_>) -> bool {
@@ -43,13 +43,26 @@ pub(crate) fn read<'a>(
     text: Text<'a>,
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Draft<'a>, Error> {
+) -> Result<(Format, Draft<'a>), Error> {
     let (mut matrix, mut json) = (Matrix::new(text), Json::new(text));
-    match json.peek() {
-        b'{' => matrix.objects(json)?,
-        _ => matrix.arrays(json, notes)?,
+    if json.peek() != b'{' {
+        matrix.arrays(json, notes)?;
+        return Ok((Format::Matrix, matrix.finish(options, notes)?));
     }
-    matrix.finish(options, notes)
+    let rows = matrix.objects(json.clone())?;
+    if !matrix.is_rectangle(&rows) {
+        return Ok((Format::Matrix, matrix.finish(options, notes)?));
+    }
+    // The clients must be the first sites, which only shows once all is read.
+    let (names, mut matrix) = (matrix.draft.ids.names, Matrix::new(text));
+    for &row in &rows {
+        matrix.draft.site(names.id(row));
+    }
+    matrix.draft.shape = Shape::Rectangle {
+        clients: rows.len(),
+    };
+    matrix.objects(json)?;
+    Ok((Format::Rectangle, matrix.finish(options, notes)?))
 }
 
 impl<'a> Matrix<'a> {
@@ -73,7 +86,8 @@ impl<'a> Matrix<'a> {
     }
 
     /// Reads `{from: {to: length}}`, which may be the one such member of an outer object.
-    fn objects(&mut self, mut json: Json<'a>) -> Result<(), Error> {
+    /// Returns the sites that have a row.
+    fn objects(&mut self, mut json: Json<'a>) -> Result<Vec<SiteId>, Error> {
         let text = json.text;
         let (start, mut deeper) = (json.at, Vec::new());
         let mut members = json.object()?;
@@ -85,13 +99,14 @@ impl<'a> Matrix<'a> {
         }
         json.finish()?;
         json.at = if let [only] = deeper[..] { only } else { start };
-        let mut rows = json.object()?;
+        let (mut rows, mut sites) = (json.object()?, Vec::new());
         while let Some(from) = json.key(&mut rows)? {
             if json.peek() != b'{' {
                 let wanted = "\"nodes\" and \"edges\", or a matrix as {from: {to: length}}";
                 return Err(text.expected(json.at, wanted));
             }
             let from = self.draft.declare(&from, json.at)?;
+            sites.push(from);
             let mut cells = json.object()?;
             while let Some(to) = json.key(&mut cells)? {
                 let at = json.at;
@@ -110,7 +125,7 @@ impl<'a> Matrix<'a> {
                 }
             }
         }
-        Ok(())
+        Ok(sites)
     }
 
     /// A cell that is an object of attributes, as in NetworkX's dict of dicts.

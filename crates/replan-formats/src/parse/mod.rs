@@ -53,7 +53,7 @@ pub(crate) fn parse<'a>(
         Format::Matrix | Format::Rectangle if osrm::recognises(text) => {
             return osrm::read(text, options);
         }
-        Format::Matrix if matrix::is_json(text) => matrix::read(text, options, notes),
+        Format::Matrix if matrix::is_json(text) => return matrix::read(text, options, notes),
         Format::EdgeList | Format::Matrix | Format::Rectangle | Format::Points => {
             return tables::read(text, options, notes);
         }

@@ -30,7 +30,7 @@ pub(crate) fn apply_rules(
     notes: &mut Notes,
 ) -> Result<Resolved, Error> {
     let costs = costs::kind(&mut draft, options)?;
-    let (sites_in_file, links_in_file) = (draft.ids.len(), draft.links.len());
+    let (own_sites, links_in_file) = (draft.ids.len(), draft.links.len());
     let labelled = draft.labelled_names();
     labelled
         .iter()
@@ -46,9 +46,10 @@ pub(crate) fn apply_rules(
     for client in further_clients.iter().flatten() {
         names.push(client, None);
     }
+    let sites_in_file = names.len();
     let is_candidate = match draft.shape {
-        Shape::Rectangle { clients } => Some(clients..sites_in_file),
-        _ => (names.len() > sites_in_file).then_some(0..sites_in_file),
+        Shape::Rectangle { clients } => Some(clients..own_sites),
+        _ => (names.len() > own_sites).then_some(0..own_sites),
     };
     let is_candidate: Option<Vec<_>> =
         is_candidate.map(|range| (0..names.len()).map(|site| range.contains(&site)).collect());

@@ -105,7 +105,11 @@ pub(crate) fn note_unused(
 
 /// The column of a table that holds the reads under no usual name: the one that is called some kind
 /// of traffic or, in a table of sites that says nothing else, its only column of numbers.
-fn lone_traffic(table: &Attributes<'_>, options: &ReadOptions) -> Option<ColumnId> {
+fn lone_traffic(
+    table: &Attributes<'_>,
+    is_of_sites: bool,
+    options: &ReadOptions,
+) -> Option<ColumnId> {
     let taken = [&options.writes, &options.storage].map(|amount| &amount.attribute);
     let taken = taken.into_iter().flatten().chain(&options.other_attributes);
     let is_free = |&column: &ColumnId| {
@@ -120,7 +124,7 @@ fn lone_traffic(table: &Attributes<'_>, options: &ReadOptions) -> Option<ColumnI
     };
     match (traffic.next(), traffic.next(), &free[..]) {
         (Some(&only), None, _) => Some(only),
-        (None, _, &[only]) if is_alone(only) => Some(only),
+        (None, _, &[only]) if is_of_sites && is_alone(only) => Some(only),
         _ => None,
     }
 }
@@ -145,8 +149,8 @@ impl Quantity {
         let was_default = (earlier.as_ref()).is_none_or(|x| matches!(x.origin, Origin::Default(_)));
         let is_open = columns.is_empty() && *amount == Amount::default() && was_default;
         if is_open && self.kind == AssumptionKind::Reads {
-            let lone = |&layer| Some((layer, lone_traffic(layer, sites.options)?));
-            columns.extend(sites.layers.iter().rev().find_map(lone));
+            let lone = |(at, &layer)| Some((layer, lone_traffic(layer, at > 0, sites.options)?));
+            columns.extend(sites.layers.iter().enumerate().rev().find_map(lone));
         }
         let mut fill = amount.number;
         let (mut values, mut origin) = (Vec::new(), None);

@@ -3,8 +3,9 @@
 use super::number::{is_number, value};
 
 /// What people, R, pandas and Excel write where there is no value, in lower case.
-const MISSING: [&str; 14] = [
-    "", "-", "--", "–", "—", "x", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing",
+const MISSING: [&str; 15] = [
+    "", "-", "--", "–", "—", "x", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none",
+    "missing",
 ];
 const INFINITE: [&str; 5] = ["inf", "+inf", "infinity", "+infinity", "∞"];
 
@@ -62,4 +63,9 @@ pub(crate) fn placeholder_number(name: &str) -> &str {
 pub(crate) fn whole_part(name: &str) -> &str {
     let is_whole = |part: &&str| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit());
     name.strip_suffix(".0").filter(is_whole).unwrap_or(name)
+}
+
+/// Whether `cell` has a leading zero, as postcodes and census tracts have and measurements do not.
+pub(crate) fn is_code(cell: &str) -> bool {
+    matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..])
 }

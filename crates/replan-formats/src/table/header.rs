@@ -11,6 +11,9 @@ pub(super) fn refined(text: Text<'_>, sample: &Sample<'_>, mut layout: Layout) -
         rows.filter(|row| !row.commented).collect()
     };
     let cells = |top: usize| sample.rows[top].cells.iter().map(|cell| cell.to_string());
+    if let Some(top) = true_header(sample, &layout, &below(layout.first_row)) {
+        (layout.first_row, layout.header) = (top, cells(top).collect());
+    }
     // A header that is shorter than the rows may have passed for a title.
     let above = (layout.first_row.checked_sub(1)).filter(|_| layout.header.is_empty());
     let is_short = |&top: &usize| {
@@ -30,6 +33,26 @@ pub(super) fn refined(text: Text<'_>, sample: &Sample<'_>, mut layout: Layout) -
         }
     }
     layout
+}
+
+/// The row above a guessed header that is really a row of units, or data with a slip in its number.
+fn true_header(sample: &Sample<'_>, layout: &Layout, below: &[&Row<'_>]) -> Option<usize> {
+    let top = (layout.first_row.checked_sub(1))
+        .filter(|_| !layout.keys_named && !layout.header.is_empty())?;
+    let (above, guessed) = (&sample.rows[top], &sample.rows[layout.first_row]);
+    let has_number = |row: &Row<'_>| row.cells.iter().any(|cell| Kind::of(cell) == Kind::Number);
+    let is_sparse =
+        2 * guessed.cells.iter().filter(|cell| cell.is_empty()).count() >= guessed.cells.len();
+    let is_no_header = is_sparse || has_number(guessed) || recurs(guessed, below);
+    let is_header =
+        !above.commented && above.cells.len() == guessed.cells.len() && !has_number(above);
+    (is_no_header && is_header).then_some(top)
+}
+
+/// Whether one of the first cells of `top` is also among the first cells of a row below.
+fn recurs(top: &Row<'_>, below: &[&Row<'_>]) -> bool {
+    let mut cells = below.iter().flat_map(|row| row.cells.iter().take(4));
+    cells.any(|cell| !cell.is_empty() && top.cells.iter().take(4).any(|other| other == cell))
 }
 
 fn holds_only(rows: &[&Row<'_>], column: usize, kind: Kind) -> bool {
@@ -57,14 +80,10 @@ fn lacks_corner(text: Text<'_>, delimiter: Delimiter, top: &Row<'_>, below: &[&R
 
 /// Whether `top` is words that occur nowhere below, and one stands over a column of numbers.
 fn heads_numbers(top: &Row<'_>, below: &[&Row<'_>]) -> bool {
-    let recurs = |cell: &str| {
-        let mut cells = below.iter().flat_map(|row| row.cells.iter().take(4));
-        !cell.is_empty() && cells.any(|other| other == cell)
-    };
     let is_heading =
         |column| !top.cell(column).is_empty() && holds_only(below, column, Kind::Number);
     top.cells.iter().all(|cell| Kind::of(cell) != Kind::Number)
-        && !top.cells.iter().take(4).any(|cell| recurs(cell))
+        && !recurs(top, below)
         && (0..top.cells.len()).any(is_heading)
 }
 

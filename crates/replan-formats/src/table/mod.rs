@@ -104,6 +104,11 @@ impl<'a> Table<'a> {
         Ok(false)
     }
 
+    /// Whether no row follows the last one that was read.
+    pub fn is_at_end(&self) -> bool {
+        !matches!(self.rows.clone().next(&mut Row::default()), Ok(true))
+    }
+
     pub fn finish(&self, notes: &mut Notes) {
         if let Some(lines) = self.commented.describe("comment") {
             let file = self.rows.text.name;

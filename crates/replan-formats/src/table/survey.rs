@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::cell::{Kind, counts};
+use super::cell::{Kind, counts, is_code};
 use super::{Keys, Layout, Row, Sample, value};
 use crate::limits::MAX_ATTRIBUTES;
 use crate::text::Text;
@@ -92,6 +92,7 @@ impl Profile {
             match Kind::of(cell) {
                 Kind::Missing => {}
                 Kind::Word => profile.words += 1,
+                Kind::Number if is_code(cell) => profile.words += 1,
                 Kind::Number => {
                     let value = value(cell).unwrap_or_default();
                     profile.numbers += 1;

@@ -117,6 +117,12 @@ fn a_rectangle_is_clients_by_candidates() {
     assert!(routed.network.is_routed() && routed.network.candidates().is_none());
     assert_cost(&file("0.5,3,4,9\n2.5,1,6,9\n"), "c2", "4");
     file(",n,s,demand\na,1,8,3\nb,6,2,4\nprice,10,20\n").has_workload("3/0/0 4/0/0 0/0/10 0/0/20");
+    let nested = file(r#"{"a": {"n": 1, "s": 8}, "b": {"n": 6, "s": 0}}"#);
+    assert_cost(
+        &nested.assumes(Kind::Format, &["2 clients (\"a\", \"b\")"]),
+        "s",
+        "8",
+    );
     let square = file("5,1,2\n7,4,3\n9,8,6\n").with(|o| o.format = Some(Format::Rectangle));
     assert_cost(&square, "c1", "21");
 }
@@ -238,4 +244,21 @@ fn a_prepared_file_keeps_its_kind_of_costs() {
         "a>b=1 b>a=2 b>c=3",
     );
     (stored().with(|o| o.routing = Some(Routing::Shortest))).fails(&["--routing cannot change"]);
+}
+
+#[test]
+fn the_clients_of_a_rectangle_may_have_numbers_for_names() {
+    for (corner, [a, b]) in [
+        ("DestinationName", ["0607.01", "0607.02"]),
+        ("Bezirk", ["01067", "04109"]),
+        ("Bezirk", ["80331", "20095"]),
+        ("customer", ["17", "5"]),
+        ("Kunde", ["1", "2"]),
+    ] {
+        let read = file(format!("{corner},north,south\n{a},1.5,8\n{b},6,2.5\n"));
+        assert_arcs(
+            &read,
+            &format!("{a}>north=1.5 {a}>south=8 {b}>north=6 {b}>south=2.5"),
+        );
+    }
 }

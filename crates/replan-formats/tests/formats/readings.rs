@@ -37,6 +37,21 @@ fn matrices_as_numpy_pandas_and_r_write_them() {
         ),
         (",X1st,New.York\n1st,0,4\nNew York,4,0\n", "1st-New York=4"),
         ("a,0\nb,1,0\nc,9,2.5,0\n", NAMED),
+        ("  a b\nb 1\nc 9 2.5\n", NAMED),
+        (
+            ",km,km,km\nto,a,b,c\nfrom,,,\na,0,1,9\nb,1,0,2.5\nc,9,2.5,0\n",
+            NAMED,
+        ),
+        ("id,2,1,3\n1,1,0,9\n2,0,1,2.5\n3,2.5,9,0\n", NUMBERED),
+        (",2,3\n1,1,9\n2,,2.5\n", NUMBERED),
+        (
+            ",11,12,13\n11,,1,2\n12,1,,3\n13,2,3,\n",
+            "11-12=1 11-13=2 12-13=3",
+        ),
+        (
+            "   [,1] [,2] [,3]\n[1,] 0 1 9\n[2,] 1 0 2.5\n[3,] 9 2.5 0\n",
+            NUMBERED,
+        ),
         ("a\nb,1\nc,9,2.5\n", NAMED),
         ("0\n1 0\n9 2.5 0\n", NUMBERED),
         ("  a b c\na 0 1 9\nb   0 2.5\nc     0\n", NAMED),
@@ -59,6 +74,10 @@ fn margins_and_coordinates_are_no_sites() {
         .has(NAMED)
         .assumes(Kind::Layout, &["\"All\"", "skipped"]);
     file(",a,b\na,0,1\nb,1,0\nTotal,1,1\n").has("a-b=1");
+    file(",a,b,c,Einwohner\na,0,1,9,1000\nb,1,0,2.5,2000\nc,9,2.5,0,5000\n")
+        .has(NAMED)
+        .has_workload("1/0/0 1/0/0 1/0/0")
+        .assumes(Kind::Unused, &["Einwohner"]);
     file(",a,Max\na,0,1\nMax,1,0\n").has("Max-a=1");
     let placed = file(",Latitude,Longitude,a,b,demand\na,1.5,3,0,1,7\nb,2.5,4,1,0,8\n")
         .has("a-b=1")
@@ -187,4 +206,38 @@ fn a_whole_number_written_as_a_float() {
     file("source,target,length\n1,2.0,3\n2,3,5\n")
         .has("1-2.0=3 2-3=5")
         .assumes(Kind::Layout, &["look alike", "\"2.0\""]);
+}
+
+#[test]
+fn small_numbers_are_ends_only_where_the_header_allows() {
+    let format = |text: &str| file(text).load().description.format;
+    assert_eq!(
+        format(",A,B,C\nc1,1,2,3\nc2,2,1,4\nc3,3,2,1\n"),
+        Format::Rectangle
+    );
+    assert_eq!(
+        format("x,y,weight\n1,2,5\n2,3,6\n3,4,7\n"),
+        Format::EdgeList
+    );
+    assert_eq!(format("x,y,demand\n1,2,5\n2,3,6\n3,4,7\n"), Format::Points);
+    assert_eq!(
+        format("1.1,1.2,5\n1.1,1.3,6\n1.1,1.4,6\n"),
+        Format::EdgeList
+    );
+    file("x,y,w\n1,2,5\n2,3,6\n3,4,7\n").fails(&["--ends x,y", "--format points"]);
+    file("a,b,1\nb,c,NA\n").fails(&["line 2", "NA"]);
+    file(",a,b\na,False,True\nb,True,False\n").fails(&["line 2", "True"]);
+}
+
+#[test]
+fn a_slip_or_a_remark_does_not_change_the_reading() {
+    file("LINK,A,B,km\n0,a,b,about 3\n1,b,c,4\n2,c,d,5\n").fails(&["line 2", "about 3"]);
+    file("LINK,A,B,km\n,,,km\n0,a,b,2.5\n1,b,c,4\n").has(PATH);
+    file(",a,b,c\n,ms,ms,ms\na,0,1,9\nb,1,0,2.5\nc,9,2.5,0\n").has(NAMED);
+    file("n/a,1,9.5\n1,0,2\n9.5,2,0\n").has("1-2=1 1-3=9.5 2-3=2");
+    file("about 0,1.5,9.5\n1.5,0,2\n9.5,2,0\n").fails(&["several ways"]);
+    file("client,n,s,remark\na,1,8,new\nb,6,2,old\n").has("a-n=1 a-s=8 b-n=6 b-s=2");
+    let places =
+        file("name,x,y\nMax,0,0\nb,3,4\nTotal,3,4\n").assumes(Kind::Layout, &["\"Total\""]);
+    assert_eq!(places.load().network.site_count(), 2);
 }

@@ -1,19 +1,17 @@
 //! A table as links: which two columns are their ends, and how well that fits.
 
 use super::ENDS;
+use super::columns::{Columns, Judged, MEASUREMENTS};
 use super::pairing::Pairing;
 use super::reading::{Fit, Plan, Reading};
-use crate::synonyms::{ROW, folded, is_length, is_site_fact};
-use crate::table::{Layout, Profile, Row, Survey, is_number};
+use crate::synonyms::{folded, is_length, is_site_fact};
+use crate::table::{Layout, Profile, Survey, is_number};
 use crate::wording::{listed, quoted};
 use crate::words::PORT_WORDS;
 use crate::{Error, ErrorKind, ReadOption};
 
 /// Ends that no header names are looked for in this many columns.
 const SEARCHED: usize = 10;
-
-const MEASUREMENTS: &str = "measurements would be the sites' names";
-const SCATTERED: &str = "hardly any two links would meet";
 
 /// The readings as links, with the first two columns first.
 pub(super) fn readings(
@@ -102,29 +100,7 @@ fn as_given(survey: &Survey<'_>, layout: Layout, names: &[String; 2]) -> Result<
     })
 }
 
-/// Two columns, how well they fit as ends, and what speaks against them.
-type Judged = ([usize; 2], Fit, Option<&'static str>);
-
-/// The columns of a table whose header, if it has one, does not name both ends.
-struct Columns<'s> {
-    profiles: Vec<Profile>,
-    header: &'s [String],
-    rows: &'s [&'s Row<'s>],
-    /// The first column that is not empty.
-    first: usize,
-    is_whole: bool,
-}
-
 impl Columns<'_> {
-    fn title(&self, column: usize) -> Option<&str> {
-        self.header.get(column).map(String::as_str)
-    }
-
-    /// Whether the column holds the links' own numbers or ids.
-    fn numbers_rows(&self, column: usize) -> bool {
-        self.profiles[column].is_distinct && self.title(column).is_some_and(|name| ROW.has(name))
-    }
-
     fn may_be_end(&self, column: usize) -> bool {
         let profile = &self.profiles[column];
         let is_value = |name| is_length(name) || is_site_fact(name);
@@ -154,7 +130,10 @@ impl Columns<'_> {
         let is_settled = judged[0].1 >= Fit::Likely && leading.shared > 0;
         // A first column that never repeats may be the links' own ids.
         let may_be_ids = self.profiles[a].counts || (self.profiles[a].is_distinct && !is_settled);
-        if let Some(&c) = eligible.get(2).filter(|_| may_be_ids) {
+        if let Some(&c) = eligible
+            .get(2)
+            .filter(|_| may_be_ids && self.rows.len() > 1)
+        {
             let next = Pairing::of(self.rows, [b, c]);
             let is_numeric = self.profiles[c].is_numeric();
             let is_last = c + 1 == self.profiles.len();
@@ -173,7 +152,9 @@ impl Columns<'_> {
                 let pairing = Pairing::of(self.rows, [a, b]);
                 let is_new = judged.iter().all(|known| known.0 != [a, b]);
                 let are_twins = self.are_twins([a, b]);
-                let are_alone = eligible.len() == 2 && judged[0].1 < Fit::Likely;
+                let are_alone = eligible.len() == 2
+                    && judged[0].1 < Fit::Likely
+                    && (b == a + 1 || self.has_length());
                 if is_new && (10 * pairing.shared > pairing.sites || are_twins || are_alone) {
                     judged.push(self.judge_pair([a, b], &pairing, true));
                 }
@@ -204,97 +185,5 @@ impl Columns<'_> {
             judged.retain(|pair| self.are_twins(pair.0));
         }
         judged
-    }
-
-    /// `is_expected` is for columns that are where ends usually are.
-    fn judge_pair(&self, ends: [usize; 2], pairing: &Pairing, is_expected: bool) -> Judged {
-        let [a, b] = ends.map(|column| &self.profiles[column]);
-        let is_mixed = a.is_numeric() != b.is_numeric() && pairing.shared == 0;
-        let is_connected = pairing.components == 1;
-        // The first rows of a long list need not meet.
-        let is_scattered = self.is_whole && pairing.is_scattered() && !pairing.is_numbered;
-        let is_measured = [a, b]
-            .iter()
-            .any(|end| end.is_numeric() && end.has_fractions);
-        let looks_like_ids = is_connected && pairing.shared > 0 && self.values(ends).count() <= 1;
-        let fit = if is_measured && !looks_like_ids {
-            return (ends, Fit::Implausible, Some(MEASUREMENTS));
-        } else if is_scattered || (is_mixed && pairing.links == 2 && !is_connected) {
-            return (ends, Fit::Implausible, Some(SCATTERED));
-        } else if a.is_numeric() && b.is_numeric() {
-            self.fit_of_numbers(ends, pairing, is_expected)
-        } else if pairing.shared > 0 {
-            Fit::Evident
-        } else if is_mixed {
-            self.fit_of_names_and_numbers(ends, pairing)
-        } else {
-            Fit::Likely
-        };
-        (ends, fit, (fit == Fit::Implausible).then_some(MEASUREMENTS))
-    }
-
-    /// The columns of numbers beside `ends`.
-    fn values(&self, ends: [usize; 2]) -> impl Iterator<Item = &Profile> {
-        let others = (self.first..self.profiles.len())
-            .filter(move |column| !ends.contains(column) && !self.numbers_rows(*column));
-        (others.map(|column| &self.profiles[column])).filter(|profile| profile.is_numeric())
-    }
-
-    fn has_length(&self) -> bool {
-        self.header.iter().any(|name| is_length(name))
-    }
-
-    /// A name beside a number is as often a site and its first value as a link.
-    fn fit_of_names_and_numbers(&self, ends: [usize; 2], pairing: &Pairing) -> Fit {
-        let [a, b] = ends.map(|column| &self.profiles[column]);
-        let worded = self
-            .profiles
-            .iter()
-            .filter(|profile| profile.words > 0)
-            .count();
-        let is_hub = pairing.components == 1 && self.values(ends).count() <= 1;
-        if a.counts && worded > 1 {
-            Fit::Implausible
-        } else if is_hub || self.has_length() || !(a.is_distinct || b.is_distinct) {
-            Fit::Likely
-        } else if self.values(ends).count() > 0 && (a.is_distinct && !a.is_numeric()) {
-            Fit::Implausible
-        } else {
-            Fit::Possible
-        }
-    }
-
-    /// Whole numbers are ids if they make a sound graph, and the other columns are not just like them.
-    fn fit_of_numbers(&self, ends: [usize; 2], pairing: &Pairing, is_expected: bool) -> Fit {
-        let mean = (self.profiles[ends[0]].mean + self.profiles[ends[1]].mean) / 2.0;
-        let is_alike = |other: &Profile| {
-            !other.has_fractions && other.mean <= 3.0 * mean && mean <= 3.0 * other.mean
-        };
-        let (values, all_alike) = (self.values(ends).count(), self.values(ends).all(is_alike));
-        let is_tight = pairing.is_numbered || pairing.components == 1;
-        let holds_together = pairing.is_numbered || pairing.is_compact() || !self.is_whole;
-        let is_sound = pairing.is_simple && is_tight;
-        let is_plain = ends == [self.first, self.first + 1];
-        let is_credible = is_expected || (is_sound && (pairing.shared > 0 || pairing.is_numbered));
-        if !is_credible {
-            Fit::Implausible
-        } else if self.has_length() || (self.are_twins(ends) && values <= 1 && is_sound) {
-            Fit::Likely
-        } else if values <= 1 && is_plain {
-            let is_loose = pairing.links >= 5 && 2 * pairing.components > pairing.links;
-            if holds_together || !is_loose {
-                Fit::Likely
-            } else {
-                Fit::Possible
-            }
-        } else if (pairing.is_simple && pairing.is_numbered)
-            || (!all_alike && holds_together && (is_plain || is_sound))
-        {
-            Fit::Likely
-        } else if is_sound || (is_plain && (!all_alike || (values == 2 && holds_together))) {
-            Fit::Possible
-        } else {
-            Fit::Implausible
-        }
     }
 }

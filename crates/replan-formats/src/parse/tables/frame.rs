@@ -8,7 +8,8 @@ use crate::Format;
 use crate::assumption::Notes;
 use crate::synonyms::{ROW, SITE};
 use crate::table::cell::{Kind, are_placeholders, counts};
-use crate::table::{Row, Survey, is_number};
+use crate::table::{Profile, Row, Survey, is_number, value};
+use crate::words::NAME_WORDS;
 
 /// How many rows a title may take.
 const TITLE_ROWS: usize = 8;
@@ -53,7 +54,10 @@ fn possible_tops(survey: &Survey<'_>) -> Vec<usize> {
         // Cut at its blanks, a title can be as wide as anything.
         let is_narrower = above.cells.len() < top.cells.len() || sample.delimiter.byte().is_none();
         let ends_in_number = above.cells.last().is_some_and(|cell| is_number(cell));
-        is_narrower && !(ends_in_number && above.cells.len() == top.cells.len())
+        // pandas repeats the name of a pivot table's values above each column.
+        let is_repeated = matches!(&above.cells[..], [corner, name, rest @ ..]
+            if corner.is_empty() && !rest.is_empty() && rest.iter().all(|cell| cell == name));
+        (is_narrower || is_repeated) && !(ends_in_number && above.cells.len() == top.cells.len())
     };
     let tops =
         (0..rows.len()).filter(|&at| rows[..at].iter().all(|above| is_title(above.1, rows[at].1)));
@@ -139,6 +143,23 @@ impl<'s> Start<'s> {
         matches!(block.triangle(), Some((Triangle::Upper, diagonal)) if diagonal || has_blanks)
     }
 
+    /// Whether a first column of numbers under a header holds the rows' names.
+    fn starts_with_ids(&self) -> bool {
+        let (corner, below) = (self.corner(), &self.rows[1..]);
+        let [first, second] = [0, 1].map(|column| Profile::of(below, self.indent + column));
+        let numbers = below.iter().map(|row| value(row.cell(self.indent)));
+        let is_unlike_costs = (below.len() > 4 && numbers.is_sorted())
+            || first.mean > 100.0 * second.mean
+            || (below.len() > 4 && second.has_fractions);
+        // `client1` may be the first of several sites that are called so.
+        let is_called_so =
+            NAME_WORDS.mark(corner) && !corner.ends_with(|c: char| c.is_ascii_digit());
+        SITE.has(corner)
+            || ROW.has(corner)
+            || (first.is_distinct && (is_called_so || first.words > 0))
+            || (first.is_distinct && !first.has_fractions && is_unlike_costs && !is_number(corner))
+    }
+
     /// The frames that the kinds of the cells allow, from the fewest names to the most.
     fn frames(&self) -> Vec<Frame<'s>> {
         let (top, indent) = (self.rows[0], self.indent);
@@ -158,7 +179,9 @@ impl<'s> Start<'s> {
         if !has_words && (label.is_none() || !is_bare) {
             frames.push(self.frame(false, label));
         }
-        if label.is_none() && !is_bare && (has_words || counts(after_label.map(|x| &**x))) {
+        let numbers = after_label.clone().filter(|cell| is_number(cell)).count();
+        let is_worded_header = has_words && 2 * numbers < after_label.len();
+        if label.is_none() && !is_bare && (is_worded_header || counts(after_label.map(|x| &**x))) {
             frames.push(self.frame(true, None));
         }
         let first_column = |rows: &'s [&'s Row<'s>]| rows.iter().map(move |row| row.cell(indent));
@@ -167,7 +190,7 @@ impl<'s> Start<'s> {
         }
         let named = self.frame(true, label.or(Some(indent)));
         let across = named.across.as_deref().unwrap_or_default();
-        let heads_names = [SITE, ROW].iter().any(|names| names.has(self.corner()));
+        let heads_names = self.starts_with_ids();
         let is_short = self.lacks_corner() && has_words;
         let has_header = has_words || is_bare || counts(across.iter().copied());
         if has_header

@@ -8,7 +8,7 @@ use crate::parse::cells::Matrix;
 use crate::table::{Row, Rows, Sample, note_title};
 use crate::text::Text;
 use crate::wording::counted;
-use crate::{AssumptionKind, Error, Format, ReadOptions};
+use crate::{Error, Format, ReadOptions};
 
 /// What a row or a column stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,7 +73,7 @@ impl Grid {
         matrix.draft.link_attributes.delimiter = Some(delimiter);
         matrix.draft.site_attributes.delimiter = Some(delimiter);
         if self.format == Format::Rectangle {
-            self.declare_clients(rows.clone(), &mut matrix.draft, notes)?;
+            self.declare_clients(rows.clone(), &mut matrix.draft)?;
         }
         let draft = &mut matrix.draft;
         let declare = |role: &Role| role.site().map(|name| draft.declare(name, at)).transpose();
@@ -83,12 +83,7 @@ impl Grid {
     }
 
     /// Makes the rows the first sites.
-    fn declare_clients(
-        &mut self,
-        mut rows: Rows<'_>,
-        draft: &mut Draft<'_>,
-        notes: &mut Notes,
-    ) -> Result<(), Error> {
+    fn declare_clients(&mut self, mut rows: Rows<'_>, draft: &mut Draft<'_>) -> Result<(), Error> {
         let (mut row, mut index) = (Row::default(), 0);
         while next_row(&mut rows, &mut row)? {
             if index == self.rows.len() {
@@ -104,16 +99,6 @@ impl Grid {
         }
         let clients = draft.ids.len();
         draft.shape = Shape::Rectangle { clients };
-        let message = format!(
-            "{} is read as a rectangle of {} (its rows) by {} (its columns); --format changes that",
-            draft.text.name,
-            counted(clients, "client"),
-            counted(
-                self.columns.iter().filter_map(Role::site).count(),
-                "candidate"
-            ),
-        );
-        notes.add(AssumptionKind::Format, message);
         Ok(())
     }
 

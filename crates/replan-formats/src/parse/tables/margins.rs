@@ -7,7 +7,7 @@ use super::square::Block;
 use crate::parse::lookalikes::loosely;
 use crate::synonyms::{X, Y, folded, is_site_fact, is_summary};
 use crate::table::cell::{Kind, is_zero, whole_part};
-use crate::table::is_number;
+use crate::table::{is_number, value};
 use crate::text::Text;
 use crate::wording::{Touched, quoted};
 use crate::{AssumptionKind, Format};
@@ -20,7 +20,7 @@ fn unmangled(name: &str) -> String {
             .filter(starts_with_digit)
             .unwrap_or(name),
     );
-    match is_number(name) {
+    match is_number(name) || name.starts_with('[') {
         true => name.to_owned(),
         false => folded(&loosely(name)),
     }
@@ -64,6 +64,28 @@ pub(super) fn is_worded(block: Block<'_>, column: usize) -> bool {
     2 * kinds.iter().filter(|&&kind| kind == Kind::Word).count() > kinds.len()
 }
 
+/// Whether a column beside a whole square spreads too widely to be distances to one more site:
+/// those differ by little more than the sites are apart.
+fn is_beyond(block: Block<'_>, rows_of: &[Option<usize>], column: usize) -> bool {
+    let sites: Vec<_> = rows_of.iter().flatten().copied().collect();
+    // The square is gone through once for each such column, so there may only be a few.
+    if sites.len() < 3 || rows_of.len() > sites.len() + 8 || block.rows.len() > sites.len() + 2 {
+        return false;
+    }
+    let numbers = |column| (sites.iter()).filter_map(move |&row| value(block.cell(row, column)));
+    let distances = |column| numbers(column).filter(|&x| x > 0.0 && x.is_finite());
+    let square = (0..rows_of.len()).filter(|&column| rows_of[column].is_some());
+    let (widest, is_full) = square.fold((0.0, true), |(widest, is_full), column| {
+        let is_filled = distances(column).count() + 1 >= sites.len();
+        (
+            distances(column).fold(widest, f64::max),
+            is_full && is_filled,
+        )
+    });
+    let spread = distances(column).fold(0.0, f64::max) - distances(column).fold(f64::MAX, f64::min);
+    is_full && spread > 10.0 * widest
+}
+
 impl Grid {
     /// Sets aside the rows and columns that are no sites, and spells each column as its row.
     pub fn sort_margins(&mut self, text: Text<'_>, block: Block<'_>) {
@@ -105,7 +127,16 @@ impl Grid {
             .enumerate()
             .filter(|(row, _)| !has_column.contains(row))
         {
-            self.rows[row] = role_of(name);
+            // pandas gives the name of a pivot table's index a row of its own.
+            let heads_index = row == 0 && block.rows[0].cells.len() <= block.from;
+            let is_complete = has_column.len() == across.len() && across.len() + 1 == down.len();
+            let is_units =
+                name.is_empty() && !block.rows[row].cells.iter().any(|cell| is_number(cell));
+            self.rows[row] =
+                match is_units || (heads_index && is_complete && block.triangle().is_none()) {
+                    true => Role::Skipped,
+                    false => role_of(name),
+                };
         }
         for (column, (name, row)) in across.iter().zip(&rows_of).enumerate() {
             let is_empty = || {
@@ -119,6 +150,9 @@ impl Grid {
                 None if name.is_empty() && is_empty() => Role::Skipped,
                 None if is_worded(block, column) => {
                     remarks.add(|| quoted(name));
+                    Role::Attribute((*name).to_owned())
+                }
+                None if !is_summary(name) && is_beyond(block, &rows_of, column) => {
                     Role::Attribute((*name).to_owned())
                 }
                 None => role_of(name),

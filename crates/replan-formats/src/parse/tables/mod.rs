@@ -4,6 +4,7 @@
 //! of sites. `ends`, `frame` and `places` each say how well the whole table fits their readings,
 //! [`weigh`] takes the one that fits best or refuses, and only then is the table read.
 
+mod columns;
 mod edge_list;
 mod ends;
 mod frame;

@@ -1,5 +1,6 @@
 //! A table with one row a site: points, if it has coordinates, and otherwise no network at all.
 
+use super::pairing::Pairing;
 use super::reading::{Fit, Plan, Reading};
 use crate::assumption::Notes;
 use crate::draft::{Columns, Draft, Shape};
@@ -28,6 +29,20 @@ pub(super) fn layout(survey: &Survey<'_>) -> Option<Layout> {
     axes.into_iter().all(is_numeric).then_some(layout)
 }
 
+/// `x` and `y` are also what R calls two columns, which may be the ends of links between numbers.
+fn fit_of_coordinates(survey: &Survey<'_>, layout: &Layout) -> Fit {
+    let header = &layout.header;
+    if axes(header) != Some([0, 1]) || !X.has(&header[0]) || header.iter().any(|x| is_workload(x)) {
+        return Fit::Evident;
+    }
+    let pairing = Pairing::of(&survey.data(layout), [0, 1]);
+    match pairing.is_simple && pairing.is_numbered && pairing.components == 1 {
+        true if header.iter().any(|name| is_length(name)) => Fit::Possible,
+        true => Fit::Likely,
+        false => Fit::Evident,
+    }
+}
+
 fn profiles(rows: &[&Row<'_>]) -> Vec<Profile> {
     let width = rows.first().map_or(0, |row| row.cells.len());
     (0..width.min(SEARCHED))
@@ -38,7 +53,8 @@ fn profiles(rows: &[&Row<'_>]) -> Vec<Profile> {
 /// The readings as points or as sites. If `is_stated`, the table is said to be points.
 pub(super) fn readings(survey: &Survey<'_>, is_stated: bool) -> Vec<Reading> {
     if let Some(layout) = layout(survey) {
-        return vec![Reading::new(Plan::Points(layout), Fit::Evident)];
+        let fit = fit_of_coordinates(survey, &layout);
+        return vec![Reading::new(Plan::Points(layout), fit)];
     }
     let named = Some(survey.layout(&[&SITE])).filter(|layout| layout.keys_named);
     let mut layout = named.unwrap_or_else(|| survey.layout(super::ENDS));
@@ -130,7 +146,7 @@ pub(super) fn read<'a>(
     while table.next(&mut row)? {
         let number = (draft.ids.len() + 1).to_string();
         let name = key.map_or(&*number, |key| row.cell(key));
-        if is_summary(name) && row.cells.iter().any(|cell| cell.is_empty()) {
+        if is_summary(name) && table.is_at_end() {
             note_summary(text, name, notes);
             continue;
         }

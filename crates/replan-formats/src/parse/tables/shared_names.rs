@@ -5,8 +5,8 @@ use super::margins::{is_worded, rows_of_columns};
 use super::reading::{Fit, Plan, Reading};
 use super::square::Block;
 use crate::Format;
-use crate::table::cell::Kind;
-use crate::table::is_number;
+use crate::table::cell::{Kind, is_code, is_zero};
+use crate::table::{is_number, value};
 
 /// How far the two sides of a frame agree.
 struct Agreement {
@@ -16,8 +16,10 @@ struct Agreement {
     worded: usize,
     /// Whether most names of the shorter side are shared.
     is_most: bool,
-    /// Whether each column is named as the row of the same number.
-    is_in_order: bool,
+    /// Whether the columns are in the rows' order, or each site is 0 from itself.
+    is_aligned: bool,
+    /// Whether half of the names or more are shared.
+    is_half: bool,
 }
 
 impl Agreement {
@@ -26,9 +28,13 @@ impl Agreement {
         let columns = || 0..across.len();
         let shared: Vec<_> = columns().filter(|&at| rows_of[at].is_some()).collect();
         let worded = columns().filter(|&at| is_worded(block, at)).count();
+        let shorter = down.len().min(across.len() - worded);
+        let is_in_order = (rows_of.iter().zip(0..down.len())).all(|(row, at)| *row == Some(at));
+        let is_own_zero = |&at: &usize| rows_of[at].is_some_and(|row| is_zero(block.cell(row, at)));
         Self {
-            is_most: 2 * shared.len() > down.len().min(across.len() - worded),
-            is_in_order: (rows_of.iter().zip(0..down.len())).all(|(row, at)| *row == Some(at)),
+            is_most: 2 * shared.len() > shorter,
+            is_half: 2 * shared.len() >= shorter,
+            is_aligned: is_in_order || (shared.len() > 2 && shared.iter().all(is_own_zero)),
             shared,
             worded,
         }
@@ -42,9 +48,17 @@ impl<'s> Start<'s> {
         let agreement = Agreement::of(across, &down, block);
         let has_corner = !self.corner().is_empty();
         let is_bare = !has_corner && agreement.worded == 0 && frame.label == Some(self.indent);
-        let least = if is_bare { 1 } else { 2 };
+        // R prints the distances between three sites with only one name on both sides.
+        let is_triangle = self.lacks_corner()
+            && block.rows.len() == 2
+            && (block.width(), block.cell(0, 1)) == (2, "")
+            && !across.iter().any(|name| is_number(name));
+        let least = if is_bare || is_triangle { 1 } else { 2 };
+        // A full square of names is a matrix whatever its cells hold, which the reader reports.
+        let is_full = are_real(across) && [across.len(), down.len()] == [agreement.shared.len(); 2];
+        let has_words = agreement.shared.iter().any(|&at| is_worded(block, at));
         if agreement.shared.len() < least
-            || agreement.shared.iter().any(|&at| is_worded(block, at))
+            || (has_words && !is_full)
             || self.is_chance(frame, &agreement)
         {
             return None;
@@ -60,7 +74,7 @@ impl<'s> Start<'s> {
             || are_real(&down)
             || block.has_zero_diagonal()
             || (block.is_square() && block.has_low_diagonal());
-        let fit = match are_same && (agreement.is_most || !has_corner) {
+        let fit = match are_same && (agreement.is_most || !has_corner || is_triangle) {
             true => Fit::Mirrored,
             false => Fit::Possible,
         };
@@ -77,19 +91,23 @@ impl<'s> Start<'s> {
             return false;
         };
         let kinds = || agreement.shared.iter().map(|&at| Kind::of(across[at]));
-        if kinds().any(|kind| kind == Kind::Word) {
-            return false;
-        }
         let corner = self.rows[0].cell(label);
-        let is_square_of_ids = agreement.is_in_order && agreement.is_most;
-        if kinds().all(|kind| kind == Kind::Missing) {
+        if kinds().any(|kind| kind == Kind::Word) {
+            return label > self.indent && is_number(corner);
+        }
+        let is_square_of_ids = agreement.is_aligned && agreement.is_most;
+        let is_measured = |&at: &usize| {
+            !is_code(across[at]) && value(across[at]).is_some_and(|x| x.fract() != 0.0)
+        };
+        let has_measures = !corner.is_empty() && agreement.shared.iter().any(is_measured);
+        if has_measures || kinds().all(|kind| kind == Kind::Missing) {
             true
         } else if label > self.indent {
             Kind::of(corner) != Kind::Word || !is_square_of_ids
         } else if Kind::of(corner) == Kind::Missing && self.mirrors_distances(across, label) {
             true
         } else if corner.is_empty() {
-            !agreement.is_most
+            !agreement.is_half
         } else {
             // A first link such as `1,2,3` passes for a header of two sites.
             !is_square_of_ids || (is_number(corner) && !self.lacks_corner())
@@ -99,9 +117,11 @@ impl<'s> Start<'s> {
     /// Whether the numbers `across` are the first row of a symmetric matrix with an empty diagonal.
     fn mirrors_distances(&self, across: &[&str], from: usize) -> bool {
         let rows = self.rows;
-        let is_id = |name: &&str| name.parse::<u64>().is_ok();
-        are_real(across)
-            && (1..rows.len()).all(|row| rows[row].cell(from + row) == rows[0].cell(from))
-            && (!across.iter().all(is_id) || Block { rows, from }.is_bounded_by_first_row())
+        let ids: Option<Vec<u64>> = across.iter().map(|name| name.parse().ok()).collect();
+        let whole = Block { rows, from };
+        (1..rows.len()).all(|row| rows[row].cell(from + row) == rows[0].cell(from))
+            && ids.is_none_or(|ids| {
+                !ids.is_sorted_by(|a, b| a < b) && whole.is_bounded_by_first_row()
+            })
     }
 }

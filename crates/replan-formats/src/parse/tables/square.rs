@@ -33,7 +33,7 @@ impl Block<'_> {
             .unwrap_or(0)
     }
 
-    fn cell(&self, row: usize, column: usize) -> &str {
+    pub fn cell(&self, row: usize, column: usize) -> &str {
         self.rows[row].cell(self.from + column)
     }
 

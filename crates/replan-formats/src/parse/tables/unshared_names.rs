@@ -23,7 +23,7 @@ impl<'s> Start<'s> {
         let fit = match (&frame.across, &down) {
             _ if (0..block.width()).any(|column| is_worded(block, column)) => return None,
             _ if triangle.is_some() && block.width() <= size => Fit::Evident,
-            _ if !is_square || !self.survey.is_whole => return None,
+            _ if !is_square || size < 2 || !self.survey.is_whole => return None,
             _ if is_real(&frame.across) && is_real(&down) => return None,
             (Some(_), Some(_)) if is_real(&frame.across) || is_real(&down) => {
                 block.has_zero_diagonal().then_some(Fit::Evident)?
@@ -41,11 +41,12 @@ impl<'s> Start<'s> {
             .map(|x| x.to_string())
             .collect();
         let sides = [frame.across.clone(), down, self.commented_header(frame)];
-        let named = sides.iter().find(|side| is_real(side));
-        let named = named
-            .or_else(|| sides.iter().rfind(|side| side.is_some()))
-            .cloned()
-            .flatten();
+        let mut given = sides.iter().flatten();
+        // R prints `[1,]` for the first row, which is no name to keep.
+        let is_plain = |names: &&Vec<&str>| !names[0].starts_with('[');
+        let named = (given.clone().find(|names| are_real(names)))
+            .or_else(|| given.rfind(is_plain))
+            .cloned();
         let names = named
             .clone()
             .unwrap_or_else(|| numbers.iter().map(String::as_str).collect());
@@ -125,7 +126,9 @@ impl<'s> Start<'s> {
         if candidates == 0 || (has_words && frame.across.is_none()) {
             return None;
         }
-        let is_doubtful = has_lengths || has_words || has_second_label || is_ragged;
+        // Remarks may follow the candidates, but words before them are the ends of links.
+        let leads_with_words = (0..block.width().min(2)).any(|column| is_worded(block, column));
+        let is_doubtful = has_lengths || leads_with_words || has_second_label || is_ragged;
         let doubt = if is_doubtful || (candidates < 2 && !is_indexed) {
             Some("its columns do not look like candidates")
         } else {
