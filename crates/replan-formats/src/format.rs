@@ -58,6 +58,10 @@ impl Format {
         Self::Gexf,
         Self::Pajek,
         Self::GeoJson,
+        Self::Rectangle,
+        Self::Points,
+        Self::Tsplib,
+        Self::OrLib,
     ];
 
     /// The name that `--format` takes.
@@ -91,7 +95,7 @@ impl Format {
             Self::EdgeList => &["csv", "tsv", "edges", "edgelist", "rocketfuel"],
             Self::Dot => &["gv", "graphviz"],
             Self::Gr => &["pace", "dimacs"],
-            Self::Pmed => &["orlib"],
+            Self::OrLib => &["ufllib"],
             Self::Tsplib => &["tsp"],
             _ => &[],
         }
