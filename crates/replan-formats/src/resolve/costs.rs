@@ -3,7 +3,7 @@
 use replan_model::{Coordinates, Decimal, PointDistance};
 
 use super::merge::Merge;
-use super::{Sites, coordinates, lengths, unused};
+use super::{Sites, coordinates, length_column, lengths, unused};
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::parts::{Costs, Links};
@@ -95,10 +95,12 @@ fn of_links(
 ) -> Result<Measured, Error> {
     let options = sites.options;
     let latency = match &options.latency {
-        Some(Latency::Attribute(name)) => Some(lengths::named(draft, name, ReadOption::Latency)?),
+        Some(Latency::Attribute(name)) => {
+            Some(length_column::named(draft, name, ReadOption::Latency)?)
+        }
         _ => None,
     };
-    let column = lengths::column(draft, &options.lengths, latency, notes)?;
+    let column = length_column::choose(draft, &options.lengths, latency, notes)?;
     let found = match draft.shape {
         Shape::Points => coordinates::of_points(sites, draft.coordinates, notes).map(Some),
         _ => coordinates::find(sites, draft.coordinates, notes),

@@ -5,7 +5,7 @@ use replan_graph::{Names, SiteId};
 use replan_model::Decimal;
 
 use super::merge::Merge;
-use super::{Selection, Sites, lengths, site_name};
+use super::{Selection, Sites, length_column, lengths, site_name};
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::lookup::{Spellings, exactly};
@@ -40,7 +40,7 @@ impl LatencyTable {
             .link_attributes
             .choose(&LATENCY, "a table that has only one")?
         {
-            None => lengths::column(&draft, &options.lengths, None, &mut Notes::default())?,
+            None => length_column::choose(&draft, &options.lengths, None, &mut Notes::default())?,
             named => named,
         };
         let file = draft.text.name;

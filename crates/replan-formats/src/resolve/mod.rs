@@ -5,6 +5,7 @@ mod coordinates;
 mod costs;
 mod geometry;
 mod latency;
+mod length_column;
 mod lengths;
 mod merge;
 mod rules;
