@@ -27,8 +27,15 @@ impl Bench {
         if !is_given("--output") {
             bench.arg("--output").arg(target().join("bench"));
         }
-        if is_given("highs") && !is_given("--python") {
-            bench.arg("--python").arg(install_highs()?);
+        let is_any = |suites: &[&str]| suites.iter().any(|suite| is_given(suite));
+        let requirements = match is_any(&["tables", "median"]) {
+            true => Some("requirements-spopt.txt"),
+            false => {
+                is_any(&["highs", "rules", "policies", "capacity"]).then_some("requirements.txt")
+            }
+        };
+        if let Some(list) = requirements.filter(|_| !is_given("--python")) {
+            bench.arg("--python").arg(install_peers(list)?);
         }
         run(&mut bench)
     }
@@ -51,14 +58,14 @@ fn build() -> Result<(PathBuf, Command)> {
     Ok((binary, bench))
 }
 
-/// Returns a Python that has the peer's packages.
-fn install_highs() -> Result<PathBuf> {
+/// Returns a Python that has the packages of this `list`.
+fn install_peers(list: &str) -> Result<PathBuf> {
     let folder = target().join("highs");
     let python = folder.join("bin/python");
     if !folder.join("bin/pip").exists() {
         run(Command::new("python3").arg("-mvenv").arg(&folder))?;
     }
-    let list = root().join("crates/replan-bench/peers/requirements.txt");
+    let list = root().join("crates/replan-bench/peers").join(list);
     run(Command::new(&python)
         .args(["-mpip", "install", "-qr"])
         .arg(list))?;

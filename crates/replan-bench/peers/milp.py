@@ -16,7 +16,7 @@ from collections.abc import Iterable
 
 import highspy
 import numpy as np
-from model import Array, Instance, cost, load
+from model import Array, Instance, cost, load, proven
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
@@ -145,7 +145,7 @@ def solve(instance: Instance, least: int, most: int, model: str, seconds: float)
     claimed = program.highs.getObjectiveValue()
     if abs(total - claimed) > 0.5 + 1e-7 * claimed:
         raise RuntimeError(f"the program's value {claimed} is not the cost {total} of its replicas")
-    return {"status": "optimal", "solver_seconds": program.spent, "cost": {"total": total}, "lower_bound": total}
+    return proven(total, program.spent)
 
 
 def unproven(program: Program, bound: float) -> dict[str, object]:

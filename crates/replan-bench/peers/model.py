@@ -62,3 +62,8 @@ def cost(instance: Instance, replicas: list[int]) -> float:
     access = instance.demand @ instance.distance[:, replicas].min(axis=1)
     update = instance.total_writes * spanning_tree_length(instance.distance[np.ix_(replicas, replicas)])
     return float(access + update + instance.storage[replicas].sum())
+
+
+def proven(total: float, seconds: float) -> dict[str, object]:
+    """The answer of a peer that has proven this cost in so many seconds of its solver."""
+    return {"status": "optimal", "solver_seconds": seconds, "cost": {"total": total}, "lower_bound": total}

@@ -6,6 +6,11 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::record::NO_PLACEMENT;
+
+/// Published optima have three decimals, and the peers compute in floating point.
+const QUESTION_MARGIN: [f64; 2] = [0.002, 1e-9];
+
 /// The top of the checkout.
 pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
@@ -25,8 +30,14 @@ pub struct Case {
     inputs: Vec<Input>,
     pub min: Option<usize>,
     pub max: Option<usize>,
-    /// The cost of a known placement, and whether it is proven optimal.
+    /// For a question, its whole command line instead of the above.
+    arguments: Vec<String>,
+    /// The cost of a known placement, or [`NO_PLACEMENT`], and whether it is proven optimal.
     pub known: Option<(f64, bool)>,
+    /// How far two right answers may differ.
+    pub margin: f64,
+    /// The time of the best exact code in the literature.
+    pub published_seconds: Option<f64>,
     /// The curve of a growth plot that the case lies on, and where.
     pub point: Option<(String, usize)>,
 }
@@ -63,7 +74,9 @@ impl Case {
 
     pub fn with_counts(mut self, min: Option<usize>, max: Option<usize>) -> Self {
         (self.min, self.max) = (min, max);
-        self.name = [vec![self.name.clone()], self.limits()].concat().join(" ");
+        self.name = [vec![self.name.clone()], self.arguments()]
+            .concat()
+            .join(" ");
         self
     }
 
@@ -72,11 +85,11 @@ impl Case {
         self
     }
 
-    /// The flags that limit the replica count.
-    pub fn limits(&self) -> Vec<String> {
+    /// What follows the input files on a command line.
+    pub fn arguments(&self) -> Vec<String> {
         let flags = [("--min", self.min), ("--max", self.max)].into_iter();
         let given = flags.filter_map(|(flag, count)| Some([flag.into(), count?.to_string()]));
-        given.flatten().collect()
+        (self.arguments.iter().cloned().chain(given.flatten())).collect()
     }
 
     /// The input files. A child makes those that are generated, because a child's peak memory starts
@@ -140,4 +153,62 @@ pub fn pmed(folder: &Path) -> Result<Vec<Case>> {
             ..Case::file(path)
         }))
     })
+}
+
+/// The cases of one suite of fixtures/questions.tsv. Without `data`, those that need it are left out.
+pub fn questions(wanted: &str, data: Option<&Path>) -> Result<Vec<Case>> {
+    let cases = listed(&root().join("fixtures/questions.tsv"), |line| {
+        let [suite, words, cost, proof, seconds] = line.split('\t').collect::<Vec<_>>()[..] else {
+            bail!("expected five columns");
+        };
+        if suite != wanted || (data.is_none() && words.contains("DATA/")) {
+            return Ok(None);
+        }
+        let number = |text: &str| (!text.is_empty()).then(|| text.parse::<f64>()).transpose();
+        let (known, [absolute, relative]) = (number(cost).ok().flatten(), QUESTION_MARGIN);
+        let cost = if cost == "infeasible" {
+            Some(NO_PLACEMENT)
+        } else {
+            number(cost)?
+        };
+        Ok(Some(Case {
+            name: words.replace("DATA/", ""),
+            arguments: words
+                .split(' ')
+                .map(|word| located(word, data))
+                .collect::<Result<_>>()?,
+            known: cost.map(|cost| (cost, proof != "none")),
+            margin: absolute + relative * known.unwrap_or(0.0),
+            published_seconds: number(seconds)?,
+            ..Case::default()
+        }))
+    })?;
+    ensure!(!cases.is_empty(), "{wanted} needs --data FOLDER");
+    Ok(cases)
+}
+
+/// A word of a command line, with the whole path if it names a file.
+fn located(word: &str, data: Option<&Path>) -> Result<String> {
+    let path = match word.strip_prefix("DATA/").zip(data) {
+        Some((rest, data)) => data.join(rest),
+        None if word.contains('/') => root().join("fixtures").join(word),
+        None => return Ok(word.into()),
+    };
+    ensure!(path.is_file(), "{} is missing", path.display());
+    Ok(path.display().to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn questions_need_a_folder_only_for_other_peoples_files() {
+        for suite in ["rules", "policies", "capacity"] {
+            assert!(questions(suite, None).unwrap().len() > 10, "{suite}");
+        }
+        let error = |data| format!("{:#}", questions("median", data).err().unwrap());
+        assert_eq!(error(None), "median needs --data FOLDER");
+        assert!(error(Some(Path::new("absent"))).ends_with("rl1304.tsp is missing"));
+    }
 }

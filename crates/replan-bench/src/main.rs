@@ -38,7 +38,7 @@ enum Task {
 
 #[derive(Args)]
 struct Settings {
-    /// The suites to run [default: all but highs, continent and pmed]
+    /// The suites to run [default: backbone, and classes to batch]
     suites: Vec<Suite>,
     /// Run only the cases whose name holds this text; may repeat
     #[arg(long, value_name = "TEXT")]
@@ -55,6 +55,9 @@ struct Settings {
     /// The folder with OR-Library's pmed1.txt to pmed40.txt and pmedopt.txt
     #[arg(long, value_name = "FOLDER")]
     pmed: Option<PathBuf>,
+    /// The folder with the public files that fixtures/README.md lists; without it their cases are left out
+    #[arg(long, value_name = "FOLDER")]
+    data: Option<PathBuf>,
     /// Compare with the results that an earlier run left in this folder
     #[arg(long, value_name = "FOLDER")]
     compare: Option<PathBuf>,
@@ -64,7 +67,7 @@ struct Settings {
     /// The replan command to measure [default: the one beside this program]
     #[arg(long, value_name = "FILE")]
     binary: Option<PathBuf>,
-    /// A Python with peers/requirements.txt installed
+    /// A Python with peers/requirements.txt installed, or for spopt peers/requirements-spopt.txt
     #[arg(long, value_name = "FILE", default_value = "python3")]
     python: PathBuf,
 }

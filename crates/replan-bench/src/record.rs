@@ -6,7 +6,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
+use crate::cases::Case;
 use crate::suites::Plan;
+
+/// The bound that says that no placement exists. JSON has no infinity.
+pub const NO_PLACEMENT: f64 = f64::MAX;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -33,12 +37,27 @@ pub struct Row {
 }
 
 impl Row {
-    /// `(cost - bound) / cost`; 1 without a placement.
+    /// With nothing measured, found or proven yet.
+    pub fn new(case: &Case, solver: &str) -> Self {
+        Self {
+            case: case.name.clone(),
+            solver: solver.into(),
+            point: case.point.clone(),
+            status: Status::Open,
+            seconds: 0.0,
+            cpu_seconds: 0.0,
+            peak_mib: 0.0,
+            cost: None,
+            lower_bound: 0.0,
+        }
+    }
+
+    /// `(cost - bound) / cost`; 1 without a placement, unless none exists.
     pub fn gap(&self) -> f64 {
         match self.cost {
             Some(cost) if cost > 0.0 => (1.0 - self.lower_bound / cost).max(0.0),
             Some(_) => 0.0,
-            None => 1.0,
+            None => f64::from(self.lower_bound < NO_PLACEMENT),
         }
     }
 

@@ -12,7 +12,7 @@ use serde::Deserialize;
 use crate::Settings;
 use crate::cases::{Case, root};
 use crate::measure;
-use crate::record::{Row, Status};
+use crate::record::{NO_PLACEMENT, Row, Status};
 
 /// A run is repeated only while all runs so far took less than this many seconds.
 const REPEAT_WITHIN: f64 = 0.5;
@@ -24,8 +24,10 @@ pub enum Program {
     /// The library, with one pruning stage off or none.
     Library(Option<&'static str>),
     Exhaustive,
-    /// HiGHS on this model of peers/milp.py.
-    Highs(&'static str),
+    /// This script under peers/, with these flags.
+    Peer(&'static str, &'static [&'static str]),
+    /// No program: the time that the literature gives.
+    Published,
 }
 
 #[derive(Clone)]
@@ -64,10 +66,15 @@ impl Solver {
         settings: &Settings,
         scratch: &Path,
     ) -> Result<Row> {
+        if let Program::Published = self.program {
+            return self
+                .published(case)
+                .context("the case has no published result");
+        }
         let (mut rows, mut spent) = (Vec::new(), 0.0);
         while rows.len() < settings.repeats as usize && spent < REPEAT_WITHIN {
             let mut command = self.command(settings)?;
-            command.args(files).args(case.limits());
+            command.args(files).args(case.arguments());
             command.args(["--time-limit", &seconds.to_string()]);
             let (row, took) = self.run_once(case, &mut command, seconds, scratch)?;
             if let Status::Failed(_) = row.status {
@@ -80,23 +87,35 @@ impl Solver {
         Ok(rows.swap_remove(rows.len() / 2))
     }
 
+    fn published(&self, case: &Case) -> Option<Row> {
+        let (seconds, (cost, _)) = case.published_seconds.zip(case.known)?;
+        Some(Row {
+            status: Status::Proven,
+            seconds,
+            cost: Some(cost),
+            lower_bound: cost,
+            ..Row::new(case, &self.name)
+        })
+    }
+
     fn command(&self, settings: &Settings) -> Result<Command> {
         let this = std::env::current_exe()?;
         let beside = this.with_file_name(format!("replan{}", std::env::consts::EXE_SUFFIX));
         let mut command = Command::new(match self.program {
             Program::Replan(_) => settings.binary.as_ref().unwrap_or(&beside),
-            Program::Library(_) | Program::Exhaustive => &this,
-            Program::Highs(_) => &settings.python,
+            Program::Peer(..) => &settings.python,
+            _ => &this,
         });
         match self.program {
             Program::Replan(flags) => command.args(flags.split(' ')).arg("--json"),
             Program::Library(None) => command.arg("solve"),
             Program::Library(Some(stage)) => command.args(["solve", "--without", stage]),
             Program::Exhaustive => command.args(["solve", "--exhaustive"]),
-            Program::Highs(model) => {
-                let script = root().join("crates/replan-bench/peers/milp.py");
-                command.arg("-B").arg(script).args(["--model", model])
+            Program::Peer(script, flags) => {
+                let script = root().join("crates/replan-bench/peers").join(script);
+                command.arg("-B").arg(script).args(flags)
             }
+            Program::Published => anyhow::bail!("a published time has no command"),
         };
         Ok(command)
     }
@@ -111,26 +130,23 @@ impl Solver {
     ) -> Result<(Row, f64)> {
         let patience = match self.program {
             // The limit counts only the time inside HiGHS, and in a batch only that of one object.
-            Program::Highs(_) => 10.0 * seconds + 600.0,
+            Program::Peer(..) => 10.0 * seconds + 600.0,
             Program::Replan(flags) if flags.starts_with("batch") => 3600.0,
             _ => 1.1 * seconds + 5.0,
         };
         let (out, errors) = (scratch.join("answer"), scratch.join("errors"));
         let usage = measure::run(command, Duration::from_secs_f64(patience), [&out, &errors])?;
         let mut row = Row {
-            case: case.name.clone(),
-            solver: self.name.clone(),
-            point: case.point.clone(),
-            status: Status::Open,
             seconds: usage.seconds,
             cpu_seconds: usage.cpu_seconds,
             peak_mib: usage.peak_mib,
-            cost: None,
-            lower_bound: 0.0,
+            ..Row::new(case, &self.name)
         };
         let outcome = match usage.exit_code {
             _ if usage.overran => Err(anyhow::anyhow!("it overran its time limit")),
             Some(0) => read_answers(&out, &mut row),
+            // No placement exists, unless a peer's script has failed.
+            Some(1) if matches!(self.program, Program::Replan(_)) => read_answers(&out, &mut row),
             // A limit was hit before any placement was found.
             Some(3) => Ok(()),
             _ => Err(anyhow::anyhow!(fs::read_to_string(&errors)?)),
@@ -148,9 +164,13 @@ fn read_answers(path: &Path, row: &mut Row) -> Result<()> {
     for answer in reader.into_iter::<Answer>() {
         let answer = answer.context("cannot read its answer")?;
         count += 1;
-        proven += usize::from(answer.status == "optimal");
+        let is_infeasible = answer.status == "infeasible";
+        proven += usize::from(answer.status == "optimal" || is_infeasible);
         cost = cost.zip(answer.cost).map(|(sum, cost)| sum + cost.total);
-        row.lower_bound += answer.lower_bound.unwrap_or(0.0);
+        row.lower_bound = match is_infeasible {
+            true => NO_PLACEMENT,
+            false => row.lower_bound + answer.lower_bound.unwrap_or(0.0),
+        };
         row.seconds = answer.solver_seconds.unwrap_or(row.seconds);
     }
     anyhow::ensure!(count > 0, "it printed no answer");

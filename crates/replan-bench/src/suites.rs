@@ -18,6 +18,16 @@ pub enum Suite {
     Continent,
     /// OR-Library's 40 p-median problems
     Pmed,
+    /// Failure domains, failover and migration on synthetic workloads, against HiGHS
+    Rules,
+    /// Writes through a primary or a quorum on synthetic workloads, against HiGHS
+    Policies,
+    /// Synthetic capacities against HiGHS, and OR-Library's warehouse problems
+    Capacity,
+    /// Costs as given: cloud prices, spopt's example, OR-Library and UflLib
+    Tables,
+    /// TSPLIB's p-median problems, beside the times that Duran-Mateluna, Alès and Elloumi took on another machine
+    Median,
     /// The paper's graph classes against the plain dynamic program and exhaustive search
     Classes,
     /// Growth with the number of sites
@@ -67,13 +77,22 @@ impl Suite {
     /// The suites that need nothing from outside, and take about a minute or less.
     pub fn quick() -> Vec<Self> {
         let mut all = Self::value_variants().to_vec();
-        all.retain(|suite| !matches!(suite, Self::Highs | Self::Continent | Self::Pmed));
+        all.retain(|suite| {
+            !matches!(suite, Self::Highs | Self::Continent | Self::Pmed) && !suite.asks_questions()
+        });
         all
     }
 
+    /// Whether its cases are in fixtures/questions.tsv.
+    fn asks_questions(self) -> bool {
+        use Suite::*;
+        matches!(self, Rules | Policies | Capacity | Tables | Median)
+    }
+
     pub fn plan(self, settings: &Settings) -> Result<Plan> {
+        let value = self.to_possible_value().context("the suite has no name")?;
         let mut runs = Vec::new();
-        for case in self.cases(settings)? {
+        for case in self.cases(value.get_name(), settings)? {
             let mut solvers = self.solvers(&case);
             solvers.retain(|solver| !settings.skip.iter().any(|text| solver.name.contains(text)));
             let is_named = settings.only.iter().any(|text| case.name.contains(text));
@@ -81,7 +100,6 @@ impl Suite {
                 runs.push((case, solvers));
             }
         }
-        let value = self.to_possible_value().context("the suite has no name")?;
         Ok(Plan {
             name: value.get_name().into(),
             title: value
@@ -91,6 +109,7 @@ impl Suite {
             runs,
             seconds: settings.time_limit.unwrap_or(match self {
                 Self::Highs | Self::Continent | Self::Pmed | Self::Batch => 60.0,
+                Self::Rules | Self::Policies | Self::Capacity | Self::Tables | Self::Median => 60.0,
                 Self::Large | Self::Wide | Self::Threads => 10.0,
                 Self::Backbone | Self::Sites | Self::Width | Self::Replicas => 5.0,
                 Self::Classes | Self::Stages => 1.0,
@@ -101,11 +120,15 @@ impl Suite {
                 Self::Batch => "objects",
                 _ => "sites",
             },
-            shortest_counted: if self == Self::Highs { 0.1 } else { 0.0 },
+            shortest_counted: if self == Self::Highs || self.asks_questions() {
+                0.1
+            } else {
+                0.0
+            },
         })
     }
 
-    fn cases(self, settings: &Settings) -> Result<Vec<Case>> {
+    fn cases(self, name: &str, settings: &Settings) -> Result<Vec<Case>> {
         let growing = |classes: &[&str], sizes: &[usize]| -> Vec<Case> {
             let case = |class, sites| Case::generated(&format!("{class} {sites}")).at(class, sites);
             let curve = |&class| sizes.iter().map(move |&sites| case(class, sites));
@@ -120,6 +143,9 @@ impl Suite {
                     .as_deref()
                     .context("pmed needs --pmed FOLDER")?,
             )?,
+            Self::Rules | Self::Policies | Self::Capacity | Self::Tables | Self::Median => {
+                cases::questions(name, settings.data.as_deref())?
+            }
             Self::Classes => growing(
                 &[
                     "tree",
@@ -188,8 +214,14 @@ impl Suite {
         }];
         match self {
             Self::Highs => solvers.extend([
-                Solver::new("HiGHS, expert", Program::Highs("cuts")),
-                Solver::new("HiGHS, compact", Program::Highs("flow")),
+                Solver::new(
+                    "HiGHS, expert",
+                    Program::Peer("milp.py", &["--model", "cuts"]),
+                ),
+                Solver::new(
+                    "HiGHS, compact",
+                    Program::Peer("milp.py", &["--model", "flow"]),
+                ),
             ]),
             Self::Classes => {
                 solvers.push(replan("--engine dp", "solve --engine dp"));
@@ -207,8 +239,27 @@ impl Suite {
                     |name| Solver::new(format!("no {name}"), Program::Library(Some(name)));
                 solvers.extend(stages.map(without));
             }
+            _ if self.asks_questions() => solvers.extend(peers(case)),
             _ => {}
         }
         solvers
     }
+}
+
+/// Who else answers a question.
+fn peers(case: &Case) -> impl Iterator<Item = Solver> {
+    // The general model reads only these files, and takes too long to build on a continent.
+    let highs = case.name.contains("rules/") && !case.name.starts_with("continent/");
+    // It has a variable for each pair, which on the smallest set of points is 1.7 million.
+    let spopt = case.name.starts_with("spopt/") || case.name.starts_with("tsplib/rl1304");
+    let all = [
+        (
+            case.published_seconds.is_some(),
+            "published, on another machine",
+            Program::Published,
+        ),
+        (highs, "HiGHS", Program::Peer("general_milp.py", &[])),
+        (spopt, "spopt", Program::Peer("p_median.py", &[])),
+    ];
+    (all.into_iter().filter(|peer| peer.0)).map(|(_, name, program)| Solver::new(name, program))
 }

@@ -21,7 +21,10 @@ fn times(ratio: f64) -> String {
 }
 
 fn memory(mib: f64) -> String {
-    format!("{} MiB", figure(mib))
+    match mib > 0.0 {
+        true => format!("{} MiB", figure(mib)),
+        false => "not known".into(),
+    }
 }
 
 fn percent(share: f64) -> String {
