@@ -144,6 +144,10 @@ impl SiteFinder {
         self.get(name).map_or_else(explained, Ok)
     }
 
+    pub(crate) fn network(&self) -> &Network {
+        &self.network
+    }
+
     pub(crate) fn names(&self) -> &Names {
         self.network.names()
     }

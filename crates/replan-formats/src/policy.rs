@@ -19,14 +19,23 @@ pub(crate) fn name(policy: WritePolicy) -> String {
     format!("{policy:?}").to_lowercase()
 }
 
-/// The policy that the file calls `given` at the place `at`.
-pub(crate) fn parse(text: Text<'_>, given: &str, at: usize) -> Result<WritePolicy, Error> {
+pub(crate) fn has_primary(policy: WritePolicy) -> bool {
+    matches!(policy, WritePolicy::Primary | WritePolicy::Quorum)
+}
+
+/// The policy that is called `given`.
+pub(crate) fn named(given: &str) -> Result<WritePolicy, String> {
     let found = (ALL.into_iter()).find(|&policy| name(policy).eq_ignore_ascii_case(given));
     found.ok_or_else(|| {
-        let known = ALL.map(name).join(", ");
-        text.invalid(
-            at,
-            format!("{KEY} is {}, which is none of {known}", quoted(given)),
+        format!(
+            "{}, which is none of {}",
+            quoted(given),
+            ALL.map(name).join(", ")
         )
     })
+}
+
+/// The policy that the file calls `given` at the place `at`.
+pub(crate) fn parse(text: Text<'_>, given: &str, at: usize) -> Result<WritePolicy, Error> {
+    named(given).map_err(|why| text.invalid(at, format!("{KEY} is {why}")))
 }

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 use replan::Network;
-use replan_formats::{RuleOption, RuleOptions};
+use replan_formats::{RuleOption, RuleOptions, SiteFinder};
 
 use super::spell;
 
@@ -89,11 +89,11 @@ impl RuleArgs {
             (RuleOption::Capacity, &self.capacity),
             (RuleOption::Primary, &self.primary),
         ];
-        let mut options = RuleOptions::default();
+        let (mut options, finder) = (RuleOptions::default(), SiteFinder::new(network));
         for (option, words) in given {
             let words: Vec<_> = words.iter().map(String::as_str).collect();
             for words in words.chunks(1 + usize::from(option.takes_count())) {
-                (options.add(option, words, network))
+                (options.add(option, words, &finder))
                     .map_err(|why| anyhow!("{}: {why}", spell(option.name())))?;
             }
         }

@@ -1,6 +1,7 @@
 //! End-to-end tests of the binary, one module for each subject.
 
 mod batch;
+mod batch_rules;
 mod decompose;
 mod destinations;
 mod docs;

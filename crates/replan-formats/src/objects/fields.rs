@@ -4,9 +4,9 @@ use replan_graph::SiteId;
 use replan_model::Decimal;
 
 use super::Object;
-use crate::SiteFinder;
 use crate::synonyms::{OBJECT, READS, SIZE, WRITES, folded};
 use crate::wording::quoted;
+use crate::{RuleOption, RuleOptions, SiteFinder, policy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Field {
@@ -20,11 +20,13 @@ pub(super) enum Field {
     MaxDistance,
     Require,
     Forbid,
+    WritePolicy,
+    Rule(RuleOption),
 }
 
 /// The fields, for a message.
-pub(super) const KNOWN: &str =
-    "object, size, reads, writes, min, max, exactly, require, forbid and max_distance";
+pub(super) const KNOWN: &str = "object, size, reads, writes, min, max, exactly, require, forbid, max_distance, write_policy \
+     and the other rules, such as max_per";
 
 impl Field {
     /// The field that `name` stands for, and how well: 0 if it is the field's own name.
@@ -37,10 +39,19 @@ impl Field {
             "min" | "minreplicas" => Some(Self::Min),
             "max" | "maxreplicas" => Some(Self::Max),
             "exactly" => Some(Self::Exactly),
-            "maxdistance" => Some(Self::MaxDistance),
+            "maxdistance" | "maxlatency" => Some(Self::MaxDistance),
             "require" | "required" => Some(Self::Require),
             "forbid" | "forbidden" => Some(Self::Forbid),
-            _ => None,
+            "writepolicy" => Some(Self::WritePolicy),
+            _ => {
+                let is_called =
+                    |it: &&RuleOption| it.name().bytes().filter(|&b| b != b'_').eq(name.bytes());
+                RuleOption::ALL
+                    .iter()
+                    .find(is_called)
+                    .copied()
+                    .map(Self::Rule)
+            }
         };
         if let Some(field) = own(name).or_else(|| own(&folded(name))) {
             return Some((field, 0));
@@ -57,20 +68,21 @@ impl Field {
     /// The field of each of `names`. Of several names for one field the best is taken; an error
     /// gives two that are as good as each other.
     pub fn of_all<'a>(names: &[&'a str]) -> Result<Vec<Option<Self>>, [&'a str; 2]> {
-        let mut best: [Option<(usize, usize)>; 10] = [None; 10];
-        let mut fields = vec![None; names.len()];
+        let mut best: Vec<(Self, usize, usize)> = Vec::new();
         for (at, name) in names.iter().enumerate() {
             let Some((field, rank)) = Self::named(name) else {
                 continue;
             };
-            match best[field as usize] {
-                Some((held, other)) if held == rank => return Err([names[other], name]),
-                Some((held, _)) if held < rank => continue,
-                Some((_, other)) => fields[other] = None,
-                None => {}
+            match best.iter_mut().find(|held| held.0 == field) {
+                Some(held) if held.1 == rank => return Err([names[held.2], name]),
+                Some(held) if held.1 < rank => {}
+                Some(held) => *held = (field, rank, at),
+                None => best.push((field, rank, at)),
             }
-            (best[field as usize], fields[at]) = (Some((rank, at)), Some(field));
         }
+        let mut fields = vec![None; names.len()];
+        best.iter()
+            .for_each(|&(field, _, at)| fields[at] = Some(field));
         Ok(fields)
     }
 }
@@ -92,10 +104,36 @@ pub(super) fn site(name: &str, finder: &SiteFinder) -> Result<SiteId, String> {
     finder.site(name).map_err(|error| error.to_string())
 }
 
+/// What `texts` state of `option`; with none, they lift it. Where it takes a count, a text is as
+/// `region 1`, or several such with semicolons between them.
+pub(super) fn rules(
+    option: RuleOption,
+    texts: &[&str],
+    finder: &SiteFinder,
+) -> Result<RuleOptions, String> {
+    let mut rules = RuleOptions::default();
+    let several = option.takes_count() || option == RuleOption::Survive;
+    let uses = texts
+        .iter()
+        .flat_map(|text| text.split(move |c| several && c == ';'));
+    for text in uses.map(str::trim).filter(|text| !text.is_empty()) {
+        match text.rsplit_once(' ').filter(|_| option.takes_count()) {
+            Some((what, count)) => rules.add(option, &[what.trim_end(), count], finder)?,
+            None => rules.add(option, &[text], finder)?,
+        }
+    }
+    if rules == RuleOptions::default() {
+        rules.add(option, &[], finder)?;
+    }
+    Ok(rules)
+}
+
+const CONTRADICTION: &str = "this contradicts another value of the same object";
+
 /// A table repeats an object's own values on each of its rows, where they must agree.
 fn agree<T: PartialEq>(slot: &mut Option<T>, value: T) -> Result<(), String> {
     if slot.as_ref().is_some_and(|held| *held != value) {
-        return Err("this contradicts another value of the same object".into());
+        return Err(CONTRADICTION.into());
     }
     *slot = Some(value);
     Ok(())
@@ -129,6 +167,21 @@ impl Object {
             Field::Require => agree(&mut self.required, sites),
             _ => agree(&mut self.forbidden, sites),
         }
+    }
+
+    pub(super) fn set_policy(&mut self, name: &str) -> Result<(), String> {
+        let policy = policy::named(name.trim()).map_err(|why| format!("it is {why}"))?;
+        agree(&mut self.policy, policy)
+    }
+
+    /// Takes what `rules` state of `option`.
+    pub(super) fn set_rules(
+        &mut self,
+        option: RuleOption,
+        rules: &RuleOptions,
+    ) -> Result<(), String> {
+        self.rules.fill(rules, |_| true);
+        (self.rules.agrees(rules, option).then_some(())).ok_or_else(|| CONTRADICTION.into())
     }
 
     pub(super) fn demand_mut(&mut self, field: Field) -> &mut Vec<(SiteId, Decimal)> {

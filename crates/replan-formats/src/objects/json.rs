@@ -7,10 +7,10 @@ use replan_graph::SiteId;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::fields::{Field, number, site, site_list};
+use super::fields::{Field, number, rules, site, site_list};
 use super::{Input, Object};
-use crate::SiteFinder;
 use crate::wording::quoted;
+use crate::{RuleOption, RuleOptions, SiteFinder};
 
 /// The members of a JSON object as written, so that numbers stay exact and a repeat shows.
 struct Members<'a>(Vec<(Key<'a>, &'a RawValue)>);
@@ -130,21 +130,51 @@ fn set(
             Ok(())
         }
         Field::Require | Field::Forbid => object.set_sites(field, sites(value, finder)?),
+        Field::WritePolicy => object.set_policy(&scalar(value)?),
+        Field::Rule(option) => object.set_rules(option, &stated(option, value, finder)?),
         _ => object.set_number(field, number(&scalar(value)?)?),
     }
 }
 
+/// A rule is one value or a list of them; one with a count is also as `{"region": 1}`.
+fn stated(
+    option: RuleOption,
+    value: &RawValue,
+    finder: &SiteFinder,
+) -> Result<RuleOptions, String> {
+    match Members::of(value.get()) {
+        (Members(members), Ok(())) if members.is_empty() => rules(option, &[], finder),
+        (Members(members), Ok(())) if option.takes_count() => {
+            let mut rules = RuleOptions::default();
+            for (Key(what), count) in members {
+                rules.add(option, &[&what, &scalar(count)?], finder)?;
+            }
+            Ok(rules)
+        }
+        _ => {
+            let texts = list(value).unwrap_or_else(|| Ok(vec![scalar(value)?]))?;
+            rules(
+                option,
+                &Vec::from_iter(texts.iter().map(|text| &**text)),
+                finder,
+            )
+        }
+    }
+}
+
 fn sites(value: &RawValue, finder: &SiteFinder) -> Result<Vec<SiteId>, String> {
-    match serde_json::from_str::<Vec<&RawValue>>(value.get()) {
-        Ok(list) => {
-            let items = list
-                .iter()
-                .map(|x| scalar(x))
-                .collect::<Result<Vec<_>, _>>()?;
+    match list(value).transpose()? {
+        Some(items) => {
             (finder.items(items.iter().map(|item| &**item))).map_err(|error| error.to_string())
         }
-        Err(_) => site_list(&scalar(value)?, finder),
+        None => site_list(&scalar(value)?, finder),
     }
+}
+
+/// The texts in an array; `None` if it is no array.
+fn list(value: &RawValue) -> Option<Result<Vec<Cow<'_, str>>, String>> {
+    let items: Vec<&RawValue> = serde_json::from_str(value.get()).ok()?;
+    Some(items.into_iter().map(scalar).collect())
 }
 
 /// The text of a string or of a number.

@@ -1,7 +1,9 @@
 //! One object of a catalogue, and the workload and limits that it stands for.
 
 use replan_graph::SiteId;
-use replan_model::{Decimal, Limits, Workload};
+use replan_model::{Constraints, Decimal, Limits, Network, Workload, WritePolicy};
+
+use crate::{RuleOption, RuleOptions, policy};
 
 /// What one object asks for. Sites that it does not name neither read nor write it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,6 +16,8 @@ pub struct Object {
     pub(super) required: Option<Vec<SiteId>>,
     pub(super) forbidden: Option<Vec<SiteId>>,
     pub(super) max_distance: Option<Decimal>,
+    pub(super) policy: Option<WritePolicy>,
+    pub(super) rules: RuleOptions,
 }
 
 impl Object {
@@ -22,7 +26,8 @@ impl Object {
         self.size.unwrap_or(Decimal::ONE)
     }
 
-    /// The object's own demand, with the write policy of `network` and its prices times the size.
+    /// The object's own demand, with the prices of `network` times the size, and with its write
+    /// policy unless the object has its own.
     ///
     /// # Panics
     /// If `network` has fewer sites than the network that the object was read for.
@@ -37,7 +42,7 @@ impl Object {
             None => network.storage.clone(),
         };
         let mut workload = Workload::new(reads, writes, storage);
-        workload.policy = network.policy;
+        workload.policy = self.policy.unwrap_or(network.policy);
         workload
     }
 
@@ -54,6 +59,27 @@ impl Object {
         limits
     }
 
+    /// As [`RuleOptions::apply`], with each option that the object has in place of that of `defaults`.
+    /// The size multiplies the price of a new replica.
+    pub fn apply_rules(
+        &self,
+        defaults: &RuleOptions,
+        network: &Network,
+        workload: &mut Workload,
+        constraints: &mut Constraints,
+        spell: impl Fn(&str) -> String,
+    ) -> Result<(), String> {
+        let mut rules = self.rules.clone();
+        // A default primary gives way to an object's policy that has none.
+        let has_primary = self.policy.is_none_or(policy::has_primary);
+        rules.fill(defaults, |option| {
+            has_primary || option != RuleOption::Primary
+        });
+        rules.apply(network, workload, constraints, spell)?;
+        (workload.migration.iter_mut()).for_each(|price| *price = *price * self.size());
+        Ok(())
+    }
+
     /// A checksum of what the object asks for, which is the same in every release.
     #[doc(hidden)]
     pub fn checksum(&self) -> u32 {
@@ -68,6 +94,10 @@ impl Object {
         let sites = (ids(&self.required), ids(&self.forbidden));
         let limits = (self.min, self.max, sites, self.max_distance.map(exact));
         let text = serde_json::to_vec(&(exact(self.size()), demand, limits));
-        crc32fast::hash(&text.unwrap_or_default())
+        // What the first release lacked counts only where it is given.
+        let mut text = text.unwrap_or_default();
+        text.extend(self.policy.map(policy::name).unwrap_or_default().bytes());
+        text.extend(self.rules.checksum().into_iter().flat_map(u32::to_le_bytes));
+        crc32fast::hash(&text)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::fields::{Field, number, site, site_list};
+use super::fields::{Field, number, rules, site, site_list};
 use super::seen::Seen;
 use super::{Entry, Input, Object};
 use crate::SiteFinder;
@@ -11,7 +11,7 @@ use crate::synonyms::{OBJECT, SITE};
 use crate::table::{Delimiter, Evidence, Keys, Numbers, Row, Rows, Sample, is_number, note_title};
 use crate::text::Text;
 use crate::wording::quoted;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, RuleOption, RuleOptions};
 
 const KEYS: Keys<'_> = &[&OBJECT, &SITE];
 /// The columns after the keys in a table with no header.
@@ -26,6 +26,28 @@ struct Column {
     numbers: Numbers,
     /// What the first rows show of the decimal mark.
     evidence: Evidence,
+    /// The last rule in this column, by its text. Many rows repeat it, and it may list every site.
+    last_rule: (String, RuleOptions),
+}
+
+impl Column {
+    fn rule(
+        &mut self,
+        option: RuleOption,
+        text: &str,
+        finder: &SiteFinder,
+    ) -> Result<&RuleOptions, String> {
+        use RuleOption::{AddCost, Capacity, FailoverDistance};
+        if self.last_rule.0 != text {
+            let mut plain = text.into();
+            if matches!(option, AddCost | Capacity | FailoverDistance) && is_number(text) {
+                let number = self.numbers.plain(text, || self.evidence);
+                plain = number.map_err(|why| format!("{} {why}", quoted(text)))?;
+            }
+            self.last_rule = (text.to_owned(), rules(option, &[&plain], finder)?);
+        }
+        Ok(&self.last_rule.1)
+    }
 }
 
 /// A row of data and its line.
@@ -111,6 +133,7 @@ impl Table {
                     field,
                     numbers: Numbers::new(Some(sample.delimiter), input.options.decimal_mark),
                     evidence: Evidence::of(data.iter().map(|row| row.cell(position))),
+                    last_rule: Default::default(),
                 }),
                 None if !title.is_empty() => input.ignore(title),
                 None => {}
@@ -218,6 +241,10 @@ impl Table {
                 }
                 Field::Require | Field::Forbid => {
                     site_list(text, finder).and_then(|x| object.set_sites(field, x))
+                }
+                Field::WritePolicy => object.set_policy(text),
+                Field::Rule(option) => {
+                    (column.rule(option, text, finder)).and_then(|x| object.set_rules(option, x))
                 }
                 _ => value().and_then(|x| object.set_number(field, x)),
             };

@@ -8,18 +8,20 @@ use replan_model::{Constraints, Decimal, Failure, Network, Rule, SiteSet, Worklo
 
 pub use self::option::RuleOption;
 use self::value::Value;
+use crate::SiteFinder;
 use crate::wording::quoted;
 
 /// Rules as a user states them, with their sites and attributes found in one network.
 ///
 /// ```
-/// use replan_formats::{ReadOptions, RuleOption, RuleOptions, Source};
+/// use replan_formats::{ReadOptions, RuleOption, RuleOptions, SiteFinder, Source};
 ///
 /// let links = Source::from_bytes("links.csv", "oslo,bern,2\nbern,cork,3\n");
 /// let mut loaded = replan_formats::read(links, None, &ReadOptions::default())?;
 /// let (mut options, mut constraints) = (RuleOptions::default(), Default::default());
-/// options.add(RuleOption::MaxIn, &["oslo,bern", "1"], &loaded.network)?;
-/// options.add(RuleOption::FailoverDistance, &["4.5"], &loaded.network)?;
+/// let finder = SiteFinder::new(&loaded.network);
+/// options.add(RuleOption::MaxIn, &["oslo,bern", "1"], &finder)?;
+/// options.add(RuleOption::FailoverDistance, &["4.5"], &finder)?;
 /// options.apply(&loaded.network, &mut loaded.workload, &mut constraints, str::to_owned)?;
 /// assert_eq!(constraints.rules.len(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -43,9 +45,9 @@ impl RuleOptions {
         &mut self,
         option: RuleOption,
         words: &[&str],
-        network: &Network,
+        finder: &SiteFinder,
     ) -> Result<(), String> {
-        let value = Value::read(option, words, network)?;
+        let value = Value::read(option, words, finder)?;
         if self.values(option).any(|held| *held == value) {
             return Ok(());
         }
@@ -57,7 +59,7 @@ impl RuleOptions {
         if is_single && self.values(option).any(is_alike) {
             return Err("it is given twice, with different values".into());
         }
-        let checksum = value.checksum(network);
+        let checksum = value.checksum(finder.network());
         let at = self.0.partition_point(|held| held.option <= option);
         let stated = Stated {
             option,
@@ -66,6 +68,19 @@ impl RuleOptions {
         };
         self.0.insert(at, stated);
         Ok(())
+    }
+
+    /// Takes over those options of `defaults` that are `wanted` and not stated here.
+    pub(crate) fn fill(&mut self, defaults: &Self, wanted: impl Fn(RuleOption) -> bool) {
+        let lacks = |it: &&Stated| wanted(it.option) && self.values(it.option).next().is_none();
+        let added: Vec<Stated> = defaults.0.iter().filter(lacks).cloned().collect();
+        self.0.extend(added);
+        self.0.sort_by_key(|stated| stated.option);
+    }
+
+    /// Whether both state `option` alike.
+    pub(crate) fn agrees(&self, other: &Self, option: RuleOption) -> bool {
+        self.values(option).eq(other.values(option))
     }
 
     /// Today's replicas, in ascending order; none if they are not given.
@@ -133,7 +148,7 @@ impl RuleOptions {
         policy: WritePolicy,
         spell: &dyn Fn(&str) -> String,
     ) -> Result<(), String> {
-        let has_primary = matches!(policy, WritePolicy::Primary | WritePolicy::Quorum);
+        let has_primary = crate::policy::has_primary(policy);
         if self.is_set(RuleOption::Primary) && !has_primary {
             let [option, policy] = ["primary", "write_policy"].map(spell);
             return Err(format!("{option} needs {policy} primary or quorum"));

@@ -22,16 +22,17 @@ pub(super) enum Value {
 }
 
 impl Value {
-    pub fn read(option: RuleOption, words: &[&str], network: &Network) -> Result<Self, String> {
+    pub fn read(option: RuleOption, words: &[&str], finder: &SiteFinder) -> Result<Self, String> {
         use RuleOption::*;
+        let network = finder.network();
         let name = |text| attribute(text, network).map(|it| it.name().to_owned());
         Ok(match (option, words) {
             (_, []) => Self::Lifted,
-            (Candidates | Current | Primary, [list]) => Self::Sites(sites(list, network)?),
+            (Candidates | Current | Primary, [list]) => Self::Sites(sites(list, finder)?),
             (MinPer, [key, k]) => Self::Rule(Rule::MinPer(name(key)?, count(k)?)),
             (MaxPer, [key, k]) => Self::Rule(Rule::MaxPer(name(key)?, count(k)?)),
-            (MinIn, [list, k]) => Self::Rule(Rule::MinIn(sites(list, network)?, count(k)?)),
-            (MaxIn, [list, k]) => Self::Rule(Rule::MaxIn(sites(list, network)?, count(k)?)),
+            (MinIn, [list, k]) => Self::Rule(Rule::MinIn(sites(list, finder)?, count(k)?)),
+            (MaxIn, [list, k]) => Self::Rule(Rule::MaxIn(sites(list, finder)?, count(k)?)),
             (Survive, [key]) if key.eq_ignore_ascii_case("site") => Self::Failure(Failure::Site),
             (Survive, [key]) => {
                 let name = name(key).map_err(|why| format!("{why}; \"site\" is any one site"))?;
@@ -75,8 +76,8 @@ impl Value {
     }
 }
 
-fn sites(list: &str, network: &Network) -> Result<SiteSet, String> {
-    let mut sites = (SiteFinder::new(network).find(list)).map_err(|error| error.to_string())?;
+fn sites(list: &str, finder: &SiteFinder) -> Result<SiteSet, String> {
+    let mut sites = finder.find(list).map_err(|error| error.to_string())?;
     sites.sort_unstable();
     sites.dedup();
     // Plain names say no more than the set does, and may be thousands.

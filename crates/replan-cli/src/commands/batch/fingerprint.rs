@@ -3,7 +3,7 @@
 //! Limits on time, memory and threads are left out: they may be why the first run ended.
 
 use replan::{Decimal, Engine, Network, Options, SiteId, WritePolicy};
-use replan_formats::{DecimalMark, Entry, ReadOptions};
+use replan_formats::{DecimalMark, Description, Entry, Origin, ReadOptions};
 use serde::{Deserialize, Serialize};
 
 use super::record::Placer;
@@ -18,6 +18,12 @@ pub struct Fingerprint {
     limits: u32,
     search: u32,
     reading: u32,
+    /// The rules and policies that the first release lacked, if there are any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rules: Option<u32>,
+    /// The sites' attributes, which objects may refer to. The first release has none.
+    #[serde(default)]
+    attributes: Option<u32>,
     /// The file's size and checksum; `None` for a pipe, whose objects are checked one by one.
     objects: Option<(u64, u32)>,
 }
@@ -59,11 +65,27 @@ fn of_costs(network: &Network) -> Option<u32> {
     (!network.is_routed() || parts != [None; 4]).then(|| checksum([(network.is_routed(), parts)]))
 }
 
+/// The network's own reads and writes play no part, so their columns may change.
+fn of_attributes(network: &Network, description: &Description) -> u32 {
+    let is_demand = |column: &str| {
+        let origins = [&description.reads, &description.writes];
+        (origins.iter()).any(|it| matches!(it, Origin::Attribute { name, .. } if name == column))
+    };
+    let attributes = network.attributes().filter(|it| !is_demand(it.name()));
+    checksum(attributes.map(|it| {
+        (
+            it.name(),
+            checksum(network.sites().map(|site| it.value(site))),
+        )
+    }))
+}
+
 impl Fingerprint {
     pub fn new(
         placer: &Placer,
         options: &Options,
         reading: &ReadOptions,
+        description: &Description,
         objects: Option<(u64, u32)>,
     ) -> Self {
         let (network, limits) = (placer.prepared.network(), &placer.limits);
@@ -76,6 +98,11 @@ impl Fingerprint {
             .links()
             .iter()
             .map(|(a, b, length)| (a.index(), b.index(), exact(length)));
+        let leading = [WritePolicy::Primary, WritePolicy::Quorum];
+        let rules = (
+            placer.rules.checksum(),
+            leading.iter().position(|&it| it == placer.workload.policy),
+        );
         let is_direct = placer.workload.policy == WritePolicy::Direct;
         let listed = |sites: &[SiteId]| checksum(sites.iter().map(|site| site.index()));
         let roles = (listed(&limits.required), listed(&limits.forbidden));
@@ -107,6 +134,8 @@ impl Fingerprint {
             )]),
             search: checksum([(engine, options.gap.to_bits())]),
             reading: checksum([(&reading.encoding, has_comma)]),
+            rules: (rules != (None, None)).then(|| checksum([rules])),
+            attributes: Some(of_attributes(network, description)),
             objects,
         }
     }
@@ -131,12 +160,20 @@ impl Fingerprint {
             ),
             (self.limits != earlier.limits, "the limits have changed"),
             (
+                self.rules != earlier.rules,
+                "the rules or the write policy have changed",
+            ),
+            (
                 self.search != earlier.search,
                 "--engine or --gap has changed",
             ),
             (
                 self.reading != earlier.reading,
                 "--encoding or --decimal-mark has changed",
+            ),
+            (
+                earlier.attributes.is_some() && self.attributes != earlier.attributes,
+                "the sites' attributes have changed",
             ),
             (
                 was_a_file && self.is_of_a_pipe(),

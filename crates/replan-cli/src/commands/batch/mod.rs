@@ -40,8 +40,8 @@ Examples:
 
 Objects:
   {\"object\": \"logo.png\", \"size\": 2.5, \"reads\": {\"Paris\": 90}, \"writes\": {\"Milan\": 1}, \"min\": 2}
-  The size multiplies the storage prices, and an object's own limits replace the flags'.
-  The time limit and the gap apply to each object.";
+  The size multiplies the storage prices, and an object's own rules replace the flags'.
+  The time limit, the gap and any capacity apply to each object alone.";
 
 /// Find the cheapest placement for each of many objects
 #[derive(clap::Args)]
@@ -126,7 +126,9 @@ impl Batch {
         let mut totals = Totals::new(network.clone());
         let mut file = None;
         if let Some(path) = &self.output {
-            let inputs = Fingerprint::new(&placer, &options, &reading, catalogue.checksum()?);
+            let objects = catalogue.checksum()?;
+            let inputs =
+                Fingerprint::new(&placer, &options, &reading, &loaded.description, objects);
             file = Some(match self.resume {
                 true => ResultsFile::resume(context, path, &inputs, &mut catalogue, &mut totals)?,
                 false => ResultsFile::create(path, &inputs)?,

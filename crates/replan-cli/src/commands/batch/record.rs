@@ -112,7 +112,7 @@ impl Placer {
         let (mut workload, mut limits) =
             (object.workload(&self.workload), object.limits(&self.limits));
         let network = self.prepared.network();
-        (self.rules.apply(network, &mut workload, &mut limits, spell))
+        (object.apply_rules(&self.rules, network, &mut workload, &mut limits, spell))
             .map_err(SolveError::InvalidOptions)?;
         let problem = new_problem(network, &workload, &limits)
             .map_err(|error| SolveError::InvalidOptions(error.to_string()))?;
