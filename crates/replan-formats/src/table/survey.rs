@@ -4,12 +4,11 @@ use hashbrown::HashSet;
 
 use super::cell::{Kind, counts, is_code};
 use super::{Keys, Layout, Row, Sample, value};
-use crate::limits::MAX_ATTRIBUTES;
 use crate::text::Text;
 
-/// No row has more cells than this, so a square matrix is always surveyed whole. A longer table
-/// shows what it is in its first rows, and its reader still checks every row.
-const SURVEYED_ROWS: usize = MAX_ATTRIBUTES + 100;
+/// A table shows what it is in this many rows, and its reader still checks every row. A wider one
+/// is surveyed until it is longer than it is wide, so a square matrix is always seen whole.
+const SURVEYED_ROWS: usize = 10_000;
 
 pub(crate) struct Survey<'a> {
     pub text: Text<'a>,
@@ -24,11 +23,18 @@ impl<'a> Survey<'a> {
     pub fn new(text: Text<'a>, keys: Keys<'_>) -> Self {
         let sample = Sample::new(text, keys);
         let (mut later, mut row, mut is_whole) = (Vec::new(), Row::default(), true);
+        let mut width = sample
+            .rows
+            .iter()
+            .map(|row| row.cells.len())
+            .max()
+            .unwrap_or(0);
         if let Some(mut rows) = sample.rest() {
             // A row that cannot be split ends the survey, and is reported by the reader.
             while is_whole && matches!(rows.next(&mut row), Ok(true)) {
+                width = width.max(row.cells.len());
                 later.extend((!row.commented).then(|| row.clone()));
-                is_whole = later.len() < SURVEYED_ROWS;
+                is_whole = later.len() < SURVEYED_ROWS.max(width);
             }
         }
         Self {
@@ -37,6 +43,14 @@ impl<'a> Survey<'a> {
             later,
             is_whole,
         }
+    }
+
+    /// Whether there are many more rows than columns.
+    pub fn is_tall(&self) -> bool {
+        self.sample
+            .rows
+            .iter()
+            .all(|row| 10 * row.cells.len() < self.later.len())
     }
 
     /// Frees the rows, once the table is understood.

@@ -262,3 +262,13 @@ fn the_clients_of_a_rectangle_may_have_numbers_for_names() {
         );
     }
 }
+
+#[test]
+fn a_rectangle_may_be_longer_than_what_is_weighed() {
+    let rows: String = (0..12_000)
+        .map(|client| format!("shop{client},2.5,4\n"))
+        .collect();
+    let loaded = file(format!("client,n,s\n{rows}Total,30000,48000\nprice,7,9\n")).load();
+    assert_eq!(loaded.network.site_count(), 12_002);
+    assert_eq!(loaded.workload.storage[12_000..], [7.into(), 9.into()]);
+}

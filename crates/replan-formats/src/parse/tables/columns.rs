@@ -54,7 +54,7 @@ impl Columns<'_> {
         let is_measured = [a, b]
             .iter()
             .any(|end| end.is_numeric() && end.has_fractions);
-        let looks_like_ids = is_connected && self.values(ends).count() <= 1;
+        let looks_like_ids = is_connected && !is_mixed && self.values(ends).count() <= 1;
         let fit = if is_measured && !looks_like_ids {
             return (ends, Fit::Implausible, Some(MEASUREMENTS));
         } else if is_scattered || (is_mixed && pairing.links == 2 && !is_connected) {

@@ -2,9 +2,11 @@
 
 use replan_graph::SiteId;
 
+use super::places::note_summary;
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::parse::cells::Matrix;
+use crate::synonyms::{is_site_fact, is_summary};
 use crate::table::{Row, Rows, Sample, note_title};
 use crate::text::Text;
 use crate::wording::counted;
@@ -73,7 +75,7 @@ impl Grid {
         matrix.draft.link_attributes.delimiter = Some(delimiter);
         matrix.draft.site_attributes.delimiter = Some(delimiter);
         if self.format == Format::Rectangle {
-            self.declare_clients(rows.clone(), &mut matrix.draft)?;
+            self.declare_clients(rows.clone(), &mut matrix.draft, notes)?;
         }
         let draft = &mut matrix.draft;
         let declare = |role: &Role| role.site().map(|name| draft.declare(name, at)).transpose();
@@ -83,14 +85,25 @@ impl Grid {
     }
 
     /// Makes the rows the first sites.
-    fn declare_clients(&mut self, mut rows: Rows<'_>, draft: &mut Draft<'_>) -> Result<(), Error> {
+    fn declare_clients(
+        &mut self,
+        mut rows: Rows<'_>,
+        draft: &mut Draft<'_>,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         let (mut row, mut index) = (Row::default(), 0);
         while next_row(&mut rows, &mut row)? {
             if index == self.rows.len() {
-                let name = self.label.map(|label| row.cell(label).to_owned());
-                self.rows.push(Role::Site(
-                    name.unwrap_or_else(|| format!("r{}", index + 1)),
-                ));
+                self.rows
+                    .push(match self.label.map(|label| row.cell(label)) {
+                        Some(name) if is_summary(name) => {
+                            note_summary(rows.text, name, notes);
+                            Role::Skipped
+                        }
+                        Some(name) if is_site_fact(name) => Role::Attribute(name.to_owned()),
+                        Some(name) => Role::Site(name.to_owned()),
+                        None => Role::Site(format!("r{}", index + 1)),
+                    });
             }
             if let Some(name) = self.rows[index].site().filter(|name| !name.is_empty()) {
                 draft.declare(name, row.at)?;

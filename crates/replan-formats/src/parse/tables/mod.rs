@@ -40,7 +40,9 @@ pub(crate) fn read<'a>(
     if matches!(stated, None | Some(Format::EdgeList)) {
         readings.extend(ends::readings(&survey, options.ends.as_ref())?);
     }
-    if matches!(stated, None | Some(Format::Matrix | Format::Rectangle)) {
+    // Only a matrix could outweigh evident links, and no matrix is that narrow.
+    let are_links = survey.is_tall() && readings.iter().any(|links| links.fit >= Fit::Evident);
+    if !are_links && matches!(stated, None | Some(Format::Matrix | Format::Rectangle)) {
         readings.extend(frame::readings(&survey, stated));
     }
     if matches!(stated, None | Some(Format::Points)) {

@@ -41,7 +41,10 @@ pub(crate) fn read<'a>(
     let (names, spellings) = (known.names, Spellings::default());
     let exact = |name: &str| (known.by_id)(name).or_else(|| exactly(names, name));
     let survey = Survey::new(text, KEYS);
-    let places = places::layout(&survey).filter(|_| known.takes_places);
+    let places = known
+        .takes_places
+        .then(|| places::layout(&survey))
+        .flatten();
     let adds_sites = places.is_some();
     let find = |name: &str| exact(name).or_else(|| spellings.get(names, name));
     let layout = places.unwrap_or_else(|| layout(&survey, find, notes));
@@ -61,16 +64,13 @@ pub(crate) fn read<'a>(
             |key| Cow::from(row.cell(key)),
         );
         let first_cell = row.cells.iter().find(|cell| !cell.is_empty());
-        let summary = [Some(&name), first_cell]
-            .into_iter()
-            .flatten()
-            .find(|cell| is_summary(cell));
+        let mut titles = [Some(&name), first_cell].into_iter().flatten();
         let site = if let Some(site) = exact(&name) {
             site.index()
         } else if let Some(site) = spellings.get(names, &name) {
             respelled.add(|| format!("{} as {}", quoted(&name), quoted(names.id(site))));
             site.index()
-        } else if let Some(summary) = summary {
+        } else if let Some(summary) = titles.find(|cell| is_summary(cell)) {
             note_summary(text, summary, notes);
             continue;
         } else if name.is_empty() {
@@ -80,7 +80,7 @@ pub(crate) fn read<'a>(
             listed_at.resize(names.len() + added.len(), None);
             names.len() + site.index()
         } else {
-            unknown.push((name.into_owned(), row.at));
+            unknown.push((name.to_string(), row.at));
             continue;
         };
         if let Some(first) = listed_at[site].replace(row.at as u32) {
@@ -140,7 +140,10 @@ fn layout(survey: &Survey<'_>, find: impl Fn(&str) -> Option<SiteId>, notes: &mu
         let has_words = rows.iter().any(|row| !is_number(row.cell(column)));
         !is_site_fact(title) && (SITE.has(title) || has_words)
     };
-    let others = (0..SEARCHED.0).rev().filter(may_name);
+    let is_short = found(usual) < rows.len();
+    let others = (0..SEARCHED.0)
+        .rev()
+        .filter(|column| is_short && may_name(column));
     let better = others.max_by_key(|&column| found(column));
     let better = better.filter(|&column| found(column) > found(usual).max(rows.len() / 2));
     let seen = match (better, layout.header.is_empty()) {
