@@ -157,6 +157,7 @@ fn a_guess_that_gives_nonsense_is_refused_but_a_statement_is_not() {
         .with(|o| o.format = Some(Format::EdgeList))
         .has("a-b=1 c-d=1 e-f=1");
     file(format!("from,to,km\n{apart}")).has("a-b=1 c-d=1 e-f=1");
+    file("object,site,reads\nlogo,oslo,9\nlogo,bern,4\nfont,bern,1\n").fails(&["reads or writes"]);
     file("a,b,0\nb,c,0\nc,d,0\n").fails(&["only \"0\"", "--hops"]);
     file("from,to,km\na,b,0\nb,c,0\nc,d,0\n").has("a-b=0 b-c=0 c-d=0");
     file("0.5 1.25\n3.5 2.75\n8.25 4.5\n").fails(&["--format rectangle", "--format points"]);

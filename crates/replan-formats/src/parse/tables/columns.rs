@@ -2,7 +2,7 @@
 
 use super::pairing::Pairing;
 use super::reading::Fit;
-use crate::synonyms::{ROW, is_length};
+use crate::synonyms::{READS, ROW, WRITES, is_length};
 use crate::table::cell::are_placeholders;
 use crate::table::{Profile, Row};
 
@@ -63,6 +63,12 @@ impl Columns<'_> {
             self.fit_of_numbers(ends, pairing, is_expected)
         } else if pairing.shared > 0 {
             Fit::Evident
+        } else if self.has_traffic() && !self.has_length() {
+            return (
+                ends,
+                Fit::Implausible,
+                Some("it holds reads or writes, which links have not"),
+            );
         } else if is_mixed {
             self.fit_of_names_and_numbers(ends, pairing)
         } else {
@@ -76,6 +82,10 @@ impl Columns<'_> {
         let others = (self.first..self.profiles.len())
             .filter(move |column| !ends.contains(column) && !self.numbers_rows(*column));
         (others.map(|column| &self.profiles[column])).filter(|profile| profile.is_numeric())
+    }
+
+    fn has_traffic(&self) -> bool {
+        (self.header.iter()).any(|name| READS.has(name) || WRITES.has(name))
     }
 
     pub fn has_length(&self) -> bool {
