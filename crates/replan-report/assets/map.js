@@ -208,7 +208,7 @@ class NetworkMap {
     const replica = this.map.replicas[item.owner];
     const own = [["Reads", number(dot.reads)], ["Writes", number(dot.writes)]];
     if (this.replicaAt.has(item.dot)) {
-      showTip(event, `${replica.primary ? "Primary" : "Replica"} at ${fullName(replica.name)}`, [
+      showTip(event, `Replica at ${fullName(replica.name)}${replica.primary ? ", the primary" : ""}`, [
         ["Sites served", number(replica.sites)], ["Reads served", replica.reads[1]], ["Writes taken", replica.writes[1]],
         ["Storage price", replica.storage[1]], replica.load && ["Load", loadText(replica)], ["If lost", replica.loss[1]]]);
     } else if (this.page.summary) {

@@ -99,7 +99,7 @@ const LOAD = { title: "Load", help: "Its load against its capacity", key: ({ loa
 class ReplicaTable {
   constructor(networkMap) {
     this.networkMap = networkMap;
-    this.columns = networkMap.page.capacities ? [...COLUMNS.slice(0, -1), LOAD, COLUMNS.at(-1)] : COLUMNS;
+    this.columns = networkMap.page.capacities ? [...COLUMNS.slice(0, 2), LOAD, COLUMNS.at(-1)] : COLUMNS;
     this.order = null;
     this.body = html("tbody");
     this.headings = this.columns.map((column) => html("th", {}, html("button", { title: column.help, onclick: () => this.sortBy(column) }, column.title)));

@@ -15,7 +15,7 @@ use self::chromium::Chromium;
 use crate::shell;
 
 /// A name and the arguments that make its report.
-const CASES: [(&str, &str); 12] = [
+const CASES: [(&str, &str); 13] = [
     ("abilene", "solve fixtures/backbone/abilene-reads.json"),
     ("tatanld", "solve fixtures/backbone/tatanld-reads.json"),
     (
@@ -51,6 +51,10 @@ const CASES: [(&str, &str); 12] = [
         "sweep fixtures/backbone/tatanld-reads.json --engine heuristic",
     ),
     ("names", "sweep names.json --storage 2 --writes 0.1"),
+    (
+        "rules",
+        "sweep fixtures/examples/prices.csv --sites fixtures/examples/regions.csv --routing none --length price --write-policy primary --survive provider --capacity 7000 --current alto-us --add-cost 150",
+    ),
     ("single", "solve single.json"),
 ];
 const MOST_BYTES: u64 = 400_000;

@@ -147,7 +147,7 @@ fn about(network: &Network) -> String {
     let costs = match network.point_distance() {
         Some(_) => "as points".into(),
         None if network.is_routed() => counted(network.graph().link_count(), "link"),
-        None => counted(network.links().len(), "given cost"),
+        None => "a table of costs".into(),
     };
     format!("{}, {costs}", counted(network.site_count(), "site"))
 }

@@ -27,6 +27,14 @@ fn random_problem(rng: &mut fastrand::Rng) -> Problem {
     Problem::new(&network, &workload, &Limits::default()).unwrap()
 }
 
+fn without(replicas: &[SiteId], lost: SiteId) -> Vec<SiteId> {
+    replicas
+        .iter()
+        .copied()
+        .filter(|&site| site != lost)
+        .collect()
+}
+
 #[test]
 fn every_figure_equals_pricing_from_scratch() {
     let rng = &mut fastrand::Rng::with_seed(7);
@@ -40,12 +48,11 @@ fn every_figure_equals_pricing_from_scratch() {
         };
         let service = Service::new(&problem, &placement);
         for replica in &service.replicas {
-            let mut others = replicas.clone();
-            others.retain(|&site| site != replica.site);
-            let without = problem.price(&others).ok().map(|rest| rest.cost.total);
-            assert_eq!(replica.cost_without, without, "{problem:?} {replicas:?}");
-            priced += usize::from(without.is_some());
-            stranding += usize::from(without.is_none() && !others.is_empty());
+            let others = without(&replicas, replica.site);
+            let rest = problem.price(&others).ok().map(|rest| rest.cost.total);
+            assert_eq!(replica.cost_without, rest, "{problem:?} {replicas:?}");
+            priced += usize::from(rest.is_some());
+            stranding += usize::from(rest.is_none() && !others.is_empty());
             let own = || sites().filter(|v| placement.assignment[v.index()] == Some(replica.site));
             assert_eq!(replica.sites, own().count());
             assert_eq!(replica.reads, own().map(|v| problem.reads(v)).sum());
@@ -124,8 +131,7 @@ fn losses_equal_pricing_from_scratch_under_every_policy_and_capacity() {
         };
         let service = Service::new(&problem, &placement);
         for replica in &service.replicas {
-            let mut others = replicas.clone();
-            others.retain(|&site| site != replica.site);
+            let others = without(&replicas, replica.site);
             let found = (replica.cost_without, replica.shortfall_without);
             let expected = problem.price(&others).map(|rest| rest.cost);
             let agrees = match &expected {
