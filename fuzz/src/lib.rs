@@ -8,7 +8,7 @@ use replan_formats::{
     DecimalMark, Error, Format, Latency, Lengths, Loaded, Objects, ReadOptions, Round, Routing,
     Source, pace, read, read_topology, to_prepared,
 };
-use replan_model::{CoordinateSystem, Limits, Problem};
+use replan_model::{CoordinateSystem, Constraints, Problem};
 
 /// The network that tables of sites and objects, and decompositions, refer to.
 const NETWORK: &str = "oslo,bern\nbern,cork\ncork,oslo\ncork,Zürich\n";
@@ -67,7 +67,7 @@ fn check(loaded: &Loaded) {
         check_line(&assumption.message);
     }
     // Scaling to integers must not overflow, whatever the numbers.
-    drop(Problem::new(network, workload, &Limits::default()));
+    drop(Problem::new(network, workload, &Constraints::default()));
 }
 
 /// A network in `format`, or in whatever format the content shows.
@@ -173,7 +173,7 @@ pub fn objects(data: &[u8]) {
     let objects = Objects::new("input", stream, &LOADED.network, None, &options(data));
     for entry in accepted(objects).into_iter().flatten().filter_map(accepted) {
         if let Some(object) = accepted(entry.object) {
-            let limits = object.limits(&Limits::default());
+            let limits = object.limits(&Constraints::default());
             drop(Problem::new(
                 &LOADED.network,
                 &object.workload(&LOADED.workload),

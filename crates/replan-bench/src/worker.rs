@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use replan::{Limits, Options, Problem, SolveError};
+use replan::{Constraints, Options, Problem, SolveError};
 use replan_formats::{ReadOptions, Source};
 use serde_json::json;
 
@@ -30,7 +30,7 @@ impl Job {
     pub fn run(&self) -> Result<()> {
         let source = Source::open(&self.network)?;
         let loaded = replan_formats::read(source, None, &ReadOptions::default())?;
-        let mut limits = Limits::default();
+        let mut limits = Constraints::default();
         (limits.min, limits.max) = (self.min, self.max);
         let problem = Problem::new(&loaded.network, &loaded.workload, &limits)?;
         let (is_optimal, cost, bound) = if self.exhaustive {

@@ -177,8 +177,8 @@ impl Question {
             .all(|it| it.is_zero())
         };
         if placement.cost.total.is_zero()
-            && count > problem.limits().min
-            && problem.limits().max.is_none()
+            && count > problem.constraints().min
+            && problem.constraints().max.is_none()
             && problem.constraints().rules.is_empty()
             && problem.graph().sites().all(free)
         {

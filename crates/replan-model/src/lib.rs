@@ -39,7 +39,9 @@ mod units;
 mod workload;
 
 pub use budget::{Budget, Stop};
-pub use constraints::{Constraints, Failover, Failure, Limits, Rule, SiteSet, Violation};
+#[allow(deprecated)]
+pub use constraints::Limits;
+pub use constraints::{Constraints, Failover, Failure, Rule, SiteSet, Violation};
 pub use decimal::{Decimal, DecimalError};
 pub use instance::{Candidate, Cost, Instance, MAX_COST, Role};
 pub use metric::Metric;

@@ -112,6 +112,7 @@ impl Problem {
     }
 
     /// The earlier name of [`with_constraints`](Self::with_constraints).
+    #[deprecated(note = "use `with_constraints`")]
     pub fn with_limits(&self, limits: &Constraints) -> Result<Self, ProblemError> {
         self.with_constraints(limits)
     }
@@ -127,6 +128,7 @@ impl Problem {
     }
 
     /// The earlier name of [`constraints`](Self::constraints).
+    #[deprecated(note = "use `constraints`")]
     pub fn limits(&self) -> &Constraints {
         self.constraints()
     }

@@ -1,12 +1,12 @@
 //! Text, JSON and HTML views of a replica placement.
 //!
 //! ```
-//! use replan::{Graph, Limits, Network, Options, Problem, Workload};
+//! use replan::{Graph, Constraints, Network, Options, Problem, Workload};
 //! use replan_report::Report;
 //!
 //! let path = Network::from_graph(&Graph::unweighted(3, [(0, 1), (1, 2)])?)?;
 //! let workload = Workload::uniform(3, 1.into(), 0.into(), 5.into());
-//! let problem = Problem::new(&path, &workload, &Limits::default())?;
+//! let problem = Problem::new(&path, &workload, &Constraints::default())?;
 //! let solution = replan::solve(&problem, &Options::default())?;
 //! let mut text = Vec::new();
 //! Report::of_solution(&problem, &solution).write_text(&mut text, false)?;

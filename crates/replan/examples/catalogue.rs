@@ -2,7 +2,7 @@
 
 use std::error::Error;
 
-use replan::{Graph, Limits, Network, Options, Prepared, Problem, SolveError, Workload};
+use replan::{Constraints, Graph, Network, Options, Prepared, Problem, SolveError, Workload};
 
 const SITES: usize = 12;
 
@@ -18,7 +18,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         workload.reads[0] = 20.into();
         workload.reads[far] = 10.into();
         workload.writes[0] = 1.into();
-        Problem::new(&network, &workload, &Limits::default()).expect("each site has its values")
+        Problem::new(&network, &workload, &Constraints::default())
+            .expect("each site has its values")
     });
     prepared.solve_all(problems, &options, |problem, result| {
         let placement = result?.placement;

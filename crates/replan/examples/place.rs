@@ -1,6 +1,6 @@
 //! Places one object on four sites, with at least two replicas.
 
-use replan::{Decimal, Limits, Names, Network, Options, Problem, Workload};
+use replan::{Constraints, Decimal, Names, Network, Options, Problem, Workload};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut names = Names::default();
@@ -15,11 +15,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let each = |values: [u64; 4]| values.map(Decimal::from).into();
     let workload = Workload::new(each([90, 5, 10, 60]), each([1, 4, 0, 0]), each([400; 4]));
-    let mut limits = Limits::default();
-    limits.min = 2;
+    let mut constraints = Constraints::default();
+    constraints.min = 2;
 
     let solution = replan::solve(
-        &Problem::new(&network, &workload, &limits)?,
+        &Problem::new(&network, &workload, &constraints)?,
         &Options::default(),
     )?;
     for &site in &solution.placement.replicas {

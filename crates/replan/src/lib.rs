@@ -33,10 +33,12 @@ pub use replan_bounds::Techniques;
 #[doc(hidden)]
 pub use replan_graph::wording;
 pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};
+#[allow(deprecated)]
+pub use replan_model::Limits;
 pub use replan_model::{
     Attribute, Constraints, CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Failover,
-    Failure, Limits, Network, Placement, PointDistance, PriceError, Problem, ProblemError, Rule,
-    Share, Shortfall, SiteSet, Stop, Violation, Workload, WriteLink, WritePolicy,
+    Failure, Network, Placement, PointDistance, PriceError, Problem, ProblemError, Rule, Share,
+    Shortfall, SiteSet, Stop, Violation, Workload, WriteLink, WritePolicy,
 };
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 pub use service::{ReplicaService, Service};

@@ -125,12 +125,12 @@ pub(crate) fn search_within(
 #[cfg(test)]
 mod tests {
     use replan_graph::{Graph, SiteId};
-    use replan_model::{Decimal, Limits, Network, Workload, WritePolicy};
+    use replan_model::{Constraints, Decimal, Network, Workload, WritePolicy};
 
     use super::*;
     use crate::Engine;
 
-    fn problem(graph: &Graph, workload: &Workload, limits: &Limits) -> Problem {
+    fn problem(graph: &Graph, workload: &Workload, limits: &Constraints) -> Problem {
         Problem::new(&Network::from_graph(graph).unwrap(), workload, limits).unwrap()
     }
 
@@ -155,8 +155,11 @@ mod tests {
                     engine,
                     ..Options::default()
                 };
-                let solution =
-                    solve(&problem(&graph, &workload, &Limits::default()), &options).unwrap();
+                let solution = solve(
+                    &problem(&graph, &workload, &Constraints::default()),
+                    &options,
+                )
+                .unwrap();
                 assert_eq!(solution.rounding_error, None);
                 assert!(solution.lower_bound <= solution.placement.cost.total);
                 if links == 0 {
@@ -174,7 +177,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         workload.reads.fill_with(|| rng.u64(..100).into());
         workload.policy = WritePolicy::Direct;
-        let problem = problem(&graph, &workload, &Limits::default());
+        let problem = problem(&graph, &workload, &Constraints::default());
         let [eager, lazy] = [true, false].map(|exact_prices| {
             let mut options = Options::default();
             options.techniques.exact_prices = exact_prices;
@@ -187,8 +190,8 @@ mod tests {
     #[test]
     fn an_infeasible_problem_says_why() {
         let pairs = Graph::unweighted(7, [(0, 1), (2, 3), (4, 5), (5, 6)]).unwrap();
-        let reason = |writes: u64, set: fn(&mut Limits)| {
-            let mut limits = Limits::default();
+        let reason = |writes: u64, set: fn(&mut Constraints)| {
+            let mut limits = Constraints::default();
             set(&mut limits);
             let workload = Workload::uniform(7, Decimal::ONE, writes.into(), Decimal::ZERO);
             match solve(&problem(&pairs, &workload, &limits), &Options::default()) {

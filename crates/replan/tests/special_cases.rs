@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use replan::{
-    Decimal, Engine, Graph, Limits, Network, Options, Problem, Solution, Workload, WritePolicy,
-    solve,
+    Constraints, Decimal, Engine, Graph, Network, Options, Problem, Solution, Workload,
+    WritePolicy, solve,
 };
 use replan_graph::generate;
 
 /// A solution that must be proven. The time limit only turns a stall into a failure.
-fn proven(graph: &Graph, workload: &Workload, limits: &Limits, engine: Engine) -> Solution {
+fn proven(graph: &Graph, workload: &Workload, limits: &Constraints, engine: Engine) -> Solution {
     let problem = Problem::new(&Network::from_graph(graph).unwrap(), workload, limits).unwrap();
     let mut options = Options::default();
     (options.engine, options.time_limit) = (engine, Some(Duration::from_secs(60)));
@@ -20,8 +20,8 @@ fn proven(graph: &Graph, workload: &Workload, limits: &Limits, engine: Engine) -
     solution
 }
 
-fn counts(min: usize, max: usize) -> Limits {
-    let mut limits = Limits::default();
+fn counts(min: usize, max: usize) -> Constraints {
+    let mut limits = Constraints::default();
     (limits.min, limits.max) = (min, Some(max));
     limits
 }
@@ -47,7 +47,7 @@ fn the_default_engine_equals_the_papers_dp_on_thin_networks() {
         if rng.bool() {
             workload.reads[0] = Decimal::new(1, 8);
         }
-        let limits = [Limits::default(), counts(1, 3), counts(4, 4)][rng.usize(..3)].clone();
+        let limits = [Constraints::default(), counts(1, 3), counts(4, 4)][rng.usize(..3)].clone();
         let [default, paper] = [Engine::Auto, Engine::Paper].map(|engine| {
             proven(&graph, &workload, &limits, engine)
                 .placement
@@ -80,7 +80,7 @@ fn one_replica_on_a_grid_too_large_for_a_matrix_is_at_its_centre() {
 
 #[test]
 fn direct_writes_on_a_long_ring_cost_what_the_same_prices_cost_as_storage() {
-    let (graph, limits) = (ring(8000), Limits::default());
+    let (graph, limits) = (ring(8000), Constraints::default());
     let mut direct = Workload::uniform(8000, 1_000_000.into(), 1.into(), 0.into());
     direct.policy = WritePolicy::Direct;
     let stored = Workload::uniform(8000, 1_000_000.into(), 0.into(), (4000 * 4000).into());

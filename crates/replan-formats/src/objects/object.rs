@@ -1,7 +1,7 @@
 //! One object of a catalogue, and the workload and limits that it stands for.
 
 use replan_graph::SiteId;
-use replan_model::{Constraints, Decimal, Limits, Network, Workload, WritePolicy};
+use replan_model::{Constraints, Decimal, Network, Workload, WritePolicy};
 
 use crate::{RuleOption, RuleOptions, policy};
 
@@ -48,7 +48,7 @@ impl Object {
 
     /// `defaults`, with each limit that the object has replaced by its own. A default count that
     /// contradicts the object's own gives way too.
-    pub fn limits(&self, defaults: &Limits) -> Limits {
+    pub fn limits(&self, defaults: &Constraints) -> Constraints {
         let mut limits = defaults.clone();
         let keeps_min = self.max.is_none_or(|max| max >= defaults.min);
         limits.min = self.min.unwrap_or(if keeps_min { defaults.min } else { 1 });

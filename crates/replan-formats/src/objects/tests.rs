@@ -1,7 +1,7 @@
 use std::io::{Cursor, Write};
 
 use replan_graph::SiteId;
-use replan_model::{Decimal, Limits, Workload};
+use replan_model::{Constraints, Decimal, Workload};
 
 use super::*;
 
@@ -167,7 +167,7 @@ fn what_is_ignored_or_added_up_is_said_once() {
 
 #[test]
 fn an_objects_own_limits_replace_the_defaults() {
-    let mut defaults = Limits::default();
+    let mut defaults = Constraints::default();
     (defaults.min, defaults.max) = (3, Some(4));
     defaults.forbidden = vec![SiteId::new(0)];
     let limits = |own: &str| {

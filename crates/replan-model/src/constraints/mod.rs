@@ -66,6 +66,7 @@ pub struct Constraints {
 }
 
 /// The earlier name of [`Constraints`].
+#[deprecated(note = "use `Constraints`")]
 pub type Limits = Constraints;
 
 impl Constraints {

@@ -1,8 +1,7 @@
 //! A property of the sites, such as their region or provider.
 
-use std::collections::HashMap;
-
 use replan_graph::SiteId;
+use rustc_hash::FxHashMap;
 
 const MISSING: u32 = u32::MAX;
 
@@ -18,7 +17,7 @@ pub struct Attribute {
 impl Attribute {
     /// Takes each site's value, in the order of the sites. Those beyond the end have none.
     pub fn new<T: AsRef<str>>(name: &str, values: impl IntoIterator<Item = Option<T>>) -> Self {
-        let mut known: HashMap<Box<str>, u32> = HashMap::new();
+        let mut known: FxHashMap<Box<str>, u32> = FxHashMap::default();
         let mut position = |value: T| match known.get(value.as_ref()) {
             Some(&at) => at,
             None => {

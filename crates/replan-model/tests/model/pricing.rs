@@ -1,5 +1,5 @@
 use fastrand::Rng;
-use replan_model::{Budget, Decimal, Limits, MAX_COST, Placement, Problem, WritePolicy};
+use replan_model::{Budget, Constraints, Decimal, MAX_COST, Placement, Problem, WritePolicy};
 
 use crate::naive::Case;
 
@@ -9,7 +9,7 @@ fn price(case: &Case, seed: u64) -> Option<(Problem, Placement, [Decimal; 3])> {
         // Direct writes are summed in another way when the matrix is at hand.
         case.network.metric().distances(&Budget::default()).unwrap();
     }
-    let problem = Problem::new(&case.network, &case.workload, &Limits::default()).unwrap();
+    let problem = Problem::new(&case.network, &case.workload, &Constraints::default()).unwrap();
     let (placement, expected) = (problem.price(&case.replicas), case.costs());
     assert_eq!(placement.is_ok(), expected.is_some(), "seed {seed}");
     Some((problem, placement.ok()?, expected?))

@@ -2,7 +2,7 @@ use std::time::Instant;
 
 use replan_graph::{Names, SiteId};
 use replan_model::{
-    Budget, Decimal, Limits, Network, PriceError, Problem, ProblemError, Stop, Workload,
+    Budget, Constraints, Decimal, Network, PriceError, Problem, ProblemError, Stop, Workload,
 };
 
 const SITES: [SiteId; 4] = [
@@ -18,9 +18,9 @@ fn path() -> Network {
     Network::new(Names::numbered(3), links).unwrap()
 }
 
-fn problem(change: impl FnOnce(&mut Workload, &mut Limits)) -> Result<Problem, ProblemError> {
+fn problem(change: impl FnOnce(&mut Workload, &mut Constraints)) -> Result<Problem, ProblemError> {
     let mut workload = Workload::uniform(3, 1.into(), 1.into(), 1.into());
-    let mut limits = Limits::default();
+    let mut limits = Constraints::default();
     change(&mut workload, &mut limits);
     Problem::new(&path(), &workload, &limits)
 }

@@ -21,13 +21,13 @@ const MAX_WAITING_BYTES: usize = 64 << 20;
 /// decomposition. Clones share them.
 ///
 /// ```
-/// use replan::{Graph, Limits, Network, Options, Prepared, Problem, Workload};
+/// use replan::{Graph, Constraints, Network, Options, Prepared, Problem, Workload};
 ///
 /// let network = Network::from_graph(&Graph::unweighted(3, [(0, 1), (1, 2)])?)?;
 /// let prepared = Prepared::new(&network, &Options::default());
 /// let problems = [0, 5].map(|price| {
 ///     let workload = Workload::uniform(3, 1.into(), 0.into(), price.into());
-///     Problem::new(&network, &workload, &Limits::default()).unwrap()
+///     Problem::new(&network, &workload, &Constraints::default()).unwrap()
 /// });
 /// let mut counts = Vec::new();
 /// prepared.solve_all(problems, &Options::default(), |_, result| {

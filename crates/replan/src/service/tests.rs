@@ -1,6 +1,6 @@
 use fastrand::Rng;
 use replan_model::{
-    CoordinateSystem, Coordinates, Limits, Network, PointDistance, PriceError, Workload,
+    Constraints, CoordinateSystem, Coordinates, Network, PointDistance, PriceError, Workload,
     WritePolicy,
 };
 
@@ -24,7 +24,7 @@ fn random_problem(rng: &mut fastrand::Rng) -> Problem {
     if rng.u8(0..4) == 0 {
         workload.policy = WritePolicy::Direct;
     }
-    Problem::new(&network, &workload, &Limits::default()).unwrap()
+    Problem::new(&network, &workload, &Constraints::default()).unwrap()
 }
 
 fn without(replicas: &[SiteId], lost: SiteId) -> Vec<SiteId> {

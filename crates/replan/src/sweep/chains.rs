@@ -188,9 +188,9 @@ impl Sweeper<'_> {
             Arc::new(move |progress: &Progress| tell(&Progress { count, ..*progress }))
                 as ProgressCallback
         });
-        let mut limits = self.problem.limits().clone();
+        let mut limits = self.problem.constraints().clone();
         (limits.min, limits.max) = (count, Some(count));
-        let problem = (self.problem.with_limits(&limits)).expect("only the count differs");
+        let problem = (self.problem.with_constraints(&limits)).expect("only the count differs");
         let found = solve(&problem, options);
 
         let mut slot = self.slot(count);
@@ -224,7 +224,7 @@ impl Sweeper<'_> {
 /// A placement of `count` replicas near `known`, which has at most one more or fewer: less the
 /// replica that is missed least, or plus the site whose own reads would gain most.
 fn start_from(problem: &Problem, known: &Solution, service: &Service, count: usize) -> Vec<SiteId> {
-    let (limits, placement) = (problem.limits(), &known.placement);
+    let (limits, placement) = (problem.constraints(), &known.placement);
     let mut replicas = placement.replicas.clone();
     if count < replicas.len() {
         let free =

@@ -56,11 +56,11 @@ impl Sweep {
 /// no count has a placement.
 ///
 /// ```
-/// use replan::{Graph, Limits, Network, Options, Problem, Workload};
+/// use replan::{Graph, Constraints, Network, Options, Problem, Workload};
 ///
 /// let path = Network::from_graph(&Graph::unweighted(4, [(0, 1), (1, 2), (2, 3)])?)?;
 /// let workload = Workload::uniform(4, 2.into(), 0.into(), 3.into());
-/// let problem = Problem::new(&path, &workload, &Limits::default())?;
+/// let problem = Problem::new(&path, &workload, &Constraints::default())?;
 /// let sweep = replan::sweep(&problem, &Options::default())?;
 /// assert_eq!(sweep.counts.len(), 4);
 /// assert_eq!(sweep.cheapest().0.placement.replicas.len(), 2);
@@ -86,7 +86,7 @@ fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, Solve
     let overall = solve_overall(problem, &options, &budget)?;
     options.known_width = overall.width;
 
-    let (limits, sites) = (problem.limits(), problem.network().site_count());
+    let (limits, sites) = (problem.constraints(), problem.network().site_count());
     let cheapest = overall.placement.replicas.len();
     let last = (limits.max).unwrap_or(cheapest + (cheapest / 4).clamp(3, 10));
     let candidates = sites - limits.forbidden.len();
@@ -126,7 +126,7 @@ fn solve_overall(
     budget: &Budget,
 ) -> Result<Solution, SolveError> {
     let mut options = options.clone();
-    if problem.limits().max != Some(problem.limits().min) {
+    if problem.constraints().max != Some(problem.constraints().min) {
         options.time_limit = budget.time_left().map(|left| left / 4);
     }
     match solve(problem, &options) {

@@ -6,19 +6,19 @@ use replan_model::testing::random_instance;
 
 use super::*;
 use crate::Engine;
-use crate::{Limits, Network, Progress, SiteId, Workload};
+use crate::{Constraints, Network, Progress, SiteId, Workload};
 
 fn random_problem(rng: &mut Rng, sites: usize) -> Problem {
     let network = Network::from_graph(random_instance(rng, sites, sites / 2).graph()).unwrap();
     let writes = rng.u64(0..2);
     let mut list = |most| (0..sites).map(|_| rng.u64(0..=most).into()).collect();
     let workload = Workload::new(list(9), list(writes), list(20));
-    Problem::new(&network, &workload, &Limits::default()).unwrap()
+    Problem::new(&network, &workload, &Constraints::default()).unwrap()
 }
 
 fn with_random_limits(rng: &mut Rng, problem: &Problem) -> Problem {
     let sites = problem.network().site_count();
-    let mut limits = Limits::default();
+    let mut limits = Constraints::default();
     limits.min = rng.usize(1..3);
     limits.max = rng.bool().then(|| rng.usize(limits.min..sites + 3));
     limits.max_distance = (rng.u8(0..3) == 0).then(|| rng.u64(0..8).into());
@@ -29,7 +29,7 @@ fn with_random_limits(rng: &mut Rng, problem: &Problem) -> Problem {
             _ => {}
         }
     }
-    problem.with_limits(&limits).unwrap()
+    problem.with_constraints(&limits).unwrap()
 }
 
 /// The least cost of each count, by trying every set.
@@ -63,7 +63,8 @@ fn each_count_is_the_optimum_on_any_number_of_threads() {
         let problem = with_random_limits(rng, &problem);
         let least = exhaustive(&problem);
         let allowed = |count: &usize| {
-            *count >= problem.limits().min && problem.limits().max.is_none_or(|max| *count <= max)
+            *count >= problem.constraints().min
+                && problem.constraints().max.is_none_or(|max| *count <= max)
         };
         let best = (0..least.len())
             .filter(allowed)

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use replan::{
-    Costs, Decimal, Limits, Names, Options, Prepared, Problem, SiteId, Solution, SolveError,
+    Constraints, Costs, Decimal, Names, Options, Prepared, Problem, SiteId, Solution, SolveError,
     Workload,
 };
 use replan_formats::{Entry, RuleOptions};
@@ -53,7 +53,7 @@ pub struct Placer {
     pub prepared: Prepared,
     /// Its prices and its write policy.
     pub workload: Workload,
-    pub limits: Limits,
+    pub limits: Constraints,
     pub rules: RuleOptions,
     /// The name of the file of objects.
     pub file: String,
