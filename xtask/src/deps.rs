@@ -6,7 +6,8 @@ use serde::Deserialize;
 use crate::shell::{capture, cargo};
 
 /// Each library with the workspace crates that it may use, less their `replan-` prefix.
-const LIBRARIES: [(&str, &str); 10] = [
+const LIBRARIES: [(&str, &str); 11] = [
+    ("question", "replan report formats"),
     ("report", "replan"),
     ("formats", "model treewidth graph"),
     ("replan", "bounds dp model treewidth paths partition graph"),

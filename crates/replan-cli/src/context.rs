@@ -83,6 +83,14 @@ impl Context {
         }
     }
 
+    pub fn note_all(&self, messages: &[String]) {
+        messages.iter().for_each(|message| self.note(message));
+    }
+
+    pub fn warn_all(&self, messages: &[String]) {
+        messages.iter().for_each(|message| self.warn(message));
+    }
+
     /// Says that the result may not be what was wanted.
     pub fn warn(&self, message: impl Display) {
         if !self.quiet {

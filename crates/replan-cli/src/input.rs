@@ -1,15 +1,15 @@
 //! The input flags, and reading what they name.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use replan::{CoordinateSystem, Decimal, Network, TreeDecomposition, Workload, WritePolicy};
+use replan::{CoordinateSystem, Decimal, WritePolicy};
 use replan_formats::{
-    Amount, Assumption, AssumptionKind, DecimalMark, Directions, Format, Latency, Lengths, Loaded,
-    Parallel, ReadOptions, Round, Routing, Zeros,
+    Amount, DecimalMark, Directions, Format, Latency, Lengths, Loaded, Parallel, ReadOptions,
+    Round, Routing, Zeros,
 };
+use replan_question::{Choice, Purpose, Question, Request};
 
 use crate::context::Context;
 use crate::flags::values;
@@ -31,12 +31,12 @@ pub struct InputArgs {
     /// The attribute that holds writes, or a number for sites with none of their own [default: 0]
     #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
     writes: Vec<Amount>,
-    /// The attribute that holds a replica's price, or a number for sites with none [default: 0]
+    /// A replica's price, in units of traffic × length: an attribute, or a number for sites with none [default: 0]
     #[arg(long, value_name = "X", value_parser = amount, allow_negative_numbers = true)]
     storage: Vec<Amount>,
     /// How a write reaches the replicas [default: tree]
     #[arg(long, value_name = "POLICY", ignore_case = true)]
-    #[arg(value_parser = choice(&[("tree", WritePolicy::Tree), ("direct", WritePolicy::Direct), ("primary", WritePolicy::Primary), ("quorum", WritePolicy::Quorum)]))]
+    #[arg(value_parser = choice::<WritePolicy>())]
     write_policy: Option<WritePolicy>,
     /// The links' attribute that holds lengths; "coordinates" measures them instead
     #[arg(long, value_name = "ATTRIBUTE")]
@@ -46,18 +46,18 @@ pub struct InputArgs {
     hops: bool,
     /// Whether data takes the shortest route, or each link is a final cost [default: shortest; none for rectangles and points]
     #[arg(long, value_name = "KIND", ignore_case = true)]
-    #[arg(value_parser = choice(&[("shortest", Routing::Shortest), ("none", Routing::None)]))]
+    #[arg(value_parser = choice::<Routing>())]
     routing: Option<Routing>,
     /// A second measure, which limits on distance are then in: the links' attribute, or a table
     #[arg(long, value_name = "ATTRIBUTE|FILE")]
     latency: Option<String>,
     /// Make whole numbers of lengths that are computed from coordinates
     #[arg(long, value_name = "WAY", ignore_case = true, hide_short_help = true)]
-    #[arg(value_parser = choice(&[("down", Round::Down), ("nearest", Round::Nearest)]))]
+    #[arg(value_parser = choice::<Round>())]
     round: Option<Round>,
     /// Whether coordinates are longitude and latitude, or x and y
     #[arg(long, value_name = "KIND", ignore_case = true)]
-    #[arg(value_parser = choice(&[("degrees", CoordinateSystem::Degrees), ("plane", CoordinateSystem::Plane)]))]
+    #[arg(value_parser = choice::<CoordinateSystem>())]
     coordinates: Option<CoordinateSystem>,
     /// The length of links that lack the length attribute
     #[arg(long, value_name = "NUMBER", value_parser = values::decimal)]
@@ -65,15 +65,15 @@ pub struct InputArgs {
     missing_length: Option<Decimal>,
     /// Which of several links between two sites counts [default: shortest; in pmed, last]
     #[arg(long, value_name = "WHICH", ignore_case = true, hide_short_help = true)]
-    #[arg(value_parser = choice(&[("shortest", Parallel::Shortest), ("longest", Parallel::Longest), ("last", Parallel::Last)]))]
+    #[arg(value_parser = choice::<Parallel>())]
     parallel: Option<Parallel>,
     /// The length of a link whose two directions differ [default: mean]
     #[arg(long, value_name = "WHICH", ignore_case = true, hide_short_help = true)]
-    #[arg(value_parser = choice(&[("mean", Directions::Mean), ("shortest", Directions::Shortest), ("longest", Directions::Longest)]))]
+    #[arg(value_parser = choice::<Directions>())]
     directions: Option<Directions>,
     /// The decimal mark in tables, where a number such as 1,234 leaves it open
     #[arg(long, value_name = "MARK", ignore_case = true, hide_short_help = true)]
-    #[arg(value_parser = choice(&[("point", DecimalMark::Point), ("comma", DecimalMark::Comma)]))]
+    #[arg(value_parser = choice::<DecimalMark>())]
     decimal_mark: Option<DecimalMark>,
     #[command(flatten)]
     file: FileArgs,
@@ -99,7 +99,7 @@ pub struct FileArgs {
         ignore_case = true,
         hide_short_help = true
     )]
-    #[arg(value_parser = choice(&[("length", Zeros::Length), ("no-link", Zeros::NoLink)]))]
+    #[arg(value_parser = choice::<Zeros>())]
     zeros: Option<Zeros>,
     /// The sheet to read in an .xlsx workbook; repeat it for several workbooks
     #[arg(long, value_name = "NAME")]
@@ -107,18 +107,6 @@ pub struct FileArgs {
     /// The encoding of files that are not Unicode, such as windows-1250
     #[arg(long, value_name = "NAME", hide_short_help = true)]
     encoding: Option<String>,
-}
-
-/// What was read.
-pub struct Input {
-    pub network: Network,
-    pub workload: Workload,
-    /// The replica count that the file itself asks for.
-    pub replica_count: Option<usize>,
-    /// What was assumed, a line each.
-    pub assumptions: Vec<String>,
-    /// What a prepared file holds.
-    pub decomposition: Option<Arc<TreeDecomposition>>,
 }
 
 impl FileArgs {
@@ -209,23 +197,12 @@ impl InputArgs {
         Ok(replan_formats::read(network, sites, &options)?)
     }
 
-    /// Reads the input, and prints each assumption as a note.
-    pub fn read(&self, context: &Context, other_attributes: Vec<String>) -> Result<Input> {
-        let loaded = self.load(other_attributes)?;
-        // Whether the file's count is used depends on the limits, so the command says that.
-        let applies = |assumption: &&Assumption| assumption.kind != AssumptionKind::ReplicaCount;
-        let assumptions = loaded.assumptions.iter().filter(applies);
-        let assumptions: Vec<_> = assumptions.map(Assumption::to_string).collect();
-        for assumption in &assumptions {
-            context.note(assumption);
-        }
-        Ok(Input {
-            network: loaded.network,
-            workload: loaded.workload,
-            replica_count: loaded.replica_count,
-            decomposition: loaded.decomposition.map(Arc::new),
-            assumptions,
-        })
+    /// Reads the input, prints what is assumed, and puts `request` to it.
+    pub fn ask(&self, context: &Context, request: &Request, purpose: Purpose) -> Result<Question> {
+        let loaded = self.load(request.attributes())?;
+        // An assumption may be why the request fails, so these come first.
+        context.note_all(&request.assumptions(&loaded, purpose));
+        Ok(Question::new(loaded, request, purpose)?)
     }
 }
 
@@ -253,15 +230,9 @@ fn combined(flag: &str, given: &[Amount]) -> Result<Amount> {
     Ok(amount)
 }
 
-fn choice<T: Copy + Send + Sync + 'static>(
-    choices: &'static [(&'static str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(move |given| {
-        let found = choices
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(&given));
-        found.map(|choice| choice.1).ok_or("it is not known")
-    })
+fn choice<T: Choice>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::WORDS.iter().map(|choice| choice.0))
+        .try_map(|word| T::named(&word).ok_or("it is not known"))
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {

@@ -1,11 +1,10 @@
 //! What `solve` and `sweep` share: from the flags to a problem, and from a search to its output.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use replan::{Network, Options, Problem, Solution, SolveError, TreeDecomposition, WritePolicy};
-use replan_report::Current;
+use replan::{Network, Options, Problem, SolveError, WritePolicy};
+use replan_question::{Purpose, Question};
 
 use crate::context::Context;
 use crate::flags::{LimitArgs, OutputArgs, SearchArgs};
@@ -34,35 +33,22 @@ pub struct QuestionArgs {
     pub output: OutputArgs,
 }
 
-/// What was asked, read and checked.
-pub struct Question {
-    pub problem: Problem,
-    pub current: Option<Current>,
-    pub assumptions: Vec<String>,
-    /// What a prepared file holds.
-    pub decomposition: Option<Arc<TreeDecomposition>>,
-}
-
-/// Which command asks.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Search {
-    Solve,
-    Sweep,
-}
-
-impl Search {
-    /// The part of the time `left` that is kept for the output, which usually takes `usual`.
-    fn time_kept_back(self, problem: &Problem, usual: Duration, left: Duration) -> Duration {
-        let items = item_count(problem.network());
-        // How many replicas there will be is not known, so the worst is allowed for if time is ample.
-        let slowest = SLOWEST_OUTPUT_PER_ITEM.mul_f64(items as f64);
-        let spare = match self {
-            Self::Solve => slowest,
-            // Printing a count takes a small share of the time that finding it does.
-            Self::Sweep => slowest * 25,
-        };
-        (usual + spare.min(left / 8)).min(left / 2)
-    }
+/// The part of the time `left` that is kept for the output, which usually takes `usual`.
+fn time_kept_back(
+    purpose: Purpose,
+    problem: &Problem,
+    usual: Duration,
+    left: Duration,
+) -> Duration {
+    let items = item_count(problem.network());
+    // How many replicas there will be is not known, so the worst is allowed for if time is ample.
+    let slowest = SLOWEST_OUTPUT_PER_ITEM.mul_f64(items as f64);
+    let spare = match purpose {
+        // Printing a count takes a small share of the time that finding it does.
+        Purpose::Sweep => slowest * 25,
+        _ => slowest,
+    };
+    (usual + spare.min(left / 8)).min(left / 2)
 }
 
 /// The sites and the links, of which a table has one for each cell and points have none.
@@ -97,8 +83,8 @@ impl QuestionArgs {
     pub fn answer<'a, T>(
         &self,
         context: &'a Context,
-        kind: Search,
-        search: impl FnOnce(&Problem, &Options) -> Result<T, SolveError>,
+        purpose: Purpose,
+        search: impl FnOnce(&Question, &Options) -> Result<T, SolveError>,
     ) -> Result<(Question, T, Watchdog<'a>)> {
         let mut paths = self.input.paths();
         paths.extend(self.search.decomposition.as_deref());
@@ -106,7 +92,8 @@ impl QuestionArgs {
         let progress = ProgressLine::start(context);
         let watchdog = self.search.watchdog(context);
         let (question, given) = watchdog.reading(&paths, || -> Result<_> {
-            let question = self.read(context, kind)?;
+            let question = self.input.ask(context, &self.limits.request(), purpose)?;
+            self.output.check_network(question.problem.network())?;
             let given = self.search.read_decomposition(question.problem.network())?;
             Ok((question, given))
         })?;
@@ -116,76 +103,15 @@ impl QuestionArgs {
         let fewest = (problem.constraints().min).min(problem.network().site_count());
         let output_time =
             self.output.time_to_write(problem, fewest) + time_for_figures(problem, fewest);
-        options.time_limit =
-            (options.time_limit).map(|left| left - kind.time_kept_back(problem, output_time, left));
+        options.time_limit = (options.time_limit)
+            .map(|left| left - time_kept_back(purpose, problem, output_time, left));
         let for_output = self.output.bytes_to_write(problem);
         options.memory_limit = (options.memory_limit).map(|left| left - for_output.min(left / 4));
         options.progress = progress.as_ref().map(ProgressLine::callback);
-        if let Some(today) = question.current.as_ref().and_then(Current::allowed) {
-            options.start.clone_from(&today.replicas);
-        }
-        if let Some(stored) = &question.decomposition {
-            options.reuse(stored, stored.width());
-        }
         let watchdog = watchdog.if_tight(item_count(problem.network()));
-        let result = watchdog.computing(output_time, || search(problem, &options));
+        let result = watchdog.computing(output_time, || search(&question, &options));
         drop(progress);
         let answer = result.inspect_err(|error| context.print_failure(error))?;
         Ok((question, answer, watchdog))
-    }
-
-    fn read(&self, context: &Context, kind: Search) -> Result<Question> {
-        let mut input = self.input.read(context, self.limits.attributes())?;
-        let mut asked = self.limits.asked(&input.network)?;
-        if let Some(count) = input.replica_count.filter(|_| !self.limits.limits_count()) {
-            let flag;
-            (flag, asked.limits.min) = match kind {
-                Search::Solve => ("--exactly", count),
-                Search::Sweep => ("--max", 1),
-            };
-            asked.limits.max = Some(count);
-            let assumption = format!(
-                "the file asks for {count} replicas, taken as {flag} {count}; \
-                 --min, --max or --exactly changes that"
-            );
-            context.note(&assumption);
-            input.assumptions.push(assumption);
-        }
-        let (problem, current) = asked.problem(&input.network, input.workload)?;
-        self.output.check_network(&input.network)?;
-        Ok(Question {
-            current,
-            problem,
-            assumptions: input.assumptions,
-            decomposition: input.decomposition,
-        })
-    }
-}
-
-impl Question {
-    /// Explains the answer that a file without a workload gets.
-    pub fn warn_if_replicas_are_free(&self, context: &Context, best: &Solution) {
-        let (problem, placement) = (&self.problem, &best.placement);
-        let count = placement.replicas.len();
-        let free = |site| {
-            [
-                problem.writes(site),
-                problem.storage(site),
-                problem.migration(site),
-            ]
-            .iter()
-            .all(|it| it.is_zero())
-        };
-        if placement.cost.total.is_zero()
-            && count > problem.constraints().min
-            && problem.constraints().max.is_none()
-            && problem.constraints().rules.is_empty()
-            && problem.graph().sites().all(free)
-        {
-            context.warn(
-                "with no writes and no storage price a replica is free, so every site gets one; \
-                 set --storage, --writes or --max",
-            );
-        }
     }
 }

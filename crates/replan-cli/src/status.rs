@@ -4,8 +4,11 @@ use std::io;
 use std::process::ExitCode;
 
 use replan::SolveError;
+use replan_question::QuestionError;
+use replan_question::batch::Verdict;
 
 use crate::context::Context;
+use crate::flags::spell;
 
 /// How a command ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,11 +33,34 @@ impl Status {
             return Self::Success;
         }
         let status = (error.downcast_ref::<SolveError>()).map_or(Self::BadInput, Self::from);
+        let message = Vec::from_iter(error.chain().map(with_flags)).join(": ");
         match status {
-            Self::Infeasible => context.error(format_args!("infeasible: {error:#}")),
-            _ => context.error(format_args!("{error:#}")),
+            Self::Infeasible => context.error(format_args!("infeasible: {message}")),
+            _ => context.error(message),
         }
         status
+    }
+}
+
+/// A library's message, with flags in place of its fields.
+fn with_flags(cause: &(dyn std::error::Error + 'static)) -> String {
+    let of_file = cause.downcast_ref::<replan_formats::Error>();
+    let of_question = || {
+        cause
+            .downcast_ref::<QuestionError>()
+            .map(|it| it.describe(spell))
+    };
+    (of_file.map(|it| it.describe(spell)).or_else(of_question)).unwrap_or_else(|| cause.to_string())
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Optimal | Verdict::Feasible => Self::Success,
+            Verdict::Infeasible => Self::Infeasible,
+            Verdict::Unknown => Self::LimitHit,
+            _ => Self::BadInput,
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::spelling::respelled;
 use crate::wording::printable;
 
 /// What an [`Assumption`] is about.
@@ -63,7 +64,7 @@ impl AssumptionKind {
     }
 }
 
-/// One guess. It displays as one line that names what it touched and the flag that changes it.
+/// One guess. It displays as one line that names what it touched and the option that changes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Assumption {
@@ -71,6 +72,13 @@ pub struct Assumption {
     pub kind: AssumptionKind,
     /// The line to show, free of control characters.
     pub message: String,
+}
+
+impl Assumption {
+    /// The line with a front end's own names for the options, as [`Error::describe`](crate::Error::describe).
+    pub fn describe(&self, spell: impl Fn(&str) -> String) -> String {
+        respelled(&self.message, spell)
+    }
 }
 
 impl fmt::Display for Assumption {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::ReadOption;
+use crate::spelling::respelled;
 use crate::wording::printable;
 
 /// The broad cause of an [`Error`].
@@ -93,6 +94,28 @@ impl Error {
     /// The cause and what to do, without the place.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// The whole line, for a front end with its own names for the options. `spell` gets an option's
+    /// name in `snake_case`, such as `missing_length`.
+    ///
+    /// ```
+    /// use replan_formats::{ReadOptions, Source, read};
+    ///
+    /// let links = Source::from_bytes("links.csv", "from,to,km\na,b,2\nb,c,\n");
+    /// let error = read(links, None, &ReadOptions::default()).unwrap_err();
+    /// assert!(error.message().contains("`missing_length` NUMBER"));
+    /// assert!(error.describe(str::to_uppercase).contains("MISSING_LENGTH NUMBER"));
+    /// ```
+    pub fn describe(&self, spell: impl Fn(&str) -> String) -> String {
+        let mut spelled = self.clone();
+        spelled.0.message = self.describe_cause(spell);
+        spelled.to_string()
+    }
+
+    /// As [`describe`](Self::describe), without the place.
+    pub fn describe_cause(&self, spell: impl Fn(&str) -> String) -> String {
+        respelled(&self.0.message, spell)
     }
 }
 

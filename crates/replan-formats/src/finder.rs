@@ -119,6 +119,17 @@ impl SiteFinder {
         }
     }
 
+    /// The sites that any of `lists` names, in ascending order and each once.
+    pub fn find_all(&self, lists: &[impl AsRef<str>]) -> Result<Vec<SiteId>, SitesError> {
+        let mut sites = Vec::new();
+        for list in lists {
+            sites.extend(self.find(list.as_ref())?);
+        }
+        sites.sort_unstable();
+        sites.dedup();
+        Ok(sites)
+    }
+
     /// The sites that each of `items` names.
     pub(crate) fn items<'i>(
         &self,
@@ -258,6 +269,14 @@ mod tests {
             ["b,c", "a,", ""].map(|list| find(&names, list)),
             [None, None, None]
         );
+    }
+
+    #[test]
+    fn several_lists_give_each_site_once_in_order() {
+        let names = ["a", "b", "a,b", "c"].into_iter().collect();
+        let finder = SiteFinder::new(&Network::new(names, Vec::new()).unwrap());
+        let sites = finder.find_all(&["c, a", "b,a"]).unwrap();
+        assert_eq!(sites, [0, 1, 3].map(SiteId::new));
     }
 
     #[test]

@@ -2,6 +2,10 @@
 
 use std::fmt;
 
+use crate::synonyms::{
+    LATITUDE, LONGITUDE, SOURCE, Synonyms, TARGET, X, Y, is_length, is_site_fact, is_summary,
+};
+
 /// The format of a network file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -64,7 +68,7 @@ impl Format {
         Self::OrLib,
     ];
 
-    /// The name that `--format` takes.
+    /// The name that `format` takes.
     pub fn name(self) -> &'static str {
         match self {
             Self::NodeLink => "node-link",
@@ -98,6 +102,22 @@ impl Format {
             Self::OrLib => &["ufllib"],
             Self::Tsplib => &["tsp"],
             _ => &[],
+        }
+    }
+
+    /// What a table of numbers is, as far as the `names` of its columns and rows can tell: links, points,
+    /// or a matrix that [`Source::from_matrix`](crate::Source::from_matrix) can take as it is. With
+    /// `None` only a reading of the cells can tell.
+    pub fn of_header(names: &[impl AsRef<str>]) -> Option<Self> {
+        let any = |test: &dyn Fn(&str) -> bool| names.iter().any(|name| test(name.as_ref()));
+        let both = |pair: [&Synonyms; 2]| pair.iter().all(|words| any(&|name| words.has(name)));
+        if both([&SOURCE, &TARGET]) {
+            Some(Self::EdgeList)
+        } else if both([&LONGITUDE, &LATITUDE]) || both([&X, &Y]) {
+            Some(Self::Points)
+        } else {
+            let is_no_site = |name: &str| is_length(name) || is_site_fact(name) || is_summary(name);
+            (!any(&is_no_site)).then_some(Self::Matrix)
         }
     }
 

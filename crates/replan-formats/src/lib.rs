@@ -2,7 +2,7 @@
 //!
 //! [`read`] gives a network with lengths and a workload; [`read_topology`] gives only who is linked
 //! to whom. Both tell the [`Format`] from the content, and return each guess as an [`Assumption`].
-//! Messages name the flags of the `replan` command, which match the fields of [`ReadOptions`].
+//! Messages name the fields of [`ReadOptions`]; [`Error::describe`] gives them a front end's names.
 //!
 //! ```
 //! use replan_formats::{ReadOptions, Source};
@@ -36,6 +36,7 @@ mod reapply;
 mod resolve;
 mod rules;
 mod source;
+mod spelling;
 mod synonyms;
 mod table;
 mod text;
@@ -52,11 +53,11 @@ pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
 pub use objects::{Entry, Object, Objects, ObjectsFormat};
 pub use options::{
     Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOption, ReadOptions, Round,
-    Routing, Zeros,
+    Routing, SiteValues, Zeros,
 };
 #[doc(hidden)]
 pub use parse::transcribe::workbook::is_zip;
 pub use parse::transcribe::workbook::sheet_names;
 pub use prepared::to_prepared;
-pub use rules::{RuleOption, RuleOptions};
+pub use rules::{RuleError, RuleOption, RuleOptions};
 pub use source::Source;

@@ -25,7 +25,7 @@ pub fn read(
     // The text and the draft are gone by the time that the network takes its own memory.
     let resolved = {
         let decoded = decode(network, Role::Network, options, &mut notes)?;
-        let (format, draft) = parse::parse(decoded.text(), options, &mut notes)?;
+        let (format, draft) = parse::parse(&decoded, options, &mut notes)?;
         if draft.ids.len() == 0 {
             return Err(Error::new(
                 ErrorKind::Value,
@@ -58,7 +58,7 @@ pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology,
     }
     let mut notes = Notes::default();
     let decoded = decode(network, Role::Network, options, &mut notes)?;
-    let (format, draft) = parse::parse(decoded.text(), options, &mut notes)?;
+    let (format, draft) = parse::parse(&decoded, options, &mut notes)?;
     if draft.shape == Shape::Points {
         return Err(Error::new(
             ErrorKind::Value,

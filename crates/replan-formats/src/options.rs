@@ -29,6 +29,28 @@ pub struct Amount {
     pub attribute: Option<String>,
     /// The value of each site that has none of its own.
     pub number: Option<Decimal>,
+    /// The sites' own values, in place of any that the files have.
+    pub values: Option<SiteValues>,
+}
+
+/// A number for each of some sites, from memory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SiteValues {
+    /// By a site's id or label.
+    Named(Vec<(String, Decimal)>),
+    /// One for each site in the network's order. In a rectangle it may be one for each row if these
+    /// are reads or writes, or for each column if they are prices.
+    Listed(Vec<Option<Decimal>>),
+}
+
+impl From<Decimal> for Amount {
+    fn from(number: Decimal) -> Self {
+        Self {
+            number: Some(number),
+            ..Self::default()
+        }
+    }
 }
 
 impl FromStr for Amount {
@@ -41,7 +63,11 @@ impl FromStr for Amount {
             Err(DecimalError::Malformed) => (Some(text.to_owned()), None),
             Err(error) => return Err(error),
         };
-        Ok(Self { attribute, number })
+        Ok(Self {
+            attribute,
+            number,
+            values: None,
+        })
     }
 }
 

@@ -176,25 +176,25 @@ fn check_applicable(stored: &Loaded, file: &str, options: &ReadOptions) -> Resul
             | (Some(Round::Nearest), Some(PointDistance::Nearest))
     );
     let settled = [
-        ("--routing", !same_routing),
-        ("--latency", !same_latency),
-        ("--round", !same_rounding),
+        ("`routing`", !same_routing),
+        ("`latency`", !same_latency),
+        ("`round`", !same_rounding),
         (
-            "--format",
+            "`format`",
             options
                 .format
                 .is_some_and(|format| format != Format::Prepared),
         ),
-        ("--length", !same_lengths),
-        ("--missing-length", options.missing_length.is_some()),
+        ("`lengths`", !same_lengths),
+        ("`missing_length`", options.missing_length.is_some()),
         (
-            "--coordinates",
+            "`coordinates`",
             options.coordinates.is_some() && options.coordinates != system,
         ),
-        ("--ends", options.ends.is_some()),
-        ("--zeros", options.zeros.is_some()),
-        ("--parallel", options.parallel.is_some()),
-        ("--directions", options.directions.is_some()),
+        ("`ends`", options.ends.is_some()),
+        ("`zeros`", options.zeros.is_some()),
+        ("`parallel`", options.parallel.is_some()),
+        ("`directions`", options.directions.is_some()),
     ];
     match settled.iter().find(|(_, given)| *given) {
         None => Ok(()),

@@ -7,6 +7,7 @@ use std::path::Path;
 use flate2::bufread::GzDecoder;
 
 use crate::limits::{FREE_GUNZIP_BYTES, MAX_BYTES, MAX_GZIP_RATIO};
+use crate::parse::array::Array;
 use crate::{Error, ErrorKind};
 
 pub(crate) const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
@@ -17,6 +18,8 @@ pub struct Source {
     pub(crate) name: String,
     pub(crate) bytes: Vec<u8>,
     pub(crate) sheet: Option<String>,
+    /// What stands in for the bytes.
+    pub(crate) array: Option<Box<Array>>,
 }
 
 impl Source {
@@ -49,7 +52,33 @@ impl Source {
             name,
             bytes,
             sheet: None,
+            array: None,
         }
+    }
+
+    /// Takes a matrix that is already numbers, with its `cells` row by row. NaN, infinity and -1 are
+    /// no link. As in a file, shared names make it a network, and disjoint ones clients by candidates.
+    ///
+    /// ```
+    /// use replan_formats::{ReadOptions, Source, read};
+    ///
+    /// let [clients, stores] = [["a", "b"], ["north", "south"]].map(|x| x.map(String::from).into());
+    /// let costs = Source::from_matrix("costs", clients, stores, &[1.5, 4.0, f64::NAN, 2.0])?;
+    /// let network = read(costs, None, &ReadOptions::default())?.network;
+    /// assert_eq!((network.links().len(), network.candidates().unwrap().len()), (3, 2));
+    /// # Ok::<(), replan_formats::Error>(())
+    /// ```
+    pub fn from_matrix(
+        name: impl Into<String>,
+        rows: Vec<String>,
+        columns: Vec<String>,
+        cells: &[f64],
+    ) -> Result<Self, Error> {
+        let mut source = Self::from_bytes(name, []);
+        let array = Array::new(rows, columns, cells);
+        let array = array.map_err(|cause| Error::new(ErrorKind::Value, &source.name, cause))?;
+        source.array = Some(Box::new(array));
+        Ok(source)
     }
 
     /// Chooses a workbook's sheet, in any letter case. Otherwise only one visible sheet may hold cells.

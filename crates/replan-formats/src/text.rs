@@ -6,6 +6,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::assumption::Notes;
 use crate::limits::{MAX_BYTES, MAX_DEPTH};
+use crate::parse::array::Array;
 use crate::source::{io_error, too_large};
 use crate::wording::quoted;
 use crate::{AssumptionKind, Error, ErrorKind, ReadOptions, Source};
@@ -35,12 +36,16 @@ const NOT_TEXT: [(&[u8], &str); 11] = [
 pub(crate) struct Decoded {
     name: String,
     text: String,
+    /// Numbers from memory, which have no text.
+    pub array: Option<Box<Array>>,
 }
 
 impl Decoded {
     /// Decodes a source that is unpacked: by byte-order mark, as UTF-8, or else in a legacy code page.
     pub fn new(source: Source, options: &ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
-        let Source { name, bytes, .. } = source;
+        let Source {
+            name, bytes, array, ..
+        } = source;
         let mut text = match wide_encoding(&name, &bytes)? {
             Some(encoding) => decode(&name, &bytes, encoding)?,
             None => String::from_utf8(bytes).or_else(|error| {
@@ -57,7 +62,7 @@ impl Decoded {
         }
         // DOS programs end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
-        let decoded = Self { name, text };
+        let decoded = Self { name, text, array };
         match memchr::memchr(0, decoded.text().body.as_bytes()) {
             Some(at) => Err(decoded
                 .text()
@@ -105,7 +110,7 @@ pub(crate) fn code_page(
     if let Some(label) = &options.encoding {
         return Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
             let message = format!(
-                "--encoding {} is not known; try one such as windows-1252 or shift_jis",
+                "`encoding` {} is not known; try one such as windows-1252 or shift_jis",
                 quoted(label)
             );
             Error::new(ErrorKind::Value, name, message)
@@ -128,7 +133,7 @@ pub(crate) fn code_page(
     detector.feed(sample, false);
     let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
     let message = format!(
-        "{name} is not UTF-8 and was read as {}; --encoding changes that",
+        "{name} is not UTF-8 and was read as {}; `encoding` changes that",
         guess.name()
     );
     notes.add(AssumptionKind::Encoding, message);
@@ -156,7 +161,7 @@ fn decode(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Strin
 
 pub(crate) fn undecodable(encoding: &'static Encoding) -> String {
     format!(
-        "these bytes are not {}; save the file as UTF-8, or name its encoding with --encoding",
+        "these bytes are not {}; save the file as UTF-8, or name its encoding with `encoding`",
         encoding.name()
     )
 }

@@ -11,7 +11,7 @@ use replan_treewidth::{NiceDecomposition, NiceNode, Options, TreeDecomposition, 
 use serde::Serialize;
 
 use crate::context::Context;
-use crate::flags::{TimeLimit, values};
+use crate::flags::{TimeLimit, spell, values};
 use crate::input::FileArgs;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
@@ -81,7 +81,7 @@ impl Decompose {
         network
             .assumptions
             .iter()
-            .for_each(|assumption| context.note(assumption));
+            .for_each(|assumption| context.note(assumption.describe(spell)));
 
         let found = self.search(context, &network)?;
         if self.nice && nice_bytes(&found.decomposition) > self.memory_left() {

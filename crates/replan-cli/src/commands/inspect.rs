@@ -10,7 +10,7 @@ use replan_report::printable;
 use serde::Serialize;
 
 use crate::context::Context;
-use crate::flags::TimeLimit;
+use crate::flags::{TimeLimit, spell};
 use crate::input::InputArgs;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
@@ -64,7 +64,7 @@ struct Inspection<'a> {
     replica_count: Option<usize>,
     site_attributes: Vec<Column<'a>>,
     link_attributes: Vec<Column<'a>>,
-    assumptions: Vec<Assumed<'a>>,
+    assumptions: Vec<Assumed>,
 }
 
 #[derive(Serialize)]
@@ -93,9 +93,9 @@ struct Column<'a> {
 }
 
 #[derive(Serialize)]
-struct Assumed<'a> {
+struct Assumed {
     kind: &'static str,
-    message: &'a str,
+    message: String,
 }
 
 impl Inspect {
@@ -137,7 +137,7 @@ impl<'a> Inspection<'a> {
         };
         let assumptions = loaded.assumptions.iter().map(|assumption| Assumed {
             kind: assumption.kind.name(),
-            message: &assumption.message,
+            message: assumption.describe(spell),
         });
         Self {
             format: description.format.name(),
@@ -254,7 +254,7 @@ impl<'a> Inspection<'a> {
         if self.assumptions.is_empty() {
             row("Assumed", "nothing")?;
         }
-        (self.assumptions.iter()).try_for_each(|assumed| row("Assumed", assumed.message))
+        (self.assumptions.iter()).try_for_each(|assumed| row("Assumed", &assumed.message))
     }
 }
 

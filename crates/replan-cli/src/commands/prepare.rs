@@ -5,10 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use replan::{Options, Prepared};
+use replan_question::{Purpose, Request};
 use replan_report::printable;
 
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
+use crate::flags::spell;
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
 use crate::status::Status;
@@ -36,7 +38,9 @@ impl Prepare {
         let progress = ProgressLine::start(context);
         let loaded = Watchdog::of_system(context)
             .reading(&self.input.paths(), || self.input.load(Vec::new()))?;
-        loaded.assumptions.iter().for_each(|x| context.note(x));
+        let mut request = Request::default();
+        request.spell = Some(spell);
+        context.note_all(&request.assumptions(&loaded, Purpose::Solve));
         progress
             .iter()
             .for_each(|line| line.show("preparing".into()));

@@ -1,14 +1,13 @@
 //! `replan solve`.
 
-use std::time::Instant;
-
 use anyhow::Result;
-use replan::{Options, Problem, RuleCost, Solution, SolveError};
-use replan_report::{Current, Report};
+use replan::Options;
+use replan_question::{Purpose, Question};
+use replan_report::Report;
 
 use crate::context::Context;
 use crate::flags::spell;
-use crate::question::{Question, QuestionArgs, Search};
+use crate::question::QuestionArgs;
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
@@ -33,10 +32,12 @@ pub struct Solve {
 impl Solve {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
-        let search = |problem: &Problem, options: &Options| self.search(problem, options);
-        let (question, (mut solution, rule_costs), watchdog) =
-            args.answer(context, Search::Solve, search)?;
-        keep_current_on_a_tie(&question, &mut solution);
+        let search = |question: &Question, options: &Options| match self.explain {
+            true => (question.explain(options)).map(|(solution, costs)| (solution, Some(costs))),
+            false => question.solve(options).map(|solution| (solution, None)),
+        };
+        let (question, (solution, rule_costs), watchdog) =
+            args.answer(context, Purpose::Solve, search)?;
         let problem = &question.problem;
         let to_write = args
             .output
@@ -47,34 +48,7 @@ impl Solve {
         }
         args.output
             .write(context, &args.input.network, &question, report)?;
-        question.warn_if_replicas_are_free(context, &solution);
+        context.warn_all(&question.warnings(&solution.placement));
         Ok(Status::Success)
-    }
-
-    fn search(
-        &self,
-        problem: &Problem,
-        options: &Options,
-    ) -> Result<(Solution, Option<Vec<RuleCost>>), SolveError> {
-        let started = Instant::now();
-        let solution = replan::solve(problem, options)?;
-        let mut rest = options.clone();
-        rest.time_limit = (options.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
-        // The figures of other questions would pass for this one's.
-        rest.progress = None;
-        let costs = self
-            .explain
-            .then(|| replan::explain(problem, &solution, &rest));
-        let costs = costs.transpose()?;
-        Ok((solution, costs))
-    }
-}
-
-/// Moving data for no gain is bad advice.
-fn keep_current_on_a_tie(question: &Question, solution: &mut Solution) {
-    if let Some(today) = question.current.as_ref().and_then(Current::allowed)
-        && today.cost.total <= solution.placement.cost.total
-    {
-        solution.placement.clone_from(today);
     }
 }

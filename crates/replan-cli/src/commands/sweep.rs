@@ -1,10 +1,11 @@
 //! `replan sweep`.
 
 use anyhow::Result;
+use replan_question::{Purpose, Question};
 use replan_report::Report;
 
 use crate::context::Context;
-use crate::question::{QuestionArgs, Search};
+use crate::question::QuestionArgs;
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
@@ -26,7 +27,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
-        let (question, sweep, _) = args.answer(context, Search::Sweep, replan::sweep)?;
+        let (question, sweep, _) = args.answer(context, Purpose::Sweep, Question::sweep)?;
         if let [first, .., last] | [first @ last] = &sweep.counts[..]
             && (first.count..=last.count) != sweep.wanted
         {
@@ -42,7 +43,7 @@ impl Sweep {
         let report = Report::of_sweep(&question.problem, &sweep);
         args.output
             .write(context, &args.input.network, &question, report)?;
-        question.warn_if_replicas_are_free(context, &sweep.cheapest().0);
+        context.warn_all(&question.warnings(&sweep.cheapest().0.placement));
         Ok(Status::Success)
     }
 }

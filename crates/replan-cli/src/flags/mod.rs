@@ -4,13 +4,11 @@ mod limits;
 mod output;
 mod rules;
 mod search;
-mod sites;
 pub mod values;
 
-pub use limits::{Asked, LimitArgs, new_problem};
+pub use limits::LimitArgs;
 pub use output::OutputArgs;
 pub use search::SearchArgs;
-pub use sites::find_sites;
 pub use values::TimeLimit;
 
 /// The flag for the option that the libraries call `name`.

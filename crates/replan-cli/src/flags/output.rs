@@ -7,12 +7,13 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 use replan::{CoordinateSystem, Network, Problem};
 use replan_formats::{write_assignment, write_geojson, write_graphml};
+use replan_question::Question;
 use replan_report::Report;
 use same_file::Handle;
 
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
-use crate::question::{Question, item_count};
+use crate::question::item_count;
 
 /// Rough costs of the output, measured on networks of a million sites.
 const TIME_PER_SITE: Duration = Duration::from_nanos(200);
@@ -115,10 +116,7 @@ impl OutputArgs {
         report: Report,
     ) -> Result<()> {
         let _span = tracing::info_span!("output").entered();
-        let mut report = report.with_assumptions(&question.assumptions);
-        if let Some(current) = &question.current {
-            report = report.with_current(current);
-        }
+        let report = question.annotate(report);
         let (problem, placement) = (&question.problem, report.placement());
         let mut written = Vec::new();
         if let Some(path) = &self.report {

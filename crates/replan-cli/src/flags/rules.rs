@@ -1,10 +1,6 @@
 //! The flags for failure domains, migration, capacities and the primary.
 
-use anyhow::{Result, anyhow};
-use replan::Network;
-use replan_formats::{RuleOption, RuleOptions, SiteFinder};
-
-use super::spell;
+use replan_formats::RuleOption;
 
 /// Their values are checked where they are looked up in the network.
 #[derive(clap::Args)]
@@ -49,29 +45,8 @@ pub struct RuleArgs {
 }
 
 impl RuleArgs {
-    /// The values that may be lists of sites, and those that may be names of attributes.
-    pub fn references(&self) -> (impl Iterator<Item = &String>, impl Iterator<Item = &String>) {
-        let lists = [
-            &self.candidates,
-            &self.min_in,
-            &self.max_in,
-            &self.current,
-            &self.primary,
-        ];
-        let attributes = [
-            &self.min_per,
-            &self.max_per,
-            &self.survive,
-            &self.add_cost,
-            &self.capacity,
-        ];
-        (
-            lists.into_iter().flatten(),
-            attributes.into_iter().flatten(),
-        )
-    }
-
-    pub fn options(&self, network: &Network) -> Result<RuleOptions> {
+    /// Each use of a flag, with its values.
+    pub fn uses(&self) -> Vec<(RuleOption, Vec<String>)> {
         let given: [(_, &[String]); _] = [
             (RuleOption::Candidates, &self.candidates),
             (RuleOption::MinPer, &self.min_per),
@@ -89,14 +64,10 @@ impl RuleArgs {
             (RuleOption::Capacity, &self.capacity),
             (RuleOption::Primary, &self.primary),
         ];
-        let (mut options, finder) = (RuleOptions::default(), SiteFinder::new(network));
-        for (option, words) in given {
-            let words: Vec<_> = words.iter().map(String::as_str).collect();
-            for words in words.chunks(1 + usize::from(option.takes_count())) {
-                (options.add(option, words, &finder))
-                    .map_err(|why| anyhow!("{}: {why}", spell(option.name())))?;
-            }
-        }
-        Ok(options)
+        let uses = given.into_iter().flat_map(|(option, words)| {
+            let each = words.chunks(1 + usize::from(option.takes_count()));
+            each.map(move |words| (option, words.to_vec()))
+        });
+        uses.collect()
     }
 }

@@ -188,10 +188,10 @@ impl<'a> Attributes<'a> {
         found
     }
 
-    /// The column with the canonical name, or else the only one with a synonym. Of several, `flag`
+    /// The column with the canonical name, or else the only one with a synonym. Of several, `option`
     /// must choose.
-    pub fn choose(&self, synonyms: &Synonyms, flag: &str) -> Result<Option<ColumnId>, Error> {
-        self.choose_but(None, synonyms, flag)
+    pub fn choose(&self, synonyms: &Synonyms, option: &str) -> Result<Option<ColumnId>, Error> {
+        self.choose_but(None, synonyms, option)
     }
 
     /// As [`choose`](Self::choose), among the columns other than `taken`.
@@ -199,25 +199,25 @@ impl<'a> Attributes<'a> {
         &self,
         taken: Option<ColumnId>,
         synonyms: &Synonyms,
-        flag: &str,
+        option: &str,
     ) -> Result<Option<ColumnId>, Error> {
         let mut candidates = self.candidates(synonyms);
         candidates.retain(|found| Some(found.1) != taken);
         match candidates[..] {
             [(0, canonical), (1.., _), ..] => Ok(Some(canonical)),
-            ref all => self.only(&Vec::from_iter(all.iter().map(|found| found.1)), flag),
+            ref all => self.only(&Vec::from_iter(all.iter().map(|found| found.1)), option),
         }
     }
 
-    /// The one column of those that fit, if any. Of several, `flag` must choose.
-    pub fn only(&self, fitting: &[ColumnId], flag: &str) -> Result<Option<ColumnId>, Error> {
+    /// The one column of those that fit, if any. Of several, `option` must choose.
+    pub fn only(&self, fitting: &[ColumnId], option: &str) -> Result<Option<ColumnId>, Error> {
         match *fitting {
             [] => Ok(None),
             [only] => Ok(Some(only)),
             ref several => {
                 let names = several.iter().map(|&column| quoted(self.name(column)));
                 let names = listed(names, several.len(), 10);
-                let message = format!("several attributes fit ({names}); choose one with {flag}");
+                let message = format!("several attributes fit ({names}); choose one with {option}");
                 Err(Error::new(ErrorKind::Ambiguous, self.text.name, message))
             }
         }

@@ -7,7 +7,7 @@ mod ids;
 mod values;
 
 use replan_graph::{Graph, Link, Names, SiteId, nearest_names};
-use replan_model::{CoordinateSystem, PointDistance, WritePolicy};
+use replan_model::{CoordinateSystem, Decimal, PointDistance, WritePolicy};
 
 pub(crate) use self::attributes::{Attributes, Cell, ColumnId, Value};
 pub(crate) use self::columns::Columns;
@@ -51,6 +51,8 @@ pub(crate) struct Draft<'a> {
     /// Where each site was declared.
     declared_at: Vec<u32>,
     pub links: Vec<DraftLink>,
+    /// Each link's length, where the numbers came from memory and not as an attribute's text.
+    pub lengths: Option<Vec<Decimal>>,
     /// The points that each link runs through, if the file draws that.
     pub courses: Vec<Vec<[f64; 2]>>,
     pub site_attributes: Attributes<'a>,
@@ -79,6 +81,7 @@ impl<'a> Draft<'a> {
             ids: Ids::default(),
             declared_at: Vec::new(),
             links: Vec::new(),
+            lengths: None,
             courses: Vec::new(),
             site_attributes: Attributes::new(text),
             link_attributes: Attributes::new(text),

@@ -118,12 +118,12 @@ pub(super) fn rules(
         .flat_map(|text| text.split(move |c| several && c == ';'));
     for text in uses.map(str::trim).filter(|text| !text.is_empty()) {
         match text.rsplit_once(' ').filter(|_| option.takes_count()) {
-            Some((what, count)) => rules.add(option, &[what.trim_end(), count], finder)?,
-            None => rules.add(option, &[text], finder)?,
+            Some((what, count)) => rules.add_words(option, &[what.trim_end(), count], finder)?,
+            None => rules.add_words(option, &[text], finder)?,
         }
     }
     if rules == RuleOptions::default() {
-        rules.add(option, &[], finder)?;
+        rules.add_words(option, &[], finder)?;
     }
     Ok(rules)
 }

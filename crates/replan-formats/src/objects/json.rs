@@ -147,7 +147,7 @@ fn stated(
         (Members(members), Ok(())) if option.takes_count() => {
             let mut rules = RuleOptions::default();
             for (Key(what), count) in members {
-                rules.add(option, &[&what, &scalar(count)?], finder)?;
+                rules.add_words(option, &[&what, &scalar(count)?], finder)?;
             }
             Ok(rules)
         }

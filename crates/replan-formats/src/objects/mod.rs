@@ -50,6 +50,14 @@ pub struct Entry {
     pub object: Result<Object, Error>,
 }
 
+impl Entry {
+    /// A checksum of the name and of what the object asks for, which is the same in every release.
+    pub fn checksum(&self) -> u32 {
+        let object = self.object.as_ref().ok().map(Object::checksum);
+        crc32fast::hash(&serde_json::to_vec(&[(&self.name, object)]).unwrap_or_default())
+    }
+}
+
 /// The objects of a catalogue, in constant memory.
 ///
 /// A bad object is an [`Entry`] like any other, and reading goes on. An `Err` means that the rest

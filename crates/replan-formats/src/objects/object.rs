@@ -3,7 +3,7 @@
 use replan_graph::SiteId;
 use replan_model::{Constraints, Decimal, Network, Workload, WritePolicy};
 
-use crate::{RuleOption, RuleOptions, policy};
+use crate::{RuleError, RuleOption, RuleOptions, policy};
 
 /// What one object asks for. Sites that it does not name neither read nor write it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -67,15 +67,14 @@ impl Object {
         network: &Network,
         workload: &mut Workload,
         constraints: &mut Constraints,
-        spell: impl Fn(&str) -> String,
-    ) -> Result<(), String> {
+    ) -> Result<(), RuleError> {
         let mut rules = self.rules.clone();
         // A default primary gives way to an object's policy that has none.
         let has_primary = self.policy.is_none_or(policy::has_primary);
         rules.fill(defaults, |option| {
             has_primary || option != RuleOption::Primary
         });
-        rules.apply(network, workload, constraints, spell)?;
+        rules.apply(network, workload, constraints)?;
         (workload.migration.iter_mut()).for_each(|price| *price = *price * self.size());
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The cells of a distance matrix, however it is written. Each cell is a directed link.
 
 use replan_graph::{Graph, Link, SiteId};
+use replan_model::Decimal;
 
 use super::lookalikes;
 use crate::assumption::Notes;
@@ -42,18 +43,33 @@ impl<'a> Matrix<'a> {
             }
         } else if from == to && (kind == Kind::Word || is_zero(text)) {
         } else if is_zero(text) {
-            let (at, directed) = (at as u32, true);
-            self.zeros.push(DraftLink {
-                from,
-                to,
-                at,
-                directed,
-            });
+            self.zero(from, to, at);
         } else {
             let row = self.draft.link(from, to, true, at);
             self.draft.link_attributes.set("length", row, text, at)?;
         }
         Ok(())
+    }
+
+    /// As [`cell`](Self::cell), for a matrix that has no text.
+    pub fn number(&mut self, from: SiteId, to: SiteId, length: Decimal) {
+        let lengths = self.draft.lengths.get_or_insert_default();
+        if !length.is_zero() {
+            lengths.push(length);
+            self.draft.link(from, to, true, 0);
+        } else if from != to {
+            self.zero(from, to, 0);
+        }
+    }
+
+    fn zero(&mut self, from: SiteId, to: SiteId, at: usize) {
+        let (at, directed) = (at as u32, true);
+        self.zeros.push(DraftLink {
+            from,
+            to,
+            at,
+            directed,
+        });
     }
 
     /// The site of a row or a column that has no name.
@@ -82,7 +98,7 @@ impl<'a> Matrix<'a> {
             });
         let file = self.draft.text.name;
         let message = format!(
-            "{file} is read as a rectangle of {rows} by {columns}; --format or --routing changes that"
+            "{file} is read as a rectangle of {rows} by {columns}; `format` or `routing` changes that"
         );
         notes.add(AssumptionKind::Format, message);
     }
@@ -106,13 +122,16 @@ impl<'a> Matrix<'a> {
         if let Some(zeros) = zeros.describe("cell").filter(|_| options.zeros.is_none()) {
             let message = match meaning {
                 Zeros::Length => {
-                    format!("0 in {zeros} is a link of length 0; --zeros no-link changes that")
+                    format!("0 in {zeros} is a link of length 0; `zeros` no-link changes that")
                 }
-                Zeros::NoLink => format!("0 in {zeros} is no link; --zeros length changes that"),
+                Zeros::NoLink => format!("0 in {zeros} is no link; `zeros` length changes that"),
             };
             notes.add(AssumptionKind::Lengths, message);
         }
-        if meaning == Zeros::Length && !self.zeros.is_empty() {
+        if let (Zeros::Length, Some(lengths)) = (meaning, &mut self.draft.lengths) {
+            self.draft.links.append(&mut self.zeros);
+            lengths.resize(self.draft.links.len(), Decimal::ZERO);
+        } else if meaning == Zeros::Length && !self.zeros.is_empty() {
             let column = self.draft.link_attributes.column("length", 0)?;
             let value = self.draft.link_attributes.keep("0", 0);
             for zero in self.zeros {

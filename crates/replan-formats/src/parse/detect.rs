@@ -46,7 +46,7 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         }
         _ if numbered::recognises_pmed(text) => {
             let message = "the first line is read as pmed's numbers of sites, links and medians; \
-                           --format edge-list changes that";
+                           `format` edge-list changes that";
             if !text.name.contains("pmed") {
                 notes.add(AssumptionKind::Format, message);
             }

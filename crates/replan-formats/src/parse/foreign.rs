@@ -35,7 +35,7 @@ pub(super) fn refuse(text: Text<'_>) -> Result<(), Error> {
     };
     let message = format!(
         "this is {name}, which replan does not read; write its links as a table of \
-         source,target,length, or give --format if it is something else"
+         source,target,length, or give `format` if it is something else"
     );
     Err(Error::new(ErrorKind::Syntax, text.name, message))
 }

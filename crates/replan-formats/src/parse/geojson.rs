@@ -78,7 +78,7 @@ fn usual_ends(properties: &[Member<'_>], notes: &mut Notes) -> Option<[String; 2
         [SOURCE.best(keys())?, TARGET.best(keys())?].map(|at| properties[at].key.to_string());
     if ends != ["source", "target"] {
         let [from, to] = [quoted(&ends[0]), quoted(&ends[1])];
-        let message = format!("the lines' ends are their {from} and {to}; --ends changes that");
+        let message = format!("the lines' ends are their {from} and {to}; `ends` changes that");
         notes.add(AssumptionKind::Layout, message);
     }
     Some(ends)

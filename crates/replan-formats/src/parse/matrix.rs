@@ -68,7 +68,7 @@ pub(crate) fn read<'a>(
 impl<'a> Matrix<'a> {
     fn arrays(&mut self, mut json: Json<'a>, notes: &mut Notes) -> Result<(), Error> {
         let message = format!(
-            "{} is read as a matrix whose sites are numbered from 1; --format changes that",
+            "{} is read as a matrix whose sites are numbered from 1; `format` changes that",
             self.draft.text.name
         );
         notes.add(AssumptionKind::Format, message);

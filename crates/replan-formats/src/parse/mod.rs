@@ -1,5 +1,6 @@
 //! One reader for each format. A reader only parses: the rules are applied in `resolve`.
 
+pub(crate) mod array;
 mod cells;
 mod detect;
 mod dot;
@@ -32,15 +33,19 @@ use self::detect::detect;
 pub(crate) use self::tables::sites;
 use crate::assumption::Notes;
 use crate::draft::Draft;
-use crate::text::Text;
+use crate::text::Decoded;
 use crate::{Error, ErrorKind, Format, ReadOptions};
 
-/// Reads `text` in the format that `options` state, or else in the one that it shows.
+/// Reads a file in the format that `options` state, or else in the one that it shows.
 pub(crate) fn parse<'a>(
-    text: Text<'a>,
+    decoded: &'a Decoded,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(Format, Draft<'a>), Error> {
+    let text = decoded.text();
+    if let Some(array) = &decoded.array {
+        return array.read(text, options, notes);
+    }
     let format = match options.format {
         Some(Format::OrLib) if warehouse::header(text).is_none() => Format::Pmed,
         Some(format) => format,

@@ -133,7 +133,7 @@ pub(crate) fn read_pmed(text: Text<'_>) -> Result<Draft<'_>, Error> {
         draft,
         declared,
         first.at,
-        "; if this is a plain list of links, give --format edge-list",
+        "; if this is a plain list of links, give `format` edge-list",
     )
 }
 

@@ -61,7 +61,7 @@ pub(super) fn read<'a>(
         measures.push((member, member.value.clone().items(row)?));
     }
     if measures.len() > 1 && options.lengths == Lengths::Auto {
-        let message = "the table has \"durations\" and \"distances\"; choose one with --length";
+        let message = "the table has \"durations\" and \"distances\"; choose one with `lengths`";
         return Err(Error::new(ErrorKind::Ambiguous, text.name, message).about(ReadOption::Lengths));
     }
     let (first, cells) = &measures[0];

@@ -67,7 +67,7 @@ fn the_workload_changes_as_the_originals_would() {
     assert!(load(&file(), None, &options).is_ok());
     options.lengths = Lengths::Coordinates;
     let error = load(&file(), None, &options).unwrap_err();
-    assert!(error.message().starts_with("--length cannot change"));
+    assert!(error.message().starts_with("`lengths` cannot change"));
 }
 
 #[test]

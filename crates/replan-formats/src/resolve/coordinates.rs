@@ -77,13 +77,13 @@ pub(crate) fn of_points(
             Origin::measured_in(found.system),
             other_system(found.system),
         );
-        let message = format!("distances are {origin}; --coordinates {other} changes that");
+        let message = format!("distances are {origin}; `coordinates` {other} changes that");
         notes.add(AssumptionKind::Coordinates, message);
     }
     Ok(found)
 }
 
-/// The value of `--coordinates` that is not `system`.
+/// The value of `coordinates` that is not `system`.
 pub(super) fn other_system(system: CoordinateSystem) -> &'static str {
     match system {
         CoordinateSystem::Degrees => "plane",
@@ -132,7 +132,7 @@ fn settled(
     if let (CoordinateSystem::Degrees, Some((site, [x, y]))) = (system, beyond_degrees(&points)) {
         let message = format!(
             "{} is at longitude {x}, latitude {y}, which is not on the globe; \
-             correct it, or give --coordinates plane",
+             correct it, or give `coordinates` plane",
             sites.name(site)
         );
         return Err(Error::new(ErrorKind::Value, file, message));
@@ -198,7 +198,7 @@ fn pairs(sites: Sites<'_>, layer: &Attributes<'_>, column: ColumnId) -> Result<P
                 let point = coordinate(x).and_then(|x| Ok([x, coordinate(y.unwrap_or(""))?]));
                 Some(point.map_err(|_| {
                     let message = format!(
-                        "{} of {}: {} is not two finite numbers; correct it, or give --hops",
+                        "{} of {}: {} is not two finite numbers; correct it, or give `Lengths::Hops`",
                         quoted(layer.name(column)),
                         sites.name(cell.row),
                         quoted(cell.text)

@@ -35,13 +35,13 @@ pub(crate) fn kind(draft: &mut Draft<'_>, options: &ReadOptions) -> Result<Costs
     }
     Ok(match (draft.shape, options.routing) {
         (Shape::Points, Some(Routing::Shortest)) => {
-            return refuse(ReadOption::Routing, "--routing shortest");
+            return refuse(ReadOption::Routing, "`routing` shortest");
         }
         (Shape::Points, _) => match (&options.lengths, &options.latency) {
-            (Lengths::Hops, _) => return refuse(ReadOption::Lengths, "--hops"),
-            (Lengths::Attribute(_), _) => return refuse(ReadOption::Lengths, "--length"),
+            (Lengths::Hops, _) => return refuse(ReadOption::Lengths, "`Lengths::Hops`"),
+            (Lengths::Attribute(_), _) => return refuse(ReadOption::Lengths, "`lengths`"),
             (_, Some(Latency::Attribute(_))) => {
-                return refuse(ReadOption::Latency, "--latency ATTRIBUTE");
+                return refuse(ReadOption::Latency, "`latency` ATTRIBUTE");
             }
             (_, None) => Costs::Points(draft.rounding),
             _ if matches!(
@@ -49,7 +49,7 @@ pub(crate) fn kind(draft: &mut Draft<'_>, options: &ReadOptions) -> Result<Costs
                 PointDistance::TsplibAtt | PointDistance::TsplibGeo
             ) =>
             {
-                return refuse(ReadOption::Latency, "--latency without --round");
+                return refuse(ReadOption::Latency, "`latency` without `round`");
             }
             _ => Costs::Pairs,
         },
@@ -101,24 +101,27 @@ fn of_links(
         _ => None,
     };
     let column = length_column::choose(draft, &options.lengths, latency, notes)?;
+    let given = lengths::from_memory(draft).filter(|_| options.lengths == Lengths::Auto);
+    let has_numbers = column.is_some() || given.is_some();
     let found = match draft.shape {
         Shape::Points => coordinates::of_points(sites, draft.coordinates, notes).map(Some),
         _ => coordinates::find(sites, draft.coordinates, notes),
     };
     let coordinates = match found {
         // Coordinates that give no length only serve a drawing, which can do without them.
-        Err(error) if column.is_some() || options.lengths == Lengths::Hops => {
+        Err(error) if has_numbers || options.lengths == Lengths::Hops => {
             let message = format!("coordinates are not used: {error}");
             notes.add(AssumptionKind::Coordinates, message);
             None
         }
         found => found?,
     };
-    let (mut lengths, origin) = match column {
-        Some(column) => lengths::from_attribute(draft, sites, column, notes)?,
-        None => lengths::without_attribute(draft, sites, coordinates.as_ref(), notes)?,
+    let (mut lengths, origin) = match (column, given) {
+        (Some(column), _) => lengths::from_attribute(draft, sites, column, notes)?,
+        (None, Some(given)) => given,
+        (None, None) => lengths::without_attribute(draft, sites, coordinates.as_ref(), notes)?,
     };
-    if column.is_none() {
+    if !has_numbers {
         // Only a number in the file makes a site pay to reach itself.
         let loops = draft
             .links
@@ -128,7 +131,7 @@ fn of_links(
         loops.for_each(|(_, length)| *length = Decimal::ZERO);
     }
     if options.round.is_some() && !matches!(origin, Origin::GreatCircles | Origin::StraightLines) {
-        let message = "--round is not used: the lengths are not computed from coordinates";
+        let message = "`round` is not used: the lengths are not computed from coordinates";
         notes.add(AssumptionKind::Lengths, message);
     }
     let latencies = latency.map(|column| lengths::latencies(draft, sites, column, notes));
@@ -148,7 +151,7 @@ fn of_links(
         unused::note(
             &draft.link_attributes,
             used,
-            "the lengths; --length takes them",
+            "the lengths; `lengths` takes them",
             notes,
         );
     }

@@ -35,7 +35,7 @@ impl LatencyTable {
             ..ReadOptions::default()
         };
         let decoded = decode(source.clone().unpacked()?, Role::Network, &options, notes)?;
-        let (format, draft) = parse::parse(decoded.text(), &options, notes)?;
+        let (format, draft) = parse::parse(&decoded, &options, notes)?;
         let column = match draft
             .link_attributes
             .choose(&LATENCY, "a table that has only one")?
@@ -44,11 +44,6 @@ impl LatencyTable {
             named => named,
         };
         let file = draft.text.name;
-        let column = column.ok_or_else(|| {
-            let message =
-                "this holds no latencies; --latency takes links with a number, or a matrix";
-            Error::new(ErrorKind::Value, file, message).about(ReadOption::Latency)
-        })?;
         let sites = Sites {
             file,
             names: &draft.ids.names,
@@ -57,7 +52,14 @@ impl LatencyTable {
             is_candidate: None,
             options: &options,
         };
-        let (values, origin) = lengths::from_attribute(&draft, sites, column, notes)?;
+        let (values, origin) = match column {
+            Some(column) => lengths::from_attribute(&draft, sites, column, notes)?,
+            None => lengths::from_memory(&draft).ok_or_else(|| {
+                let message =
+                    "this holds no latencies; `latency` takes links with a number, or a matrix";
+                Error::new(ErrorKind::Value, file, message).about(ReadOption::Latency)
+            })?,
+        };
         let merge = Merge {
             format,
             costs: Costs::Pairs,

@@ -16,8 +16,8 @@ pub(crate) fn named(draft: &Draft<'_>, name: &str, option: ReadOption) -> Result
     attributes.find(name).ok_or_else(|| {
         let (name, present) = (quoted(name), attributes.present());
         let fault = match option {
-            ReadOption::Latency => format!("--latency {name}: that is no file, and no link has it"),
-            _ => format!("--length {name}: no link has that"),
+            ReadOption::Latency => format!("`latency` {name}: that is no file, and no link has it"),
+            _ => format!("`lengths` {name}: no link has that"),
         };
         let message = format!("{fault}; the links' attributes are: {present}");
         Error::new(ErrorKind::Value, draft.text.name, message).about(option)
@@ -37,7 +37,7 @@ pub(crate) fn choose(
         Lengths::Hops | Lengths::Coordinates => Ok(None),
         Lengths::Attribute(name) => named(draft, name, ReadOption::Lengths).map(Some),
         Lengths::Auto => {
-            let mut column = attributes.choose_but(latency, &LENGTH, "--length")?;
+            let mut column = attributes.choose_but(latency, &LENGTH, "`lengths`")?;
             if column.is_none() {
                 column = qualified(attributes, latency)?;
             }
@@ -45,15 +45,15 @@ pub(crate) fn choose(
                 column = fallback(draft)?;
             }
             if column.is_none() && latency.is_some() {
-                let message = "--latency is a second measure, and nothing shows which is the cost; \
-                               give --length or --hops";
+                let message = "`latency` is a second measure, and nothing shows which is the cost; \
+                               give `lengths` or `Lengths::Hops`";
                 let error = Error::new(ErrorKind::Ambiguous, draft.text.name, message);
                 return Err(error.about(ReadOption::Lengths));
             }
             let name = column.map(|column| attributes.name(column));
             if let Some(name) = name.filter(|name| LENGTH.rank(name) != Some(0)) {
                 let name = quoted(name);
-                let message = format!("lengths are the links' {name}; --length changes that");
+                let message = format!("lengths are the links' {name}; `lengths` changes that");
                 notes.add(AssumptionKind::Lengths, message);
             }
             Ok(column)
@@ -79,7 +79,7 @@ fn qualified(
         .filter(|&column| Some(column) != but)
         .filter(is_length)
         .collect();
-    attributes.only(&fitting, "--length")
+    attributes.only(&fitting, "`lengths`")
 }
 
 /// The attribute that the format keeps lengths in when they have no name.
@@ -97,7 +97,7 @@ fn fallback(draft: &Draft<'_>) -> Result<Option<ColumnId>, Error> {
         Some(cell) if count == 0 || is_all_zero() => {
             let message = format!(
                 "with no header the column after the ends is the length, but it holds {}{}; \
-                 add a header of source,target,length, or give --hops or --length columnN",
+                 add a header of source,target,length, or give `Lengths::Hops` or `lengths` columnN",
                 if count == 0 { "" } else { "only " },
                 quoted(cell.text)
             );

@@ -89,7 +89,7 @@ pub(crate) fn from_attribute(
         sites.options.lengths == Lengths::Auto && LENGTH.rank(attributes.name(column)) != Some(0);
     let values = values(draft, sites, column, notes).map_err(|error| match error.kind() {
         ErrorKind::Value if is_guessed => error
-            .or_else("give --hops or --length if these are not lengths")
+            .or_else("give `Lengths::Hops` or `lengths` if these are not lengths")
             .about(ReadOption::Lengths),
         _ => error,
     })?;
@@ -99,7 +99,7 @@ pub(crate) fn from_attribute(
         let lacking = format!("no number in {} for {lacking}", quoted(&name));
         let Some(fill) = fill else {
             let message = format!(
-                "{lacking}; add it, or give --hops, --missing-length NUMBER or another --length; \
+                "{lacking}; add it, or give `Lengths::Hops`, `missing_length` NUMBER or another `lengths`; \
                  the links' attributes are: {}",
                 attributes.present()
             );
@@ -107,7 +107,7 @@ pub(crate) fn from_attribute(
         };
         notes.add(
             AssumptionKind::Lengths,
-            format!("{lacking}: --missing-length gives {fill}"),
+            format!("{lacking}: `missing_length` gives {fill}"),
         );
     }
     let lengths = (values.iter().zip(&draft.links)).map(|(value, link)| {
@@ -117,6 +117,12 @@ pub(crate) fn from_attribute(
     });
     let file = draft.text.name.to_owned();
     Ok((lengths.collect(), Origin::Attribute { name, file }))
+}
+
+/// The lengths of a matrix that came from memory.
+pub(crate) fn from_memory(draft: &Draft<'_>) -> Option<(Vec<Decimal>, Origin)> {
+    let (name, file) = ("length".to_owned(), draft.text.name.to_owned());
+    Some((draft.lengths.clone()?, Origin::Attribute { name, file }))
 }
 
 /// As [`from_attribute`], for a file whose links have no length of their own.
@@ -144,7 +150,8 @@ pub(crate) fn without_attribute(
     match measured {
         Some(measured) => Ok(measured),
         None if *wanted == Lengths::Coordinates => {
-            let message = "no linked site has coordinates to take lengths from; give --hops";
+            let message =
+                "no linked site has coordinates to take lengths from; give `Lengths::Hops`";
             Err(Error::new(ErrorKind::Value, draft.text.name, message))
         }
         None => {
@@ -168,9 +175,9 @@ fn length_advice(draft: &Draft<'_>) -> String {
         .iter()
         .map(|&column| quoted(attributes.name(column)));
     match columns.len() {
-        0 => "--length changes that".to_owned(),
+        0 => "`lengths` changes that".to_owned(),
         count => format!(
-            "--length changes that (numbers are in {})",
+            "`lengths` changes that (numbers are in {})",
             listed(names, count, 5)
         ),
     }
@@ -208,7 +215,7 @@ fn measure(
         };
         let message = format!(
             "links have no lengths, so they are {origin} {way}; \
-             --hops, --coordinates {other} or {}",
+             `Lengths::Hops`, `coordinates` {other} or {}",
             length_advice(draft)
         );
         notes.add(AssumptionKind::Lengths, message);
@@ -220,7 +227,7 @@ fn measure(
         }
         all.describe("site")
     };
-    let advice = "--sites with their coordinates, or --hops, changes that";
+    let advice = "`sites` with their coordinates, or `Lengths::Hops`, changes that";
     if let Some(moved) = describe(&mut moved.into_iter()) {
         let message = format!("no coordinates for {moved}: placed among neighbours; {advice}");
         notes.add(AssumptionKind::Coordinates, message);

@@ -182,7 +182,7 @@ impl Merger {
                 Parallel::Last => "last",
             };
             let message =
-                format!("parallel links join {pairs}: the {which} counts; --parallel changes that");
+                format!("parallel links join {pairs}: the {which} counts; `parallel` changes that");
             notes.add(AssumptionKind::ParallelLinks, message);
         }
         let which = match self.directions.filter(|_| self.any_directed) {
@@ -194,13 +194,13 @@ impl Merger {
         let taken = match format {
             Format::Matrix | Format::Rectangle if is_routed => {
                 "the matrix is a set of undirected links, so a route through a third site may be \
-                 shorter, unless --routing is none"
+                 shorter, unless `routing` is none"
             }
             _ => "directed links are taken as undirected",
         };
         let message = match self.differing.describe("link") {
             Some(links) => format!(
-                "{taken}; the two directions of {links} differ: the {which} counts; --directions changes that"
+                "{taken}; the two directions of {links} differ: the {which} counts; `directions` changes that"
             ),
             None => taken.to_owned(),
         };

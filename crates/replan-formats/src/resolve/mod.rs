@@ -4,6 +4,7 @@ pub(crate) mod attributes;
 mod coordinates;
 mod costs;
 mod geometry;
+mod given;
 mod latency;
 mod length_column;
 mod lengths;

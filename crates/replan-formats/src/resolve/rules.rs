@@ -81,7 +81,7 @@ pub(crate) fn apply_rules(
     workload::note_unused(&layers, [&reads, &writes, &storage], options, notes);
     if let Some(count) = draft.replica_count {
         let message =
-            format!("the file gives --exactly {count}; --min, --max or --exactly changes that");
+            format!("the file gives `exactly` {count}; `min`, `max` or `exactly` changes that");
         notes.add(AssumptionKind::ReplicaCount, message);
     }
     let attributes = attributes::texts(sites, [].iter(), notes);

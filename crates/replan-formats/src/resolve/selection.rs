@@ -34,7 +34,7 @@ impl Selection {
             return Self::default();
         };
         let others = counted(sizes.len() - 1, "other component");
-        let message = format!("--largest-component left out {dropped} in {others}");
+        let message = format!("`largest_component` left out {dropped} in {others}");
         notes.add(AssumptionKind::Components, message);
         Self(Some(numbers))
     }

@@ -2,7 +2,7 @@
 
 use replan_model::{Decimal, Workload};
 
-use super::{Sites, unused};
+use super::{Sites, given, unused};
 use crate::assumption::Notes;
 use crate::draft::{Attributes, ColumnId};
 use crate::synonyms::{READS, STORAGE, Synonyms, WRITES, folded, is_workload};
@@ -12,7 +12,7 @@ use crate::{Amount, AssumptionKind, Error, ErrorKind, Origin, ReadOptions};
 
 struct Quantity {
     name: &'static str,
-    flag: &'static str,
+    option: &'static str,
     synonyms: &'static Synonyms,
     kind: AssumptionKind,
     /// The value when no site has one.
@@ -26,7 +26,7 @@ struct Quantity {
 const QUANTITIES: [Quantity; 3] = [
     Quantity {
         name: "reads",
-        flag: "--reads",
+        option: "`reads`",
         synonyms: &READS,
         kind: AssumptionKind::Reads,
         default: Decimal::ONE,
@@ -35,7 +35,7 @@ const QUANTITIES: [Quantity; 3] = [
     },
     Quantity {
         name: "writes",
-        flag: "--writes",
+        option: "`writes`",
         synonyms: &WRITES,
         kind: AssumptionKind::Writes,
         default: Decimal::ZERO,
@@ -44,7 +44,7 @@ const QUANTITIES: [Quantity; 3] = [
     },
     Quantity {
         name: "storage price",
-        flag: "--storage",
+        option: "`storage`",
         synonyms: &STORAGE,
         kind: AssumptionKind::Storage,
         default: Decimal::ZERO,
@@ -95,7 +95,7 @@ pub(crate) fn note_unused(
     options: &ReadOptions,
     notes: &mut Notes,
 ) {
-    let advice = "reads, writes or storage prices; --reads, --writes or --storage takes them";
+    let advice = "reads, writes or storage prices; `reads`, `writes` or `storage` takes them";
     for layer in layers {
         let used = used.iter().filter_map(|origin| origin.attribute());
         let used = used.chain(options.other_attributes.iter().map(String::as_str));
@@ -137,6 +137,18 @@ impl Quantity {
         earlier: Option<Resolved>,
         notes: &mut Notes,
     ) -> Result<Resolved, Error> {
+        if let Some(values) = &amount.values {
+            let values = given::by_site(values, sites, self.concerns).map_err(|cause| {
+                Error::new(
+                    ErrorKind::Value,
+                    sites.file,
+                    format!("{}: {cause}", self.option),
+                )
+            })?;
+            let (name, file) = (self.kind.name().to_owned(), "the options".to_owned());
+            let origin = Origin::Attribute { name, file };
+            return self.complete(sites, amount, values, origin, amount.number, notes);
+        }
         let still_wanted = |earlier: &Resolved| match (&amount.attribute, &earlier.origin) {
             (Some(wanted), Origin::Attribute { name, .. }) => folded(wanted) == folded(name),
             (wanted, _) => wanted.is_none(),
@@ -198,7 +210,7 @@ impl Quantity {
                 Some(name) => layer
                     .find(name)
                     .filter(|&column| layer.cells(column).len() > 0),
-                None => layer.choose(self.synonyms, self.flag)?,
+                None => layer.choose(self.synonyms, self.option)?,
             };
             columns.extend(column.map(|column| (layer, column)));
         }
@@ -207,7 +219,7 @@ impl Quantity {
             let present: Vec<_> = present.filter(|names| names != "none").collect();
             let message = format!(
                 "{} {} is not a number, and no site has that attribute; the sites' attributes are: {}",
-                self.flag,
+                self.option,
                 quoted(name),
                 if present.is_empty() {
                     "none".to_owned()
@@ -227,7 +239,7 @@ impl Quantity {
     fn uniform(&self, sites: Sites<'_>, number: Option<Decimal>, notes: &mut Notes) -> Resolved {
         let Self {
             name,
-            flag,
+            option,
             default,
             ..
         } = self;
@@ -235,7 +247,7 @@ impl Quantity {
             let is_partial = !default.is_zero() && !sites.kept().all(|site| sites.is_client(site));
             let whom = if is_partial { "client" } else { "site" };
             let message =
-                format!("no {name} given: {default} at every {whom}; {flag} changes that");
+                format!("no {name} given: {default} at every {whom}; {option} changes that");
             notes.add(self.kind, message);
         }
         let fill = number.unwrap_or(*default);
@@ -268,7 +280,7 @@ impl Quantity {
         number: Option<Decimal>,
         notes: &mut Notes,
     ) -> Result<Resolved, Error> {
-        let Self { name, flag, .. } = self;
+        let Self { name, option, .. } = self;
         let mut lacking = Touched::default();
         for site in sites
             .kept()
@@ -283,25 +295,25 @@ impl Quantity {
         if amount.attribute.is_none() && self.synonyms.rank(attribute) != Some(0) {
             notes.add(
                 self.kind,
-                format!("{name} taken from {origin}; {flag} changes that"),
+                format!("{name} taken from {origin}; {option} changes that"),
             );
         }
         match (lacking.describe("site"), number, self.missing) {
             (Some(lacking), None, None) => {
                 let message = format!(
                     "no {name} for {lacking}, though other sites have one; \
-                     add it, or give {flag} NUMBER for the sites without"
+                     add it, or give {option} NUMBER for the sites without"
                 );
                 return Err(Error::new(ErrorKind::Value, file, message));
             }
             (Some(lacking), None, Some(value)) => {
                 let message =
-                    format!("no {name} for {lacking}: taken as {value}; {flag} changes that");
+                    format!("no {name} for {lacking}: taken as {value}; {option} changes that");
                 notes.add(self.kind, message);
             }
             (None, Some(number), _) if amount.number.is_some() => {
                 let message =
-                    format!("{flag} {number} is not used: every site has its own {origin}");
+                    format!("{option} {number} is not used: every site has its own {origin}");
                 notes.add(self.kind, message);
             }
             _ => {}

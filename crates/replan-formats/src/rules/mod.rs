@@ -1,11 +1,13 @@
 //! From the values of options to rules, for the command's flags and a catalogue's objects alike.
 
+mod error;
 mod option;
 mod value;
 
 use replan_graph::SiteId;
 use replan_model::{Constraints, Decimal, Failure, Network, Rule, SiteSet, Workload, WritePolicy};
 
+pub use self::error::RuleError;
 pub use self::option::RuleOption;
 use self::value::Value;
 use crate::SiteFinder;
@@ -22,7 +24,7 @@ use crate::wording::quoted;
 /// let finder = SiteFinder::new(&loaded.network);
 /// options.add(RuleOption::MaxIn, &["oslo,bern", "1"], &finder)?;
 /// options.add(RuleOption::FailoverDistance, &["4.5"], &finder)?;
-/// options.apply(&loaded.network, &mut loaded.workload, &mut constraints, str::to_owned)?;
+/// options.apply(&loaded.network, &mut loaded.workload, &mut constraints)?;
 /// assert_eq!(constraints.rules.len(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -40,8 +42,18 @@ impl RuleOptions {
     /// Adds one use of `option`. With no `words` it has no effect, but to lift a default.
     ///
     /// Lists of sites add up, and `X` may be given once as an attribute and once as the number for
-    /// sites that lack it. An error says what is wrong with the words, without naming the option.
+    /// sites that lack it. `SITES` may be several words, each a list.
     pub fn add(
+        &mut self,
+        option: RuleOption,
+        words: &[&str],
+        finder: &SiteFinder,
+    ) -> Result<(), RuleError> {
+        (self.add_words(option, words, finder)).map_err(|cause| RuleError::Value(option, cause))
+    }
+
+    /// As [`add`](Self::add), for a caller that names the option itself in an error.
+    pub(crate) fn add_words(
         &mut self,
         option: RuleOption,
         words: &[&str],
@@ -88,16 +100,14 @@ impl RuleOptions {
         self.sites(RuleOption::Current).unwrap_or_default().sites
     }
 
-    /// Adds the rules to `constraints`, and the price of new replicas to `workload`. In an error,
-    /// `spell` turns an option's name into the one that the reader knows it by.
+    /// Adds the rules to `constraints`, and the price of new replicas to `workload`.
     pub fn apply(
         &self,
         network: &Network,
         workload: &mut Workload,
         constraints: &mut Constraints,
-        spell: impl Fn(&str) -> String,
-    ) -> Result<(), String> {
-        self.check_needs(workload.policy, &spell)?;
+    ) -> Result<(), RuleError> {
+        self.check_needs(workload.policy)?;
         constraints.rules.extend(self.rules());
         let candidates = self.sites(RuleOption::Candidates);
         let may_hold = |site: SiteId| {
@@ -110,7 +120,7 @@ impl RuleOptions {
         };
         let amounts = |option: RuleOption, is_needed: &dyn Fn(SiteId) -> bool| {
             (self.amounts(option, network, is_needed))
-                .map_err(|why| format!("{}: {why}", spell(option.name())))
+                .map_err(|cause| RuleError::Value(option, cause))
         };
         let current = self.current();
         let is_new = |site| may_hold(site) && current.binary_search(&site).is_err();
@@ -143,23 +153,15 @@ impl RuleOptions {
         self.values(option).any(|value| *value != Value::Lifted)
     }
 
-    fn check_needs(
-        &self,
-        policy: WritePolicy,
-        spell: &dyn Fn(&str) -> String,
-    ) -> Result<(), String> {
+    fn check_needs(&self, policy: WritePolicy) -> Result<(), RuleError> {
         let has_primary = crate::policy::has_primary(policy);
         if self.is_set(RuleOption::Primary) && !has_primary {
-            let [option, policy] = ["primary", "write_policy"].map(spell);
-            return Err(format!("{option} needs {policy} primary or quorum"));
+            return Err(RuleError::NeedsPrimary);
         }
         let has_current = self.values(RuleOption::Current).next().is_some();
         let mut migration = [RuleOption::MaxAdded, RuleOption::AddCost].into_iter();
         match migration.find(|&option| self.is_set(option) && !has_current) {
-            Some(option) => {
-                let [option, current] = [option.name(), "current"].map(spell);
-                Err(format!("{option} needs today's replicas: give {current}"))
-            }
+            Some(option) => Err(RuleError::NeedsCurrent(option)),
             None => Ok(()),
         }
     }

@@ -28,11 +28,15 @@ impl Value {
         let name = |text| attribute(text, network).map(|it| it.name().to_owned());
         Ok(match (option, words) {
             (_, []) => Self::Lifted,
-            (Candidates | Current | Primary, [list]) => Self::Sites(sites(list, finder)?),
+            (Candidates | Current | Primary, lists) => Self::Sites(sites(lists, finder)?),
             (MinPer, [key, k]) => Self::Rule(Rule::MinPer(name(key)?, count(k)?)),
             (MaxPer, [key, k]) => Self::Rule(Rule::MaxPer(name(key)?, count(k)?)),
-            (MinIn, [list, k]) => Self::Rule(Rule::MinIn(sites(list, finder)?, count(k)?)),
-            (MaxIn, [list, k]) => Self::Rule(Rule::MaxIn(sites(list, finder)?, count(k)?)),
+            (MinIn, [lists @ .., k]) if !lists.is_empty() => {
+                Self::Rule(Rule::MinIn(sites(lists, finder)?, count(k)?))
+            }
+            (MaxIn, [lists @ .., k]) if !lists.is_empty() => {
+                Self::Rule(Rule::MaxIn(sites(lists, finder)?, count(k)?))
+            }
             (Survive, [key]) if key.eq_ignore_ascii_case("site") => Self::Failure(Failure::Site),
             (Survive, [key]) => {
                 let name = name(key).map_err(|why| format!("{why}; \"site\" is any one site"))?;
@@ -76,13 +80,11 @@ impl Value {
     }
 }
 
-fn sites(list: &str, finder: &SiteFinder) -> Result<SiteSet, String> {
-    let mut sites = finder.find(list).map_err(|error| error.to_string())?;
-    sites.sort_unstable();
-    sites.dedup();
+fn sites(lists: &[&str], finder: &SiteFinder) -> Result<SiteSet, String> {
+    let sites = finder.find_all(lists).map_err(|error| error.to_string())?;
     // Plain names say no more than the set does, and may be thousands.
-    Ok(match list.contains(['=', '@']) {
-        true => SiteSet::named(list, sites),
+    Ok(match lists.iter().any(|list| list.contains(['=', '@'])) {
+        true => SiteSet::named(lists.join(","), sites),
         false => sites.into(),
     })
 }

@@ -44,9 +44,9 @@ impl fmt::Display for NumberError {
             Self::Invalid(error) => write!(f, "{error}; correct or remove it"),
             Self::Ambiguous => f.write_str(
                 "may have a decimal mark or a thousands separator; \
-                 say which with --decimal-mark point or --decimal-mark comma",
+                 say which with `decimal_mark` point or `decimal_mark` comma",
             ),
-            Self::OtherMark => f.write_str("does not have the mark that --decimal-mark names"),
+            Self::OtherMark => f.write_str("does not have the mark that `decimal_mark` names"),
             Self::OtherUnit => f.write_str("is not in the unit of the values before it; use one"),
             Self::TooLong => write!(f, "is past the limit of {MAX_NUMBER_BYTES} bytes a number"),
         }
@@ -235,7 +235,7 @@ impl Numbers {
         }
         if let Some((written, read)) = &self.guessed {
             let message = format!(
-                "{}: {written} was read as {read}, and others like it; --decimal-mark changes that",
+                "{}: {written} was read as {read}, and others like it; `decimal_mark` changes that",
                 place()
             );
             notes.add(AssumptionKind::Numbers, message);

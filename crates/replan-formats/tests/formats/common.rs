@@ -21,6 +21,11 @@ pub fn file(bytes: impl AsRef<[u8]>) -> File {
     }
 }
 
+/// An option as the command spells it.
+pub fn flag(name: &str) -> String {
+    format!("--{}", name.replace('_', "-"))
+}
+
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(bytes).unwrap();
@@ -109,7 +114,8 @@ impl File {
         let all = self.load().assumptions;
         let fits = |message: &str| words.iter().all(|word| message.contains(word));
         assert!(
-            all.iter().any(|one| one.kind == kind && fits(&one.message)),
+            all.iter()
+                .any(|one| one.kind == kind && fits(&one.describe(flag))),
             "{words:?} in {all:#?}"
         );
         self
@@ -121,7 +127,7 @@ impl File {
         let Err(error) = self.read() else {
             panic!("{} was accepted", self.shown());
         };
-        let message = error.to_string();
+        let message = error.describe(flag);
         assert!(
             words.iter().all(|word| message.contains(word)),
             "{words:?} in {message}"

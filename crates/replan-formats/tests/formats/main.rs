@@ -14,6 +14,7 @@ mod layouts;
 mod lengths;
 mod limits;
 mod matrices;
+mod memory;
 mod naming;
 mod numbered;
 mod osrm;

@@ -182,6 +182,11 @@ impl Network {
         &self.shared.names
     }
 
+    /// The id of each of `sites`.
+    pub fn ids(&self, sites: &[SiteId]) -> Vec<&str> {
+        sites.iter().map(|&site| self.names().id(site)).collect()
+    }
+
     /// The links as they were given. Points have none.
     pub fn links(&self) -> &[(SiteId, SiteId, Decimal)] {
         &self.shared.links

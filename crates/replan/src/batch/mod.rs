@@ -130,8 +130,9 @@ impl Prepared {
     }
 
     /// [`Self::solve_all`] for a caller that builds problems and formats results on the threads too.
-    /// `work` gets the options of one search, and returns its result with the bytes that it holds.
-    #[doc(hidden)]
+    ///
+    /// `work` gets an item and the options for one call of [`solve`](Self::solve). It returns its result
+    /// with about the bytes that this holds, which bounds how many results wait for an earlier one.
     pub fn side_by_side<T, R: Send, E: Send>(
         &self,
         items: impl Iterator<Item = T> + Send,

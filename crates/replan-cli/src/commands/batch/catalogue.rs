@@ -11,6 +11,7 @@ use replan::Network;
 use replan_formats::{Entry, Objects, ObjectsFormat, ReadOptions, Source, is_zip};
 
 use crate::context::Context;
+use crate::flags::spell;
 use crate::sheets::Sheets;
 
 /// The objects in order. What is assumed about them is said as it happens.
@@ -168,7 +169,7 @@ impl Iterator for Catalogue {
     fn next(&mut self) -> Option<Result<Entry>> {
         let entry = self.objects.next();
         for assumption in self.objects.take_assumptions() {
-            self.context.note(assumption);
+            self.context.note(assumption.describe(spell));
         }
         Some(entry?.map_err(Into::into))
     }

@@ -3,10 +3,9 @@
 //! Limits on time, memory and threads are left out: they may be why the first run ended.
 
 use replan::{Decimal, Engine, Network, Options, SiteId, WritePolicy};
-use replan_formats::{DecimalMark, Description, Entry, Origin, ReadOptions};
+use replan_formats::{DecimalMark, Description, Origin, ReadOptions};
+use replan_question::batch::Batch;
 use serde::{Deserialize, Serialize};
-
-use super::record::Placer;
 
 const VERSION: u32 = 1;
 
@@ -43,12 +42,6 @@ fn exact(value: &Decimal) -> (u64, i32) {
     (value.mantissa(), value.exponent())
 }
 
-/// The checksum of what one object asks for.
-pub fn of_entry(entry: &Entry) -> u32 {
-    let object = entry.object.as_ref().ok().map(|x| x.checksum());
-    checksum([(&entry.name, object)])
-}
-
 /// The checksum of what a network has beyond links with lengths to route over, if anything.
 fn of_costs(network: &Network) -> Option<u32> {
     let numbers = |all: Option<&[Decimal]>| all.map(|all| checksum(all.iter().map(exact)));
@@ -82,13 +75,13 @@ fn of_attributes(network: &Network, description: &Description) -> u32 {
 
 impl Fingerprint {
     pub fn new(
-        placer: &Placer,
+        batch: &Batch,
         options: &Options,
         reading: &ReadOptions,
         description: &Description,
         objects: Option<(u64, u32)>,
     ) -> Self {
-        let (network, limits) = (placer.prepared.network(), &placer.limits);
+        let (network, limits) = (batch.prepared.network(), &batch.limits);
         let names = network.names();
         let sites = network
             .graph()
@@ -100,10 +93,10 @@ impl Fingerprint {
             .map(|(a, b, length)| (a.index(), b.index(), exact(length)));
         let leading = [WritePolicy::Primary, WritePolicy::Quorum];
         let rules = (
-            placer.rules.checksum(),
-            leading.iter().position(|&it| it == placer.workload.policy),
+            batch.rules.checksum(),
+            leading.iter().position(|&it| it == batch.workload.policy),
         );
-        let is_direct = placer.workload.policy == WritePolicy::Direct;
+        let is_direct = batch.workload.policy == WritePolicy::Direct;
         let listed = |sites: &[SiteId]| checksum(sites.iter().map(|site| site.index()));
         let roles = (listed(&limits.required), listed(&limits.forbidden));
         let engines = [
@@ -123,7 +116,7 @@ impl Fingerprint {
                     .chain(of_costs(network)),
             ),
             prices: checksum([(
-                checksum(placer.workload.storage.iter().map(exact)),
+                checksum(batch.workload.storage.iter().map(exact)),
                 is_direct,
             )]),
             limits: checksum([(

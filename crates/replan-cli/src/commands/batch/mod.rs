@@ -2,31 +2,27 @@
 
 mod catalogue;
 mod fingerprint;
-mod record;
 mod results;
-mod totals;
 mod watch;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
 
 use anyhow::{Result, ensure};
-use replan::{Options, Prepared, SolveError, Stop};
-use replan_formats::{AssumptionKind, Entry, Loaded, ObjectsFormat};
+use replan::SolveError;
+use replan_formats::{Loaded, ObjectsFormat};
+use replan_question::batch::{self, Style, Totals};
+use replan_question::{Purpose, Request};
 use replan_report::json::write_line;
 
 use self::catalogue::Catalogue;
 use self::fingerprint::Fingerprint;
-use self::record::{Placer, Record};
 use self::results::ResultsFile;
-use self::totals::Totals;
 use self::watch::Watch;
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
-use crate::flags::{Asked, LimitArgs, SearchArgs, TimeLimit};
+use crate::flags::{LimitArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
-use crate::interrupt;
 use crate::progress::ProgressLine;
 use crate::sheets::Sheets;
 use crate::status::Status;
@@ -91,13 +87,11 @@ impl Batch {
         // The time limit is for each object.
         let mut watchdog = self.search.watchdog(context);
         watchdog.time_limit = TimeLimit(None);
-        let mut sheets = self.input.sheets();
-        let loaded = watchdog.reading(&self.input.paths(), || self.load(context, &mut sheets))?;
+        let (mut sheets, request) = (self.input.sheets(), self.limits.request());
+        let loaded = watchdog.reading(&self.input.paths(), || {
+            self.load(context, &request, &mut sheets)
+        })?;
         let given = self.search.read_decomposition(&loaded.network)?;
-        let Asked { mut limits, rules } = self.limits.asked(&loaded.network)?;
-        if let Some(count) = loaded.replica_count.filter(|_| !self.limits.limits_count()) {
-            (limits.min, limits.max) = (count, Some(count));
-        }
         let format = self.objects_format.map(|name| match name {
             FormatName::Jsonl => ObjectsFormat::JsonLines,
             FormatName::Table => ObjectsFormat::Table,
@@ -107,20 +101,10 @@ impl Batch {
             Catalogue::open(context, &self.objects, format, network, &reading, sheets)?;
         let mut options = self.search.options(context, given);
         options.time_limit = self.search.time_limit.0;
-        let placer = Placer {
-            prepared: match options
-                .decomposition
-                .clone()
-                .or(loaded.decomposition.map(Into::into))
-            {
-                Some(known) => Prepared::with_decomposition(network, known, &options)?,
-                None => Prepared::new(network, &options),
-            },
-            workload: loaded.workload,
-            limits,
-            rules,
-            file: catalogue.name().to_owned(),
-            as_json: context.json || self.output.is_some(),
+        let placer = batch::Batch::new(&loaded, &request, catalogue.name(), &options)?;
+        let style = match context.json || self.output.is_some() {
+            true => Style::Json,
+            false => Style::Text,
         };
 
         let mut totals = Totals::new(network.clone());
@@ -133,11 +117,11 @@ impl Batch {
                 true => ResultsFile::resume(context, path, &inputs, &mut catalogue, &mut totals)?,
                 false => ResultsFile::create(path, &inputs)?,
             });
-        } else if !placer.as_json {
-            context.print(|out| out.write_all(record::heading().as_bytes()))?;
+        } else {
+            context.print(|out| out.write_all(style.heading().as_bytes()))?;
         }
         let mut watch = Watch::new(context, progress, &catalogue, &totals);
-        let ran = place_all(&placer, catalogue, &options, |record| {
+        let ran = placer.place_all(catalogue, style, &options, |record| {
             match &mut file {
                 Some(file) => file.append(&record)?,
                 None => watch.print(&record.line)?,
@@ -148,6 +132,7 @@ impl Batch {
         });
         let speed = watch.finish(&totals);
         file.map(ResultsFile::close).transpose()?;
+        context.warn_all(&placer.warnings(&totals));
         self.conclude(context, ran, &totals, &speed)
     }
 
@@ -163,17 +148,11 @@ impl Batch {
     }
 
     /// Reads the network, whose own reads and writes play no part.
-    fn load(&self, context: &Context, sheets: &mut Sheets) -> Result<Loaded> {
+    fn load(&self, context: &Context, request: &Request, sheets: &mut Sheets) -> Result<Loaded> {
         let loaded = self
             .input
-            .load_with(self.limits.attributes(), sheets, |_| Ok(()))?;
-        let applies = |kind| match kind {
-            AssumptionKind::Reads | AssumptionKind::Writes => false,
-            AssumptionKind::ReplicaCount => !self.limits.limits_count(),
-            _ => true,
-        };
-        let assumptions = loaded.assumptions.iter().filter(|x| applies(x.kind));
-        assumptions.for_each(|assumption| context.note(assumption));
+            .load_with(request.attributes(), sheets, |_| Ok(()))?;
+        context.note_all(&request.assumptions(&loaded, Purpose::Batch));
         let given = self.input.options()?;
         if (given.reads, given.writes) != Default::default() {
             context.warn("--reads and --writes are not used: each object has its own");
@@ -210,40 +189,12 @@ impl Batch {
         if done == 0 {
             context.warn(format_args!("{} holds no objects", self.objects.display()));
         } else if !context.quiet {
-            write_above(&totals.describe(speed));
+            write_above(&totals.describe(speed, "--summary"));
         }
-        let Some((status, reason)) = totals.failure() else {
+        let Some((verdict, reason)) = totals.failure() else {
             return Ok(Status::Success);
         };
         context.error(reason);
-        Ok(status)
+        Ok(verdict.into())
     }
-}
-
-/// Gives `emit` each object's record in order. It returns a [`SolveError`] only after an interrupt.
-fn place_all(
-    placer: &Placer,
-    catalogue: Catalogue,
-    options: &Options,
-    mut emit: impl FnMut(Record) -> Result<()> + Send,
-) -> Result<()> {
-    let interrupted = interrupt::flag();
-    let place = |entry: Result<Entry>, options: &Options| {
-        let record = entry.and_then(|entry| {
-            let record = placer.place(&entry, options);
-            // A search that was cut short is not recorded, so that a resumed run repeats it.
-            match interrupted.load(Ordering::Relaxed) {
-                true => Err(SolveError::Stopped(Stop::Interrupted).into()),
-                false => Ok(record),
-            }
-        });
-        let bytes = record.as_ref().map_or(0, |record| 2 * record.line.len());
-        (record, bytes)
-    };
-    // After a failure nobody wants the searches that are under way.
-    let stop = |_: &_| interrupted.store(true, Ordering::Relaxed);
-    let emit = |record: Result<Record>| record.and_then(&mut emit).inspect_err(stop);
-    placer
-        .prepared
-        .side_by_side(catalogue, options, place, emit)
 }

@@ -10,11 +10,10 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, anyhow, bail, ensure};
+use replan_question::batch::{Record, Totals, Written};
 
 use super::catalogue::Catalogue;
-use super::fingerprint::{self, Fingerprint};
-use super::record::{Record, Written};
-use super::totals::Totals;
+use super::fingerprint::Fingerprint;
 use crate::context::Context;
 use crate::destination::{Destination, open_stream};
 use crate::files::cannot_write;
@@ -142,7 +141,7 @@ impl ResultsFile {
             let entry = catalogue
                 .next()
                 .context("the objects have changed: there are fewer")??;
-            let is_same = || recorded == checksum_line(fingerprint::of_entry(&entry)).as_bytes();
+            let is_same = || recorded == checksum_line(entry.checksum()).as_bytes();
             ensure!(
                 journal.is_none() || is_same(),
                 "the objects have changed, at line {}",

@@ -4,10 +4,9 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result};
+use replan_question::batch::{Tally, Totals, Verdict};
 
 use super::catalogue::{Catalogue, Position};
-use super::record::{Tally, Verdict};
-use super::totals::Totals;
 use crate::context::Context;
 use crate::progress::ProgressLine;
 use crate::stderr::write_above;

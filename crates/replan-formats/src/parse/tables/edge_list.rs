@@ -41,7 +41,7 @@ pub(super) fn read<'a>(
         if row.cell(from).is_empty() || row.cell(to).is_empty() {
             let message = format!(
                 "a link needs two sites, but this row is {}; complete or remove it, \
-                 or give --format if the file is not an edge list",
+                 or give `format` if the file is not an edge list",
                 quoted(&row.cells.join(" "))
             );
             return Err(text.syntax(row.at, message));
@@ -66,7 +66,7 @@ pub(super) fn read<'a>(
         has_words |= may_shift && !row.cell(to + 1).is_empty() && !is_number(row.cell(to + 1));
         if is_uneven && has_words {
             let message = "rows differ in their number of cells; put quotes around names with \
-                           blanks in them, or give --format if the file is not an edge list";
+                           blanks in them, or give `format` if the file is not an edge list";
             return Err(text.syntax(row.at, message));
         }
         columns.store(&row, link, &mut draft.link_attributes)?;
@@ -108,7 +108,7 @@ fn note_ends(
         _ => "its first two columns".to_owned(),
     };
     let message = format!(
-        "{} {seen}, so {ends} are the links' ends; --ends changes that",
+        "{} {seen}, so {ends} are the links' ends; `ends` changes that",
         text.name
     );
     notes.add(AssumptionKind::Layout, message);

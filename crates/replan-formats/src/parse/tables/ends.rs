@@ -49,7 +49,7 @@ pub(super) fn readings(
     Ok(columns.judge().into_iter().map(reading).collect())
 }
 
-/// Finds the columns that `--ends` names.
+/// Finds the columns that `ends` names.
 fn as_given(survey: &Survey<'_>, layout: Layout, names: &[String; 2]) -> Result<Layout, Error> {
     let find = |header: &[String], name: &String| {
         let alike = || {
@@ -90,7 +90,7 @@ fn as_given(survey: &Survey<'_>, layout: Layout, names: &[String; 2]) -> Result<
     found.ok_or_else(|| {
         let present = layout.header.iter().map(|name| quoted(name));
         let message = format!(
-            "--ends needs two different columns, by name or by position from 1, but was given {} \
+            "`ends` needs two different columns, by name or by position from 1, but was given {} \
              and {}; the columns' names are: {}",
             quoted(&names[0]),
             quoted(&names[1]),

@@ -59,7 +59,7 @@ pub(crate) fn read<'a>(
         Plan::Points(layout) => (Format::Points, places::read(text, &sample, layout, notes)?),
         Plan::Sites => {
             let message = "this is a table of sites, with no links and no coordinates; \
-                           give it to --sites, beside a network";
+                           give it to `sites`, beside a network";
             return Err(Error::new(ErrorKind::Value, text.name, message));
         }
     })

@@ -158,7 +158,7 @@ pub(super) fn read<'a>(
         assumed += ", numbered from 1";
     }
     let (file, points) = (text.name, counted(draft.ids.len(), "point"));
-    let message = format!("{file} is read as {points}{assumed}; --format changes that");
+    let message = format!("{file} is read as {points}{assumed}; `format` changes that");
     notes.add(AssumptionKind::Format, message);
     Ok(draft)
 }

@@ -28,7 +28,7 @@ pub(super) enum Plan {
     Grid(Grid),
     /// The key, if there is one, is a point's name.
     Points(Layout),
-    /// A table for `--sites`, which is no network.
+    /// A table for `sites`, which is no network.
     Sites,
 }
 
@@ -59,14 +59,14 @@ impl Reading {
         let way = match &self.plan {
             Plan::Links(layout) => {
                 let [from, to] = [0, 1].map(|end| column_for_flag(layout, layout.keys[end]));
-                format!("--ends {from},{to} for an edge list")
+                format!("`ends` {from},{to} for an edge list")
             }
             Plan::Grid(grid) if grid.format == Format::Rectangle => {
-                "--format rectangle for clients by candidates".to_owned()
+                "`format` rectangle for clients by candidates".to_owned()
             }
-            Plan::Grid(_) => "--format matrix for distances between the same sites".to_owned(),
-            Plan::Points(_) => "--format points for coordinates".to_owned(),
-            Plan::Sites => "--sites, beside a network, for a table of sites".to_owned(),
+            Plan::Grid(_) => "`format` matrix for distances between the same sites".to_owned(),
+            Plan::Points(_) => "`format` points for coordinates".to_owned(),
+            Plan::Sites => "`sites`, beside a network, for a table of sites".to_owned(),
         };
         match self.doubt {
             Some(doubt) => format!("{way}, though {doubt}"),

@@ -98,7 +98,7 @@ pub(crate) fn read<'a>(
     }
     table.finish(notes);
     if attributes.in_use().next().is_none() {
-        let message = "no values were found; --sites takes a table of site,reads,writes,storage";
+        let message = "no values were found; `sites` takes a table of site,reads,writes,storage";
         return Err(Error::new(ErrorKind::Value, text.name, message));
     }
     if let Some(which) = respelled.describe("name") {

@@ -58,7 +58,7 @@ impl<'s> Start<'s> {
             None => "whose sites are numbered from 1",
         };
         let file = self.survey.text.name;
-        let message = format!("{file} is read as a matrix {assumed}; --format changes that");
+        let message = format!("{file} is read as a matrix {assumed}; `format` changes that");
         grid.notes.add(AssumptionKind::Format, message);
         let doubt = (fit == Fit::Implausible).then_some("every distance would be 0");
         Some(Reading {

@@ -11,7 +11,7 @@ pub(crate) mod workbook;
 
 use crate::assumption::Notes;
 use crate::text::Decoded;
-use crate::{Error, Format, ReadOptions, Source};
+use crate::{Error, ErrorKind, Format, ReadOptions, Source};
 
 /// What a file was given as.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +29,10 @@ pub(crate) fn decode(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Decoded, Error> {
+    if role == Role::Table && source.array.is_some() {
+        let message = "this is a matrix, where a table with a header is needed";
+        return Err(Error::new(ErrorKind::Value, &source.name, message));
+    }
     if workbook::is_zip(&source.bytes) {
         return Decoded::new(workbook::transcribe(&source, options)?, options, notes);
     }

@@ -115,7 +115,7 @@ impl<'a> Workbook<'a> {
             }
         };
         let names = listed(sheets.iter().map(|name| quoted(name)), sheets.len(), 20);
-        let message = format!("{fault}; choose one of {names} with --sheet");
+        let message = format!("{fault}; choose one of {names} with `Source::with_sheet`");
         Err(Error::new(kind, &self.source.name, message).about(ReadOption::Sheet))
     }
 

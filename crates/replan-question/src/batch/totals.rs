@@ -8,21 +8,18 @@ use replan_report::{printable, rounded};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::record::{Tally, Verdict, familiar_name};
-use crate::status::Status;
 
 /// The sites that the text lists.
 const LISTED_SITES: usize = 60;
 /// The verdicts without a placement, worst first.
-const FAILURES: [(Verdict, Status, &str); 3] = [
-    (Verdict::Error, Status::BadInput, "bad"),
-    (
-        Verdict::Unknown,
-        Status::LimitHit,
-        "stopped with no placement",
-    ),
-    (Verdict::Infeasible, Status::Infeasible, "infeasible"),
+const FAILURES: [(Verdict, &str); 3] = [
+    (Verdict::Error, "bad"),
+    (Verdict::Unknown, "stopped with no placement"),
+    (Verdict::Infeasible, "infeasible"),
 ];
 
+/// The sums over a catalogue's records. It serialises as a map with exact numbers, for `serde_json`.
+#[derive(Clone, Debug)]
 pub struct Totals {
     network: Network,
     /// By verdict: how many objects have it, and the first one's trouble.
@@ -35,6 +32,7 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// The totals of no objects on `network`.
     pub fn new(network: Network) -> Self {
         Self {
             stored: vec![(0, Decimal::ZERO); network.site_count()],
@@ -46,6 +44,7 @@ impl Totals {
         }
     }
 
+    /// Counts one more object, which was placed on the same network.
     pub fn add(&mut self, tally: &Tally) {
         let (count, first) = &mut self.verdicts[tally.verdict as usize];
         *count += 1;
@@ -69,24 +68,32 @@ impl Totals {
         }
     }
 
+    /// What all placements cost together.
+    pub fn cost(&self) -> Costs {
+        self.cost
+    }
+
+    /// The names of the sites.
     pub fn names(&self) -> &Names {
         self.network.names()
     }
 
+    /// How many objects have `verdict`.
     pub fn count(&self, verdict: Verdict) -> u64 {
         self.verdicts[verdict as usize].0
     }
 
+    /// How many objects there are.
     pub fn objects(&self) -> u64 {
         self.verdicts.iter().map(|(count, _)| count).sum()
     }
 
-    /// The exit status and its reason, unless every object has a placement.
-    pub fn failure(&self) -> Option<(Status, String)> {
-        FAILURES.into_iter().find_map(|(verdict, status, word)| {
+    /// The worst verdict and its reason, unless every object has a placement.
+    pub fn failure(&self) -> Option<(Verdict, String)> {
+        FAILURES.into_iter().find_map(|(verdict, word)| {
             let ((count, first), all) = (&self.verdicts[verdict as usize], self.objects());
             Some((
-                status,
+                verdict,
                 format!(
                     "{count} of {all} objects {word}; the first is {}",
                     first.as_ref()?
@@ -95,14 +102,13 @@ impl Totals {
         })
     }
 
-    /// Lines for a person. `speed` follows the counts.
-    pub fn describe(&self, speed: &str) -> String {
+    /// Lines for a person. `speed` follows the counts, and `in_full` names what lists every site.
+    pub fn describe(&self, speed: &str, in_full: &str) -> String {
         let (all, proven) = (self.objects(), self.count(Verdict::Optimal));
         let mut text = format!("Objects: {all}, of which {proven} proven optimal");
-        let failures = FAILURES.map(|(verdict, _, word)| (verdict, word));
         for (verdict, word) in [(Verdict::Feasible, "not proven")]
             .into_iter()
-            .chain(failures)
+            .chain(FAILURES)
         {
             if let count @ 1.. = self.count(verdict) {
                 let _ = write!(text, ", {count} {word}");
@@ -127,18 +133,19 @@ impl Totals {
         if self.count(Verdict::Feasible) > 0 {
             let _ = writeln!(text, "Lower bound: {}", rounded(self.lower_bound));
         }
-        if self.rounding_error > 0.0 {
+        // The text has two decimals, or four digits of a small number.
+        if self.rounding_error > (5e-5 * self.cost.total.to_f64()).min(0.005) {
             let _ = writeln!(
                 text,
                 "Inputs were rounded, which moves the cost by at most {:.1e}",
                 self.rounding_error
             );
         }
-        text + &self.describe_sites()
+        text + &self.describe_sites(in_full)
     }
 
     /// The sites that store most come first.
-    fn describe_sites(&self) -> String {
+    fn describe_sites(&self, in_full: &str) -> String {
         let mut used: Vec<_> = self.sites().filter(|(_, stored)| stored.0 > 0).collect();
         used.sort_by_key(|&(_, (replicas, size))| std::cmp::Reverse((size, replicas)));
         let row = |name: &str, replicas: &str, size: &str| {
@@ -154,19 +161,19 @@ impl Totals {
             1..=LISTED_SITES => text,
             count => {
                 text + &format!(
-                    "and {} more sites, which --summary lists\n",
+                    "and {} more sites, which {in_full} lists\n",
                     count - LISTED_SITES
                 )
             }
         }
     }
 
-    fn sites(&self) -> impl Iterator<Item = (SiteId, (u64, Decimal))> + Clone {
+    /// Each site with its number of replicas and the sum of their sizes.
+    pub fn sites(&self) -> impl Iterator<Item = (SiteId, (u64, Decimal))> + Clone {
         (0..self.stored.len()).map(|at| (SiteId::new(at), self.stored[at]))
     }
 }
 
-/// The form of `--summary`.
 impl Serialize for Totals {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;

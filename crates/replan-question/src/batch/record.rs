@@ -1,63 +1,71 @@
-//! One object's result: found, written as a line, and read back from one.
+//! One object's result, as a line and as a part of the totals.
 
-use std::borrow::Cow;
-
-use replan::{
-    Constraints, Costs, Decimal, Names, Options, Prepared, Problem, SiteId, Solution, SolveError,
-    Workload,
-};
-use replan_formats::{Entry, RuleOptions};
+use replan::{Costs, Decimal, Names, Problem, SiteId, Solution, SolveError};
+use replan_formats::Entry;
 use replan_report::json::{Outcome, write_line};
 use replan_report::{printable, rounded};
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 
-use crate::flags::{new_problem, spell};
+use super::Batch;
+
+/// How a record's line is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Style {
+    /// As a row of a table, for people.
+    Text,
+    /// As one JSON object.
+    Json,
+}
 
 /// An object's `status`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Verdict {
+    /// Its placement is proven to be a cheapest one.
     #[default]
     Optimal,
+    /// It has a placement, but no proof.
     Feasible,
+    /// No placement keeps its rules.
     Infeasible,
     /// A limit was hit before any placement was found.
     Unknown,
+    /// It is bad input.
     Error,
 }
 
 /// What one object adds to the totals.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Tally {
+    /// How its search ended.
     pub verdict: Verdict,
+    /// What its placement costs; zero if it has none.
     pub cost: Costs,
+    /// No placement costs less.
     pub lower_bound: Decimal,
+    /// How far rounding may have moved those.
     pub rounding_error: f64,
+    /// The object's size.
     pub size: Decimal,
+    /// Its replicas, in ascending order.
     pub replicas: Vec<SiteId>,
     /// The place and the reason, if it has no placement.
     pub trouble: Option<String>,
 }
 
+/// One object's result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Record {
-    /// With its end.
+    /// The line to write, with its end.
     pub line: Vec<u8>,
+    /// What it adds to the totals.
     pub tally: Tally,
-    /// The checksum of what was asked.
+    /// The [`Entry::checksum`] of what was asked.
     pub question: u32,
-}
-
-/// What all objects share.
-pub struct Placer {
-    pub prepared: Prepared,
-    /// Its prices and its write policy.
-    pub workload: Workload,
-    pub limits: Constraints,
-    pub rules: RuleOptions,
-    /// The name of the file of objects.
-    pub file: String,
-    pub as_json: bool,
 }
 
 #[derive(Serialize)]
@@ -70,10 +78,14 @@ struct Line<'a> {
     line: Option<u64>,
 }
 
-impl Placer {
-    pub fn place(&self, entry: &Entry, options: &Options) -> Record {
-        let result = self.solve(entry, options);
-        let tally = match &result {
+impl Batch {
+    pub(super) fn record(
+        &self,
+        entry: &Entry,
+        result: &Result<(Problem, Solution), SolveError>,
+        style: Style,
+    ) -> Record {
+        let tally = match result {
             Ok((_, solution)) => Tally::of_solution(entry, solution),
             Err(error) => {
                 let verdict = match error {
@@ -85,10 +97,10 @@ impl Placer {
             }
         };
         let mut line = Vec::with_capacity(256);
-        if self.as_json {
+        if style == Style::Json {
             let fields = Line {
                 object: entry.name.as_deref(),
-                outcome: match &result {
+                outcome: match result {
                     Ok((problem, solution)) => Outcome::new(problem, Ok(solution)),
                     Err(error) => Outcome::failure(error),
                 },
@@ -98,26 +110,11 @@ impl Placer {
         } else {
             line.extend(self.as_text(entry, &tally, result.as_ref().err()).bytes());
         }
-        let question = super::fingerprint::of_entry(entry);
         Record {
             line,
             tally,
-            question,
+            question: entry.checksum(),
         }
-    }
-
-    fn solve(&self, entry: &Entry, options: &Options) -> Result<(Problem, Solution), SolveError> {
-        let object = entry.object.as_ref();
-        let object = object.map_err(|error| SolveError::InvalidOptions(error.message().into()))?;
-        let (mut workload, mut limits) =
-            (object.workload(&self.workload), object.limits(&self.limits));
-        let network = self.prepared.network();
-        (object.apply_rules(&self.rules, network, &mut workload, &mut limits, spell))
-            .map_err(SolveError::InvalidOptions)?;
-        let problem = new_problem(network, &workload, &limits)
-            .map_err(|error| SolveError::InvalidOptions(error.to_string()))?;
-        let solution = self.prepared.solve(&problem, options)?;
-        Ok((problem, solution))
     }
 
     fn as_text(&self, entry: &Entry, tally: &Tally, error: Option<&SolveError>) -> String {
@@ -139,9 +136,14 @@ impl Placer {
     }
 }
 
-/// The first line of the text form.
-pub fn heading() -> String {
-    row(["Object", "Status", "Cost", "Replicas"])
+impl Style {
+    /// What comes before the first record.
+    pub fn heading(self) -> String {
+        match self {
+            Self::Text => row(["Object", "Status", "Cost", "Replicas"]),
+            Self::Json => String::new(),
+        }
+    }
 }
 
 fn row(cells: [&str; 4]) -> String {
@@ -150,7 +152,7 @@ fn row(cells: [&str; 4]) -> String {
 }
 
 /// A site's label if that names it alone, and otherwise its id.
-pub fn familiar_name(names: &Names, site: SiteId) -> &str {
+pub(super) fn familiar_name(names: &Names, site: SiteId) -> &str {
     let label = names.label(site).filter(|x| names.get(x) == Some(site));
     label.unwrap_or(names.id(site))
 }
@@ -160,7 +162,7 @@ fn line_at_fault(entry: &Entry) -> u64 {
     of_error.unwrap_or(entry.line)
 }
 
-fn size(entry: &Entry) -> Decimal {
+pub(super) fn size(entry: &Entry) -> Decimal {
     entry.object.as_ref().map_or(Decimal::ZERO, |x| x.size())
 }
 
@@ -179,7 +181,7 @@ impl Tally {
         }
     }
 
-    fn of_failure(entry: &Entry, file: &str, verdict: Verdict, reason: &str) -> Self {
+    pub(super) fn of_failure(entry: &Entry, file: &str, verdict: Verdict, reason: &str) -> Self {
         let name = entry.name.as_ref().map(|name| format!(", object {name:?}"));
         let (line, name) = (line_at_fault(entry), name.unwrap_or_default());
         Self {
@@ -188,68 +190,4 @@ impl Tally {
             ..Self::default()
         }
     }
-}
-
-/// A line that an earlier run wrote.
-#[derive(Deserialize)]
-pub struct Written<'a> {
-    object: Option<String>,
-    status: Verdict,
-    #[serde(borrow)]
-    cost: Option<WrittenCost<'a>>,
-    lower_bound: Option<&'a RawValue>,
-    rounding_error: Option<f64>,
-    #[serde(default)]
-    replicas: Vec<Cow<'a, str>>,
-    reason: Option<String>,
-}
-
-#[derive(Deserialize)]
-struct WrittenCost<'a> {
-    #[serde(borrow)]
-    total: &'a RawValue,
-    access: &'a RawValue,
-    update: &'a RawValue,
-    storage: &'a RawValue,
-    migration: Option<&'a RawValue>,
-}
-
-impl Written<'_> {
-    /// `None` if this is not a result for `entry` on a network with these names.
-    pub fn tally(&self, entry: &Entry, file: &str, names: &Names) -> Option<Tally> {
-        if self.object != entry.name {
-            return None;
-        }
-        if let Some(reason) = &self.reason {
-            return Some(Tally::of_failure(entry, file, self.status, reason));
-        }
-        let (written, mut cost) = (self.cost.as_ref()?, Costs::default());
-        cost.total = number(written.total)?;
-        cost.access = number(written.access)?;
-        cost.update = number(written.update)?;
-        cost.storage = number(written.storage)?;
-        cost.migration = written.migration.map_or(Some(Decimal::ZERO), number)?;
-        Some(Tally {
-            verdict: self.status,
-            cost,
-            lower_bound: number(self.lower_bound?)?,
-            rounding_error: self.rounding_error.unwrap_or(0.0),
-            size: size(entry),
-            replicas: self
-                .replicas
-                .iter()
-                .map(|id| names.get(id))
-                .collect::<Option<_>>()?,
-            trouble: None,
-        })
-    }
-}
-
-/// A cost is a product of inputs, so it may lie beyond the range that an input may have.
-fn number(written: &RawValue) -> Option<Decimal> {
-    let scaled = |power: i16| {
-        let value: Decimal = format!("{}e{power}", written.get()).parse().ok()?;
-        Some(value * Decimal::new(1, -power))
-    };
-    [0, -150, 150].into_iter().find_map(scaled)
 }

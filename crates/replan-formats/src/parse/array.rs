@@ -1,0 +1,141 @@
+//! A matrix or a rectangle that is numbers in memory, and was never text.
+
+use hashbrown::HashSet;
+use replan_model::{Decimal, DecimalError};
+
+use super::cells::Matrix;
+use crate::assumption::Notes;
+use crate::draft::{Draft, Shape};
+use crate::table::cell::are_placeholders;
+use crate::text::Text;
+use crate::wording::{counted, quoted};
+use crate::{AssumptionKind, Error, ErrorKind, Format, ReadOption, ReadOptions};
+
+/// Every whole number below this is a float of its own.
+const WHOLE_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Array {
+    rows: Vec<String>,
+    columns: Vec<String>,
+    /// Row by row; `None` is no link.
+    cells: Vec<Option<Decimal>>,
+    /// How many of those were -1, which could be meant as something else.
+    negative_ones: usize,
+}
+
+fn length(cell: f64) -> Result<Option<Decimal>, DecimalError> {
+    match cell {
+        _ if cell.is_nan() || cell == f64::INFINITY || cell == -1.0 => Ok(None),
+        0.0..WHOLE_FLOATS if cell.fract() == 0.0 => Ok(Some((cell as u64).into())),
+        _ => Decimal::from_f64(cell).map(Some),
+    }
+}
+
+impl Array {
+    pub fn new(rows: Vec<String>, columns: Vec<String>, cells: &[f64]) -> Result<Self, String> {
+        if rows.len().checked_mul(columns.len()) != Some(cells.len()) || cells.is_empty() {
+            let shape = [
+                (rows.len(), "row"),
+                (columns.len(), "column"),
+                (cells.len(), "cell"),
+            ];
+            let [rows, columns, cells] = shape.map(|(count, noun)| counted(count, noun));
+            return Err(format!("{cells} are no matrix of {rows} and {columns}"));
+        }
+        let exact = |(at, &cell): (usize, &f64)| {
+            length(cell).map_err(|why| {
+                let [row, column] = [&rows[at / columns.len()], &columns[at % columns.len()]];
+                format!(
+                    "row {}, column {}: {cell:?} {why}",
+                    quoted(row),
+                    quoted(column)
+                )
+            })
+        };
+        Ok(Self {
+            negative_ones: cells.iter().filter(|&&cell| cell == -1.0).count(),
+            cells: cells
+                .iter()
+                .enumerate()
+                .map(exact)
+                .collect::<Result<_, _>>()?,
+            rows,
+            columns,
+        })
+    }
+
+    pub fn read<'a>(
+        &self,
+        text: Text<'a>,
+        options: &ReadOptions,
+        notes: &mut Notes,
+    ) -> Result<(Format, Draft<'a>), Error> {
+        let refuse = |message| Error::new(ErrorKind::Value, text.name, message);
+        let (format, sides) =
+            (self.reading(options.format)).map_err(|why| refuse(why).about(ReadOption::Format))?;
+        let mut matrix = Matrix::new(text);
+        let mut sites = [Vec::new(), Vec::new()];
+        for ((names, sites), side) in sides.into_iter().zip(&mut sites).zip(["row", "column"]) {
+            let mut seen = HashSet::new();
+            for name in names {
+                let site = matrix.draft.site(name);
+                if name.is_empty() || !seen.insert(site) {
+                    let name = quoted(name);
+                    return Err(refuse(format!(
+                        "each {side} needs a name of its own, but one is {name}"
+                    )));
+                }
+                sites.push(site);
+            }
+        }
+        let [rows, columns] = sites;
+        if format == Format::Rectangle {
+            matrix.draft.shape = Shape::Rectangle {
+                clients: rows.len(),
+            };
+        }
+        for (&from, cells) in rows.iter().zip(self.cells.chunks(columns.len())) {
+            for (&to, cell) in columns.iter().zip(cells) {
+                cell.inspect(|&length| matrix.number(from, to, length));
+            }
+        }
+        if self.negative_ones > 0 {
+            let cells = counted(self.negative_ones, "cell");
+            notes.add(AssumptionKind::Lengths, format!("-1 in {cells} is no link"));
+        }
+        Ok((format, matrix.finish(options, notes)?))
+    }
+
+    /// Whether this is a matrix or a rectangle, and the names that its rows and columns then have.
+    fn reading(&self, stated: Option<Format>) -> Result<(Format, [&[String]; 2]), String> {
+        let (rows, columns) = (&self.rows[..], &self.columns[..]);
+        let of_rows: HashSet<_> = rows.iter().collect();
+        let shared = columns.iter().find(|name| of_rows.contains(name));
+        let is_square = rows.len() == columns.len();
+        let counts = |names: &[String]| are_placeholders(names.iter().map(String::as_str));
+        let has_zero_diagonal = || {
+            let mut diagonal = self.cells.iter().step_by(columns.len() + 1);
+            diagonal.all(|cell| cell.is_none_or(Decimal::is_zero))
+        };
+        let names_both_sides = is_square
+            && !columns.iter().all(|name| of_rows.contains(name))
+            && (counts(rows) || counts(columns))
+            && (stated == Some(Format::Matrix) || has_zero_diagonal());
+        match (stated, shared) {
+            (None | Some(Format::Matrix), _) if names_both_sides => Ok((
+                Format::Matrix,
+                [if counts(columns) { rows } else { columns }; 2],
+            )),
+            (None, Some(_)) | (Some(Format::Matrix), _) => Ok((Format::Matrix, [rows, columns])),
+            (None | Some(Format::Rectangle), None) => Ok((Format::Rectangle, [rows, columns])),
+            (Some(Format::Rectangle), Some(name)) => Err(format!(
+                "{} names a row and a column, but a rectangle's clients and candidates must differ",
+                quoted(name)
+            )),
+            (Some(other), _) => Err(format!(
+                "`format` {other} cannot apply to a matrix of numbers"
+            )),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Many objects on one network: a record for each, and their totals.
+//!
+//! ```
+//! use replan_formats::{Objects, ReadOptions, Source};
+//! use replan_question::batch::{Batch, Style, Totals};
+//! use replan_question::{Options, Request};
+//!
+//! let (reading, options) = (ReadOptions::default(), Options::default());
+//! let loaded = replan_formats::read(Source::open("data/links.csv")?, None, &reading)?;
+//! let lines = r#"{"object": "logo", "reads": {"Oslo": 9, "Bern": 2}}"#.as_bytes();
+//! let objects = Objects::new("objects", lines, &loaded.network, None, &reading)?;
+//! let mut totals = Totals::new(loaded.network.clone());
+//! let batch = Batch::new(&loaded, &Request::default().with_max(1), "objects", &options)?;
+//! let objects = objects.map(|entry| entry.map_err(Into::into));
+//! batch.place_all(objects, Style::Json, &options, |record| {
+//!     totals.add(&record.tally);
+//!     Ok::<_, Box<dyn std::error::Error + Send + Sync>>(())
+//! })?;
+//! assert_eq!(totals.cost().total, 2900.into());
+//! # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
+//! ```
+
+mod record;
+mod totals;
+mod written;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use replan::{Constraints, Options, Prepared, Problem, Solution, SolveError, Stop, Workload};
+use replan_formats::{Entry, Loaded, Object, RuleOptions};
+
+pub use self::record::{Record, Style, Tally, Verdict};
+pub use self::totals::Totals;
+pub use self::written::Written;
+use crate::warnings::on_marked_sites;
+use crate::{Purpose, QuestionError, Request};
+
+/// What all objects of a catalogue share.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Batch {
+    /// The network.
+    pub prepared: Prepared,
+    /// Its prices and its write policy.
+    pub workload: Workload,
+    /// The count, the required and forbidden sites and the distance limit of an object with none of its own.
+    pub limits: Constraints,
+    /// Its other rules.
+    pub rules: RuleOptions,
+    /// What messages call the catalogue.
+    file: String,
+    spell: fn(&str) -> String,
+}
+
+impl Batch {
+    /// Prepares a network within the limits of `options`, for the catalogue that is called `file`.
+    pub fn new(
+        loaded: &Loaded,
+        request: &Request,
+        file: &str,
+        options: &Options,
+    ) -> Result<Self, QuestionError> {
+        let (limits, rules) = request.look_up(loaded, Purpose::Batch)?;
+        let stored = || loaded.decomposition.clone().map(Into::into);
+        let prepared = match options.decomposition.clone().or_else(stored) {
+            Some(known) => Prepared::with_decomposition(&loaded.network, known, options)
+                .map_err(QuestionError::Decomposition)?,
+            None => Prepared::new(&loaded.network, options),
+        };
+        Ok(Self {
+            prepared,
+            workload: loaded.workload.clone(),
+            limits,
+            rules,
+            file: file.to_owned(),
+            spell: request.speller(),
+        })
+    }
+
+    /// Places `entries` side by side, and gives `emit` each one's record in order, until either fails.
+    /// An object that is bad or has no placement is a record too.
+    ///
+    /// The limits are as in [`Prepared::solve_all`]. An interrupt ends it with [`SolveError::Stopped`]
+    /// and no record of the searches that it cut short, so that a later run can repeat them. A failure
+    /// raises the interrupt flag, since nobody then wants the searches that are under way.
+    pub fn place_all<E: From<SolveError> + Send>(
+        &self,
+        entries: impl Iterator<Item = Result<Entry, E>> + Send,
+        style: Style,
+        options: &Options,
+        mut emit: impl FnMut(Record) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let mut options = options.clone();
+        options.spell.get_or_insert(self.spell);
+        let interrupt = options.interrupt.get_or_insert_default().clone();
+        let interrupted: &AtomicBool = &interrupt;
+        let place = |entry: Result<Entry, E>, options: &Options| {
+            let record = entry.and_then(|entry| {
+                let record = self.record(&entry, &self.solve(&entry, options), style);
+                match interrupted.load(Ordering::Relaxed) {
+                    true => Err(SolveError::Stopped(Stop::Interrupted).into()),
+                    false => Ok(record),
+                }
+            });
+            let bytes = record.as_ref().map_or(0, |record| 2 * record.line.len());
+            (record, bytes)
+        };
+        let stop = |_: &E| interrupted.store(true, Ordering::Relaxed);
+        let emit = |record: Result<Record, E>| record.and_then(&mut emit).inspect_err(stop);
+        self.prepared.side_by_side(entries, &options, place, emit)
+    }
+
+    /// Why the placements in `totals` may not be what was wanted, a line each.
+    pub fn warnings(&self, totals: &Totals) -> Vec<String> {
+        let is_chosen = |site| self.limits.required.binary_search(&site).is_err();
+        let used = totals
+            .sites()
+            .filter(|&(site, stored)| stored.0 > 0 && is_chosen(site));
+        let used: Vec<_> = used.map(|(site, _)| site).collect();
+        Vec::from_iter(on_marked_sites(self.prepared.network(), &used, self.spell))
+    }
+
+    fn solve(&self, entry: &Entry, options: &Options) -> Result<(Problem, Solution), SolveError> {
+        let object = entry
+            .object
+            .as_ref()
+            .map_err(|error| error.describe_cause(self.spell));
+        let problem =
+            object.and_then(|it| self.problem(it).map_err(|why| why.describe(self.spell)));
+        let problem = problem.map_err(SolveError::InvalidOptions)?;
+        let solution = self.prepared.solve(&problem, options)?;
+        Ok((problem, solution))
+    }
+
+    fn problem(&self, object: &Object) -> Result<Problem, QuestionError> {
+        let (mut workload, mut limits) =
+            (object.workload(&self.workload), object.limits(&self.limits));
+        let network = self.prepared.network();
+        object.apply_rules(&self.rules, network, &mut workload, &mut limits)?;
+        Ok(Problem::new(network, &workload, &limits)?)
+    }
+}

@@ -1,0 +1,18 @@
+#![doc = include_str!("../README.md")]
+
+pub mod batch;
+mod choice;
+mod error;
+mod notes;
+mod question;
+mod request;
+mod warnings;
+
+pub use choice::Choice;
+pub use error::QuestionError;
+pub use question::Question;
+#[doc(no_inline)]
+pub use replan::Options;
+#[doc(no_inline)]
+pub use replan_formats::RuleOption;
+pub use request::{Purpose, Request};

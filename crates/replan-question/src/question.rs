@@ -1,0 +1,143 @@
+//! A request on one network, and the ways to answer it.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use replan::{
+    Options, Placement, PriceError, Problem, Rule, RuleCost, SiteId, Solution, SolveError, Sweep,
+    TreeDecomposition, WritePolicy,
+};
+use replan_formats::{Loaded, ReadOptions, Source};
+use replan_report::{Current, Report};
+
+use crate::{Purpose, QuestionError, Request};
+
+/// What was asked, looked up and checked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Question {
+    /// The network, the workload and the rules.
+    pub problem: Problem,
+    /// Today's placement, if the request has one.
+    pub current: Option<Current>,
+    /// What was assumed, a line each.
+    pub assumptions: Vec<String>,
+    /// What a prepared file holds.
+    decomposition: Option<Arc<TreeDecomposition>>,
+    pub(crate) spell: fn(&str) -> String,
+}
+
+impl Question {
+    /// Reads a `network` in any format and perhaps a table of its `sites`, to be solved. For other
+    /// ways to read them, give [`new`](Self::new) what [`replan_formats::read`] returns.
+    pub fn open<P: AsRef<Path>>(
+        network: P,
+        sites: Option<P>,
+        request: &Request,
+    ) -> Result<Self, QuestionError> {
+        let mut options = ReadOptions::default();
+        options.other_attributes = request.attributes();
+        let (network, sites) = (Source::open(network)?, sites.map(Source::open).transpose()?);
+        Self::new(
+            replan_formats::read(network, sites, &options)?,
+            request,
+            Purpose::Solve,
+        )
+    }
+
+    /// Puts `request` to a network that has been read.
+    pub fn new(
+        mut loaded: Loaded,
+        request: &Request,
+        purpose: Purpose,
+    ) -> Result<Self, QuestionError> {
+        let (mut limits, rules) = request.look_up(&loaded, purpose)?;
+        if purpose == Purpose::Price && loaded.workload.policy == WritePolicy::Quorum {
+            // Only a search needs a largest size.
+            limits
+                .max
+                .get_or_insert(loaded.network.site_count().max(limits.min));
+        }
+        rules.apply(&loaded.network, &mut loaded.workload, &mut limits)?;
+        let problem = Problem::new(&loaded.network, &loaded.workload, &limits)?;
+        let today = rules.current();
+        Ok(Self {
+            current: (!today.is_empty()).then(|| Current::new(&problem, &today)),
+            problem,
+            assumptions: request.assumptions(&loaded, purpose),
+            decomposition: loaded.decomposition.map(Arc::new),
+            spell: request.speller(),
+        })
+    }
+
+    /// As [`replan::solve`], but today's placement stays unless another is cheaper: moving data for
+    /// no gain is bad advice.
+    pub fn solve(&self, options: &Options) -> Result<Solution, SolveError> {
+        let mut solution = replan::solve(&self.problem, &self.completed(options))?;
+        if let Some(today) = self.today()
+            && today.cost.total <= solution.placement.cost.total
+        {
+            solution.placement.clone_from(today);
+        }
+        Ok(solution)
+    }
+
+    /// As [`solve`](Self::solve), and then [`replan::explain`] in the time that is left.
+    pub fn explain(&self, options: &Options) -> Result<(Solution, Vec<RuleCost>), SolveError> {
+        let started = Instant::now();
+        let solution = self.solve(options)?;
+        let mut rest = self.completed(options);
+        rest.time_limit = (options.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
+        // The figures of other questions would pass for this one's.
+        rest.progress = None;
+        let costs = replan::explain(&self.problem, &solution, &rest)?;
+        Ok((solution, costs))
+    }
+
+    /// As [`replan::sweep`].
+    pub fn sweep(&self, options: &Options) -> Result<Sweep, SolveError> {
+        replan::sweep(&self.problem, &self.completed(options))
+    }
+
+    /// As [`Problem::price`], but replicas that cannot take the load are priced as if they could, so
+    /// that a report can say which are overloaded. That adds to the assumptions.
+    pub fn price(&mut self, replicas: &[SiteId]) -> Result<Placement, PriceError> {
+        let shortfall = match self.problem.price(replicas) {
+            Err(PriceError::OverCapacity(shortfall)) => shortfall,
+            priced => return priced,
+        };
+        (self.assumptions).push(format!("{shortfall}, so the price ignores the capacities"));
+        let mut others = self.problem.constraints().clone();
+        (others.rules).retain(|rule| !matches!(rule, Rule::Capacity(_)));
+        self.problem.relaxed_to(others).price(replicas)
+    }
+
+    /// The report on `solution`, as text, JSON or a page.
+    pub fn report<'a>(&'a self, solution: &'a Solution) -> Report<'a> {
+        self.annotate(Report::of_solution(&self.problem, solution))
+    }
+
+    /// Adds the assumptions and today's placement to a report on this problem.
+    pub fn annotate<'a>(&'a self, report: Report<'a>) -> Report<'a> {
+        let report = report.with_assumptions(&self.assumptions);
+        self.current.iter().fold(report, Report::with_current)
+    }
+
+    fn today(&self) -> Option<&Placement> {
+        self.current.as_ref()?.allowed()
+    }
+
+    /// `options`, with what the question knows that spares the search some work.
+    fn completed(&self, options: &Options) -> Options {
+        let mut options = options.clone();
+        options.spell.get_or_insert(self.spell);
+        if let Some(today) = self.today().filter(|_| options.start.is_empty()) {
+            options.start.clone_from(&today.replicas);
+        }
+        if let Some(stored) = &self.decomposition {
+            options.reuse(stored, stored.width());
+        }
+        options
+    }
+}
