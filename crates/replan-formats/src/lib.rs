@@ -40,6 +40,7 @@ mod spelling;
 mod synonyms;
 mod table;
 mod text;
+mod unit;
 mod wording;
 mod words;
 

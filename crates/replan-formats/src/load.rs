@@ -16,6 +16,14 @@ pub fn read(
     sites: Option<Source>,
     options: &ReadOptions,
 ) -> Result<Loaded, Error> {
+    let mut loaded = load(network, sites, options)?;
+    if let Some(unit) = crate::unit::of_distances(&loaded.description) {
+        loaded.network = loaded.network.with_unit(unit);
+    }
+    Ok(loaded)
+}
+
+fn load(network: Source, sites: Option<Source>, options: &ReadOptions) -> Result<Loaded, Error> {
     let mut notes = Notes::default();
     let network = network.unpacked()?;
     if prepared::is_prepared(&network) {

@@ -134,7 +134,7 @@ impl Words {
 }
 
 /// The words of `avgRtt`, `avg_rtt` or `Avg. RTT (95%)`, in lower case.
-fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let (mut spaced, mut after_lower) = (String::new(), false);
     for c in name.chars().take(64) {
         if after_lower && c.is_uppercase() {

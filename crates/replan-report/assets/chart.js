@@ -1,75 +1,134 @@
-// A sweep's chart: one stacked bar for each count, which can be chosen.
+// A sweep's charts, of the cost and of the read distances at each count. Any count can be chosen in either.
 
-const capital = (word) => word[0].toUpperCase() + word.slice(1);
 const swatch = (part) => icon(11, svg("rect", { class: part, x: -5.5, y: -5.5, width: 11, height: 11, rx: 2 }));
 const RESULTS = { proven: "proven", open: "not proven", infeasible: "infeasible", unknown: "none found" };
-const brief = (value) =>
-  value.toLocaleString("en", { notation: value >= 1e15 ? "scientific" : "compact", maximumSignificantDigits: 4 });
+const DISTANCES = ["worst", "mean"];
+const brief = (value, digits = 4) =>
+  value.toLocaleString("en", { notation: value >= 1e15 || (value > 0 && value < 1e-3) ? "scientific" : "compact", maximumSignificantDigits: digits });
 
-function drawChart(page, chosen, choose) {
-  const chart = byId("chart");
-  const [left, top, right, bottom] = [48, 32, chart.clientWidth - 2, chart.clientHeight - 22];
-  const totals = page.counts.filter((count) => count.cost).map((count) => count.cost.at(-1)[0]);
-  // A few very dear counts are cut short, so that they do not flatten the rest.
-  const ceiling = 3 * totals.sort((a, b) => a - b)[totals.length >> 1] || Infinity;
-  const highest = Math.max(Math.min(totals.at(-1), ceiling), page.today?.at(-1)[0] ?? 0) || 1;
-  const y = (cost) => bottom - (bottom - top) * Math.min(cost / highest, 1);
-  const power = 10 ** Math.floor(Math.log10(highest / 4));
-  const step = power * [1, 2, 5, 10].find((times) => highest / (power * times) <= 5);
-  const ticks = Array.from({ length: Math.floor(highest / step) + 1 }, (_, at) => at * step);
-  const axis = ticks.flatMap((cost) => [
-    svg("line", { class: "rule", x1: left, x2: right, y1: y(cost), y2: y(cost) }),
-    svg("text", { x: left - 6, y: y(cost) + 4, "text-anchor": "end" }, brief(cost)),
-  ]);
+/** The parts that some count pays for. */
+const paidParts = (page) => page.paid ??= page.parts.filter((_, which) => page.counts.some((count) => count.cost?.[which][0] > 0));
 
-  const slot = (right - left) / page.counts.length;
-  const width = Math.min(64, slot * 0.7);
-  const labelEvery = Math.ceil(28 / slot);
-  const bars = page.counts.map((count, at) => {
-    const middle = left + slot * (at + 0.5);
-    const text = (height, words, strong) =>
-      svg("text", { x: middle, y: height, "text-anchor": "middle", class: strong ? "strong" : "" }, words);
-    const cheapest = at === page.cheapest;
-    let sum = 0;
-    const stack = count.cost && page.parts.map((part, which) => {
-      const below = y(sum);
-      sum += count.cost[which][0];
-      return svg("rect", { class: part, x: middle - width / 2, width, y: y(sum), height: below - y(sum), opacity: count.status === "open" ? 0.6 : 1 });
-    });
-    const roomy = slot >= 52;
-    const value = count.cost ? brief(sum) + (count.status === "open" ? "?" : "") : RESULTS[count.status];
-    const rows = count.cost ? [...page.parts, "total"].map((part, which) => [capital(part), count.cost[which][1]]) : [];
-    const attributes = {
+/** A count's figures by their titles. */
+const figuresOf = (page, count) => [
+  ["Total", count.cost?.at(-1)],
+  ...(page.savings ? [["Saves", count.saving]] : []),
+  ...paidParts(page).map((part) => [capital(part), count.cost?.[page.parts.indexOf(part)]]),
+  ["Mean read", count.mean], ["Worst read", count.worst],
+].map(([title, figure]) => [title, figure?.[1] ?? "–"]).concat([["Result", RESULTS[count.status]]]);
+
+/** Axes from 0 to `highest` with a column for each count. */
+class Chart {
+  constructor(id, page, highest) {
+    Object.assign(this, { id, page, highest: highest || 1, width: byId(id).clientWidth, top: 32, bottom: byId(id).clientHeight - 22 });
+    const power = 10 ** Math.floor(Math.log10(this.highest / 4));
+    const step = power * [1, 2, 5, 10].find((times) => this.highest / (power * times) <= 5);
+    this.ticks = Array.from({ length: Math.floor(this.highest / step) + 1 }, (_, at) => at * step);
+    this.left = 8 + Math.max(...this.ticks.map((tick) => textWidth(brief(tick), "11px")));
+    this.slot = (this.width - 2 - this.left) / page.counts.length;
+  }
+
+  x(at) {
+    return this.left + this.slot * (at + 0.5);
+  }
+
+  y(value) {
+    return this.bottom - (this.bottom - this.top) * Math.min(value / this.highest, 1);
+  }
+
+  /** Words over a column, moved in from the edge if need be. */
+  text(at, y, words, kind = "") {
+    const half = textWidth(words, "700 11px") / 2;
+    return svg("text", { x: Math.min(this.x(at), this.width - half), y, "text-anchor": "middle", class: kind }, words);
+  }
+
+  level(value, kind) {
+    return svg("line", { class: kind, x1: this.left, x2: this.width - 2, y1: this.y(value), y2: this.y(value) });
+  }
+
+  /** Draws the axes, what `column` gives for each count, and the `overlay`. */
+  draw(chosen, choose, column, overlay) {
+    const { page, slot } = this;
+    const axis = this.ticks.flatMap((tick) => [this.level(tick, "rule"),
+      svg("text", { x: this.left - 6, y: this.y(tick) + 4, "text-anchor": "end" }, brief(tick))]);
+    const labelEvery = Math.ceil((textWidth(page.counts.at(-1).count, "11px") + 8) / slot);
+    const columns = page.counts.map((count, at) => svg("g", {
       class: at === chosen ? "bar chosen" : "bar",
       "data-count": count.count,
       onclick: () => choose(at),
-      onpointermove: (event) => showTip(event, counted(count.count, "replica"), [...rows,
-        count.cost && ["Mean read distance", count.mean], count.cost && ["Worst read distance", count.worst], ["Result", RESULTS[count.status]]]),
+      onpointermove: (event) => showTip(event, counted(count.count, "replica"), figuresOf(page, count)),
       onpointerleave: hideTip,
+    },
+    svg("rect", { class: "slot", x: this.x(at) - slot / 2, width: slot, y: 1, height: this.bottom + 20, rx: 4 }), column(count, at),
+    (at - page.cheapest) % labelEvery === 0 && this.text(at, this.bottom + 15, count.count, at === chosen ? "strong" : "")));
+    // The cheapest comes last, so that no neighbour covers its label.
+    columns.push(...columns.splice(page.cheapest, 1));
+    put(this.id, axis, columns, svg("g", { class: "overlay" }, overlay));
+  }
+}
+
+function drawCharts(page, chosen, choose) {
+  drawCosts(page, chosen, choose);
+  drawDistances(page, chosen, choose);
+}
+
+function drawCosts(page, chosen, choose) {
+  const totals = page.counts.filter((count) => count.cost).map((count) => count.cost.at(-1)[0]).sort((a, b) => a - b);
+  // A few very dear counts are cut short, so that they do not flatten the rest. Where the cost only falls they matter most.
+  const ceiling = (!page.savings && 3 * totals[totals.length >> 1]) || Infinity;
+  const chart = new Chart("chart", page, Math.max(Math.min(totals.at(-1), ceiling), page.today?.at(-1)[0] ?? 0));
+  const width = Math.min(64, chart.slot * 0.7);
+  const figure = (count) => {
+    if (!count.cost) return RESULTS[count.status];
+    const saving = page.savings && count.saving;
+    return (saving ? (saving[0] < 0 ? "+" : "−") + brief(Math.abs(saving[0]), 3) : brief(count.cost.at(-1)[0], page.savings ? 3 : 4)) + (count.status === "open" ? "?" : "");
+  };
+  const roomy = page.counts.every((count) => textWidth(figure(count), "11px") + 2 < chart.slot);
+  const column = (count, at) => {
+    let sum = 0;
+    const block = (kind, size) => {
+      const below = chart.y(sum);
+      sum += size;
+      return svg("rect", { class: kind, x: chart.x(at) - width / 2, width, y: chart.y(sum), height: below - chart.y(sum), opacity: count.status === "open" ? 0.6 : 1 });
     };
-    return svg("g", attributes,
-      svg("rect", { class: "slot", x: middle - slot / 2, width: slot, y: 1, height: bottom + 20, rx: 4 }), stack,
-      text(y(sum) - 5, (count.cost?.at(-1)[0] > highest ? "↑" : "") + (roomy ? value : cheapest ? "▼" : count.cost ? "" : "×"), cheapest),
-      cheapest && text(y(sum) - 18, "cheapest", true),
-      (at - page.cheapest) % labelEvery === 0 && text(bottom + 15, count.count, at === chosen));
-  });
-  // The cheapest comes last, so that no neighbour covers its label.
-  bars.push(...bars.splice(page.cheapest, 1));
-  const today = page.today && svg("line", { class: "today", x1: left, x2: right, y1: y(page.today.at(-1)[0]), y2: y(page.today.at(-1)[0]) });
-  put("chart", axis, bars, today);
+    const stack = count.cost ? page.parts.map((part, which) => block(part, count.cost[which][0])) : [];
+    const saved = page.savings && count.saving?.[0] > 0 && block("saved", count.saving[0]);
+    const best = at === page.cheapest;
+    const words = (count.cost?.at(-1)[0] > chart.highest ? "↑" : "") + (roomy ? figure(count) : best ? "▼" : count.cost ? "" : "×");
+    return [...stack, saved, chart.text(at, chart.y(sum) - 5, words, best ? "strong" : ""), best && chart.text(at, chart.y(sum) - 18, page.mark, "strong")];
+  };
+  chart.draw(chosen, choose, column, page.today && chart.level(page.today.at(-1)[0], "today"));
+}
+
+function drawDistances(page, chosen, choose) {
+  const chart = new Chart("distance-chart", page, Math.max(...page.counts.map((count) => count.worst?.[0] ?? 0)));
+  const curve = (kind) => {
+    const step = (count, at) => (count[kind] ? `${page.counts[at - 1]?.[kind] ? "L" : "M"}${chart.x(at)},${chart.y(count[kind][0])}` : "");
+    return svg("path", { class: `curve ${kind}-read`, d: page.counts.map(step).join("") });
+  };
+  const column = (count, at) => count.cost && (chart.slot > 7 || at === chosen)
+    && DISTANCES.map((kind) => svg("circle", { class: `${kind}-read`, cx: chart.x(at), cy: chart.y(count[kind][0]), r: 3 }));
+  const shown = page.counts[chosen];
+  // The worst is written above its point, and above the mean's figure if the two are close.
+  const heights = shown.cost && DISTANCES.map((kind) => chart.y(shown[kind][0]) - 8);
+  const figures = shown.cost && DISTANCES.map((kind, which) => chart.text(chosen, Math.min(heights[which], heights[1] - 13 * (1 - which)), shown[kind][1], "strong"));
+  chart.draw(chosen, choose, column, [...DISTANCES.map(curve), ...(figures ?? [])]);
 }
 
 function describeSweep(page) {
-  const dashes = icon(20, svg("path", { d: "M-10 0h20", stroke: "#1c2733", "stroke-dasharray": "5 3" }));
-  put("chart-key", page.parts.map((part) => html("span", {}, swatch(part), capital(part))),
-    page.today && html("span", {}, dashes, "Today"),
+  const stroke = (kind) => icon(20, svg("path", { class: kind, d: "M-10 0h20" }));
+  put("chart-key", paidParts(page).map((part) => html("span", {}, swatch(part), capital(part))),
+    page.savings && html("span", {}, swatch("saved"), "Saved by the last replica"),
+    page.today && html("span", {}, stroke("today"), "Today"),
     page.counts.some((count) => count.status === "open") && html("span", {}, "Pale, or with ?: not proven"));
-  const suffix = (at) => (at === page.cheapest ? " (cheapest)" : "");
-  put("count", page.counts.map((count, at) => html("option", { value: at }, counted(count.count, "replica") + suffix(at))));
-  const row = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+  put("distance-title", "Read distance", page.unit && ` in ${page.unit}`);
+  put("distance-key", DISTANCES.map((kind) => html("span", {}, stroke(`curve ${kind}-read`), capital(kind))));
+  const name = (count, at) => counted(count.count, "replica") + (at === page.cheapest ? ` (${page.mark})` : "");
+  put("count", page.counts.map((count, at) => html("option", { value: at }, name(count, at))));
+  const titles = ["Count", ...figuresOf(page, page.counts[0]).map(([title]) => title)];
   put("counts",
-    html("thead", {}, row("th", ["Replicas", ...page.parts.map(capital), "Total", "Mean read distance", "Worst read distance", "Result"])),
-    html("tbody", {}, page.counts.map((count, at) => row("td", [count.count + suffix(at),
-      ...(count.cost ? [...count.cost.map(([, text]) => text), count.mean, count.worst] : Array(page.parts.length + 3).fill("–")), RESULTS[count.status]]))));
+    html("thead", {}, html("tr", {}, titles.map((title) => html("th", {}, title)))),
+    html("tbody", {}, page.counts.map((count, at) =>
+      html("tr", {}, html("td", {}, name(count, at)), figuresOf(page, count).map(([title, text]) => cell(title, text))))));
 }
 

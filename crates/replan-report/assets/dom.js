@@ -11,7 +11,7 @@ function fill(element, attributes, children) {
   return element;
 }
 
-const present = (children) => children.flat().filter((child) => child || child === 0);
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -20,6 +20,18 @@ const put = (id, ...children) => byId(id).replaceChildren(...present(children));
 /** The terms and values of a `dl`. */
 const terms = (pairs) => pairs.filter(Boolean).flatMap(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]);
 
+/** A table's cell, which names its column if the table is stacked. */
+const cell = (column, content, attributes) => html("td", { "data-column": column, ...attributes }, content);
+
+/** Stacks each table that is too wide for its place, so that nothing in it is cut. */
+function fitTables() {
+  for (const table of document.querySelectorAll("table")) {
+    table.classList.remove("stacked");
+    table.classList.toggle("stacked", table.offsetWidth > table.parentElement.clientWidth);
+  }
+}
+
+const capital = (word) => word[0].toUpperCase() + word.slice(1);
 const number = (value) =>
   value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 2 });
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;

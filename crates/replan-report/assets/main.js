@@ -14,24 +14,26 @@ function choose(at) {
   showHeadline(page, count);
   showCosts(page, count);
   showRules(count);
+  showMapKey(page, count.map, networkMap);
   byId("replicas-card").hidden = !count.map;
   byId("no-map").hidden = Boolean(count.map);
   if (count.map) {
-    const marks = chooseMarks(count.map, page.links);
-    networkMap.show(count.map, marks);
-    table.show(count, marks);
+    table.show(count, networkMap.show(count.map));
   } else {
     put("no-map", count.cost ? "To keep this page small, only the counts near the cheapest have a map." : count.remark);
   }
   if (page.sweep) {
     byId("count").value = at;
-    drawChart(page, at, choose);
+    drawCharts(page, at, choose);
   }
+  fitTables();
 }
 
 if (page.sweep) {
   describeSweep(page);
   byId("count").onchange = (event) => choose(Number(event.target.value));
-  new ResizeObserver(() => drawChart(page, chosen, choose)).observe(byId("chart"));
+  new ResizeObserver(() => drawCharts(page, chosen, choose)).observe(byId("chart"));
+  byId("counts").closest("details").ontoggle = fitTables;
 }
+addEventListener("resize", fitTables);
 choose(page.cheapest);

@@ -1,7 +1,10 @@
 // The map. Lines live in a group that is scaled; marks and labels keep their size and are placed again.
 
-const MOST_LABELS = 70;
+// Past this many sites their shapes cannot be told apart, so each replica's area is drawn.
+const MOST_SHAPES = 250;
 const MARGIN = 46;
+// In a window narrower than this, marks shrink with the map.
+const ROOMY = 700;
 
 class NetworkMap {
   constructor(page) {
@@ -15,6 +18,7 @@ class NetworkMap {
     this.places = places.map(toBox);
     this.extent = toBox(high).map((half) => Math.max(2 * half, 1));
     this.spreadSharedPlaces();
+    this.element.parentElement.style.setProperty("--shape", this.extent[1] / this.extent[0]);
 
     this.land = svg("g");
     // The outline is too coarse for a network the size of a city.
@@ -27,22 +31,26 @@ class NetworkMap {
     }
     const demands = page.dots.map((dot) => dot.reads + dot.writes);
     const most = Math.max(...demands) || 1;
-    const largest = Math.max(5.5, Math.min(13, 0.36 * this.typicalSpacing()));
-    this.mostGrowth = Math.max(1, 11 / largest);
+    const spacings = this.spacings();
+    const spacing = (share) => spacings[Math.floor(share * (spacings.length - 1))];
+    this.crowded = page.dots.length > MOST_SHAPES;
+    // A crowded map that is far wider than high takes the whole width of the page.
+    document.body.classList.toggle("wide", this.crowded && this.extent[0] > 1.8 * this.extent[1]);
+    this.cells = voronoi(this.places, Math.max(26, Math.min(60, 2 * spacing(0.9))));
+    const largest = this.crowded ? 4 : Math.max(5.5, Math.min(13, (page.dense ? 0.24 : 0.36) * spacing(0.5)));
+    this.mostGrowth = Math.max(1, 9 / largest);
     const alike = demands.every((demand) => demand === demands[0]);
     this.radii = demands.map((demand) => largest * (alike ? 0.6 : 0.4 + 0.6 * Math.sqrt(demand / most)));
     this.byDemand = demands.map((_, dot) => dot).sort((a, b) => demands[b] - demands[a]);
-    this.ruler = document.createElement("canvas").getContext("2d");
-    this.labelWidths = new Map();
     this.listen();
     this.fit();
   }
 
-  /** The median distance from a dot to the nearest other. */
-  typicalSpacing() {
+  /** The distance from each dot to the nearest other, in ascending order. */
+  spacings() {
     const nearest = this.places.map(([x, y], dot) =>
       this.places.reduce((least, [u, v], other) => (other === dot ? least : Math.min(least, (x - u) ** 2 + (y - v) ** 2)), 1e6));
-    return Math.sqrt(nearest.sort((a, b) => a - b)[nearest.length >> 1]);
+    return nearest.map(Math.sqrt).sort((a, b) => a - b);
   }
 
   /** Sets sites that share a place on a small spiral, so that zooming in tells them apart. */
@@ -56,51 +64,67 @@ class NetworkMap {
     });
   }
 
-  /** Draws one placement. */
-  show(map, marks) {
-    const { dots, links } = this.page;
+  /** Draws one placement, and returns the marks of its replicas. */
+  show(map) {
+    const { dots, links, dense, summary } = this.page;
     this.map = map;
     this.chosen = null;
+    const marks = chooseMarks(map, [...links, ...touching(this.cells)], this.crowded);
     const path = (pairs, attributes) =>
       svg("path", { d: pairs.map(([a, b]) => `M${this.places[a]}L${this.places[b]}`).join(""), ...attributes });
-    const inCell = marks.map(() => []);
+    this.replicaAt = new Map(map.replicas.map((replica, position) => [replica.dot, position]).reverse());
+
+    // A replica's own lines are the links among its sites or, on a dense network, one to each site that it serves.
+    const own = marks.map(() => []);
     const between = [];
     for (const link of links) {
       const [a, b] = link.map((dot) => map.owners[dot]);
-      (a === b && a !== null ? inCell[a] : between).push(link);
+      (a === b && a !== null ? own[a] : between).push(link);
     }
-    const thin = dots.length > 300 || links.length > 1000;
-    this.cells = inCell.map((pairs, owner) =>
-      path(pairs, { class: "link", style: `stroke: ${marks[owner].colour}; stroke-opacity: ${thin ? 0.45 : 0.6}`, "stroke-width": thin ? 1 : 1.6 }));
-    const treeWidth = map.tree.length > 400 ? 1.1 : thin ? 2.2 : 3;
+    if (dense && !summary) {
+      map.owners.forEach((owner, dot) => this.isIdle(dot) || own[owner]?.push([dot, map.replicas[owner].dot]));
+    }
+    const thin = this.crowded || links.length > 1000;
+    const areas = this.crowded ? drawAreas(this.cells, map.owners, marks) : [];
+    this.territories = own.map((pairs, owner) => svg("g", {}, areas[owner], path(pairs, {
+      class: dense ? "service" : "link",
+      style: `stroke: ${marks[owner].colour}; stroke-opacity: ${thin ? 0.35 : 0.6}`,
+      "stroke-width": thin ? 0.8 : dense ? 1.2 : 1.6,
+    })));
+    const routeWidth = map.routes.length > 400 ? 1.1 : thin ? 2 : 2.6;
     this.lines = svg("g", {}, this.land,
-      path(between, { class: "link", "stroke-width": thin ? 0.6 : 1 }), this.cells,
-      path(map.tree, { class: "casing", "stroke-width": treeWidth * 1.8 }),
-      path(map.tree, { class: "tree", "stroke-width": treeWidth }));
+      path(between, { class: "link", "stroke-width": thin ? 0.5 : 1 }), this.territories,
+      path(map.shares, { class: "share" }),
+      path(map.routes, { class: "casing", "stroke-width": routeWidth * 1.8 }),
+      path(map.routes, { class: "route", "stroke-width": routeWidth }));
 
     const replicaRadius = map.replicas.length > 60 ? 5.5 : map.replicas.length > 26 ? 7 : map.replicas.length > 15 ? 8.5 : 10.5;
-    this.replicaAt = new Map(map.replicas.map((replica, position) => [replica.dot, position]).reverse());
-    const item = (dot, owner, size, element) => ({ dot, owner, size, element });
+    const item = (dot, size, element, more) => ({ dot, size, element, owner: map.owners[dot], label: dots[dot].name[0], ...more });
     const sites = this.byDemand.filter((dot) => !this.replicaAt.has(dot)).map((dot) => {
-      const mark = marks[map.owners[dot]] ?? PLAIN;
-      return item(dot, map.owners[dot], this.radii[dot], svg("path", { class: "dot", d: mark.shape(this.radii[dot]), fill: mark.colour }));
+      const [mark, radius] = [marks[map.owners[dot]] ?? PLAIN, this.radii[dot]];
+      const look = this.isIdle(dot) ? { class: "dot idle", d: PLAIN.shape(radius) } : { class: "dot", d: mark.shape(radius), fill: mark.colour };
+      return item(dot, radius, svg("path", look));
     });
-    const replicas = [...this.replicaAt].sort((a, b) => b[1] - a[1]).map(([dot, position]) => {
-      const radius = Math.max(replicaRadius, this.radii[dot] + 1);
-      return item(dot, position, radius, replicaMark(marks[position], letter(position, map.replicas.length), radius));
+    const replicas = [...this.replicaAt].sort((a, b) => b[1] - a[1]).map(([dot, owner]) => {
+      const [radius, { name, primary }] = [Math.max(replicaRadius, this.radii[dot] + 1), map.replicas[owner]];
+      const mark = replicaMark(marks[owner], letter(owner, map.replicas.length), radius, primary);
+      return item(dot, primary ? radius * PRIMARY_RING : radius, mark, { owner, label: name[0], strong: true, needed: true, primary });
     });
-    const removed = map.removed.map((dot) =>
-      item(dot, map.owners[dot], this.radii[dot] + 6, svg("circle", { class: "removed", r: this.radii[dot] + 6 })));
-    this.items = [...sites, ...removed, ...replicas];
-    this.labelOrder = [...replicas.reverse(), ...removed, ...sites];
-    this.treeNeighbours = dots.map(() => []);
-    for (const [a, b] of map.tree) {
-      this.treeNeighbours[a].push(b);
-      this.treeNeighbours[b].push(a);
-    }
+    const ring = (kind) => (dot) => item(dot, this.radii[dot] + 5, svg("circle", { class: kind, r: this.radii[dot] + 5 }), { needed: true });
+    const [removed, worst] = [map.removed.map(ring("removed")), present([map.worst]).map(ring("worst"))];
+    this.items = [...sites, ...removed, ...worst, ...replicas];
+    const named = replicas.toReversed().sort((a, b) => b.primary - a.primary);
+    this.labelOrder = [...named.slice(0, 12), ...(summary ? [] : worst), ...named.slice(12), ...removed, ...sites];
     this.labels = svg("g");
     this.element.replaceChildren(this.lines, svg("g", {}, this.items.map(({ element }) => element)), this.labels);
     this.place();
+    return marks;
+  }
+
+  /** Where lines show who serves whom, a site that asks for nothing has none. */
+  isIdle(dot) {
+    const { reads, writes } = this.page.dots[dot];
+    return this.page.dense && reads + writes === 0;
   }
 
   /** Fades all but one replica's sites; with `null`, all but the chosen replica's, if there is one. */
@@ -108,12 +132,13 @@ class NetworkMap {
     const shown = owner ?? this.chosen;
     const fade = (element, its) => element.classList.toggle("faded", shown !== null && its !== shown);
     this.items.forEach((item) => fade(item.element, item.owner));
-    this.cells.forEach(fade);
+    this.territories.forEach(fade);
   }
 
   fit() {
     this.size = [this.element.clientWidth, this.element.clientHeight];
-    this.fitted = Math.min(...this.size.map((room, axis) => Math.max(room - 2 * MARGIN, 50) / this.extent[axis]));
+    this.markScale = Math.min(1, Math.sqrt(this.size[0] / ROOMY));
+    this.fitted = Math.min(...this.size.map((room, axis) => Math.max(room - 2 * MARGIN * this.markScale ** 2, 50) / this.extent[axis]));
     this.view = { scale: this.fitted, origin: this.size.map((room) => room / 2) };
     this.place();
   }
@@ -138,60 +163,17 @@ class NetworkMap {
     if (!this.map) return;
     this.lines.setAttribute("transform", `translate(${this.view.origin}) scale(${this.view.scale})`);
     // The small marks of a crowded map grow as zooming makes room for them.
-    const growth = Math.max(1, Math.min(this.mostGrowth, (this.view.scale / this.fitted) ** 0.4));
+    const growth = this.markScale * Math.max(1, Math.min(this.mostGrowth, (this.view.scale / this.fitted) ** 0.4));
     for (const item of this.items) {
       item.at = this.onScreen(item.dot);
-      item.radius = item.size * growth;
-      item.element.setAttribute("transform", `translate(${item.at}) scale(${growth})`);
+      const scale = item.strong ? Math.min(growth, 1.25) : growth;
+      item.radius = item.size * scale;
+      item.element.setAttribute("transform", `translate(${item.at}) scale(${scale})`);
     }
-    this.placeLabels();
-  }
-
-  labelWidth(text, strong) {
-    const key = `${strong} ${text}`;
-    if (!this.labelWidths.has(key)) {
-      this.ruler.font = `${strong ? "700 13px" : "11px"} ${getComputedStyle(document.body).fontFamily}`;
-      this.labelWidths.set(key, this.ruler.measureText(text).width);
-    }
-    return this.labelWidths.get(key);
-  }
-
-  /** Names replicas, then the busiest sites, wherever a name covers nothing that matters as much. */
-  placeLabels() {
-    const inside = ([left, top, right, bottom]) => left >= 0 && top >= 0 && right <= this.size[0] && bottom <= this.size[1];
-    const meet = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
-    const box = ({ at: [x, y], radius }) => [x - radius, y - radius, x + radius, y + radius];
-    const visible = this.labelOrder.filter((item) => inside(box(item)));
-    const isReplica = (item) => this.replicaAt.has(item.dot);
-    const [allMarks, replicaMarks] = [visible.map(box), visible.filter(isReplica).map(box)];
-    const taken = [...replicaMarks];
-    const crowded = visible.length > 160;
-    const [labels, named] = [[], new Set()];
-    for (const item of visible) {
-      const strong = isReplica(item);
-      const wanted = strong || this.map.removed.includes(item.dot) || !(crowded || this.page.summary);
-      if (labels.length >= (visible.length > MOST_LABELS ? MOST_LABELS / 2 : MOST_LABELS) || !wanted || named.has(item.dot)) continue;
-      const letters = [...(strong ? this.map.replicas[item.owner] : this.page.dots[item.dot]).name[0]];
-      const text = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : letters.join("");
-      const [width, half, [x, y], gap] = [this.labelWidth(text, strong), strong ? 8 : 6.5, item.at, item.radius * 1.2 + 3];
-      const spots = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - half], [x - width / 2, y + gap + half]]
-        .map(([left, middle]) => [left, middle - half, left + width, middle + half])
-        .filter((spot) => inside(spot) && !taken.some((other) => meet(spot, other)));
-      const covered = (spot) => allMarks.filter((other) => meet(spot, other)).length;
-      // A name should neither hide the write tree nor seem to belong to the replica beside it.
-      const leaving = this.treeNeighbours[item.dot].map((other) => {
-        const [dx, dy] = this.onScreen(other).map((to, axis) => to - item.at[axis]);
-        return [dx, dy].map((step, axis) => item.at[axis] + (step * (gap + 10)) / (Math.hypot(dx, dy) || 1));
-      });
-      const cost = (spot) => covered(spot) + 2 * leaving.filter((point) => meet(spot, [...point, ...point])).length
-        + 3 * replicaMarks.filter((other) => meet([spot[0] - 9, spot[1], spot[2] + 9, spot[3]], other) && !meet(other, [x, y, x, y])).length;
-      const [spot] = spots.sort((a, b) => cost(a) - cost(b));
-      if (!spot || (!strong && covered(spot) > 0)) continue;
-      taken.push([spot[0] - 4, spot[1], spot[2] + 4, spot[3]]);
-      named.add(item.dot);
-      labels.push(svg("text", { class: strong ? "label strong" : "label", x: spot[0], y: spot[1] + half }, text));
-    }
-    this.labels.replaceChildren(...labels);
+    const { offsetLeft, offsetTop, offsetHeight } = byId("zoom");
+    const buttons = [offsetLeft, 0, this.size[0], offsetTop + offsetHeight];
+    const routes = this.map.routes.map((ends) => ends.map((dot) => this.onScreen(dot)));
+    this.labels.replaceChildren(...placeLabels(this.labelOrder, routes, this.size, buttons, !this.page.summary));
   }
 
   pointer(event) {
@@ -215,7 +197,7 @@ class NetworkMap {
       showTip(event, `${counted(dot.sites, "site")} around ${fullName(dot.name)}`, [...own, replica && ["Mostly served by", fullName(replica.name)]]);
     } else {
       showTip(event, fullName(dot.name), [...own, ["Storage price", number(dot.storage)],
-        ["Served by", replica ? fullName(replica.name) : "none"], replica && ["Distance", number(this.map.distances[item.dot])]]);
+        ["Served by", replica ? fullName(replica.name) : "none"], replica && ["Distance", present([number(this.map.distances[item.dot]), this.page.unit]).join(" ")]]);
     }
     this.highlight(this.replicaAt.get(item.dot) ?? null);
   }

@@ -1,10 +1,8 @@
 // How a replica and its sites are marked: by a colour and a shape, so that neither is needed alone.
 
-// Each with the colour of text on it. They stay apart under the common kinds of colour blindness.
-const COLOURS = [
-  ["#0072b2", "#fff"], ["#e69f00", "#000"], ["#00825f", "#fff"], ["#cc79a7", "#000"],
-  ["#56b4e9", "#000"], ["#c24e00", "#fff"], ["#5d4a9c", "#fff"], ["#a3a32c", "#000"],
-];
+// The style sheet has the colours, for light and dark, and that of text on each.
+const COLOURS = Array.from({ length: 8 }, (_, at) => [`var(--mark-${at})`, `var(--on-mark-${at}, #000)`]);
+const PRIMARY_RING = 1.65;
 
 function polygon(corners, turn, stretch) {
   return (radius) => {
@@ -19,10 +17,10 @@ function polygon(corners, turn, stretch) {
 // Stretched to about the same area.
 const SHAPES = [polygon(24, 0, 1), polygon(4, 0.5, 1.25), polygon(3, 0, 1.45), polygon(4, 0, 1.28), polygon(3, 0.5, 1.45)];
 // For sites with no replica, or with one that a summary does not list.
-const PLAIN = { colour: "#b4bec9", shape: SHAPES[0] };
+const PLAIN = { colour: "var(--line)", shape: SHAPES[0] };
 
-/** A mark for each replica that differs in both colour and shape from its neighbours', as far as they go round. */
-function chooseMarks(map, links) {
+/** A mark for each replica that differs in both colour and shape from its neighbours', as far as they go round. Areas need no shapes. */
+function chooseMarks(map, links, hasAreas) {
   const neighbours = map.replicas.map(() => []);
   for (const link of links) {
     const [a, b] = link.map((dot) => map.owners[dot]);
@@ -37,17 +35,18 @@ function chooseMarks(map, links) {
     });
     return chosen;
   };
-  const shapes = choose(SHAPES);
+  const shapes = choose(hasAreas ? [PLAIN.shape] : SHAPES);
   return choose(COLOURS).map(([colour, ink], replica) => ({ colour, ink, shape: shapes[replica] }));
 }
 
 /** Letters tie the map to the table, while they go round. Numbers would be taken for site ids. */
 const letter = (position, count) => (count <= 26 ? String.fromCharCode(65 + position) : "");
 
-/** A replica's outlined mark. */
-function replicaMark(mark, tag, radius) {
+/** A replica's outlined mark, in a ring if it is the primary. */
+function replicaMark(mark, tag, radius, isPrimary) {
+  const ring = isPrimary && svg("circle", { class: "primary", r: radius * PRIMARY_RING });
   const text = tag && svg("text", { fill: mark.ink }, tag);
-  return svg("g", { class: "replica" }, svg("path", { d: mark.shape(radius), fill: mark.colour }), text);
+  return svg("g", { class: "replica" }, ring, svg("path", { d: mark.shape(radius), fill: mark.colour }), text);
 }
 
 const icon = (size, ...children) =>

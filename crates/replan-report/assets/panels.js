@@ -1,4 +1,4 @@
-// Everything around the map: the headline, the costs, the moves and the table of replicas.
+// Everything around the map: the headline, the costs, the moves, the rules and the key.
 
 const list = (lines) => html("ul", {}, lines.map((line) => html("li", {}, line)));
 
@@ -16,7 +16,9 @@ function showHeadline(page, count) {
   const extra = count.cost && count.cost.at(-1)[0] - best.cost.at(-1)[0];
   const percent = (100 * extra) / best.cost.at(-1)[0];
   const share = Number.isFinite(percent) ? ` (${percent.toLocaleString("en", { maximumSignificantDigits: 3 })}%)` : "";
-  const comparison = count === best ? "The cheapest number of replicas." : `${number(extra ?? 0)}${share} more than the cheapest, which has ${counted(best.count, "replica")}.`;
+  const others = counted(best.count, "replica");
+  const comparison = count === best ? (page.ending ?? "The cheapest number of replicas.")
+    : `${number(extra ?? 0)}${share} more than ${page.ending ? `with ${others}` : `the cheapest, which has ${others}`}.`;
   put("remark", present([page.sweep && count.cost && comparison, count.remark, count === best && page.doubt]).join(" "));
   const proven = page.sweep ? "✓ Proven optimal for this count" : "✓ Proven optimal";
   const statuses = { proven, open: "! Not proven optimal", given: "Priced as given, not optimised", infeasible: "Infeasible", unknown: "None found" };
@@ -39,11 +41,13 @@ function showCosts(page, count) {
   };
   const row = (part, at) => html("tr", { title: meanings[part] },
     html("td", {}, part !== "total" && swatch(part), capital(part)),
-    html("td", {}, count.cost[at][1]),
-    html("td", { class: "soft" }, page.today ? page.today[at][1] : total > 0 && `${Math.round((100 * count.cost[at][0]) / total)}%`));
+    cell(page.today ? "This plan" : "", count.cost[at][1]),
+    page.today ? cell("Today", page.today[at][1], { class: "soft" })
+      : cell("", total > 0 && `${Math.round((100 * count.cost[at][0]) / total)}%`, { class: "soft" }));
   const heading = page.today && html("thead", {}, html("tr", {}, ["", "This plan", "Today"].map((text) => html("th", {}, text))));
   put("costs", heading, html("tbody", {}, [...page.parts, "total"].map(row)));
-  put("distances", "Read distance: mean ", html("strong", {}, count.mean), ", worst ", html("strong", {}, count.worst));
+  put("distances", "Read distance: mean ", html("strong", {}, count.mean[1]), ", worst ", html("strong", {}, count.worst[1]),
+    count.worst_site && [" at ", html("bdi", {}, fullName(count.worst_site))]);
 
   const { moves } = count;
   byId("moves").hidden = !moves;
@@ -55,15 +59,20 @@ function showCosts(page, count) {
 }
 
 function showRules({ rules }) {
+  byId("rules").hidden = true;
   if (!rules) return;
-  const titled = (title, pairs) => pairs.length > 0 && [html("h2", {}, title), html("dl", {}, terms(pairs))];
-  put("rules",
+  const titled = (title, pairs) => pairs.length > 0 && html("div", {}, html("h2", {}, title), html("dl", {}, terms(pairs)));
+  put("findings",
     rules.faults.map((fault) => html("p", { class: "fault" }, `This placement is not allowed: ${fault}.`)),
-    rules.findings.map((finding) => html("p", {}, finding)),
+    rules.findings.map((finding) => html("p", {}, finding)));
+  put("rules",
     titled("Replicas in each group", rules.groups),
     titled("Split sites", rules.splits),
     titled("The saving without each rule", rules.savings));
-  byId("rules").hidden = !byId("rules").hasChildNodes();
+  const rows = rules.groups.length + rules.splits.length + rules.savings.length;
+  byId("rules").hidden = rows === 0;
+  // A short list goes beside the map, and a long one below it.
+  byId(rows <= 8 ? "replicas-card" : "assumptions").before(byId("rules"));
 }
 
 function showContext(page) {
@@ -71,86 +80,30 @@ function showContext(page) {
   put("map-notes", page.notes.join(" "));
   put("assumptions", html("h2", {}, "Assumptions about the input"),
     page.assumptions.length > 0 ? list(page.assumptions) : html("p", { class: "soft" }, "None: every length and workload figure was given."),
-    page.limits.length > 0 && [html("h2", {}, "Limits"), list(page.limits)]);
+    page.limits.length > 0 && [html("h2", {}, "Constraints"), list(page.limits)]);
   put("footer", "Made by replan. Costs and distances are in the units of the input.",
     page.positions === "degrees" && " Coastlines: Natural Earth.");
-  const plain = { colour: "#8795a4", ink: "#fff", shape: SHAPES[0] };
-  const line = (kind, width) => icon(20, svg("path", { class: kind, d: "M-9 0h18", "stroke-width": width }));
-  const entry = (picture, text) => html("span", {}, picture, text);
-  put("map-key",
-    entry(icon(18, replicaMark(plain, "", 7)), "Replica"),
-    entry(icon(12, svg("path", { d: plain.shape(4.5), fill: plain.colour })),
-      `${page.summary ? "Group of sites" : "Site"}: marked as its replica, sized by demand`),
-    page.policy === "tree" && entry(line("tree", 3), "Write tree"),
-    page.links.length > 0 && entry(line("link", 1.2), "Link"),
-    page.counts[page.cheapest].moves && entry(icon(18, svg("circle", { class: "removed", r: 7 })), "Replica to remove"));
 }
 
-const COLUMNS = [
-  { title: "Replica", help: "Where it is", key: (replica) => replica.name[0] },
-  { title: "Sites", help: "The sites that it serves", key: (replica) => replica.sites, text: (replica) => number(replica.sites) },
-  { title: "Reads", help: "The reads of its sites", key: (replica) => replica.reads[0], text: (replica) => replica.reads[1] },
-  { title: "Writes", help: "The writes of its sites", key: (replica) => replica.writes[0], text: (replica) => replica.writes[1] },
-  { title: "If lost", help: "How the total cost changes without it", key: (replica) => replica.loss[0], text: (replica) => replica.loss[1] },
-];
-const loadText = ({ load }) => `${load[0][1]} of ${load[1][1]}`;
-const LOAD = { title: "Load", help: "Its load against its capacity", key: ({ load }) => load[0][0] / load[1][0] || 0, text: loadText };
-
-class ReplicaTable {
-  constructor(networkMap) {
-    this.networkMap = networkMap;
-    this.columns = networkMap.page.capacities ? [...COLUMNS.slice(0, 2), LOAD, COLUMNS.at(-1)] : COLUMNS;
-    this.order = null;
-    this.body = html("tbody");
-    this.headings = this.columns.map((column) => html("th", {}, html("button", { title: column.help, onclick: () => this.sortBy(column) }, column.title)));
-    put("replicas", html("thead", {}, html("tr", {}, this.headings)), this.body);
-  }
-
-  show(count, marks) {
-    const { replicas } = count.map;
-    const listed = `The ${replicas.length} busiest of ${number(count.count)}`;
-    put("replicas-note", replicas.length < count.count ? listed : "If lost: the change in cost without it");
-    this.rows = replicas.map((replica, position) => {
-      const [name, id] = replica.name;
-      const attributes = {
-        tabindex: 0,
-        onpointerenter: () => this.networkMap.highlight(position),
-        onpointerleave: () => this.networkMap.highlight(null),
-        onclick: () => this.choose(position),
-        onkeydown: (event) => event.key === "Enter" && this.choose(position),
-      };
-      const first = html("td", { title: fullName(replica.name) }, icon(22, replicaMark(marks[position], letter(position, replicas.length), 8.5)), html("bdi", {}, name),
-        id !== null && html("span", { class: "soft" }, ` (${id})`), replica.primary && html("span", { class: "tag" }, "primary"),
-        replica.added && html("span", { class: "tag" }, "new"));
-      return { replica, element: html("tr", attributes, first, this.columns.slice(1).map((column) => html("td", {}, column.text(replica)))) };
-    });
-    this.arrange();
-  }
-
-  /** Keeps one replica's sites highlighted, until it is chosen again. */
-  choose(position) {
-    const chosen = this.networkMap.chosen === position ? null : position;
-    this.networkMap.chosen = chosen;
-    this.networkMap.highlight(null);
-    this.rows.forEach(({ element }, at) => element.classList.toggle("chosen", at === chosen));
-  }
-
-  sortBy(column) {
-    const first = column === this.columns[0] ? 1 : -1;
-    this.order = { column, sign: this.order?.column === column ? -this.order.sign : first };
-    this.headings.forEach((heading) => heading.removeAttribute("aria-sort"));
-    this.headings[this.columns.indexOf(column)].setAttribute("aria-sort", this.order.sign > 0 ? "ascending" : "descending");
-    this.arrange();
-  }
-
-  arrange() {
-    const rows = [...this.rows];
-    if (this.order) {
-      const { column: { key }, sign } = this.order;
-      const compare = (a, b) => (typeof a === "string" ? a.localeCompare(b, "en", { numeric: true }) : a - b);
-      rows.sort((a, b) => sign * compare(key(a.replica), key(b.replica)));
-    }
-    this.body.replaceChildren(...rows.map(({ element }) => element));
-  }
+function showMapKey(page, map, { crowded }) {
+  if (!map) return put("map-key");
+  const plain = { colour: "var(--plain)", shape: SHAPES[0] };
+  const line = (kind, width) => icon(20, svg("path", { class: kind, d: "M-9 0h18", "stroke-width": width }));
+  const ring = (kind, r) => icon(2 * r + 4, svg("circle", { class: kind, r }));
+  const entry = (picture, text) => html("span", {}, picture, text);
+  const hasPrimary = map.replicas.some((replica) => replica.primary);
+  put("map-key",
+    entry(icon(18, replicaMark(plain, "", 7)), "Replica"),
+    hasPrimary && entry(icon(20, replicaMark(plain, "", 5, true)), "Primary"),
+    crowded && entry(icon(16, ["area", "outline"].map((kind) => svg("path", { class: kind, d: SHAPES[1](7), fill: plain.colour, stroke: plain.colour }))), "The area that it serves"),
+    entry(icon(12, svg("path", { d: plain.shape(4.5), fill: plain.colour })),
+      `${page.summary ? "Group of sites" : "Site"}: ${crowded ? "" : "marked as its replica, "}sized by demand`),
+    page.dense && page.dots.some((dot) => dot.reads + dot.writes === 0) && entry(ring("idle", 3.5), "Site without demand"),
+    map.routes.length > 0 && entry(line("route", 2.6), page.policy === "tree" ? "Write tree" : "Writes from the primary"),
+    page.links.length > 0 && entry(line("link", 1.2), "Link"),
+    page.dense && !page.summary && entry(line("service", 1.2), "Site to its replica"),
+    map.shares.length > 0 && entry(line("share", 1.2), "Share of a split site"),
+    map.worst !== null && entry(ring("worst", 6), "Worst read"),
+    map.removed.length > 0 && entry(ring("removed", 7), "Replica to remove"));
 }
 

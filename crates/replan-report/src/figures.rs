@@ -70,6 +70,10 @@ impl Change {
             falls: after < before,
         }
     }
+
+    pub fn signed(self) -> f64 {
+        self.size.to_f64() * if self.falls { -1.0 } else { 1.0 }
+    }
 }
 
 impl fmt::Display for Change {

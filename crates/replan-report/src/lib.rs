@@ -20,6 +20,7 @@ mod html;
 pub mod json;
 mod report;
 mod rules;
+mod sweep;
 mod text;
 
 pub use current::Current;

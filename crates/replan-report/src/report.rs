@@ -7,9 +7,9 @@ use replan::{
     Sweep,
 };
 
-use crate::Current;
 use crate::figures::{Change, approximate, counted, percent, rounded};
 use crate::rules::Explanation;
+use crate::{Current, printable};
 
 /// A result that can be written as text, JSON or a page. Site names stay text in all three.
 #[derive(Clone, Debug)]
@@ -21,6 +21,7 @@ pub struct Report<'a> {
     pub(crate) current: Option<&'a Current>,
     pub(crate) assumptions: &'a [String],
     pub(crate) explanation: Option<Explanation<'a>>,
+    pub(crate) unit: Option<&'a str>,
 }
 
 /// A placement, and its proof if it came from a search.
@@ -62,6 +63,7 @@ impl<'a> Report<'a> {
             current: None,
             assumptions: &[],
             explanation: None,
+            unit: problem.network().unit(),
         }
     }
 
@@ -81,6 +83,27 @@ impl<'a> Report<'a> {
     pub fn with_rule_costs(mut self, costs: &'a [RuleCost], spell: fn(&str) -> String) -> Self {
         self.explanation = Some(Explanation { costs, spell });
         self
+    }
+
+    /// Writes `unit` after distances, in place of the network's own. An empty one writes none.
+    pub fn with_unit(mut self, unit: &'a str) -> Self {
+        self.unit = Some(unit.trim()).filter(|unit| !unit.is_empty());
+        self
+    }
+
+    /// The figure of a distance, with its unit if that is known.
+    pub(crate) fn distance(&self, figure: String) -> String {
+        match self.unit {
+            None => figure,
+            Some("hops") if figure == "1" => "1 hop".into(),
+            Some(unit) => format!("{figure} {}", printable(unit)),
+        }
+    }
+
+    /// The mean and the worst read distance.
+    pub(crate) fn read_distances(&self, service: &Service) -> [String; 2] {
+        let mean = approximate(service.mean_read_distance);
+        [mean, rounded(service.worst_read_distance)].map(|figure| self.distance(figure))
     }
 
     /// The parts of `cost` that the problem has, by name, and last the total.
@@ -115,13 +138,6 @@ impl<'a> Report<'a> {
             Some(label) => format!("{label} ({id})").into(),
             None => id.into(),
         }
-    }
-
-    /// If a sweep left counts open that might be cheaper than its cheapest, a sentence that says so.
-    pub(crate) fn open_counts(&self) -> Option<String> {
-        let best = self.plan.placement.cost.total;
-        let bound = self.sweep?.lower_bound;
-        (bound < best).then(|| format!("Another count might cost as little as {}.", rounded(bound)))
     }
 
     /// What rounding the input did to the costs, if it had to be rounded.

@@ -50,6 +50,7 @@ impl Report<'_> {
     pub(crate) fn findings(&self, plan: &Plan) -> Vec<String> {
         let primary = plan.placement.primary.map(|site| {
             let mean = plan.service.mean_write_distance.map(approximate);
+            let mean = mean.map(|mean| self.distance(mean));
             let mean = mean.map(|mean| format!(", at a mean write distance of {mean}"));
             format!("Primary: {}{}.", self.name(site), mean.unwrap_or_default())
         });
@@ -66,7 +67,7 @@ impl Report<'_> {
         match worst.next {
             Some((replica, distance)) => format!(
                 "Worst failover: {}, from {site} to {} if {lost} fails.",
-                rounded(distance),
+                self.distance(rounded(distance)),
                 self.name(replica)
             ),
             None => format!("Worst failover: {site} reaches no replica if {lost} fails."),
@@ -119,7 +120,8 @@ impl Report<'_> {
                     Failure::Domain(key) => key,
                     _ => "site",
                 };
-                let within = within.map(|limit| format!(" within {}", rounded(limit)));
+                let within =
+                    within.map(|limit| format!(" within {}", self.distance(rounded(limit))));
                 let within = within.unwrap_or_default();
                 format!("All demand reaches a replica{within} if any one {lost} fails")
             }

@@ -40,6 +40,8 @@ pub use replan_model::{
     Failure, Network, Placement, PointDistance, PriceError, Problem, ProblemError, Rule, Share,
     Shortfall, SiteSet, Stop, Violation, Workload, WriteLink, WritePolicy,
 };
+#[doc(hidden)]
+pub use replan_paths::single_source;
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 pub use service::{ReplicaService, Service};
 pub use solution::{Decision, Solution, SolveError};

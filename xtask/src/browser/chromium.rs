@@ -131,6 +131,12 @@ impl Chromium {
             .map(drop)
     }
 
+    /// Has the system prefer the `light` or the `dark` scheme.
+    pub fn prefer_scheme(&mut self, scheme: &str) -> Result<()> {
+        let features = json!({ "features": [{ "name": "prefers-color-scheme", "value": scheme }] });
+        self.call("Emulation.setEmulatedMedia", features).map(drop)
+    }
+
     pub fn open(&mut self, page: &Path) -> Result<()> {
         let path = page.display().to_string();
         let url = format!(
@@ -203,9 +209,12 @@ impl Chromium {
         self.call("Input.dispatchMouseEvent", details).map(drop)
     }
 
-    /// Saves what the window shows as a PNG.
+    /// Saves the whole page as a PNG.
     pub fn screenshot(&mut self, file: &Path) -> Result<()> {
-        let reply = self.call("Page.captureScreenshot", json!({}))?;
+        let whole =
+            "({ x: 0, y: 0, width: innerWidth, height: document.body.offsetHeight, scale: 1 })";
+        let request = json!({ "clip": self.evaluate(whole)?, "captureBeyondViewport": true });
+        let reply = self.call("Page.captureScreenshot", request)?;
         let encoded = reply["data"].as_str().context("no picture")?;
         Ok(fs::write(
             file,

@@ -9,8 +9,9 @@ use crate::question::QuestionArgs;
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
-The counts run from --min to --max, by default to a little past the cheapest. The time limit is
-for all of them together. --assignment and --export write the cheapest.
+The counts run from --min to --max, by default to a little past the cheapest. Without storage
+prices they end where a further replica saves little. The time limit is for all of them together.
+--assignment and --export write the cheapest.
 
 Examples:
   replan sweep links.csv --sites sites.csv

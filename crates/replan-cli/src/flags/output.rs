@@ -35,6 +35,9 @@ pub struct OutputArgs {
     /// Write the network with the placement, as .graphml or .geojson; may be repeated
     #[arg(long, value_name = "FILE")]
     export: Vec<PathBuf>,
+    /// The unit to show after distances, such as km or ms; it converts nothing
+    #[arg(long, value_name = "NAME")]
+    unit: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -116,7 +119,7 @@ impl OutputArgs {
         report: Report,
     ) -> Result<()> {
         let _span = tracing::info_span!("output").entered();
-        let report = question.annotate(report);
+        let report = (self.unit.as_deref().into_iter()).fold(question.annotate(report), Report::with_unit);
         let (problem, placement) = (&question.problem, report.placement());
         let mut written = Vec::new();
         if let Some(path) = &self.report {

@@ -18,4 +18,5 @@ mod rules;
 mod solve;
 mod tables;
 mod usage;
+mod views;
 mod workbooks;

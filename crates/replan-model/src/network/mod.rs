@@ -35,6 +35,7 @@ pub struct Network {
     latencies: Option<Arc<[Decimal]>>,
     candidates: Option<Arc<[SiteId]>>,
     request_sizes: Option<Arc<[Decimal]>>,
+    unit: Option<Arc<str>>,
     /// The links in the form that pricing searches, once it has needed them.
     pub(crate) routes: Arc<OnceLock<Routes>>,
 }
@@ -125,6 +126,7 @@ impl Network {
             latencies: None,
             candidates: None,
             request_sizes: None,
+            unit: None,
             routes: Arc::default(),
         }
     }
@@ -165,6 +167,18 @@ impl Network {
         check_list("request size", &sizes, self.site_count())?;
         self.request_sizes = Some(sizes.into());
         Ok(self)
+    }
+
+    /// Names the unit of distances, such as `km`: that of the latencies if there are any, and else
+    /// that of the lengths. It is only shown, and converts nothing.
+    pub fn with_unit(mut self, unit: &str) -> Self {
+        self.unit = Some(unit.into());
+        self
+    }
+
+    /// The unit of distances, if it is known.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
     /// The number of sites.

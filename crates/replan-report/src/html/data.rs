@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::map::{MOST_REPLICAS, Map, map};
 use super::rules::{Rules, limits};
 use super::sketch::{Positions, Sketch};
-use crate::figures::{approximate, counted, rounded, whole};
+use crate::figures::{counted, rounded, whole};
 use crate::report::Plan;
 use crate::{Current, Report, printable};
 
@@ -40,12 +40,21 @@ pub(super) struct Page {
     capacities: bool,
     positions: Positions,
     summary: bool,
+    dense: bool,
+    /// The unit of distances.
+    unit: Option<String>,
     dots: Vec<Dot>,
     links: Vec<[u32; 2]>,
     sweep: bool,
     counts: Vec<Count>,
     /// The position in `counts` of the cheapest.
     cheapest: usize,
+    /// What the chart calls that count.
+    mark: &'static str,
+    /// Whether the chart shows what each replica saves.
+    savings: bool,
+    /// Why the sweep ends at that count.
+    ending: Option<String>,
     today: Option<Vec<Figure>>,
     limits: Vec<String>,
     assumptions: Vec<String>,
@@ -83,8 +92,11 @@ struct Count {
 #[derive(Serialize)]
 struct Figures {
     cost: Vec<Figure>,
-    mean: String,
-    worst: String,
+    /// On one replica fewer.
+    saving: Option<Figure>,
+    mean: Figure,
+    worst: Figure,
+    worst_site: Option<Name>,
     rules: Rules,
     moves: Option<Moves>,
 }
@@ -116,10 +128,15 @@ impl Page {
                 .collect(),
             capacities: report.problem.constraints().capacity().is_some(),
             summary: sketch.is_summary(),
+            dense: sketch.is_dense,
+            unit: report.unit.map(|unit| printable(unit).into_owned()),
             dots: dots(report, &sketch),
             sweep: report.sweep.is_some(),
             counts,
             cheapest,
+            mark: report.mark_of_chosen(),
+            savings: report.sweep.is_some_and(|sweep| sweep.replicas_are_free),
+            ending: report.levelling_off().map(|sentences| sentences.join(" ")),
             today: report
                 .current
                 .and_then(Current::cost)
@@ -149,7 +166,14 @@ fn about(network: &Network) -> String {
         None if network.is_routed() => counted(network.graph().link_count(), "link"),
         None => "a table of costs".into(),
     };
-    format!("{}, {costs}", counted(network.site_count(), "site"))
+    let sites = match network.candidates().map(<[_]>::len) {
+        Some(candidates) => {
+            let clients = counted(network.site_count() - candidates, "client");
+            format!("{clients} and {}", counted(candidates, "candidate"))
+        }
+        None => counted(network.site_count(), "site"),
+    };
+    format!("{sites}, {costs}")
 }
 
 pub(super) fn name(report: &Report, site: SiteId) -> Name {
@@ -202,7 +226,7 @@ fn notes(sketch: &Sketch) -> Vec<String> {
     }
     if sketch.positions == Positions::Computed {
         notes.push(
-            "The layout is computed, for want of coordinates: lines are not to scale.".into(),
+            "For want of coordinates, sites are placed so that the picture follows their distances, as nearly as a plane allows.".into(),
         );
     }
     if sketch.placed_by_guess > 0 {
@@ -273,6 +297,7 @@ fn count(report: &Report, plan: &Plan) -> Count {
             .collect(),
         }
     });
+    let [mean, worst] = report.read_distances(&plan.service);
     Count {
         count: plan.count(),
         status: match plan.solution {
@@ -284,8 +309,10 @@ fn count(report: &Report, plan: &Plan) -> Count {
         figures: Some(Figures {
             cost: parts(report, plan.placement.cost),
             rules: Rules::new(report, plan),
-            mean: approximate(plan.service.mean_read_distance),
-            worst: rounded(plan.service.worst_read_distance),
+            saving: report.saving_at(plan.count()).map(|it| Figure(it.0, it.1)),
+            mean: Figure(plan.service.mean_read_distance, mean),
+            worst: Figure(plan.service.worst_read_distance.to_f64(), worst),
+            worst_site: plan.service.worst_read.map(|[site, _]| name(report, site)),
             moves,
         }),
         map: None,

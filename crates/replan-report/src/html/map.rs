@@ -1,8 +1,8 @@
 //! One placement as the map draws it, on the dots of a sketch.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use replan::{ReplicaService, SiteId};
+use replan::{Placement, Problem, ReplicaService, SiteId, single_source};
 use serde::Serialize;
 
 use super::data::{Figure, Name, name};
@@ -22,7 +22,12 @@ pub(super) struct Map {
     owners: Vec<Option<u32>>,
     /// Each dot's distance to its replica, unless dots are groups.
     distances: Vec<f32>,
-    tree: Vec<[u32; 2]>,
+    /// The steps that writes take between replicas.
+    routes: Vec<[u32; 2]>,
+    /// The dot and the replica's dot of each share of a site that is split.
+    shares: Vec<[u32; 2]>,
+    /// The dot of the site with the worst read distance.
+    worst: Option<u32>,
     /// The dots of today's replicas that go.
     removed: Vec<u32>,
 }
@@ -46,7 +51,7 @@ struct Replica {
 impl Map {
     /// Its dots and rows, which is how much it adds to a page.
     pub fn size(&self) -> usize {
-        self.owners.len() + 10 * self.replicas.len()
+        self.owners.len() + self.routes.len() + 10 * self.replicas.len()
     }
 }
 
@@ -71,18 +76,11 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
             .max_by_key(|alike| alike.len())?;
         positions.get(&most[0].1?).copied()
     });
-    let steps = (placement.write_tree.iter()).flat_map(|link| link.route.windows(2));
-    let mut tree: Vec<_> = steps
-        .filter_map(|step| pair(dot(step[0]), dot(step[1])))
-        .collect();
-    tree.sort_unstable();
-    tree.dedup();
     let [added, removed] =
         (report.current).map_or_else(Default::default, |current| current.moves(placement));
     let mut removed: Vec<u32> = removed.into_iter().map(dot).collect();
     removed.sort_unstable();
     removed.dedup();
-    let signed = |it: Change| it.size.to_f64() * if it.falls { -1.0 } else { 1.0 };
     let replica = |at: &ReplicaService| Replica {
         name: name(report, at.site),
         dot: dot(at.site),
@@ -91,7 +89,10 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
         writes: at.writes.into(),
         storage: report.problem.storage(at.site).into(),
         load: (report.capacity(at.site)).map(|capacity| [at.load.into(), capacity.into()]),
-        loss: Figure(plan.loss(at).map_or(f64::MAX, signed), plan.if_lost(at)),
+        loss: Figure(
+            plan.loss(at).map_or(f64::MAX, Change::signed),
+            plan.if_lost(at),
+        ),
         primary: placement.primary == Some(at.site),
         added: added.binary_search(&at.site).is_ok(),
     };
@@ -107,7 +108,45 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
             .iter()
             .map(|distance| distance.to_f64() as f32)
             .collect(),
-        tree,
+        routes: write_routes(report.problem, placement, sketch),
+        shares: between_dots(
+            sketch,
+            placement.shares.iter().map(|it| [it.site, it.replica]),
+        ),
+        worst: plan.service.worst_read.map(|[site, _]| dot(site)),
         removed,
     }
+}
+
+/// The write tree, or the ways from the primary to the other replicas; nothing if no site writes.
+fn write_routes(problem: &Problem, placement: &Placement, sketch: &Sketch) -> Vec<[u32; 2]> {
+    if problem.clients().all(|site| problem.writes(site).is_zero()) {
+        return Vec::new();
+    }
+    let Some(primary) = placement.primary else {
+        let steps = (placement.write_tree.iter()).flat_map(|link| link.route.windows(2));
+        return between_dots(sketch, steps.map(|step| [step[0], step[1]]));
+    };
+    if !problem.network().is_routed() {
+        return between_dots(sketch, placement.replicas.iter().map(|&it| [primary, it]));
+    }
+    let routes = single_source(problem.graph(), primary);
+    let mut is_passed = vec![false; placement.assignment.len()];
+    let mut steps = Vec::new();
+    for &replica in &placement.replicas {
+        let fresh = (routes.path(replica))
+            .take_while(|at| !std::mem::replace(&mut is_passed[at.index()], true));
+        steps.extend(fresh.filter_map(|at| Some([at, routes.next_hop(at)?])));
+    }
+    between_dots(sketch, steps.into_iter())
+}
+
+/// Each pair of different dots that some of `pairs` lie in, once.
+fn between_dots(sketch: &Sketch, pairs: impl Iterator<Item = [SiteId; 2]>) -> Vec<[u32; 2]> {
+    let dots = |[a, b]: [SiteId; 2]| pair(sketch.dot_of[a.index()], sketch.dot_of[b.index()]);
+    pairs
+        .filter_map(dots)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
 }

@@ -16,13 +16,16 @@ use crate::{Report, json, printable};
 const FRAME: &str = include_str!("../../assets/page.html");
 const STYLE: &str = include_str!("../../assets/page.css");
 const LAND: &str = include_str!("../../assets/land.txt");
-const SCRIPTS: [&str; 7] = [
+const SCRIPTS: [&str; 10] = [
     include_str!("../../assets/dom.js"),
     include_str!("../../assets/marks.js"),
     include_str!("../../assets/geography.js"),
+    include_str!("../../assets/areas.js"),
+    include_str!("../../assets/labels.js"),
     include_str!("../../assets/map.js"),
     include_str!("../../assets/chart.js"),
     include_str!("../../assets/panels.js"),
+    include_str!("../../assets/replicas.js"),
     include_str!("../../assets/main.js"),
 ];
 

@@ -79,7 +79,7 @@ pub(super) fn limits(report: &Report) -> Vec<String> {
     let distance = (limits.max_distance).map(|limit| {
         format!(
             "Every site that reads or writes is within {} of its replica",
-            rounded(limit)
+            report.distance(rounded(limit))
         )
     });
     let all = [

@@ -70,6 +70,9 @@ impl Serialize for Whole<'_> {
             Some(sweep) => {
                 map.serialize_entry("cheapest", &report.plan.count())?;
                 map.serialize_entry("lower_bound", &Number(sweep.lower_bound))?;
+                if let Some(saving) = sweep.next_saving {
+                    map.serialize_entry("next_saving", &Number(saving))?;
+                }
                 let counts = sweep.counts.iter().map(|count| Count(report, count));
                 map.serialize_entry("placements", &List(counts))?;
             }

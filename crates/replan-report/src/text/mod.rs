@@ -7,7 +7,7 @@ mod table;
 use std::io::{self, Write};
 
 use self::table::{Table, listed, shortened};
-use crate::figures::{Change, approximate, counted, rounded, share, whole};
+use crate::figures::{Change, counted, rounded, share, whole};
 use crate::{Current, Report, printable};
 
 const LINE_WIDTH: usize = 100;
@@ -57,12 +57,17 @@ impl Report<'_> {
         }
         // One count's proof says nothing of another count that is still open.
         let doubt = self.plan.open_gap().or_else(|| self.open_counts());
+        let ending = self.levelling_off();
         match (doubt, style.good, style.doubtful) {
+            (None, [on, off], _) if ending.is_some() => {
+                writeln!(out, "{on}Optimal for its count{off}: {headline}, proven.")
+            }
             (None, [on, off], _) => writeln!(out, "{on}Optimal{off}: {headline}, proven."),
             (Some(doubt), _, [on, off]) => {
                 writeln!(out, "{on}Not proven{off}: {headline}.\n{doubt}")
             }
-        }
+        }?;
+        (ending.iter().flatten()).try_for_each(|sentence| writeln!(out, "{sentence}"))
     }
 
     fn write_costs(&self, out: &mut impl Write, style: Style) -> io::Result<()> {
@@ -81,11 +86,13 @@ impl Report<'_> {
         }
         writeln!(out)?;
         table.write(out, style.heading)?;
-        let service = &self.plan.service;
-        let mean = approximate(service.mean_read_distance);
-        let worst = rounded(service.worst_read_distance);
+        let [mean, worst] = self.read_distances(&self.plan.service);
         writeln!(out, "\nRead distance: mean {mean}, worst {worst}.")?;
-        for sentence in self.findings(&self.plan) {
+        let farthest = self.plan.service.worst_read.map(|sites| {
+            let [site, replica] = sites.map(|site| self.name(site));
+            format!("Worst read: {site}, served by {replica}.")
+        });
+        for sentence in farthest.into_iter().chain(self.findings(&self.plan)) {
             writeln!(out, "{}", printable(&sentence))?;
         }
         writeln!(out)

@@ -6,7 +6,7 @@ use replan::{SolveError, Sweep};
 
 use super::Style;
 use super::table::Table;
-use crate::figures::{approximate, percent, rounded, whole};
+use crate::figures::{percent, rounded, whole};
 use crate::{Report, printable};
 
 /// A sweep's rows are what was asked for, so it may be far longer than other tables.
@@ -23,6 +23,11 @@ impl Report<'_> {
         let mut heading = vec!["Replicas", "Total", "Access", "Update", "Storage"];
         heading.extend(self.problem.charges_migration().then_some("Migration"));
         heading.extend(["Mean read", "Worst read", "Result"]);
+        // The column of storage would hold only zeros.
+        let shows_savings = sweep.replicas_are_free;
+        if shows_savings {
+            heading.splice(2..5, ["Saves", "Access", "Update"]);
+        }
         let alignments = ">>>>>>>><";
         let mut table = Table::new(&alignments[alignments.len() - heading.len()..], &heading);
         let step = sweep.counts.len().div_ceil(MOST_ROWS);
@@ -35,13 +40,17 @@ impl Report<'_> {
                     let mut parts = self.parts(solution.placement.cost);
                     parts.rotate_right(1);
                     row.extend(parts.iter().map(|part| rounded(part.1)));
-                    row.push(approximate(service.mean_read_distance));
-                    row.push(rounded(service.worst_read_distance));
+                    if shows_savings {
+                        row.remove(4);
+                        let saving = self.saving_at(at.count);
+                        row.insert(2, saving.map_or("-".into(), |it| it.1));
+                    }
+                    row.extend(self.read_distances(service));
                     let open = |stop| format!("gap {} ({stop})", percent(solution.gap()));
                     let proof = solution.stopped.map_or("proven".into(), open);
                     let [on, off] = style.good;
                     match at.count == cheapest {
-                        true => format!("{proof}  {on}<- cheapest{off}"),
+                        true => format!("{proof}  {on}<- {}{off}", self.mark_of_chosen()),
                         false => proof,
                     }
                 }

@@ -20,6 +20,8 @@ pub struct Service {
     pub mean_read_distance: f64,
     /// How far the farthest site that reads is from its replica.
     pub worst_read_distance: Decimal,
+    /// The first site that is so far and its replica, unless that distance is 0.
+    pub worst_read: Option<[SiteId; 2]>,
     /// How far the average write travels to the primary, if there are writes and a primary.
     pub mean_write_distance: Option<f64>,
     /// For each kind of failure that a rule names, the worst that one can do to a site.
@@ -55,6 +57,7 @@ impl Service {
             replicas: Vec::new(),
             mean_read_distance: 0.0,
             worst_read_distance: Decimal::ZERO,
+            worst_read: None,
             mean_write_distance: mean_write_distance(problem, placement),
             failovers: failovers(problem, placement),
         };
@@ -97,7 +100,10 @@ impl Service {
             replica.writes = replica.writes + part(problem.writes(site));
             if !reads.is_zero() {
                 travelled = travelled + reads * distance;
-                self.worst_read_distance = self.worst_read_distance.max(distance);
+                if distance > self.worst_read_distance {
+                    self.worst_read_distance = distance;
+                    self.worst_read = Some([site, replica.site]);
+                }
             }
         }
         let reads = self.replicas.iter().map(|replica| replica.reads).sum();

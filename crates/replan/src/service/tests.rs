@@ -62,6 +62,9 @@ fn every_figure_equals_pricing_from_scratch() {
         let distance = |site: SiteId| placement.distances[site.index()];
         let worst = readers().map(distance).max().unwrap_or_default();
         assert_eq!(service.worst_read_distance, worst);
+        let farthest = readers().find(|&site| !worst.is_zero() && distance(site) == worst);
+        let served = |site: SiteId| Some([site, placement.assignment[site.index()]?]);
+        assert_eq!(service.worst_read, farthest.and_then(served));
         let reads: Decimal = readers().map(|v| problem.reads(v)).sum();
         let travelled: Decimal = readers().map(|v| problem.reads(v) * distance(v)).sum();
         assert!((service.mean_read_distance * reads.to_f64() - travelled.to_f64()).abs() < 1e-9);

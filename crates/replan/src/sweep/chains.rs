@@ -1,7 +1,7 @@
-//! Searching the counts around the cheapest.
+//! Searching the counts: outward from the cheapest, or upward from the first if the cost only falls.
 //!
-//! They are cut into short *chains* that lead away from it, in which each count starts from its
-//! neighbour's answer. Chains run side by side, and since they are cut alike for any number of
+//! They are cut into short *chains*, in which each count starts from its neighbour's
+//! answer. Chains run side by side, and since they are cut alike for any number of
 //! threads, so are the answers.
 
 use std::ops::RangeInclusive;
@@ -12,42 +12,17 @@ use std::time::{Duration, Instant};
 use replan_graph::SiteId;
 use replan_model::{Budget, Decimal, Problem, Stop};
 
-use super::{SweepCount, has_time, least_share};
+use super::{SweepCount, has_time, least_share, levelling};
 use crate::margins::searches_that_fit;
 use crate::{Options, Progress, ProgressCallback, Service, Solution, SolveError, solve};
 
 /// Longer chains share more, and shorter ones spread better over threads.
 const CHAIN_LENGTH: usize = 3;
 
-/// The answer for each count of `range`, given the `overall` best placement.
-pub(super) fn search_counts(
-    problem: &Problem,
-    options: &Options,
-    budget: Budget,
-    range: RangeInclusive<usize>,
-    overall: Solution,
-) -> Vec<SweepCount> {
-    let (cheapest, started) = (overall.placement.replicas.len(), Instant::now());
-    let service = Service::new(problem, &overall.placement);
-    let unreached = |_| Mutex::new(Slot::new(Err(SolveError::Stopped(Stop::TimeLimit))));
-    let sweeper = Sweeper {
-        problem,
-        options,
-        // The last search is followed by its figures too.
-        budget: budget.less_time(started.elapsed()),
-        floor: overall.lower_bound,
-        first: *range.start(),
-        slots: range.clone().map(unreached).collect(),
-    };
-
-    sweeper.slot(cheapest).result = Ok((overall, service));
-    sweeper.run(cheapest, &range);
-    let answer = |(count, slot): (usize, Mutex<Slot>)| {
-        let result = slot.into_inner().expect("no worker panicked").result;
-        SweepCount { count, result }
-    };
-    range.zip(sweeper.slots).map(answer).collect()
-}
+/// The counts that a climb searches before it looks at what they save.
+const STAGE_LENGTH: usize = 2 * CHAIN_LENGTH;
+/// The counts that a climb keeps time for, since it cannot tell how many are to come.
+const COUNTS_TO_COME: usize = 2 * STAGE_LENGTH;
 
 struct Slot {
     result: Result<(Solution, Service), SolveError>,
@@ -80,48 +55,135 @@ impl Slot {
     }
 }
 
-struct Sweeper<'a> {
+pub(super) struct Sweeper<'a> {
     problem: &'a Problem,
     options: &'a Options,
     /// For all searches together.
     budget: Budget,
     /// No count costs less.
     floor: Decimal,
-
-    /// The count of `slots[0]`.
-    first: usize,
+    /// The searches that run side by side.
+    threads: usize,
+    /// The counts of `slots`.
+    range: RangeInclusive<usize>,
     slots: Vec<Mutex<Slot>>,
 }
 
 /// A count, and the neighbour whose answer it starts from.
 type Step = (usize, Option<usize>);
 
-impl Sweeper<'_> {
-    fn slot(&self, count: usize) -> std::sync::MutexGuard<'_, Slot> {
-        (self.slots[count - self.first].lock()).expect("no worker panicked")
+/// Cuts `counts` into chains. The first starts from `known`.
+fn chains_of(counts: impl Iterator<Item = usize>, mut known: Option<usize>) -> Vec<Vec<Step>> {
+    let counts: Vec<usize> = counts.collect();
+    let chain = |counts: &[usize]| {
+        let mut before = known.take();
+        (counts.iter().map(|&count| (count, before.replace(count)))).collect()
+    };
+    counts.chunks(CHAIN_LENGTH).map(chain).collect()
+}
+
+impl<'a> Sweeper<'a> {
+    /// Prepares to search the counts of `range`, given the `overall` best placement.
+    pub fn new(
+        problem: &'a Problem,
+        options: &'a Options,
+        budget: Budget,
+        range: RangeInclusive<usize>,
+        overall: Solution,
+    ) -> Self {
+        let (cheapest, started) = (overall.placement.replicas.len(), Instant::now());
+        let service =
+            (range.contains(&cheapest)).then(|| Service::new(problem, &overall.placement));
+        let unreached = |_| Mutex::new(Slot::new(Err(SolveError::Stopped(Stop::TimeLimit))));
+        let threads = rayon::current_num_threads();
+        let sweeper = Self {
+            problem,
+            options,
+            threads: searches_that_fit(problem.graph(), budget.memory, threads),
+            // The last search is followed by its figures too.
+            budget: budget.less_time(started.elapsed()),
+            floor: overall.lower_bound,
+            slots: range.clone().map(unreached).collect(),
+            range,
+        };
+        if let Some(service) = service {
+            sweeper.slot(cheapest).result = Ok((overall, service));
+        }
+        sweeper
     }
 
-    fn run(&self, cheapest: usize, range: &RangeInclusive<usize>) {
-        let below: Vec<usize> = (*range.start()..cheapest).rev().collect();
-        let above: Vec<usize> = (cheapest + 1..=*range.end()).collect();
-        let mut chains: Vec<Vec<Step>> =
-            (below.chunks(CHAIN_LENGTH).chain(above.chunks(CHAIN_LENGTH)))
-                .map(|counts| {
-                    let mut before = (counts[0].abs_diff(cheapest) == 1).then_some(cheapest);
-                    (counts.iter().map(|&count| (count, before.replace(count)))).collect()
-                })
-                .collect();
+    /// The answer for every count.
+    pub fn spread_from(self, cheapest: usize) -> Vec<SweepCount> {
+        let (first, last) = self.range.clone().into_inner();
+        let mut chains = chains_of((first..cheapest).rev(), Some(cheapest));
+        chains.extend(chains_of(cheapest + 1..=last, Some(cheapest)));
         // The counts that matter most come first, in case the time runs out.
         chains.sort_by_key(|chain| chain[0].0.abs_diff(cheapest));
-        let threads = searches_that_fit(
-            self.problem.graph(),
-            self.budget.memory,
-            rayon::current_num_threads(),
-        );
-        self.pass(&chains, threads);
+        self.pass(&chains, self.threads, 0);
+        self.revisit(first..=last, cheapest);
+        self.into_counts(last)
+    }
 
+    /// The answers from the first count upward, until the time runs out or further replicas save
+    /// little, and in that case what the next would save. `None` if no count has a placement.
+    pub fn climb(self, cheapest: usize) -> Option<(Vec<SweepCount>, Option<Decimal>)> {
+        let (first, last) = self.range.clone().into_inner();
+        let level = |reached: usize| {
+            let cost = |count| {
+                Some(
+                    self.slot(count)
+                        .result
+                        .as_ref()
+                        .ok()?
+                        .0
+                        .placement
+                        .cost
+                        .total,
+                )
+            };
+            let costs: Vec<_> = (first..=reached).map(cost).collect();
+            let (at, saving) = levelling::level(&costs, reached == last)?;
+            (first + at < cheapest).then_some((first + at, saving))
+        };
+        let mut reached = first - 1;
+        loop {
+            let known = (reached >= first).then_some(reached);
+            let stage = reached + 1..=last.min(reached + STAGE_LENGTH);
+            reached = *stage.end();
+            let to_come = COUNTS_TO_COME.min(last - reached);
+            self.pass(&chains_of(stage, known), self.threads, to_come);
+            let is_over = || reached == last || !has_time(self.problem, &self.budget);
+            if is_over() || level(reached).is_some() {
+                // Better placements can move the point at which the cost levels off.
+                self.revisit(first..=reached, first);
+                let (end, saving) = level(reached).unzip();
+                if is_over() || end.is_some() {
+                    let counts = self.into_counts(end.unwrap_or(reached));
+                    return (counts.iter().any(|at| at.result.is_ok())).then_some((counts, saving));
+                }
+            }
+        }
+    }
+
+    fn slot(&self, count: usize) -> std::sync::MutexGuard<'_, Slot> {
+        (self.slots[count - self.range.start()].lock()).expect("no worker panicked")
+    }
+
+    fn into_counts(self, last: usize) -> Vec<SweepCount> {
+        let answer = |(count, slot): (usize, Mutex<Slot>)| {
+            let result = slot.into_inner().expect("no worker panicked").result;
+            SweepCount { count, result }
+        };
+        (*self.range.start()..=last)
+            .zip(self.slots)
+            .map(answer)
+            .collect()
+    }
+
+    /// Searches the open counts of `range` again, those nearest `centre` first.
+    fn revisit(&self, range: RangeInclusive<usize>, centre: usize) {
         // What the easy counts did not use goes to those still open; last, all memory to each in turn.
-        for workers in [threads, threads, 1] {
+        for workers in [self.threads, self.threads, 1] {
             let open = |&count: &usize| {
                 self.slot(count)
                     .gains_from(Some(Duration::MAX), Some(usize::MAX))
@@ -131,8 +193,8 @@ impl Sweeper<'_> {
                 .filter(open)
                 .map(|count| vec![(count, None)])
                 .collect();
-            open.sort_by_key(|chain| chain[0].0.abs_diff(cheapest));
-            self.pass(&open, workers);
+            open.sort_by_key(|chain| chain[0].0.abs_diff(centre));
+            self.pass(&open, workers, 0);
         }
         if self.budget.check() == Err(Stop::Interrupted) {
             for mut slot in range.clone().map(|count| self.slot(count)) {
@@ -144,10 +206,10 @@ impl Sweeper<'_> {
     }
 
     /// Works through `chains`. A whole curve with small gaps is worth more than a few proofs, so each
-    /// count gets an even share of the time that is left.
-    fn pass(&self, chains: &[Vec<Step>], workers: usize) {
+    /// count gets an even share of the time that is left, as do those `to_come` after them.
+    fn pass(&self, chains: &[Vec<Step>], workers: usize, to_come: usize) {
         let workers = workers.min(chains.len());
-        let waiting = AtomicUsize::new(chains.iter().map(Vec::len).sum());
+        let waiting = AtomicUsize::new(to_come + chains.iter().map(Vec::len).sum::<usize>());
         let next = AtomicUsize::new(0);
         let work = || {
             let mut options = self.options.clone();

@@ -4,6 +4,7 @@
 //! from below, and leaves the distances and the width behind for their searches.
 
 mod chains;
+mod levelling;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,7 @@ use std::time::Duration;
 
 use replan_model::{Budget, Decimal, Problem, Stop};
 
+use self::chains::Sweeper;
 use crate::{Options, Service, Solution, SolveError, solve, width};
 
 /// What a count's answer holds for each site, and for each replica with its link of the write tree.
@@ -26,10 +28,14 @@ pub struct Sweep {
     /// Consecutive counts in ascending order, at least one of which has a placement.
     pub counts: Vec<SweepCount>,
     /// The counts that were wanted. If all their answers would not fit in the memory limit,
-    /// `counts` has only those around the cheapest.
+    /// `counts` has only those around the cheapest, or the first if the cost only falls.
     pub wanted: RangeInclusive<usize>,
     /// No allowed placement costs less, whatever its count.
     pub lower_bound: Decimal,
+    /// Whether no candidate has a price, so that only writes can make a further replica cost more.
+    pub replicas_are_free: bool,
+    /// If the sweep ended because further replicas save little: what one more would save.
+    pub next_saving: Option<Decimal>,
 }
 
 /// The answer for one replica count.
@@ -43,6 +49,9 @@ pub struct SweepCount {
 }
 
 impl Sweep {
+    /// A replica saves *little* if that is under this percentage of the first count's cost.
+    pub const LITTLE_PERCENT: u64 = 1;
+
     /// The cheapest placement of all; of equals, the one with the fewest replicas.
     pub fn cheapest(&self) -> &(Solution, Service) {
         let found = self.counts.iter().filter_map(|at| at.result.as_ref().ok());
@@ -52,8 +61,9 @@ impl Sweep {
 }
 
 /// Finds the cheapest placement for each count that the limits allow; with no `max`, up to a little
-/// past the cheapest count. The time and memory limits are for the whole sweep. It fails only if
-/// no count has a placement.
+/// past the cheapest count. If the cost only falls, because replicas are free, it ends sooner: where
+/// the next two each save [little](Sweep::LITTLE_PERCENT). The time and memory limits are for the
+/// whole sweep. It fails only if no count has a placement.
 ///
 /// ```
 /// use replan::{Graph, Constraints, Network, Options, Problem, Workload};
@@ -77,7 +87,7 @@ pub fn sweep(problem: &Problem, options: &Options) -> Result<Sweep, SolveError> 
 }
 
 fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, SolveError> {
-    let mut budget = options.budget();
+    let budget = options.budget();
     if options.engine.takes_decomposition() && options.decomposition.is_none() {
         options.decomposition = width::decompose(problem.graph(), &budget)
             .ok()
@@ -90,21 +100,46 @@ fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, Solve
     let cheapest = overall.placement.replicas.len();
     let last = (limits.max).unwrap_or(cheapest + (cheapest / 4).clamp(3, 10));
     let candidates = sites - limits.forbidden.len();
-    let wanted = limits.min..=last.min(candidates);
-    let bytes_per_count = sites * BYTES_PER_SITE + wanted.end() * BYTES_PER_REPLICA;
-    let fitting = (options.memory_limit).map_or(usize::MAX, |bytes| bytes / 2 / bytes_per_count);
-    let range = around(cheapest, &wanted, fitting.max(1));
-    let held = range.clone().count() * bytes_per_count;
-    budget.memory = options.memory_limit.map(|bytes| bytes.saturating_sub(held));
-
-    let covers_all = range == (limits.min..=limits.max.unwrap_or(sites).min(candidates));
+    let mut wanted = limits.min..=last.min(candidates);
     let floor = overall.lower_bound;
-    let counts = chains::search_counts(problem, &options, budget, range, overall);
+    let replicas_are_free = levelling::replicas_are_free(problem);
+    let room = options.memory_limit.map_or(usize::MAX, |bytes| bytes / 2);
+    let bytes = |count: usize| sites * BYTES_PER_SITE + count * BYTES_PER_REPLICA;
+    let sweeper = |range: RangeInclusive<usize>, overall| {
+        let (mut budget, held) = (budget.clone(), range.clone().map(bytes).sum());
+        budget.memory = options.memory_limit.map(|bytes| bytes.saturating_sub(held));
+        Sweeper::new(problem, &options, budget, range, overall)
+    };
+
+    let mut climbed = None;
+    if replicas_are_free && limits.max.is_none() && levelling::cost_only_falls(problem, cheapest) {
+        let mut held = 0;
+        let fits = |&count: &usize| {
+            held += bytes(count);
+            held <= room
+        };
+        let last = wanted.clone().take_while(fits).last();
+        climbed = last.and_then(|last| sweeper(limits.min..=last, overall.clone()).climb(cheapest));
+    }
+    let (counts, next_saving) = match climbed {
+        Some((counts, next_saving)) => {
+            if next_saving.is_some() || !has_time(problem, &budget) {
+                wanted = limits.min..=limits.min + counts.len() - 1;
+            }
+            (counts, next_saving)
+        }
+        None => {
+            let range = around(cheapest, &wanted, (room / bytes(*wanted.end())).max(1));
+            (sweeper(range, overall).spread_from(cheapest), None)
+        }
+    };
     for count in &counts {
         if let Err(bug @ SolveError::Internal(_)) = &count.result {
             return Err(bug.clone());
         }
     }
+    let allowed = limits.min..=limits.max.unwrap_or(sites).min(candidates);
+    let covers_all = counts.iter().map(|at| at.count).eq(allowed);
     let bounds = counts.iter().filter_map(|at| match &at.result {
         Ok((solution, _)) => Some(solution.lower_bound),
         Err(SolveError::Infeasible(_)) => None,
@@ -115,6 +150,8 @@ fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, Solve
         counts,
         wanted,
         lower_bound,
+        replicas_are_free,
+        next_saving,
     })
 }
 

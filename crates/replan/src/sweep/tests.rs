@@ -156,3 +156,45 @@ fn a_range_that_does_not_fit_is_cut_around_the_cheapest() {
     assert_eq!(around(60, &(1..=60), 5), 56..=60);
     assert_eq!(around(4, &(3..=6), usize::MAX), 3..=6);
 }
+
+#[test]
+fn free_replicas_end_the_sweep_where_the_cost_levels_off() {
+    // On a path of 60 sites that each read once, k replicas cost about 900 / k.
+    let path = crate::Graph::unweighted(60, (1..60).map(|site| (site - 1, site))).unwrap();
+    let network = Network::from_graph(&path).unwrap();
+    let swept = |writes: Decimal, max, threads| {
+        let workload = Workload::uniform(60, 1.into(), writes, 0.into());
+        let mut constraints = Constraints::default();
+        constraints.max = max;
+        let problem = Problem::new(&network, &workload, &constraints).unwrap();
+        let options = Options {
+            threads: Some(threads),
+            ..Options::default()
+        };
+        sweep(&problem, &options).unwrap()
+    };
+    let cost = |at: &SweepCount| at.result.as_ref().unwrap().0.placement.cost.total;
+    let (short, long) = (swept(0.into(), None, 1), swept(0.into(), Some(20), 1));
+    let costs: Vec<_> = long.counts.iter().map(cost).collect();
+    let saves_little = |count: usize| costs[count - 2].saturating_sub(costs[count - 1]) < 9.into();
+    let end = (1..).find(|count| saves_little(count + 1) && saves_little(count + 2));
+    let end = end.unwrap();
+    assert!(
+        short
+            .counts
+            .iter()
+            .map(cost)
+            .eq(costs[..end].iter().copied())
+    );
+    assert_eq!(short.wanted, 1..=end);
+    assert_eq!(
+        short.next_saving,
+        Some(costs[end - 1].saturating_sub(costs[end]))
+    );
+    assert_eq!((short.lower_bound, long.next_saving), (0.into(), None));
+    assert_eq!(replicas(&short), replicas(&swept(0.into(), None, 3)));
+    // Heavy writes give a cheapest count of their own, which the sweep passes as usual.
+    let held_back = swept(100.into(), None, 1);
+    assert!(held_back.replicas_are_free && held_back.next_saving.is_none());
+    assert!(held_back.counts.len() > held_back.cheapest().0.placement.replicas.len());
+}
