@@ -119,7 +119,8 @@ impl OutputArgs {
         report: Report,
     ) -> Result<()> {
         let _span = tracing::info_span!("output").entered();
-        let report = (self.unit.as_deref().into_iter()).fold(question.annotate(report), Report::with_unit);
+        let report =
+            (self.unit.as_deref().into_iter()).fold(question.annotate(report), Report::with_unit);
         let (problem, placement) = (&question.problem, report.placement());
         let mut written = Vec::new();
         if let Some(path) = &self.report {

@@ -14,7 +14,10 @@ fn distances_have_their_unit_and_the_worst_its_site() {
         ("plain.csv --hops", "mean 1 hop, worst 2 hops"),
         ("named.csv", "mean 2.667 ms, worst 6 ms"),
         ("named.csv --unit=", "mean 2.667, worst 6"),
-        ("named.csv --unit \x1bs", "mean 2.667 \\u{1b}s, worst 6 \\u{1b}s"),
+        (
+            "named.csv --unit \x1bs",
+            "mean 2.667 \\u{1b}s, worst 6 \\u{1b}s",
+        ),
     ] {
         let run = (folder.run(&format!("cost {input} --replicas oslo"))).succeeds();
         let wanted = format!("Read distance: {distances}.\nWorst read: cork, served by oslo.\n");
@@ -40,6 +43,9 @@ fn a_sweep_without_prices_says_what_each_replica_saves_and_why_it_ends() {
     let short = folder.run("sweep links.csv --json").succeeds().json();
     let fields = ["cheapest", "next_saving", "lower_bound"].map(|field| &short[field]);
     assert_eq!(fields, [2, 1, 0]);
-    let long = folder.run("sweep links.csv --max 4 --json").succeeds().json();
+    let long = folder
+        .run("sweep links.csv --max 4 --json")
+        .succeeds()
+        .json();
     assert!(long["cheapest"] == 4 && long["next_saving"].is_null());
 }

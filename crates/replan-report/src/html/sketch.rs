@@ -49,7 +49,11 @@ impl Sketch {
     pub fn new(network: &Network, landmarks: Vec<SiteId>) -> Self {
         let graph = network.graph();
         let (leaders, dot_of, depths) = match graph.site_count() {
-            count @ ..=MOST_SITES => (graph.sites().collect(), (0..count as u32).collect(), vec![0.0; count]),
+            count @ ..=MOST_SITES => (
+                graph.sites().collect(),
+                (0..count as u32).collect(),
+                vec![0.0; count],
+            ),
             _ => group(network, landmarks),
         };
         let sites = graph.site_count();
@@ -109,7 +113,10 @@ type Measured = ([u32; 2], f32);
 fn shortest_links(graph: &Graph, dot_of: &[u32], depths: &[f32]) -> Vec<Measured> {
     let between = |link: Link| {
         let ends = pair(dot_of[link.a.index()], dot_of[link.b.index()])?;
-        Some((ends, depths[link.a.index()] + link.length as f32 + depths[link.b.index()]))
+        Some((
+            ends,
+            depths[link.a.index()] + link.length as f32 + depths[link.b.index()],
+        ))
     };
     let mut links: Vec<_> = graph.links().filter_map(between).collect();
     links.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
