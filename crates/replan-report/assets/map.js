@@ -37,7 +37,7 @@ class NetworkMap {
     // A crowded map that is far wider than high takes the whole width of the page.
     document.body.classList.toggle("wide", this.crowded && this.extent[0] > 1.8 * this.extent[1]);
     this.cells = voronoi(this.places, Math.max(26, Math.min(60, 2 * spacing(0.9))));
-    const largest = this.crowded ? 4 : Math.max(5.5, Math.min(13, (page.dense ? 0.24 : 0.36) * spacing(0.5)));
+    const largest = this.crowded ? 4 : Math.max(5.5, Math.min(13, 0.36 * spacing(0.5)) * (page.dense ? 0.7 : 1));
     this.mostGrowth = Math.max(1, 9 / largest);
     const alike = demands.every((demand) => demand === demands[0]);
     this.radii = demands.map((demand) => largest * (alike ? 0.6 : 0.4 + 0.6 * Math.sqrt(demand / most)));

@@ -47,7 +47,7 @@ function showCosts(page, count) {
   const heading = page.today && html("thead", {}, html("tr", {}, ["", "This plan", "Today"].map((text) => html("th", {}, text))));
   put("costs", heading, html("tbody", {}, [...page.parts, "total"].map(row)));
   put("distances", "Read distance: mean ", html("strong", {}, count.mean[1]), ", worst ", html("strong", {}, count.worst[1]),
-    count.worst_site && [" at ", html("bdi", {}, fullName(count.worst_site))]);
+    count.worst_site && [/^\d/.test(count.worst_site[0]) ? " at site " : " at ", html("bdi", {}, fullName(count.worst_site))]);
 
   const { moves } = count;
   byId("moves").hidden = !moves;

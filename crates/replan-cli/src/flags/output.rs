@@ -20,7 +20,7 @@ const TIME_PER_SITE: Duration = Duration::from_nanos(200);
 const TIME_PER_EXPORTED_ITEM: Duration = Duration::from_nanos(1600);
 const TIME_PER_REPLICA: Duration = Duration::from_micros(2);
 const BYTES_PER_SITE: usize = 64;
-const BYTES_OF_A_MAP: usize = 8 << 20;
+const BYTES_OF_A_MAP: usize = 5 << 20;
 
 /// The flags that add to the output.
 #[derive(clap::Args)]

@@ -1,6 +1,6 @@
 //! The frame of a prepared file, and the only use of bincode.
 //!
-//! `docs/batch.md` describes the bytes. They must open in every later release.
+//! `docs/prepared.md` describes the bytes. They must open in every later release.
 
 use serde::{Deserialize, Serialize};
 
