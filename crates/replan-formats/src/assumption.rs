@@ -72,6 +72,8 @@ pub struct Assumption {
     pub kind: AssumptionKind,
     /// The line to show, free of control characters.
     pub message: String,
+    /// If it says that a unit was dropped from some values: their place, and the unit.
+    pub(crate) dropped_unit: Option<(String, &'static str)>,
 }
 
 impl Assumption {
@@ -93,8 +95,26 @@ pub(crate) struct Notes(pub Vec<Assumption>);
 
 impl Notes {
     pub fn add(&mut self, kind: AssumptionKind, message: impl AsRef<str>) {
-        let message = printable(message.as_ref()).into_owned();
-        let assumption = Assumption { kind, message };
+        self.push(kind, message.as_ref(), None);
+    }
+
+    pub fn add_dropped_unit(&mut self, place: String, unit: &'static str) {
+        let message = format!("{place}: the unit {unit:?} was dropped, not converted");
+        self.push(AssumptionKind::Numbers, &message, Some((place, unit)));
+    }
+
+    fn push(
+        &mut self,
+        kind: AssumptionKind,
+        message: &str,
+        dropped_unit: Option<(String, &'static str)>,
+    ) {
+        let message = printable(message).into_owned();
+        let assumption = Assumption {
+            kind,
+            message,
+            dropped_unit,
+        };
         if !self.0.contains(&assumption) {
             self.0.push(assumption);
         }

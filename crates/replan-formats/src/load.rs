@@ -17,7 +17,7 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<Loaded, Error> {
     let mut loaded = load(network, sites, options)?;
-    if let Some(unit) = crate::unit::of_distances(&loaded.description) {
+    if let Some(unit) = crate::unit::of_distances(&loaded) {
         loaded.network = loaded.network.with_unit(unit);
     }
     Ok(loaded)

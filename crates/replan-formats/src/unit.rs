@@ -1,7 +1,8 @@
 //! The unit of a network's distances, as far as its file tells.
 
+use crate::wording::quoted;
 use crate::words::words;
-use crate::{Description, Origin};
+use crate::{Loaded, Origin};
 
 /// The words that name a unit in a column's name, its symbol first.
 const UNITS: [&[&str]; 8] = [
@@ -16,12 +17,23 @@ const UNITS: [&[&str]; 8] = [
 ];
 
 /// Distances are latencies if there are any, and else lengths.
-pub(crate) fn of_distances(description: &Description) -> Option<&'static str> {
+pub(crate) fn of_distances(loaded: &Loaded) -> Option<&'static str> {
+    let description = &loaded.description;
     match (description.latencies.as_ref()).unwrap_or(&description.lengths) {
         Origin::GreatCircles => Some("km"),
         Origin::Hops => Some("hops"),
-        origin => in_name(origin.attribute()?),
+        Origin::Attribute { name, file } => {
+            let mut dropped = (loaded.assumptions.iter()).filter_map(|it| it.dropped_unit.as_ref());
+            let in_values = dropped.find(|dropped| dropped.0 == place(name, file));
+            in_values.map(|dropped| dropped.1).or_else(|| in_name(name))
+        }
+        _ => None,
     }
+}
+
+/// How a note names an attribute of a file.
+pub(crate) fn place(attribute: &str, file: &str) -> String {
+    format!("{} in {file}", quoted(attribute))
 }
 
 /// The unit that ends a name such as `rtt_ms`. A rate such as `cost_per_km` or `km/s` has none.

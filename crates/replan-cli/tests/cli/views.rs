@@ -6,6 +6,10 @@ use crate::harness::Folder;
 fn distances_have_their_unit_and_the_worst_its_site() {
     let folder = Folder::with(&[
         ("plain.csv", "from,to,length\noslo,bern,2\nbern,cork,4\n"),
+        (
+            "cells.csv",
+            "from,to,length,rtt\noslo,bern,2 km,4 ms\nbern,cork,4 km,8 ms\n",
+        ),
         ("named.csv", "from,to,rtt_ms\noslo,bern,2\nbern,cork,4\n"),
     ]);
     for (input, distances) in [
@@ -13,6 +17,8 @@ fn distances_have_their_unit_and_the_worst_its_site() {
         ("plain.csv --unit mi", "mean 2.667 mi, worst 6 mi"),
         ("plain.csv --hops", "mean 1 hop, worst 2 hops"),
         ("named.csv", "mean 2.667 ms, worst 6 ms"),
+        ("cells.csv", "mean 2.667 km, worst 6 km"),
+        ("cells.csv --latency rtt", "mean 5.333 ms, worst 12 ms"),
         ("named.csv --unit=", "mean 2.667, worst 6"),
         (
             "named.csv --unit \x1bs",

@@ -47,7 +47,7 @@ impl Attributes<'_> {
             }
             *slot = value;
         }
-        let place = || format!("{} in {}", quoted(self.name(column)), self.text.name);
+        let place = || crate::unit::place(self.name(column), self.text.name);
         numbers.report(place, notes);
         Ok(values)
     }

@@ -230,8 +230,7 @@ impl Numbers {
     /// Notes what was assumed about the values at `place`.
     pub fn report(&self, place: impl Fn() -> String, notes: &mut Notes) {
         if let Some(unit) = self.unit {
-            let message = format!("{}: the unit {unit:?} was dropped, not converted", place());
-            notes.add(AssumptionKind::Numbers, message);
+            notes.add_dropped_unit(place(), unit);
         }
         if let Some((written, read)) = &self.guessed {
             let message = format!(
