@@ -44,6 +44,7 @@ const LADDERS: [Ladder; 7] = [
         tasks: &[
             "solve --max-distance 300",
             "sweep --max 10000 --report out.html",
+            "sweep --max 8 --report out.html",
         ],
         seconds: &[0.1, 2.0],
         mebibytes: &[20, 40],

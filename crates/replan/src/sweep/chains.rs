@@ -96,10 +96,12 @@ impl<'a> Sweeper<'a> {
             (range.contains(&cheapest)).then(|| Service::new(problem, &overall.placement));
         let unreached = |_| Mutex::new(Slot::new(Err(SolveError::Stopped(Stop::TimeLimit))));
         let threads = rayon::current_num_threads();
+        // A search needs about as much again to improve on its first placement.
+        let for_first_placements = budget.memory.map(|bytes| bytes / 2);
         let sweeper = Self {
             problem,
             options,
-            threads: searches_that_fit(problem.graph(), budget.memory, threads),
+            threads: searches_that_fit(problem.graph(), for_first_placements, threads),
             // The last search is followed by its figures too.
             budget: budget.less_time(started.elapsed()),
             floor: overall.lower_bound,
@@ -130,16 +132,9 @@ impl<'a> Sweeper<'a> {
         let (first, last) = self.range.clone().into_inner();
         let level = |reached: usize| {
             let cost = |count| {
-                Some(
-                    self.slot(count)
-                        .result
-                        .as_ref()
-                        .ok()?
-                        .0
-                        .placement
-                        .cost
-                        .total,
-                )
+                let slot = self.slot(count);
+                let (solution, _) = slot.result.as_ref().ok()?;
+                Some(solution.placement.cost.total)
             };
             let costs: Vec<_> = (first..=reached).map(cost).collect();
             let (at, saving) = levelling::level(&costs, reached == last)?;
@@ -228,8 +223,13 @@ impl<'a> Sweeper<'a> {
                 }
             }
         };
-        // A thread that finds no chain left helps the others with their subproblems.
-        rayon::broadcast(|thread| (thread.index() < workers).then(work));
+        // This thread is always among the workers: the allocator keeps what its first search freed for
+        // it alone. One that finds no chain left helps the others with their subproblems.
+        let first = rayon::current_thread_index().unwrap_or(0);
+        rayon::broadcast(|thread| {
+            let rank = (thread.index() + thread.num_threads() - first) % thread.num_threads();
+            (rank < workers).then(work)
+        });
     }
 
     /// Searches one count, and keeps the best of what is known about it.

@@ -129,7 +129,8 @@ fn sweep_in_pool(problem: &Problem, mut options: Options) -> Result<Sweep, Solve
             (counts, next_saving)
         }
         None => {
-            let range = around(cheapest, &wanted, (room / bytes(*wanted.end())).max(1));
+            let highest = cheapest.saturating_add(room / bytes(0)).min(*wanted.end());
+            let range = around(cheapest, &wanted, (room / bytes(highest)).max(1));
             (sweeper(range, overall).spread_from(cheapest), None)
         }
     };

@@ -198,3 +198,21 @@ fn free_replicas_end_the_sweep_where_the_cost_levels_off() {
     assert!(held_back.replicas_are_free && held_back.next_saving.is_none());
     assert!(held_back.counts.len() > held_back.cheapest().0.placement.replicas.len());
 }
+
+#[test]
+fn a_high_maximum_leaves_room_for_the_counts_near_the_cheapest() {
+    let star = crate::Graph::unweighted(1000, (1..1000).map(|site| (0, site))).unwrap();
+    let network = Network::from_graph(&star).unwrap();
+    let workload = Workload::uniform(1000, 1.into(), 0.into(), 5.into());
+    let mut limits = Constraints::default();
+    limits.max = Some(1000);
+    let problem = Problem::new(&network, &workload, &limits).unwrap();
+    let options = Options {
+        memory_limit: Some(400_000),
+        ..Options::default()
+    };
+    // Half the memory holds five answers of few replicas, but not one of a thousand.
+    let sweep = sweep(&problem, &options).unwrap();
+    let kept: Vec<_> = sweep.counts.iter().map(|at| at.count).collect();
+    assert_eq!((kept, sweep.wanted), (vec![1, 2, 3, 4, 5], 1..=1000));
+}
