@@ -8,8 +8,9 @@ use anyhow::{Context, Result, ensure};
 use crate::shell::{Binary, capture, cargo, empty_folder, root, run, target};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const COPIED: [&str; 5] = [
+const COPIED: [&str; 6] = [
     "README.md",
+    "CHANGELOG.md",
     "LICENSE-MIT",
     "LICENSE-APACHE",
     "docs",
