@@ -30,7 +30,7 @@ pub(super) fn refuse(text: Text<'_>) -> Result<(), Error> {
         Some((_, name)) => name,
         None if is_containerlab(&head) => "a containerlab topology",
         None if is_lgl(text.name, &head) => "an LGL file",
-        None if is_inet(text.body) => "an Inet topology",
+        None if is_inet(&head, text.body) => "an Inet topology",
         None => return Ok(()),
     };
     let message = format!(
@@ -85,7 +85,8 @@ fn is_lgl(file: &str, head: &[&str]) -> bool {
 }
 
 /// The numbers of nodes and of links, a line of `number x y` for each node, then one for each link.
-fn is_inet(text: &str) -> bool {
+/// Only a file whose `head` is like that has its lines counted.
+fn is_inet(head: &[&str], text: &str) -> bool {
     fn whole<const N: usize>(line: &str) -> Option<[usize; N]> {
         let numbers = line
             .split_whitespace()
@@ -93,10 +94,11 @@ fn is_inet(text: &str) -> bool {
             .map(|word| word.parse().ok());
         numbers.collect::<Option<Vec<_>>>()?.try_into().ok()
     }
-    let mut lines = lines(text);
-    let Some([nodes @ (2..), links]) = lines.next().and_then(whole) else {
+    let Some([nodes @ (2..), links]) = head.first().and_then(|line| whole(line)) else {
         return false;
     };
-    let is_node = |node| matches!(lines.next().and_then(whole), Some([id, _, _]) if id == node);
-    (0..nodes).all(is_node) && lines.count() == links
+    let is_node =
+        |(node, line): (usize, &&str)| matches!(whole(line), Some([id, _, _]) if id == node);
+    head[1..].iter().take(nodes).enumerate().all(is_node)
+        && lines(text).count().checked_sub(nodes) == links.checked_add(1)
 }

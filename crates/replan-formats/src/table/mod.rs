@@ -49,9 +49,14 @@ impl<'a> Table<'a> {
             .take(SAMPLE_ROWS);
         let beyond = layout.header.len();
         let is_remark = |row: &Row<'_>| row.cells.len() > beyond && !is_number(row.cell(beyond));
+        // One row of another width would show that a surplus cell may be half of a number such as 2,5.
+        let mut data = below.clone().filter(|row| !row.commented);
+        let room = first
+            .map(|header| header.width)
+            .filter(|&room| beyond > 0 && data.all(|row| row.width == room));
         let width = match sample.delimiter.byte() {
             Some(_) if below.clone().any(is_remark) && sample.delimiter != Delimiter::Comma => None,
-            _ => Some(beyond).filter(|&width| width > 0),
+            _ => Some(beyond.max(room.unwrap_or(0))).filter(|&width| width > 0),
         };
         Self {
             layout,

@@ -49,6 +49,8 @@ impl Delimiter {
 pub(crate) struct Row<'a> {
     pub at: usize,
     pub cells: Vec<Cow<'a, str>>,
+    /// How many cells it has with those empty ones.
+    pub width: usize,
     /// Whether the line starts with `#` or `%`. The cells are then those after the mark.
     pub commented: bool,
 }
@@ -108,6 +110,7 @@ impl<'a> Rows<'a> {
                     break;
                 }
             }
+            row.width = row.cells.len();
             while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !row.cells.is_empty() && !row.is_decoration() {
                 return Ok(true);

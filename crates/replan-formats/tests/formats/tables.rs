@@ -152,3 +152,17 @@ fn content_decides_before_the_extension() {
         .with(|o| o.format = Some(Format::Gml))
         .fails(&["expected a value after the key"]);
 }
+
+#[test]
+fn a_blank_last_header_cell_heads_a_column_if_every_row_has_it() {
+    file("source,target,length,\na,b,2,fibre\nb,c,3,\n").has("a-b=2 b-c=3");
+    file("source,target,\na,b,2\nb,c,3\n")
+        .has("a-b=2 b-c=3")
+        .assumes(Kind::Lengths, &["column3"]);
+    file("source,target,length,\na,b,2,5\nb,c,3,7\n")
+        .has("a-b=2 b-c=3")
+        .assumes(Kind::Unused, &["column4"]);
+    for split_number in ["a,b,2,5\nb,c,3\n", "a,b,2,5,\nb,c,3,\n"] {
+        file(format!("source,target,length,\n{split_number}")).fails(&["line 2", "4 cells"]);
+    }
+}

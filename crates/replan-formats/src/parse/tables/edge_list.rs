@@ -122,7 +122,7 @@ fn unnamed_length(layout: &Layout, columns: &Columns) -> Option<String> {
             ["value", "freq"].contains(&&*folded(name)) && ENDS[0].best(&layout.header).is_none();
         is_melted || placeholder_number(name).parse::<usize>().is_ok()
     };
-    let is_unnamed = layout.header.is_empty() || layout.header.get(after).is_some_and(is_made_up);
+    let is_unnamed = layout.header.get(after).is_none_or(is_made_up);
     is_unnamed.then(|| columns.name(after))
 }
 
