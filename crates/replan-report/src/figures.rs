@@ -26,6 +26,11 @@ pub fn rounded(value: Decimal) -> String {
     grouped(short)
 }
 
+/// Whether being off by `error` could show in the [`rounded`] form of `value`.
+pub fn shows_in(error: f64, value: Decimal) -> bool {
+    error > (5e-5 * value.to_f64()).min(0.005)
+}
+
 /// As [`rounded`], for a number that is not exact anyway.
 pub(crate) fn approximate(value: f64) -> String {
     match Decimal::from_f64(value) {

@@ -25,7 +25,7 @@ mod text;
 
 pub use current::Current;
 #[doc(hidden)]
-pub use figures::rounded;
+pub use figures::{rounded, shows_in};
 #[doc(hidden)]
 pub use replan::wording::printable;
 pub use report::Report;

@@ -142,7 +142,8 @@ impl<'a> Report<'a> {
 
     /// What rounding the input did to the costs, if it had to be rounded.
     pub(crate) fn rounding(&self) -> Option<String> {
-        let error = self.rounding_error(&self.plan)?;
+        let shows = |&error: &f64| crate::shows_in(error, self.plan.placement.cost.total);
+        let error = self.rounding_error(&self.plan).filter(shows)?;
         Some(format!(
             "The input has more digits than exact arithmetic can hold, so it was rounded: \
              the cost is within {} of its true value.",

@@ -58,6 +58,18 @@ fn no_placement_is_status_1_with_the_reason_on_both_streams() {
 }
 
 #[test]
+fn a_rounding_too_small_to_show_is_only_in_the_json() {
+    let folder = Folder::with(&[(
+        "long.csv",
+        "from,to,length\na,b,1.23456789012345678\nb,c,2\n",
+    )]);
+    let arguments = "solve long.csv --reads 3.33333333333333 --max 1";
+    let answer = folder.run(&format!("{arguments} --json")).succeeds().json();
+    assert!(answer["rounding_error"].as_f64().unwrap() > 0.0);
+    assert!(!folder.run(arguments).succeeds().stdout.contains("rounded"));
+}
+
+#[test]
 fn assumptions_and_rounding_are_in_the_result() {
     let folder = Folder::with(&[(
         "long.csv",

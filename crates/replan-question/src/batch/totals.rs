@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use replan::{Costs, Decimal, Names, Network, SiteId};
 use replan_report::json::{CostFields, Map, Number};
-use replan_report::{printable, rounded};
+use replan_report::{printable, rounded, shows_in};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::record::{Tally, Verdict, familiar_name};
@@ -133,8 +133,7 @@ impl Totals {
         if self.count(Verdict::Feasible) > 0 {
             let _ = writeln!(text, "Lower bound: {}", rounded(self.lower_bound));
         }
-        // The text has two decimals, or four digits of a small number.
-        if self.rounding_error > (5e-5 * self.cost.total.to_f64()).min(0.005) {
+        if shows_in(self.rounding_error, self.cost.total) {
             let _ = writeln!(
                 text,
                 "Inputs were rounded, which moves the cost by at most {:.1e}",
