@@ -2,12 +2,16 @@
 
 pub mod sparse;
 
+mod entry;
 mod facility;
 mod relaxation;
 mod table;
 mod techniques;
 mod tree;
 
+pub use entry::{TableBounds, TableError, bound_table};
+#[doc(no_inline)]
+pub use replan_model::Budget;
 #[doc(hidden)]
 pub use {
     facility::{Dual, Facility},

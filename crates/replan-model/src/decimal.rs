@@ -78,6 +78,16 @@ impl Decimal {
         format!("{value:e}").parse()
     }
 
+    /// Reads back a cost as it displays. It is a product of inputs, so it may lie beyond their range.
+    #[doc(hidden)]
+    pub fn from_result(text: &str) -> Result<Self, DecimalError> {
+        let scaled = |power: i16| {
+            let value: Self = format!("{text}e{power}").parse().ok()?;
+            Some(value * Self::new(1, -power))
+        };
+        (text.parse()).or_else(|why| [-150, 150].into_iter().find_map(scaled).ok_or(why))
+    }
+
     /// The nearest `f64`, give or take a rounding.
     pub fn to_f64(self) -> f64 {
         let power = 10f64.powi(self.exponent.abs());

@@ -31,6 +31,8 @@ mod placement;
 mod problem;
 mod rows;
 mod scaled;
+#[cfg(feature = "serde")]
+mod serial;
 mod shortlist;
 #[cfg(feature = "testing")]
 #[doc(hidden)]

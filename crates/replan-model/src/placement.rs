@@ -6,6 +6,7 @@ use crate::{Decimal, Problem};
 
 /// The parts of a placement's cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Costs {
     /// The sum of the others.
@@ -22,6 +23,7 @@ pub struct Costs {
 
 /// One link of the write tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct WriteLink {
     /// The two replicas.
@@ -34,6 +36,7 @@ pub struct WriteLink {
 
 /// A part of a site's demand, which capacities have split among replicas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Share {
     /// The site with the demand.
@@ -48,6 +51,7 @@ pub struct Share {
 
 /// A replica set with its cost, whom each replica serves and how writes travel.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Placement {
     /// In ascending order.

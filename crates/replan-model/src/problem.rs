@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use replan_graph::{Graph, GraphError, Length, SiteId};
 
-use crate::{Constraints, Cost, Decimal, Instance, Network, Rows, Scaled, Workload, WritePolicy};
+use crate::{
+    Constraints, Cost, Decimal, DecimalError, Instance, Network, Rows, Scaled, Workload,
+    WritePolicy,
+};
 
 /// Why inputs do not make a [`Problem`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,6 +31,12 @@ pub enum ProblemError {
     /// Numbers of this kind differ too much in size to be decided exactly.
     #[error("the {0} span more digits than exact arithmetic can hold")]
     TooManyDigits(&'static str),
+    /// Two sites have this id.
+    #[error("two sites are called {0:?}; ids must differ")]
+    RepeatedId(String),
+    /// The length of the link between the sites with these ids is wrong in this way.
+    #[error("the length of the link {0:?}–{1:?} {2}")]
+    BadLength(String, String, DecimalError),
     /// The point with this id has no place.
     #[error("site {0:?} has no coordinates")]
     NoCoordinates(String),

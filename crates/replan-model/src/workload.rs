@@ -6,6 +6,8 @@ use crate::Decimal;
 
 /// How a write reaches the replicas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum WritePolicy {
     /// To the nearest replica, then along a minimum spanning tree of the replicas.
@@ -21,6 +23,7 @@ pub enum WritePolicy {
 
 /// Each site's reads, writes and storage price for one object.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Workload {
     /// Reads issued at each site.
@@ -30,8 +33,10 @@ pub struct Workload {
     /// The price of a replica at each site.
     pub storage: Vec<Decimal>,
     /// How writes travel.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub policy: WritePolicy,
     /// The one-off price of bringing a replica to each site; empty if there is none.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub migration: Vec<Decimal>,
 }
 
@@ -52,6 +57,12 @@ impl Workload {
     pub fn uniform(site_count: usize, reads: Decimal, writes: Decimal, storage: Decimal) -> Self {
         let each = |value| vec![value; site_count];
         Self::new(each(reads), each(writes), each(storage))
+    }
+
+    /// Sets how writes travel.
+    pub fn with_policy(mut self, policy: WritePolicy) -> Self {
+        self.policy = policy;
+        self
     }
 
     /// Charges each site its one of `prices` for a new replica, unless it is among `current`.

@@ -137,6 +137,48 @@ pub struct Options {
 }
 
 impl Options {
+    /// Sets [`engine`](Self::engine).
+    pub fn with_engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
+    }
+
+    /// Sets [`time_limit`](Self::time_limit).
+    pub fn with_time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Sets [`memory_limit`](Self::memory_limit).
+    pub fn with_memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Sets [`gap`](Self::gap).
+    pub fn with_gap(mut self, fraction: f64) -> Self {
+        self.gap = fraction;
+        self
+    }
+
+    /// Sets [`threads`](Self::threads).
+    pub fn with_threads(mut self, count: usize) -> Self {
+        self.threads = Some(count);
+        self
+    }
+
+    /// Sets [`interrupt`](Self::interrupt).
+    pub fn with_interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt = Some(flag);
+        self
+    }
+
+    /// Sets [`progress`](Self::progress).
+    pub fn with_progress(mut self, watch: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(watch));
+        self
+    }
+
     pub(crate) fn spelled(&self, name: &str) -> String {
         self.spell.map_or_else(|| name.into(), |spell| spell(name))
     }

@@ -4,6 +4,7 @@ use replan_model::{Decimal, Placement, Stop};
 
 /// The best placement found, and how good it is proven to be.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Solution {
     /// The placement, priced apart from the engine that found it.

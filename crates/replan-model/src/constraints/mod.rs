@@ -49,6 +49,8 @@ trait Kind {
 /// assert_eq!((spread.max, spread.rules.len()), (Some(3), 1));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Constraints {
     /// The fewest replicas. There is always at least one.

@@ -12,6 +12,7 @@ const NAMED_SITES: usize = 4;
 
 /// Some sites, perhaps with the words that chose them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SiteSet {
     /// The sites.
@@ -54,6 +55,8 @@ impl SiteSet {
 
 /// One thing that a placement must keep.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Rule {
     /// At least this many replicas.

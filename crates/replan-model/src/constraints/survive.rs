@@ -17,6 +17,8 @@ const MOST_LISTED: usize = 8_000_000;
 
 /// What can fail at once.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Failure {
     /// Any one site.

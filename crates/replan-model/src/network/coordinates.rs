@@ -2,6 +2,8 @@
 
 /// What coordinates mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum CoordinateSystem {
     /// Longitude and latitude.
@@ -12,6 +14,7 @@ pub enum CoordinateSystem {
 
 /// Where sites are. Only on a network of points do they enter a cost.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Coordinates {
     /// What the points mean.

@@ -1,6 +1,7 @@
 //! A network as its owner describes it: names, exact lengths, attributes and coordinates.
 
 mod attribute;
+pub(crate) mod convert;
 mod coordinates;
 mod lengths;
 mod pairs;

@@ -22,6 +22,8 @@ const LONGEST_WHOLE: f64 = 1e15;
 
 /// How the distance between two points becomes a length.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum PointDistance {
     /// As it is, to 13 digits of the points' extent.

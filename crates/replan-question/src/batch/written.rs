@@ -66,11 +66,6 @@ impl Written<'_> {
     }
 }
 
-/// A cost is a product of inputs, so it may lie beyond the range that an input may have.
 fn number(written: &RawValue) -> Option<Decimal> {
-    let scaled = |power: i16| {
-        let value: Decimal = format!("{}e{power}", written.get()).parse().ok()?;
-        Some(value * Decimal::new(1, -power))
-    };
-    [0, -150, 150].into_iter().find_map(scaled)
+    Decimal::from_result(written.get()).ok()
 }
