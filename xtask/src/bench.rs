@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::shell::{cargo, release_binary, root, run, target};
+use crate::shell::{cargo, pip_install, release_binary, root, run, target};
 
 #[derive(clap::Args)]
 #[command(disable_help_flag = true)]
@@ -60,14 +60,7 @@ fn build() -> Result<(PathBuf, Command)> {
 
 /// Returns a Python that has the packages of this `list`.
 fn install_peers(list: &str) -> Result<PathBuf> {
-    let folder = target().join("highs");
-    let python = folder.join("bin/python");
-    if !folder.join("bin/pip").exists() {
-        run(Command::new("python3").arg("-mvenv").arg(&folder))?;
-    }
     let list = root().join("crates/replan-bench/peers").join(list);
-    run(Command::new(&python)
-        .args(["-mpip", "install", "-qr"])
-        .arg(list))?;
-    Ok(python)
+    let tools = pip_install(&target().join("highs"), ["-r".as_ref(), list.as_os_str()])?;
+    Ok(tools.join("python"))
 }

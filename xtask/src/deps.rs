@@ -20,9 +20,9 @@ const LIBRARIES: [(&str, &str); 11] = [
     ("graph", ""),
 ];
 /// These may use any library, and nothing may use them.
-const PROGRAMS: [&str; 3] = ["cli", "bench", "xtask"];
+const PROGRAMS: [&str; 4] = ["cli", "python", "bench", "xtask"];
 /// Outside crates that belong to programs alone.
-const FOR_PROGRAMS: [&str; 4] = ["anyhow", "clap", "indicatif", "tracing-subscriber"];
+const FOR_PROGRAMS: [&str; 5] = ["anyhow", "clap", "indicatif", "pyo3", "tracing-subscriber"];
 
 /// A crate of the workspace, as `cargo metadata` describes it.
 #[derive(Deserialize)]

@@ -1,5 +1,5 @@
-//! Tries the last commit as a new user would: both ways to install the command, and each of the
-//! reusable crates as the only part of replan in a project outside the workspace.
+//! Tries the last commit as a new user would: both ways to install the command, the wheel, and
+//! each of the reusable crates as the only part of replan in a project outside the workspace.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,6 +8,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::deps::packages;
+use crate::python::Python;
 use crate::shell::{capture, cargo, root, run, target};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -21,15 +22,37 @@ const USED_ALONE: [&str; 4] = [
 /// A temporary folder outside the checkout.
 struct Outside(tempfile::TempDir);
 
-pub fn check() -> Result<()> {
-    let outside = Outside(tempfile::tempdir()?);
-    let repository = format!("file://{}", root().display());
-    outside.install("git", &["--locked", "--git", &repository, "replan-cli"])?;
+#[derive(clap::Args)]
+pub struct InstallCheck {
+    /// Check only the wheel, and compare it with this replan command
+    #[arg(long, value_name = "FILE")]
+    wheel_only: Option<PathBuf>,
+    #[command(flatten)]
+    python: Python,
+}
 
-    outside.unpack_archives()?;
-    let command = outside.unpacked("replan-cli");
-    outside.install("archives", &["--path", &command.to_string_lossy()])?;
-    USED_ALONE.iter().try_for_each(|x| outside.use_alone(x))
+impl InstallCheck {
+    pub fn run(&self) -> Result<()> {
+        let outside = Outside(tempfile::tempdir()?);
+        if let Some(command) = &self.wheel_only {
+            return (self.python).check_wheel(outside.path(), &builds(), &command.canonicalize()?);
+        }
+        let repository = format!("file://{}", root().display());
+        outside.install("git", &["--locked", "--git", &repository, "replan-cli"])?;
+        let installed = outside.path().join("git/bin/replan");
+        self.python
+            .check_wheel(outside.path(), &builds(), &installed)?;
+
+        outside.unpack_archives()?;
+        let command = outside.unpacked("replan-cli");
+        outside.install("archives", &["--path", &command.to_string_lossy()])?;
+        USED_ALONE.iter().try_for_each(|x| outside.use_alone(x))
+    }
+}
+
+/// All builds share one folder, so that other people's crates are compiled once.
+fn builds() -> PathBuf {
+    target().join("install-check")
 }
 
 impl Outside {
@@ -41,11 +64,10 @@ impl Outside {
         self.path().join(format!("{name}-{VERSION}"))
     }
 
-    /// All builds share one folder, so that other people's crates are compiled once.
     fn cargo(&self, arguments: &str) -> Command {
         let mut command = cargo(arguments);
         command.current_dir(self.path());
-        command.env("CARGO_TARGET_DIR", target().join("install-check"));
+        command.env("CARGO_TARGET_DIR", builds());
         command
     }
 

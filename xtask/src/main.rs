@@ -6,6 +6,7 @@ mod corpus;
 mod deps;
 mod dist;
 mod install;
+mod python;
 mod shell;
 mod spark;
 mod stress;
@@ -25,10 +26,12 @@ enum Task {
     Deps,
     /// Build a release archive in target/dist
     Dist(dist::Dist),
-    /// Install the command and use the libraries outside the checkout, as a new user would
-    InstallCheck,
+    /// Install the command and the wheel, and use the libraries outside the checkout, as a new user would
+    InstallCheck(install::InstallCheck),
     /// Measure how closely the command keeps its limits on time and memory
     Limits(bench::Bench),
+    /// Build the Python package for debugging, and run its tests
+    Python(python::Python),
     /// Run the Spark job on this machine, and compare it with a plain batch run
     Spark(shell::Binary),
     /// Compare every engine with exhaustive search on seeded cases
@@ -42,7 +45,8 @@ fn main() -> anyhow::Result<()> {
         Task::Browser(task) => task.run(),
         Task::Deps => deps::run(),
         Task::Dist(task) => task.run(),
-        Task::InstallCheck => install::check(),
+        Task::InstallCheck(task) => task.run(),
+        Task::Python(task) => task.run(),
         Task::Limits(task) => task.run_limits(),
         Task::Stress(task) => task.run(),
         Task::Spark(binary) => spark::check(&binary.path()?),

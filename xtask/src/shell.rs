@@ -1,5 +1,6 @@
 //! Where things are, and running other programs.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -56,6 +57,24 @@ impl Binary {
     pub fn path(&self) -> Result<PathBuf> {
         (self.binary.as_ref()).map_or_else(release_binary, |given| Ok(given.canonicalize()?))
     }
+}
+
+/// Installs into a virtual environment, which is made if it is new. Returns the folder of its programs.
+pub fn pip_install(
+    environment: &Path,
+    arguments: impl IntoIterator<Item: AsRef<OsStr>>,
+) -> Result<PathBuf> {
+    let tools = environment.join("bin");
+    if !tools.join("pip").exists() {
+        run(Command::new("python3")
+            .args(["-m", "venv"])
+            .arg(environment))?;
+    }
+    let mut pip = Command::new(tools.join("pip"));
+    run(pip
+        .args(["install", "--quiet", "--disable-pip-version-check"])
+        .args(arguments))?;
+    Ok(tools)
 }
 
 /// Makes `folder` exist with nothing in it.

@@ -1,12 +1,12 @@
 //! Runs the Spark job on a local master, and holds it to a plain batch run.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::shell::{empty_folder, root, run, target};
+use crate::shell::{empty_folder, pip_install, root, run, target};
 
 /// The job, from the top of the workspace.
 pub const JOB: &str = "crates/replan-cli/spark/replan_spark.py";
@@ -15,7 +15,7 @@ const OBJECTS: usize = 600;
 const FLAGS: [&str; 2] = ["--min", "3"];
 
 pub fn check(binary: &Path) -> Result<()> {
-    let tools = install_pyspark()?;
+    let tools = pip_install(&target().join("spark/venv"), [PYSPARK])?;
     let folder = empty_folder(target().join("spark/run"))?;
     fs::write(folder.join("objects.jsonl"), catalogue())?;
     let replan = |arguments: &str| {
@@ -59,19 +59,6 @@ pub fn check(binary: &Path) -> Result<()> {
     let parts = parts.len();
     println!("ok: {OBJECTS} objects in {parts} partitions equal a plain batch run, byte for byte");
     Ok(())
-}
-
-/// Returns the folder of the virtual environment's programs.
-fn install_pyspark() -> Result<PathBuf> {
-    let environment = target().join("spark/venv");
-    let tools = environment.join("bin");
-    if !tools.join("pip").exists() {
-        run(Command::new("python3")
-            .args(["-m", "venv"])
-            .arg(&environment))?;
-    }
-    run(Command::new(tools.join("pip")).args(["install", "--quiet", PYSPARK]))?;
-    Ok(tools)
 }
 
 fn submit(tools: &Path, folder: &Path, binary: &Path, own: &[&str]) -> Command {

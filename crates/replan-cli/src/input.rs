@@ -9,11 +9,10 @@ use replan_formats::{
     Amount, DecimalMark, Directions, Format, Latency, Lengths, Loaded, Parallel, ReadOptions,
     Round, Routing, Zeros,
 };
-use replan_question::{Choice, Purpose, Question, Request};
+use replan_question::{Choice, Purpose, Question, QuestionError, Request, Sheets};
 
 use crate::context::Context;
 use crate::flags::values;
-use crate::sheets::Sheets;
 
 /// The network and its workload.
 #[derive(clap::Args)]
@@ -144,8 +143,7 @@ impl InputArgs {
         options.lengths = match &self.length {
             None if self.hops => Lengths::Hops,
             None => Lengths::Auto,
-            Some(name) if name == "coordinates" => Lengths::Coordinates,
-            Some(name) => Lengths::Attribute(name.clone()),
+            Some(name) => Lengths::named(name),
         };
         options.missing_length = self.missing_length;
         options.routing = self.routing;
@@ -175,7 +173,7 @@ impl InputArgs {
         &self,
         other_attributes: Vec<String>,
         sheets: &mut Sheets,
-        check: fn(&Sheets) -> Result<()>,
+        check: fn(&Sheets) -> Result<(), QuestionError>,
     ) -> Result<Loaded> {
         let mut options = self.options()?;
         options.other_attributes = other_attributes;

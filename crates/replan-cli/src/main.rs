@@ -11,7 +11,6 @@ mod interrupt;
 mod memory;
 mod progress;
 mod question;
-mod sheets;
 mod status;
 mod stderr;
 mod trace;

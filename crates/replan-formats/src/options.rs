@@ -21,6 +21,16 @@ pub enum Lengths {
     Hops,
 }
 
+impl Lengths {
+    /// The attribute of this name, but the sites' coordinates for `coordinates`.
+    pub fn named(name: &str) -> Self {
+        match name {
+            "coordinates" => Self::Coordinates,
+            _ => Self::Attribute(name.to_owned()),
+        }
+    }
+}
+
 /// Where reads, writes or storage prices come from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -52,6 +52,7 @@ struct NetworkParts<'a> {
     attributes: Vec<AttributeParts<'a>>,
     candidates: Option<Cow<'a, [SiteId]>>,
     request_sizes: Option<Cow<'a, [Decimal]>>,
+    unit: Option<Cow<'a, str>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -90,6 +91,7 @@ impl<'a> NetworkParts<'a> {
             attributes: network.attributes().map(attribute).collect(),
             candidates: network.candidates().map(Cow::from),
             request_sizes: network.request_sizes().map(Cow::from),
+            unit: network.unit().map(Cow::from),
         }
     }
 
@@ -132,7 +134,11 @@ impl<'a> NetworkParts<'a> {
             }
             network = network.with_attribute(Attribute::new(&name, values));
         }
-        Ok(network)
+        Ok(self
+            .unit
+            .as_deref()
+            .into_iter()
+            .fold(network, Network::with_unit))
     }
 }
 

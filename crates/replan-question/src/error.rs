@@ -11,6 +11,8 @@ use replan_formats::{RuleError, SitesError};
 pub enum QuestionError {
     /// A file was refused.
     Read(replan_formats::Error),
+    /// No workbook takes the sheet of this name; they have these.
+    Sheet(String, Vec<String>),
     /// The option of this name has a list that does not name sites.
     Sites(&'static str, SitesError),
     /// A rule is wrong.
@@ -40,6 +42,13 @@ impl QuestionError {
             ["min", "max", "exactly", "require", "forbid"].map(&spell);
         match self {
             Self::Read(error) => error.describe(spell),
+            Self::Sheet(name, seen) if seen.is_empty() => {
+                format!("{} {name:?}: no input is an .xlsx workbook", spell("sheet"))
+            }
+            Self::Sheet(name, seen) => format!(
+                "{} {name:?} is left over: each workbook takes one of its own sheets, which are {seen:?}",
+                spell("sheet")
+            ),
             Self::Sites(option, cause) => format!("{}: {cause}", spell(option)),
             Self::Rule(error) => error.describe(spell),
             Self::TwoCounts => format!("{exactly} cannot be given with {min} or {max}"),

@@ -6,6 +6,7 @@ mod error;
 mod notes;
 mod question;
 mod request;
+mod sheets;
 mod warnings;
 
 pub use choice::Choice;
@@ -16,3 +17,9 @@ pub use replan::Options;
 #[doc(no_inline)]
 pub use replan_formats::RuleOption;
 pub use request::{Purpose, Request};
+pub use sheets::Sheets;
+
+/// Runs the examples of the manual's page on the libraries.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

@@ -1,7 +1,7 @@
 //! Answers that are right, but probably not what was wanted.
 
 use replan::wording::{counted, printable};
-use replan::{Network, Placement, Problem, SiteId};
+use replan::{Network, Placement, Problem, SiteId, Sweep};
 
 use crate::Question;
 
@@ -27,6 +27,25 @@ impl Question {
         let mut chosen = placement.replicas.clone();
         chosen.retain(|site| required.binary_search(site).is_err());
         lines.extend(on_marked_sites(self.problem.network(), &chosen, self.spell));
+        lines
+    }
+
+    /// The [`warnings`](Self::warnings) on a sweep's cheapest placement, and on counts that it left out.
+    pub fn sweep_warnings(&self, sweep: &Sweep) -> Vec<String> {
+        let mut lines = self.warnings(&sweep.cheapest().0.placement);
+        if let [first, .., last] | [first @ last] = &sweep.counts[..]
+            && (first.count..=last.count) != sweep.wanted
+        {
+            let [memory, min, max] = ["memory_limit", "min", "max"].map(self.spell);
+            lines.push(format!(
+                "the answers for counts {} to {} would not fit in memory, so only {} to {} are swept; \
+                 see {memory}, {min} and {max}",
+                sweep.wanted.start(),
+                sweep.wanted.end(),
+                first.count,
+                last.count,
+            ));
+        }
         lines
     }
 }

@@ -107,6 +107,13 @@ impl NiceDecomposition {
 }
 
 impl TreeDecomposition {
+    /// About the memory that [`nice`](Self::nice) takes: a bag is reached and left one site at a time.
+    pub fn nice_bytes(&self) -> usize {
+        self.bags()
+            .map(|bag| bag.len() * (4 * bag.len() + 100))
+            .sum()
+    }
+
     /// The nice form of a valid decomposition, of no greater width.
     ///
     /// For n sites and width w it has O(w·n) nodes, however many bags there are now.

@@ -84,7 +84,7 @@ impl Decompose {
             .for_each(|assumption| context.note(assumption.describe(spell)));
 
         let found = self.search(context, &network)?;
-        if self.nice && nice_bytes(&found.decomposition) > self.memory_left() {
+        if self.nice && found.decomposition.nice_bytes() > self.memory_left() {
             context.error(format_args!(
                 "the nice form at width {} would pass the memory limit; raise --memory-limit or drop --nice",
                 found.width()
@@ -160,14 +160,6 @@ impl Decompose {
             None => search(),
         }))
     }
-}
-
-/// About the size of the nice form: a bag is reached and left one site at a time.
-fn nice_bytes(plain: &TreeDecomposition) -> usize {
-    plain
-        .bags()
-        .map(|bag| bag.len() * (4 * bag.len() + 100))
-        .sum()
 }
 
 fn summary(found: &Treewidth) -> String {

@@ -29,22 +29,10 @@ impl Sweep {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let args = &self.args;
         let (question, sweep, _) = args.answer(context, Purpose::Sweep, Question::sweep)?;
-        if let [first, .., last] | [first @ last] = &sweep.counts[..]
-            && (first.count..=last.count) != sweep.wanted
-        {
-            context.warn(format_args!(
-                "the answers for counts {} to {} would not fit in memory, so only {} to {} are swept; \
-                 see --memory-limit, --min and --max",
-                sweep.wanted.start(),
-                sweep.wanted.end(),
-                first.count,
-                last.count,
-            ));
-        }
         let report = Report::of_sweep(&question.problem, &sweep);
         args.output
             .write(context, &args.input.network, &question, report)?;
-        context.warn_all(&question.warnings(&sweep.cheapest().0.placement));
+        context.warn_all(&question.sweep_warnings(&sweep));
         Ok(Status::Success)
     }
 }

@@ -9,10 +9,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use anyhow::{Context as _, Result};
 use replan::Network;
 use replan_formats::{Entry, Objects, ObjectsFormat, ReadOptions, Source, is_zip};
+use replan_question::Sheets;
 
 use crate::context::Context;
 use crate::flags::spell;
-use crate::sheets::Sheets;
 
 /// The objects in order. What is assumed about them is said as it happens.
 pub struct Catalogue {

@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 use replan::SolveError;
 use replan_formats::{Loaded, ObjectsFormat};
 use replan_question::batch::{self, Style, Totals};
-use replan_question::{Purpose, Request};
+use replan_question::{Purpose, Request, Sheets};
 use replan_report::json::write_line;
 
 use self::catalogue::Catalogue;
@@ -24,7 +24,6 @@ use crate::files::{check_outputs, write_whole};
 use crate::flags::{LimitArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
-use crate::sheets::Sheets;
 use crate::status::Status;
 use crate::stderr::write_above;
 

@@ -1,25 +1,29 @@
-//! Which workbook each `--sheet` is for.
+//! Which workbook each name of a sheet is for.
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
-use replan_formats::{Source, sheet_names};
+use replan_formats::{Error, Source, sheet_names};
 
-/// The names that no workbook has taken yet. Each workbook takes the first that it has.
+use crate::QuestionError;
+
+/// Names of sheets, for inputs of which several may be workbooks. Each takes the first that it has.
+#[derive(Clone, Debug)]
 pub struct Sheets {
+    /// The names that no workbook has taken yet.
     left: Vec<String>,
     /// The sheets of the workbooks so far.
     seen: Vec<String>,
 }
 
 impl Sheets {
+    /// The sheets with these `names`, in any letter case.
     pub fn new(names: &[String]) -> Self {
         let (left, seen) = (names.to_vec(), Vec::new());
         Self { left, seen }
     }
 
     /// Reads a file, which may be a workbook.
-    pub fn open(&mut self, path: &Path) -> Result<Source> {
+    pub fn open(&mut self, path: &Path) -> Result<Source, Error> {
         let source = Source::open(path)?;
         Ok(match self.take(&source)? {
             Some(sheet) => source.with_sheet(sheet),
@@ -28,7 +32,7 @@ impl Sheets {
     }
 
     /// The name of the sheet that is meant in `source`, if any.
-    pub fn take(&mut self, source: &Source) -> Result<Option<String>> {
+    pub fn take(&mut self, source: &Source) -> Result<Option<String>, Error> {
         if self.left.is_empty() {
             return Ok(None);
         }
@@ -44,13 +48,8 @@ impl Sheets {
     }
 
     /// Refuses a name that is left over.
-    pub fn finish(&self) -> Result<()> {
-        match (self.left.first(), &self.seen[..]) {
-            (None, _) => Ok(()),
-            (Some(name), []) => bail!("--sheet {name:?}: no input is an .xlsx workbook"),
-            (Some(name), seen) => bail!(
-                "--sheet {name:?} is left over: each workbook takes one of its own sheets, which are {seen:?}"
-            ),
-        }
+    pub fn finish(&self) -> Result<(), QuestionError> {
+        let left_over = |name: &String| Err(QuestionError::Sheet(name.clone(), self.seen.clone()));
+        self.left.first().map_or(Ok(()), left_over)
     }
 }

@@ -1,0 +1,36 @@
+"""Where to keep copies of data in a network: the cheapest placement, with its proof.
+
+>>> import networkx, replan
+>>> best = replan.solve(networkx.path_graph(5), hops=True, max=1)
+>>> best.status, best.replicas, best.cost.total
+('optimal', [2], 6.0)
+
+Keywords are the flags of the `replan` command, and `Keywords` lists them. NumPy, pandas and NetworkX are
+needed only to make their own objects.
+"""
+
+from ._api import cost, decompose, solve, sweep
+from ._errors import InfeasibleError, InputError, InternalError, LimitError, ReplanError, ReplanWarning
+from ._keywords import Keywords
+from ._native import VERSION as __version__
+from ._results import Cost, Decomposition, NiceNode, Result, Sweep
+
+__all__ = [
+    "Cost",
+    "Decomposition",
+    "InfeasibleError",
+    "InputError",
+    "InternalError",
+    "Keywords",
+    "LimitError",
+    "NiceNode",
+    "ReplanError",
+    "ReplanWarning",
+    "Result",
+    "Sweep",
+    "__version__",
+    "cost",
+    "decompose",
+    "solve",
+    "sweep",
+]

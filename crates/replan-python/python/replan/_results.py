@@ -1,0 +1,156 @@
+"""What the functions return. Sites are the caller's own objects, or their ids if they came from a file."""
+
+import html
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from ._native import Answer
+from ._sites import Sites
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Cost(NamedTuple):
+    """A placement's cost and its parts."""
+
+    total: float
+    access: float
+    update: float
+    storage: float
+    migration: float = 0.0
+
+
+class _Shown:
+    """The command's views of an answer."""
+
+    details: dict[str, Any]
+    """All that the command prints with `--json`. Sites are ids here."""
+    assumptions: list[str]
+    """What was assumed about the input, a sentence each."""
+
+    def __init__(self, answer: Answer, sites: Sites, details: dict[str, Any] | None = None) -> None:
+        self._answer, self._sites = answer, sites
+        self.details = json.loads(answer.json()) if details is None else details
+        self.assumptions = self.details["assumptions"]
+
+    def __str__(self) -> str:
+        return self._answer.text()
+
+    def to_html(self, title: str = "replan") -> str:
+        """The report with its map, as one page that needs no network."""
+        return self._answer.html(title)
+
+    def _repr_html_(self) -> str:
+        # In a frame of its own, the page can neither restyle the notebook nor reach into it.
+        style = "width: 100%; height: 720px; border: 0"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+
+
+class Result(_Shown):
+    """A placement. `print` gives the command's summary, and a notebook shows the map."""
+
+    status: Literal["optimal", "feasible", "infeasible"]
+    """Whether it is proven cheapest. From `cost` it is "feasible", or "infeasible" if there are `faults`."""
+    cost: Cost
+    lower_bound: float | None
+    """No allowed placement costs less; `None` from `cost`."""
+    stopped: str | None
+    """Why the search ended without a proof."""
+    replicas: list[Any]
+    primary: Any
+    """The replica that takes all writes, under the policies that have one; otherwise `None`."""
+    write_tree: list[tuple[Any, Any]]
+    faults: list[str]
+    """The rules that a given placement breaks."""
+
+    def __init__(self, answer: Answer, sites: Sites, details: dict[str, Any] | None = None) -> None:
+        super().__init__(answer, sites, details)
+        found, site = self.details, sites.object
+        self.faults = found.get("faults", [])
+        self.status = found.get("status", "infeasible" if self.faults else "feasible")
+        self.cost = Cost(**{part: float(value) for part, value in found["cost"].items()})
+        self.lower_bound = float(found["lower_bound"]) if "lower_bound" in found else None
+        self.stopped = found.get("stopped")
+        self.replicas = [site(replica) for replica in found["replicas"]]
+        self.primary = site(found["primary"]) if "primary" in found else None
+        self.write_tree = [(site(a), site(b)) for a, b in found["write_tree"]]
+
+    @cached_property
+    def assignment(self) -> dict[Any, Any]:
+        """Each site's replica, or that of its largest share; `None` for an idle site that reaches none."""
+        site, pairs = self._sites.object, self.details["assignment"].items()
+        return {site(id_): replica and site(replica) for id_, replica in pairs if self._sites.is_client(id_)}
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each `site` that is served, with its `replica`, `distance` and `load`. A split site has several."""
+        import pandas
+
+        site, is_client = self._sites.object, self._sites.is_client
+        rows = [(site(a), site(b), *numbers) for a, b, *numbers in self._answer.services() if is_client(a)]
+        return pandas.DataFrame(rows, columns=["site", "replica", "distance", "load"])
+
+    def __repr__(self) -> str:
+        return f"Result(status={self.status!r}, cost={self.cost.total!r}, replicas={self.replicas!r})"
+
+
+class Sweep(_Shown):
+    """The best placement at each replica count. `print` gives the command's table, and a notebook the chart."""
+
+    placements: dict[int, Result]
+    """By count, for those that have a placement."""
+    cheapest: Result
+    lower_bound: float
+    """No allowed placement costs less, whatever its count."""
+
+    def __init__(self, answer: Answer, sites: Sites) -> None:
+        super().__init__(answer, sites)
+        self.placements = {
+            found["count"]: Result(one, sites, {**found, "assumptions": self.assumptions})
+            for found in self.details["placements"]
+            if (one := answer.at_count(found["count"]))
+        }
+        self.cheapest = self.placements[self.details["cheapest"]]
+        self.lower_bound = float(self.details["lower_bound"])
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each `count`, with its `status`, the parts of its cost, its `lower_bound` and its `replicas`."""
+        import pandas
+
+        rows = {found["count"]: {"status": found["status"]} for found in self.details["placements"]}
+        for count, best in self.placements.items():
+            rows[count].update(best.cost._asdict(), lower_bound=best.lower_bound, replicas=best.replicas)
+        return pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="count"))
+
+    def __repr__(self) -> str:
+        return f"Sweep(counts={list(self.placements)}, cheapest={self.cheapest!r})"
+
+
+class NiceNode(NamedTuple):
+    """One step of a nice decomposition. Its children are positions of earlier nodes."""
+
+    kind: Literal["leaf", "introduce", "forget", "join"]
+    site: Any
+    children: list[int]
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """A tree decomposition, and how narrow any can be."""
+
+    status: Literal["optimal", "feasible"]
+    width: int
+    lower_bound: int
+    stopped: str | None
+    """Why the search ended without a proof."""
+    bags: list[list[Any]]
+    edges: list[tuple[int, int]]
+    """The tree, between positions in `bags`."""
+    nodes: list[NiceNode] | None
+    """In the nice form, what each bag does. The last is the root."""
+    assumptions: list[str]
+
+    def __repr__(self) -> str:
+        return f"Decomposition(status={self.status!r}, width={self.width}, lower_bound={self.lower_bound})"

@@ -1,0 +1,246 @@
+//! `solve`, `sweep` and `cost`, and the views of what they find.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use replan::{Options, Placement, RuleCost, Solution, Sweep};
+use replan_formats::{Latency, ReadOptions, SiteFinder, Source, pace};
+use replan_question::{Purpose, Question, QuestionError, Request, Sheets};
+use replan_report::Report;
+
+use crate::errors::{InfeasibleError, bad_input, no_placement};
+use crate::input::Input;
+use crate::keywords::Keywords;
+use crate::worker::{self, Interrupt, guarded};
+
+/// All that makes a question, in a form that can leave the GIL.
+struct Asked {
+    network: Input,
+    sites: Option<Input>,
+    latency: Option<Input>,
+    reading: ReadOptions,
+    sheets: Sheets,
+    request: Request,
+    unit: Option<String>,
+}
+
+impl Asked {
+    fn new(network: Input, keywords: &Keywords<'_>) -> PyResult<Self> {
+        let ((mut reading, sheets), request) = (keywords.read_options()?, keywords.request()?);
+        reading.other_attributes = request.attributes();
+        reading.latency = keywords.take("latency")?.map(Latency::Attribute);
+        Ok(Self {
+            network,
+            sites: keywords.take("sites")?,
+            latency: keywords.take("latency_table")?,
+            unit: keywords.take("unit")?,
+            reading,
+            sheets,
+            request,
+        })
+    }
+
+    fn read(mut self, purpose: Purpose) -> Result<Question, QuestionError> {
+        let mut open = |input: Input| input.open(&mut self.sheets);
+        let (network, sites) = (open(self.network)?, self.sites.map(&mut open).transpose()?);
+        if let Some(table) = self.latency {
+            self.reading.latency = Some(Latency::Table(open(table)?));
+        }
+        self.sheets.finish()?;
+        let mut loaded = replan_formats::read(network, sites, &self.reading)?;
+        if let Some(unit) = &self.unit {
+            loaded.network = loaded.network.with_unit(unit);
+        }
+        Question::new(loaded, &self.request, purpose)
+    }
+}
+
+enum Found {
+    Solved(Solution, Option<Vec<RuleCost>>),
+    Swept(Sweep),
+    Priced(Placement),
+}
+
+/// A question with what was found.
+#[pyclass(frozen, module = "replan._native")]
+pub struct Answer {
+    question: Arc<Question>,
+    found: Found,
+}
+
+#[pyfunction]
+pub fn solve(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+    let keywords = Keywords(keywords);
+    let explains = keywords.flag("explain")?;
+    search(
+        network,
+        keywords,
+        ("solve", Purpose::Solve),
+        move |question, options| match explains {
+            true => {
+                (question.explain(options)).map(|(best, costs)| Found::Solved(best, Some(costs)))
+            }
+            false => question
+                .solve(options)
+                .map(|best| Found::Solved(best, None)),
+        },
+    )
+}
+
+#[pyfunction]
+pub fn sweep(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+    search(
+        network,
+        Keywords(keywords),
+        ("sweep", Purpose::Sweep),
+        |question, options| question.sweep(options).map(Found::Swept),
+    )
+}
+
+#[pyfunction]
+pub fn cost(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+    let (py, keywords) = (keywords.py(), Keywords(keywords));
+    let replicas: Vec<String> = keywords.take("replicas")?.unwrap_or_default();
+    let asked = Asked::new(network, &keywords)?;
+    keywords.finish("cost")?;
+    worker::run(py, None, move |_| {
+        let mut question = asked.read(Purpose::Price).map_err(bad_input)?;
+        let replicas = SiteFinder::new(question.problem.network()).find_all(&replicas);
+        let replicas =
+            replicas.map_err(|cause| bad_input(QuestionError::Sites("replicas", cause)))?;
+        let placement = question.price(&replicas);
+        let found =
+            Found::Priced(placement.map_err(|why| InfeasibleError::new_err(why.to_string()))?);
+        Ok(Answer {
+            question: question.into(),
+            found,
+        })
+    })
+}
+
+fn search(
+    network: Input,
+    keywords: Keywords<'_>,
+    (function, purpose): (&str, Purpose),
+    find: impl FnOnce(&Question, &Options) -> Result<Found, replan::SolveError> + Send + 'static,
+) -> PyResult<(Answer, Interrupt)> {
+    let (py, started) = (keywords.0.py(), Instant::now());
+    let (asked, mut options) = (Asked::new(network, &keywords)?, keywords.search_options()?);
+    let decomposition: Option<PathBuf> = keywords.take("decomposition")?;
+    keywords.finish(function)?;
+    worker::run(py, options.threads, move |interrupt| {
+        let question = asked.read(purpose).map_err(bad_input)?;
+        if let Some(path) = decomposition {
+            let network = question.problem.network();
+            let read =
+                |file| pace::read_network_decomposition(file, network.graph(), network.names());
+            options.decomposition =
+                Some(Source::open(path).and_then(read).map_err(bad_input)?.into());
+        }
+        options.time_limit = options
+            .time_limit
+            .map(|limit| limit.saturating_sub(started.elapsed()));
+        let found = find(&question, &options.with_interrupt(interrupt)).map_err(no_placement)?;
+        Ok(Answer {
+            question: question.into(),
+            found,
+        })
+    })
+}
+
+impl Answer {
+    /// Of a sweep, the cheapest.
+    fn placement(&self) -> &Placement {
+        match &self.found {
+            Found::Solved(best, _) => &best.placement,
+            Found::Swept(sweep) => &sweep.cheapest().0.placement,
+            Found::Priced(placement) => placement,
+        }
+    }
+
+    fn view(
+        &self,
+        py: Python<'_>,
+        write: impl FnOnce(Report<'_>, &mut Vec<u8>) -> io::Result<()> + Send,
+    ) -> PyResult<String> {
+        let problem = &self.question.problem;
+        let report = || match &self.found {
+            Found::Solved(best, None) => Report::of_solution(problem, best),
+            Found::Solved(best, Some(costs)) => {
+                Report::of_solution(problem, best).with_rule_costs(costs, str::to_owned)
+            }
+            Found::Swept(sweep) => Report::of_sweep(problem, sweep),
+            Found::Priced(placement) => Report::of_placement(problem, placement),
+        };
+        let mut text = Vec::new();
+        py.detach(|| guarded(|| Ok(write(self.question.annotate(report()), &mut text)?)))?;
+        Ok(String::from_utf8(text)?)
+    }
+}
+
+#[pymethods]
+impl Answer {
+    fn json(&self, py: Python<'_>) -> PyResult<String> {
+        self.view(py, |report, out| report.write_json(out))
+    }
+
+    fn text(&self, py: Python<'_>) -> PyResult<String> {
+        self.view(py, |report, out| report.write_text(out, false))
+    }
+
+    fn html(&self, py: Python<'_>, title: &str) -> PyResult<String> {
+        self.view(py, |report, out| report.write_html(out, title))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        match &self.found {
+            Found::Solved(best, _) => self.question.warnings(&best.placement),
+            Found::Swept(sweep) => self.question.sweep_warnings(sweep),
+            Found::Priced(_) => Vec::new(),
+        }
+    }
+
+    /// A site, its replica, their distance, and the load that this replica takes of the site's.
+    fn services(&self) -> Vec<(&str, &str, f64, f64)> {
+        let (problem, names) = (
+            &self.question.problem,
+            self.question.problem.network().names(),
+        );
+        let rows = self
+            .placement()
+            .services()
+            .map(|(site, replica, distance, share)| {
+                let load = share.unwrap_or_else(|| problem.load(site));
+                (
+                    names.id(site),
+                    names.id(replica),
+                    distance.to_f64(),
+                    load.to_f64(),
+                )
+            });
+        rows.collect()
+    }
+
+    /// The answer of a sweep for one count, if that has a placement.
+    fn at_count(&self, count: usize) -> Option<Self> {
+        let Found::Swept(sweep) = &self.found else {
+            return None;
+        };
+        let (best, _) = sweep
+            .counts
+            .iter()
+            .find(|it| it.count == count)?
+            .result
+            .as_ref()
+            .ok()?;
+        let (question, found) = (
+            Arc::clone(&self.question),
+            Found::Solved(best.clone(), None),
+        );
+        Some(Self { question, found })
+    }
+}
