@@ -30,8 +30,9 @@ pub(crate) struct Exhausted;
 
 /// What branching makes of a subproblem.
 pub enum Split<R> {
-    /// Each of its placements is in one of these. The first is the likelier to hold a good one.
-    Children(Box<[R; 2]>),
+    /// Each of its placements is in one of these. The first is the likelier to hold a good one. There
+    /// is only one if it has found another way to raise its bound.
+    Children(Vec<R>),
     /// Nothing is left to decide, and this is the one placement if it is allowed.
     Leaf(Option<Candidate>),
 }

@@ -9,12 +9,16 @@ pub struct Techniques {
     pub local_search: bool,
     /// Start the multipliers from a dual ascent.
     pub ascent: bool,
+    /// On a small graph, give every client a potential at every candidate, and list every choice.
+    pub full_rows: bool,
     /// Improve the multipliers by gradient steps.
     pub gradient: bool,
     /// Remove choices whose reduced cost exceeds the gap.
     pub fixing: bool,
     /// Remove the assignments and arcs that a certain replica rules out.
     pub neighbourhood: bool,
+    /// Add odd-cycle cuts to a relaxation without a write tree.
+    pub cuts: bool,
     /// Finish with the label DP once few choices are left.
     pub dp: bool,
     /// Settle the number of replicas first where prices or the distance limit decide it.
@@ -35,9 +39,11 @@ impl Techniques {
         Self {
             local_search: on,
             ascent: on,
+            full_rows: on,
             gradient: on,
             fixing: on,
             neighbourhood: on,
+            cuts: on,
             dp: on,
             counts: on,
             shortcuts: on,
@@ -46,13 +52,15 @@ impl Techniques {
     }
 
     /// Each switch with its name.
-    pub fn switches(&mut self) -> [(&'static str, &mut bool); 9] {
+    pub fn switches(&mut self) -> [(&'static str, &mut bool); 11] {
         [
             ("local search", &mut self.local_search),
             ("ascent", &mut self.ascent),
+            ("full rows", &mut self.full_rows),
             ("gradient", &mut self.gradient),
             ("fixing", &mut self.fixing),
             ("neighbourhood", &mut self.neighbourhood),
+            ("cuts", &mut self.cuts),
             ("dp", &mut self.dp),
             ("counts", &mut self.counts),
             ("shortcuts", &mut self.shortcuts),

@@ -1,8 +1,9 @@
 //! A graph with its distance matrix, computed at most once and shared between problems.
 
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-use replan_graph::Graph;
+use replan_graph::{Components, Graph};
 use replan_paths::{DistanceMatrix, all_pairs_until};
 
 use crate::{Budget, Stop};
@@ -12,18 +13,31 @@ use crate::{Budget, Stop};
 pub struct Metric {
     graph: Graph,
     distances: OnceLock<DistanceMatrix>,
+    components: OnceLock<(Components, Duration)>,
 }
 
 impl Metric {
     /// Wraps `graph` without computing anything.
     pub fn new(graph: Graph) -> Self {
-        let distances = OnceLock::new();
-        Self { graph, distances }
+        Self {
+            graph,
+            distances: OnceLock::new(),
+            components: OnceLock::new(),
+        }
     }
 
     /// The graph.
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    /// The components, found on the first call, and how long that pass over the graph took.
+    #[doc(hidden)]
+    pub fn components(&self) -> &(Components, Duration) {
+        self.components.get_or_init(|| {
+            let started = Instant::now();
+            (self.graph.components(), started.elapsed())
+        })
     }
 
     /// The distance matrix, computed on the first call if the budget allows.

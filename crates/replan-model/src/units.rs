@@ -102,7 +102,12 @@ impl Units {
         };
 
         let extent = network.extent();
-        let length = extent.finest - i32::from(takes_means(network, workload));
+        let finest = extent.finest - i32::from(takes_means(network, workload));
+        let length = match (storage.finest, demand.finest) {
+            // Lengths of 0 are exact in any unit, so they take the one that suits prices and demand.
+            (Some(price), Some(demand)) if extent.longest == 0.0 => finest.min(price - demand),
+            _ => finest,
+        };
         let for_storage = storage.finest.map(|finest| finest - length);
         let exact = demand
             .finest

@@ -7,13 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use replan_graph::{Graph, Length};
+use replan_graph::Graph;
 
-use crate::UNREACHABLE;
+use crate::packed::{self, NO_PATH};
 
-/// A path is one number, its length above its hops, so that sums and comparisons follow the tie rule.
-const HOP_BITS: u32 = 17;
-const NO_PATH: i64 = 1 << 61;
 /// Past this many neighbours, Dijkstra's algorithm is quicker.
 const WIDEST: usize = 48;
 
@@ -26,17 +23,13 @@ impl Elimination {
     /// `None` if the graph is too wide, or its paths too long to share a number with their hops.
     pub fn of(graph: &Graph) -> Option<Self> {
         let n = graph.site_count();
-        let total: i128 = graph.links().map(|link| i128::from(link.length)).sum();
-        if 2 * n >= 1 << HOP_BITS
-            || total >= i128::from(NO_PATH >> (HOP_BITS + 2))
-            || graph.link_count() > 4 * n
-        {
+        if graph.link_count() > 4 * n || !packed::fits(graph) {
             return None;
         }
         let paths = |site| {
             graph
                 .arcs(site)
-                .map(|(head, length)| (head.index(), length << HOP_BITS | 1))
+                .map(|(head, length)| (head.index(), packed::link(length)))
                 .collect()
         };
         let mut around: Vec<Vec<(usize, i64)>> = graph.sites().map(paths).collect();
@@ -68,8 +61,8 @@ impl Elimination {
         Some(Self { steps })
     }
 
-    /// The rows of distances and of hops, end to end; `None` once `stop` returns true.
-    pub fn rows(&self, stop: impl Fn() -> bool) -> Option<(Vec<Length>, Vec<u32>)> {
+    /// The packed paths between all sites, row after row; `None` once `stop` returns true.
+    pub fn paths(&self, stop: impl Fn() -> bool) -> Option<Vec<i64>> {
         let n = self.steps.len();
         let (mut paths, mut row) = (vec![NO_PATH; n * n], vec![0; n]);
         for (at, (site, neighbours)) in self.steps.iter().enumerate().rev() {
@@ -88,18 +81,6 @@ impl Elimination {
                 paths[back * n + site] = row[back];
             }
         }
-        // The hop bits of `NO_PATH` are zero.
-        let hops = paths
-            .iter()
-            .map(|path| (path & ((1 << HOP_BITS) - 1)) as u32)
-            .collect();
-        for path in &mut paths {
-            *path = if *path < NO_PATH {
-                *path >> HOP_BITS
-            } else {
-                UNREACHABLE
-            };
-        }
-        Some((paths, hops))
+        Some(paths)
     }
 }

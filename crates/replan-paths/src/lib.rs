@@ -15,9 +15,11 @@
 //! # Ok::<(), replan_graph::GraphError>(())
 //! ```
 
+mod blocks;
 mod cells;
 mod eliminate;
 mod matrix;
+mod packed;
 
 pub use cells::{Bridge, Cells, nearest_sources, single_source};
 #[doc(hidden)]

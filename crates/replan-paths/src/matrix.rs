@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use replan_graph::{Graph, Length, SiteId};
 
 use crate::eliminate::Elimination;
-use crate::{UNREACHABLE, single_source};
+use crate::{UNREACHABLE, blocks, packed, single_source};
 
 /// Below this many sites, waking a second thread costs more than it saves.
 const PARALLEL_FROM: usize = 256;
@@ -26,8 +26,11 @@ pub fn all_pairs(graph: &Graph) -> DistanceMatrix {
 /// As [`all_pairs`], giving up as soon as `stop` returns true.
 pub fn all_pairs_until(graph: &Graph, stop: impl Fn() -> bool + Sync) -> Option<DistanceMatrix> {
     let n = graph.site_count();
-    if let Some(elimination) = Elimination::of(graph) {
-        let (distances, hops) = elimination.rows(stop)?;
+    let paths = match Elimination::of(graph) {
+        Some(elimination) => Some(elimination.paths(&stop)?),
+        None => blocks::paths(graph, &stop),
+    };
+    if let Some((distances, hops)) = paths.map(packed::unpack) {
         return Some(DistanceMatrix {
             site_count: n,
             distances,

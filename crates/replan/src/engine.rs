@@ -1,9 +1,10 @@
 //! The choice of engine for a connected instance.
 
+use replan_bounds::Dense;
 use replan_model::{Instance, Role, Stop};
 use replan_paths::DistanceMatrix;
 
-use crate::branch_and_bound::{Effort, MATRIX_UP_TO, solve_instance};
+use crate::branch_and_bound::{Effort, MATRIX_UP_TO, is_worth_a_tree, solve_instance};
 use crate::search::{Outcome, Search, Task};
 use crate::{Engine, SolveError, dp_alone, low_treewidth, shortcuts, sparse};
 
@@ -44,29 +45,48 @@ fn by_size(task: &Task, effort: Effort, search: &Search) -> Outcome {
     match fits_dense(instance, search) {
         true if sites >= HEAD_START_FROM => sparse::then(task, effort, search),
         true => solve_instance(task, effort, search),
-        false if instance.tree_rate == 0 && sites <= LISTS_UP_TO && effort == Effort::Proof => {
+        false if may_be_proven(instance, search) && effort == Effort::Proof => {
             match sparse::then(task, effort, search) {
-                listed if listed.stopped == Some(Stop::MemoryLimit) => {
-                    listed.or(sparse::solve(task, search))
+                short if short.stopped == Some(Stop::MemoryLimit) => {
+                    short.or(sparse::solve(task, search))
                 }
-                listed => listed,
+                outcome => outcome,
             }
         }
-        false => sparse::solve(task, search),
+        false => {
+            let mut outcome = sparse::solve(task, search);
+            // With more memory, branch and bound would have taken the network.
+            let lacks_memory = sites <= MATRIX_UP_TO
+                || (effort == Effort::Proof
+                    && instance.tree_rate > 0
+                    && is_worth_a_tree(sites, search));
+            if lacks_memory && outcome.stopped == Some(Stop::HeuristicOnly) {
+                outcome.stopped = Some(Stop::MemoryLimit);
+            }
+            outcome
+        }
     }
 }
 
-/// Whether branch and bound can take the instance however few of its choices the bounds remove.
+/// Whether branch and bound is worth starting, however long it may take.
+pub(crate) fn may_be_proven(instance: &Instance, search: &Search) -> bool {
+    match instance.tree_rate {
+        0 => instance.site_count() <= LISTS_UP_TO,
+        _ => is_worth_a_tree(instance.site_count(), search) && has_memory(instance, search),
+    }
+}
+
+/// Whether branch and bound can take the instance, and is likely to be quick.
 pub(crate) fn fits_dense(instance: &Instance, search: &Search) -> bool {
+    instance.site_count() <= MATRIX_UP_TO && has_memory(instance, search)
+}
+
+fn has_memory(instance: &Instance, search: &Search) -> bool {
     let sites = instance.site_count();
-    let bytes = || {
-        let pairs = (sites - instance.sites_with(Role::Forbidden).count()) * (sites + 16);
-        let per_pair = if instance.tree_rate > 0 {
-            replan_bounds::Dense::BYTES_PER_PAIR
-        } else {
-            LIST_BYTES_PER_PAIR
-        };
-        DistanceMatrix::bytes_for(sites) + pairs * per_pair
+    let candidates = sites - instance.sites_with(Role::Forbidden).count();
+    let bytes = match instance.tree_rate {
+        0 => DistanceMatrix::bytes_for(sites) + candidates * (sites + 16) * LIST_BYTES_PER_PAIR,
+        _ => Dense::bytes_on_graph(candidates, sites),
     };
-    sites <= MATRIX_UP_TO && search.budget.check_memory(bytes()).is_ok()
+    search.budget.check_memory(bytes).is_ok()
 }

@@ -5,7 +5,6 @@ use replan_model::Stop;
 
 use crate::Stage;
 use crate::branch_and_bound::{Effort, solve_instance};
-use crate::engine::fits_dense;
 use crate::search::{Outcome, Search, Task, cheaper};
 
 pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
@@ -21,20 +20,15 @@ pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
         };
         search.report(stage, cost, bound)
     });
-    let mut roomy = search.apart();
-    roomy.budget.memory = None;
-    let stop = match found.stopped {
-        None => return Outcome::proven(found.best),
-        // With more memory an exact engine would have taken the network.
-        Some(Stop::HeuristicOnly) if fits_dense(instance, &roomy) => Stop::MemoryLimit,
-        Some(stop) => stop,
-    };
-    Outcome::stopped(found.best, found.lower_bound, stop)
+    match found.stopped {
+        None => Outcome::proven(found.best),
+        Some(stop) => Outcome::stopped(found.best, found.lower_bound, stop),
+    }
 }
 
 /// Takes some turns at the sparse search and bound, then lets branch and bound go on from their placement.
 pub(crate) fn then(task: &Task, effort: Effort, search: &Search) -> Outcome {
-    const TURNS: usize = 100;
+    const TURNS: usize = 20;
     let (start, mut turns) = (task.instance.evaluate(task.start.to_vec()), 0..TURNS);
     let found = sparse::bracket(task.instance, start, &search.budget, |cost, bound| {
         search.report(Stage::LocalSearch, cost, bound)?;

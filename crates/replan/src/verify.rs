@@ -5,7 +5,6 @@
 //! and whatever it breaks comes back as an exact row, or as another ceiling, for one more search.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use replan_graph::SiteId;
 use replan_model::{
@@ -203,9 +202,8 @@ fn ask(
         }
     };
     // Finding the components is half of a plain pass, which tells how much time to keep back.
-    let (graph, started) = (problem.graph(), Instant::now());
-    std::hint::black_box(graph.components());
-    let speed = Speed::of_pass(graph, 2 * started.elapsed());
+    let (graph, took) = (problem.graph(), problem.network().metric().components().1);
+    let speed = Speed::of_pass(graph, 2 * took);
     let to_search = (budget.less_time(speed.to_price(graph))).less_memory(instance_bytes(graph));
     let mut search = Search::new(to_search, options.techniques, options.gap, Some(&observer));
     let share_error = shares.as_ref().map_or(0, |shares| shares.error);

@@ -5,6 +5,7 @@ use replan_model::{Budget, Cost, Role, Stop};
 
 use super::Facility;
 use super::exact::{ceiling, value};
+use super::model::Model;
 use crate::table::NEVER;
 use crate::{Relaxation, Setup, Table, Techniques};
 
@@ -13,7 +14,8 @@ const ROUNDS: usize = 8;
 
 /// Good multipliers for a table without a write tree.
 pub struct Dual {
-    /// By site.
+    model: Model,
+    /// By client.
     bids: Vec<f64>,
     /// By site: what the bids and the rows pay a replica there, as a value.
     earnings: Vec<i128>,
@@ -37,22 +39,20 @@ impl Dual {
             root.advance(table.dearest(), budget)?;
         }
         let (_, reduced, constant) = root.reduced_costs(1);
-        let (mut bids, mut earnings) = (vec![0.0; table.site_count()], vec![0; table.site_count()]);
-        for (client, &bid) in root.model.clients.iter().zip(&root.multipliers.bids) {
-            bids[client.site.index()] = bid;
-        }
+        let mut earnings = vec![0; table.site_count()];
         for (site, reduced) in root.model.sites.iter().zip(reduced) {
             earnings[site.index()] = value(table.price[site.index()]) - reduced;
         }
         Ok(Self {
-            bids,
+            model: std::sync::Arc::unwrap_or_clone(root.model),
+            bids: root.multipliers.bids,
             earnings,
             constant,
         })
     }
 
-    pub(super) fn bid(&self, site: SiteId) -> f64 {
-        self.bids[site.index()]
+    pub(super) fn start(&self) -> (Model, Vec<f64>) {
+        (self.model.clone(), self.bids.clone())
     }
 
     /// A lower bound on `table`, which must allow no more than the table that these multipliers are

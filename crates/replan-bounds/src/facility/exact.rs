@@ -37,6 +37,7 @@ pub(super) fn ceiling(value: i128) -> Cost {
 pub(super) struct Prices {
     bound: i128,
     slack: i128,
+    /// With all that cuts can take off the client's costs added.
     bids: Vec<i128>,
     /// By candidate: the penalties of being a replica and of being none.
     pub penalties: Vec<[i128; 2]>,
@@ -73,7 +74,7 @@ impl Facility<'_> {
     pub(super) fn reduced_costs(&self, skipped: usize) -> (Vec<i128>, Vec<i128>, i128) {
         let model = &*self.model;
         let bid = |(client, &bid): (&Client, &f64)| cut(bid).min(value(client.outside));
-        let bids: Vec<i128> = model
+        let mut bids: Vec<i128> = model
             .clients
             .iter()
             .zip(&self.multipliers.bids)
@@ -85,14 +86,42 @@ impl Facility<'_> {
         for ((reduced, &room), on_load) in reduced.iter_mut().zip(&model.room).zip(&on_load) {
             *reduced -= i128::from(room) * on_load;
         }
-        for (client, &bid) in model.clients.iter().zip(&bids) {
-            let reach = ceiling(bid);
+        let (mut rest, mut discounts) = (value(model.constant), Vec::new());
+        for (cycle, multiplier) in self
+            .cuts
+            .iter()
+            .map(|it| (&it.cycle, cut(it.multiplier).max(0)))
+        {
+            rest += multiplier * i128::from(cycle.least);
+            (cycle.candidates.iter())
+                .for_each(|&(at, times)| reduced[at as usize] -= multiplier * i128::from(times));
+            discounts.extend(
+                cycle
+                    .clients
+                    .iter()
+                    .map(|&(at, threshold)| (at as usize, threshold, multiplier)),
+            );
+        }
+        discounts.sort_unstable();
+        let mut discounts = &discounts[..];
+        for (at, (client, bid)) in model.clients.iter().zip(&mut bids).enumerate() {
+            let own;
+            (own, discounts) =
+                discounts.split_at(discounts.iter().take_while(|it| it.0 == at).count());
+            let discount = |cost: Cost| {
+                own.iter()
+                    .filter(|it| cost > it.1)
+                    .map(|it| it.2)
+                    .sum::<i128>()
+            };
+            let least = (*bid).min(value(client.outside) - discount(client.outside));
+            (rest, *bid) = (rest + least, least + discount(NEVER));
+            let reach = ceiling(*bid);
             for (at, cost) in model.list(client).take_while(|entry| entry.1 < reach) {
                 let charge = on_load.get(at).map_or(0, |it| it * i128::from(client.load));
-                reduced[at] -= (bid - value(cost) - charge).max(0);
+                reduced[at] -= (least - value(cost) + discount(cost) - charge).max(0);
             }
         }
-        let mut rest = value(model.constant) + bids.iter().sum::<i128>();
         for (row, &multiplier) in self
             .rows
             .iter()

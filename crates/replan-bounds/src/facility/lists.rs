@@ -102,13 +102,16 @@ impl<'a> Lister<'a> {
                     tried = tried.saturating_mul(2).max(1);
                 }
                 if entries.len() > count && rate > 0 {
-                    outside = entries.select_nth_unstable(count).1.0;
+                    outside = entries
+                        .select_nth_unstable_by_key(count, |entry| entry.0)
+                        .1
+                        .0;
                     entries.truncate(count);
                     *radius = outside / rate + outside / rate / 4;
                 }
             }
         }
-        entries.sort_unstable();
+        entries.sort_unstable_by_key(|entry| entry.0);
         let mut is_cut = outside < NEVER;
         if let Some(&(cost, _)) = entries.iter().find(|entry| entry.1 == SETTLED) {
             (outside, is_cut) = (cost, false);
@@ -139,9 +142,22 @@ impl<'a> Lister<'a> {
                     return Ok(None);
                 };
                 budget.check()?;
-                let list = self.list(client, extent, &mut radius);
+                let list = match extent {
+                    Extent::UpTo(most) if most < client.outside => {
+                        let whole = Client {
+                            outside: NEVER,
+                            is_cut: false,
+                            ..client.clone()
+                        };
+                        (
+                            whole,
+                            model.list(client).map(|it| (it.1, it.0 as u32)).collect(),
+                        )
+                    }
+                    _ => self.list(client, extent, &mut radius),
+                };
                 let listed = entries.fetch_add(list.1.len(), Relaxed) + list.1.len();
-                budget.check_memory(listed * Model::BYTES_PER_ENTRY)?;
+                budget.check_memory(listed * Model::PEAK_BYTES_PER_ENTRY)?;
                 Ok(Some((list.0, list.1[..].to_vec())))
             };
             clients.iter().enumerate().map(list).collect()
@@ -181,6 +197,7 @@ impl Facility<'_> {
         let _span = tracing::debug_span!("lists").entered();
         let lister = Lister::new(self.setup.table, &self.model, &self.role);
         self.model = Arc::new(lister.relist(&self.model, extent, budget)?);
+        self.sharers = 1;
         Ok(())
     }
 

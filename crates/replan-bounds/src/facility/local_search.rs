@@ -8,6 +8,7 @@ use replan_model::{Budget, Cost, Role};
 
 use super::Facility;
 use super::model::Model;
+use super::tuning::SHORTLISTED;
 use crate::table::{NEVER, RowCounts};
 
 /// Stands for a client's outside choice.
@@ -16,6 +17,8 @@ const OUTSIDE: usize = usize::MAX;
 struct Search<'a> {
     model: &'a Model,
     role: &'a [Role],
+    /// By candidate that may move: the clients that list it, with their costs.
+    columns: &'a [Vec<(u32, Cost)>],
     open: &'a mut [bool],
     /// The free candidates that are open, and how many of them the count allows.
     replicas: Vec<usize>,
@@ -37,7 +40,24 @@ impl Facility<'_> {
         let others = self.rows[1..]
             .iter()
             .map(|row| (row.members(), row.low, row.high));
+        let (free, gains) = (self.with_role(Role::Free), self.gains());
+        let mut free: Vec<usize> = free.collect();
+        free.sort_by(|&a, &b| open[b].cmp(&open[a]).then(gains[b].total_cmp(&gains[a])));
+        // Only the right candidates can mend a broken row, whatever their gain.
+        if self.allows(open) && self.model.cost(open, NEVER).is_some() {
+            free.truncate(
+                SHORTLISTED[0] * free.iter().filter(|&&at| open[at]).count() + SHORTLISTED[1],
+            );
+        }
+        let (mut columns, mut may_move) = (vec![Vec::new(); open.len()], vec![false; open.len()]);
+        free.iter().for_each(|&at| may_move[at] = true);
+        for (at, client) in (0..).zip(&model.clients) {
+            for (candidate, cost) in model.list(client).filter(|entry| may_move[entry.0]) {
+                columns[candidate].push((at, cost));
+            }
+        }
         let mut search = Search {
+            columns: &columns,
             model,
             role: &self.role,
             replicas: self.with_role(Role::Free).filter(|&at| open[at]).collect(),
@@ -57,7 +77,7 @@ impl Facility<'_> {
         }
         (0..model.clients.len()).for_each(|client| search.serve(client));
         let mut scratch = (vec![0; self.role.len()], Vec::new());
-        let (free, mut idle): (Vec<usize>, _) = (self.with_role(Role::Free).collect(), 0);
+        let mut idle = 0;
         for (turn, &candidate) in free.iter().cycle().enumerate() {
             if idle == free.len() || (turn % 256 == 255 && budget.check().is_err()) {
                 return;
@@ -99,7 +119,7 @@ impl Search<'_> {
         self.rows
             .shift(candidate, if self.open[candidate] { 1 } else { -1 });
         self.least_missed = None;
-        for &(client, cost) in &self.model.columns()[candidate] {
+        for &(client, cost) in &self.columns[candidate] {
             if cost <= self.best[client as usize][1].0 {
                 self.serve(client as usize);
             }
@@ -127,7 +147,7 @@ impl Search<'_> {
         touched: &mut Vec<usize>,
     ) -> bool {
         let mut adding = i128::from(self.model.prices[added]);
-        for &(client, cost) in &self.model.columns()[added] {
+        for &(client, cost) in &self.columns[added] {
             let [first, second] = self.best[client as usize];
             if cost < second.0 {
                 adding -= i128::from((first.0 - cost).max(0));

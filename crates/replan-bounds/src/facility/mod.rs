@@ -6,6 +6,7 @@
 //! its rows. For any bids, their sum plus the reduced costs of the best candidates is a lower bound.
 
 mod branch;
+mod cuts;
 mod dual;
 mod exact;
 mod knapsack;
@@ -14,8 +15,11 @@ mod local_search;
 mod model;
 mod reduce;
 mod rounding;
+mod separate;
 mod start;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod volume;
 
@@ -24,6 +28,7 @@ use std::sync::Arc;
 use replan_graph::SiteId;
 use replan_model::{Budget, Candidate, Cost, Role, Shortlist, Stop};
 
+use self::cuts::Cut;
 pub use self::dual::Dual;
 use self::model::{Model, Row};
 use self::volume::Volume;
@@ -40,6 +45,17 @@ struct Multipliers {
     on_rows: Vec<f64>,
 }
 
+/// Whether odd-cycle cuts are looked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Cutting {
+    /// The root first raises its bound without them, which is often enough.
+    NotYet,
+    /// The root tries them, starting from this bound.
+    OnTrial(Cost),
+    On,
+    Off,
+}
+
 /// A subproblem without a write tree.
 #[derive(Clone)]
 pub struct Facility<'a> {
@@ -50,6 +66,14 @@ pub struct Facility<'a> {
     /// The first is the count.
     rows: Vec<Row>,
     multipliers: Multipliers,
+    cuts: Vec<Cut>,
+    cutting: Cutting,
+    /// By candidate: what branching on it gained when that was last tried, or zero.
+    scores: Vec<f32>,
+    /// About how many subproblems share the model.
+    sharers: usize,
+    /// The bound of the last sweep, in floating point.
+    estimate: f64,
     /// By candidate: how far it is a replica in the relaxation.
     fractions: Vec<f64>,
     /// The state of the method that takes the place of the sweeps under capacities.
@@ -87,6 +111,19 @@ impl Facility<'_> {
         Ok(())
     }
 
+    fn is_cutting(&self) -> bool {
+        matches!(self.cutting, Cutting::OnTrial(_) | Cutting::On)
+    }
+
+    fn may_cut(&self) -> bool {
+        let free = || self.with_role(Role::Free);
+        let replicas: f64 = free().map(|at| self.fraction(at)).sum();
+        let is_crowded = free().count() as f64 <= tuning::CUTS_UP_TO_CANDIDATES * replicas;
+        self.volume.is_none()
+            && self.setup.techniques.cuts
+            && (replicas >= tuning::CUTS_FROM_REPLICAS || is_crowded)
+    }
+
     /// The candidates that have `role`.
     fn with_role(&self, role: Role) -> impl Iterator<Item = usize> + '_ {
         (0..self.role.len()).filter(move |&at| self.role[at] == role)
@@ -107,8 +144,9 @@ impl Relaxation for Facility<'_> {
     }
 
     fn bytes(&self) -> usize {
-        let own = 32 * (self.role.len() + self.model.clients.len() + self.rows.len());
-        own + self.model.bytes() / Arc::strong_count(&self.model).min(2)
+        let own =
+            24 * (self.role.len() + self.model.clients.len() + self.rows.len() + self.cuts.len());
+        own + self.model.bytes() / self.sharers
     }
 
     fn tighten(&mut self, upper_bound: Cost) -> bool {
@@ -121,7 +159,8 @@ impl Relaxation for Facility<'_> {
             self.bound,
             upper_bound,
             candidates,
-            assignments
+            assignments,
+            cuts = self.cuts.len()
         );
         alive
     }
@@ -131,6 +170,11 @@ impl Relaxation for Facility<'_> {
             Ok(()) | Err(Stop::MemoryLimit) => {}
             Err(stop) => return Err(stop),
         }
+        if self.is_cutting()
+            && (self.steps / tuning::SWEEPS + 1).is_multiple_of(tuning::SEPARATE_EVERY)
+        {
+            self.separate();
+        }
         match self.volume.is_some() {
             true => self.take_volume_steps(upper_bound, budget),
             false => self.take_sweeps(upper_bound, budget),
@@ -138,7 +182,7 @@ impl Relaxation for Facility<'_> {
     }
 
     fn has_stalled(&self, upper_bound: Cost) -> bool {
-        let patience = tuning::patience(self.volume.is_some(), self.depth == 0);
+        let patience = tuning::patience(self.volume.is_some(), self.depth == 0, self.cutting);
         self.history
             .has_stalled(upper_bound, patience.steps, patience.share)
             || self.with_role(Role::Free).next().is_none()
@@ -157,9 +201,12 @@ impl Relaxation for Facility<'_> {
     fn shortlist_size(&self) -> Option<usize> {
         let table = self.setup.table;
         let applies = self.depth == 0
+            && self.cutting == Cutting::NotYet
             && table.follows_routes()
             && table.rows.others.is_empty()
-            && table.lengths.metric()?.known_distances().is_some();
+            && table.lengths.metric()?.known_distances().is_some()
+            && table.lengths.metric()?.graph().link_count()
+                <= tuning::DP_UP_TO_LINKS_PER_SITE * table.site_count();
         applies.then(|| table.site_count() + self.live_assignments())
     }
 
@@ -183,6 +230,21 @@ impl Relaxation for Facility<'_> {
         let Ok(prices) = self.exact_prices(upper_bound) else {
             return Ok(Split::Leaf(None));
         };
+        let has_cuts = self.cutting == Cutting::NotYet && self.may_cut() && self.separate() > 0;
+        match self.cutting {
+            Cutting::NotYet if has_cuts => {
+                (self.cutting, self.history) = (Cutting::OnTrial(self.bound), History::default());
+                (self.steps, self.suggested_at) = (0, 4 * tuning::SWEEPS);
+                return Ok(Split::Children(vec![self]));
+            }
+            Cutting::OnTrial(before) => {
+                let closed = (self.bound - before) as f64 / (upper_bound - before) as f64;
+                let pays = closed >= tuning::CUTS_PAY_FROM;
+                self.cutting = if pays { Cutting::On } else { Cutting::Off };
+            }
+            Cutting::NotYet => self.cutting = Cutting::Off,
+            Cutting::On | Cutting::Off => {}
+        }
         if self.depth == 0 {
             self.complete_lists(&prices, budget)?;
             self.audit("completing the lists");
@@ -191,7 +253,8 @@ impl Relaxation for Facility<'_> {
             }
             self.audit("dropping assignments");
         }
-        Ok(self.branch(upper_bound))
+        self.sharers = self.sharers.saturating_mul(2);
+        self.branch(upper_bound, budget)
     }
 
     fn keeps(&self, optimum: &Candidate) -> bool {

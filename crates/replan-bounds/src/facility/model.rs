@@ -1,7 +1,7 @@
 //! What is left to decide: candidates, and for each client a list of them by cost.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use replan_graph::SiteId;
 use replan_model::Cost;
@@ -45,7 +45,7 @@ impl Row {
 }
 
 /// Candidates and clients are numbered by their positions here.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Model {
     /// By candidate. A price can be negative, where it includes what a dropped client would save.
     pub sites: Vec<SiteId>,
@@ -59,8 +59,6 @@ pub(super) struct Model {
     /// The replicas that are no longer candidates, and what they and the dropped clients cost.
     pub settled: Vec<SiteId>,
     pub constant: i128,
-    /// By candidate: the clients that list it, with their costs.
-    pub columns: OnceLock<Vec<Vec<(u32, Cost)>>>,
 }
 
 impl Model {
@@ -84,23 +82,15 @@ impl Model {
         });
     }
 
-    pub fn columns(&self) -> &[Vec<(u32, Cost)>] {
-        self.columns.get_or_init(|| {
-            let mut sizes = vec![0; self.sites.len()];
-            self.candidates
-                .iter()
-                .for_each(|&at| sizes[at as usize] += 1);
-            let mut columns: Vec<Vec<_>> = sizes.into_iter().map(Vec::with_capacity).collect();
-            for (at, client) in (0..).zip(&self.clients) {
-                self.list(client)
-                    .for_each(|(candidate, cost)| columns[candidate].push((at, cost)));
-            }
-            columns
-        })
+    /// How many entries of `client` cost no more than `threshold`.
+    #[inline]
+    pub fn entries_up_to(&self, client: &Client, threshold: Cost) -> usize {
+        self.costs[client.list.clone()].partition_point(|&cost| cost <= threshold)
     }
 
-    /// What an entry takes, in the lists and in the columns.
-    pub const BYTES_PER_ENTRY: usize = 28;
+    /// What an entry takes, and what it takes with the copies that making a model anew needs.
+    const BYTES_PER_ENTRY: usize = 12;
+    pub const PEAK_BYTES_PER_ENTRY: usize = 40;
 
     pub fn bytes(&self) -> usize {
         Self::BYTES_PER_ENTRY * self.costs.len()

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use replan_model::Role;
 
+use super::cuts::Cycle;
 use super::exact::Prices;
 use super::model::{Client, Model, Row};
 use super::{Facility, Multipliers, tuning};
@@ -100,6 +101,11 @@ impl Facility<'_> {
             ..Model::default()
         };
 
+        // A client stays for as long as a cut may count it as going farther.
+        let mut least_threshold = vec![NEVER; old.clients.len()];
+        for &(at, threshold) in self.cuts.iter().flat_map(|cut| &cut.cycle.clients) {
+            least_threshold[at as usize] = threshold.min(least_threshold[at as usize]);
+        }
         let (mut clients, mut entries) = (Vec::new(), Vec::new());
         for (at, client) in old.clients.iter().enumerate() {
             let (mut client, dearest) = (client.clone(), prices.dearest_assignment(at, client));
@@ -129,7 +135,7 @@ impl Facility<'_> {
                         load: 0,
                         ..
                     },
-                ) if outside < NEVER => {
+                ) if outside < NEVER && outside <= least_threshold[at] => {
                     model.constant += i128::from(outside);
                     entries
                         .iter()
@@ -141,6 +147,28 @@ impl Facility<'_> {
                 }
             }
         }
+
+        for cut in &mut self.cuts {
+            let renumbered = |&(at, threshold): &(u32, _)| {
+                let at = clients.binary_search(&(at as usize)).ok()?;
+                (model.clients[at].outside > threshold).then_some((at as u32, threshold))
+            };
+            let terms = cut.cycle.candidates.iter();
+            let held: i32 = (terms
+                .clone()
+                .filter(|it| is_settled(it.0 as usize))
+                .map(|it| it.1))
+            .sum();
+            cut.cycle = Arc::new(Cycle {
+                clients: cut.cycle.clients.iter().filter_map(renumbered).collect(),
+                candidates: (terms
+                    .map(|&(at, times)| (numbers[at as usize], times))
+                    .filter(|it| it.0 != GONE))
+                .collect(),
+                least: cut.cycle.least - held,
+            });
+        }
+        self.cuts.retain(|cut| !cut.cycle.candidates.is_empty());
 
         let mut rows = Vec::new();
         for (at, row) in std::mem::take(&mut self.rows).into_iter().enumerate() {
@@ -177,7 +205,7 @@ impl Facility<'_> {
             volume.chosen = renumbered.map(|it| it as usize).collect();
         }
         (self.role, self.fractions) = (pick(&self.role, &kept), pick(&self.fractions, &kept));
-        self.model = Arc::new(model);
+        (self.model, self.scores, self.sharers) = (Arc::new(model), pick(&self.scores, &kept), 1);
         Ok(())
     }
 }

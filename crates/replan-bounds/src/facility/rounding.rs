@@ -3,16 +3,52 @@
 use replan_model::{Budget, Candidate, Cost, Role};
 
 use super::{Facility, tuning};
+use crate::Relaxation;
 
 impl Facility<'_> {
     /// A placement below `upper_bound` near the fractions, if one turns up.
     pub(super) fn round(&self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+        if self.is_cutting() && self.depth.is_multiple_of(tuning::DIVE_EVERY) {
+            return self.clone().dive(upper_bound, budget);
+        }
+        self.round_at_once(upper_bound, budget)
+    }
+
+    /// Requires the likeliest candidate of each island and lets the relaxation answer, until no island
+    /// is left. Rounding all at once would take both or neither of two halves that tie.
+    fn dive(mut self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+        let _span = tracing::debug_span!("dive").entered();
+        (self.setup.witness, self.depth, self.steps) = (None, self.depth.max(1), 0);
+        loop {
+            let (before, islands) = (self.clone(), self.islands());
+            // A lesser island is fractional only for the count's sake, and rounding will settle that.
+            let is_whole = |island: &&Vec<usize>| {
+                island.iter().map(|&at| self.fraction(at)).sum::<f64>() > 0.9
+            };
+            let likeliest = |island: &Vec<usize>| {
+                (island.iter().copied())
+                    .max_by(|&a, &b| self.fractions[a].total_cmp(&self.fractions[b]))
+            };
+            let chosen: Vec<usize> = islands
+                .iter()
+                .filter(is_whole)
+                .filter_map(likeliest)
+                .collect();
+            chosen.iter().for_each(|&at| self.role[at] = Role::Required);
+            let goes_on = !chosen.is_empty()
+                && (0..tuning::DIVE_ROUNDS).all(|_| self.advance(upper_bound, budget).is_ok())
+                && self.tighten(upper_bound);
+            if !goes_on {
+                return before.round_at_once(upper_bound, budget);
+            }
+        }
+    }
+
+    fn round_at_once(&self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
         let mut open = self.rounded();
         let Some(volume) = &self.volume else {
-            // Deep in the search, only a rounding that comes close is worth improving.
-            let close =
-                upper_bound + (tuning::par("LS", 1.0) * (upper_bound - self.bound) as f64) as Cost;
-            if self.depth < 4 || self.model.cost(&open, close).is_some() {
+            let close = upper_bound + (upper_bound - self.bound);
+            if self.depth < tuning::DEEP || self.model.cost(&open, close).is_some() {
                 self.local_search(&mut open, budget);
             }
             return self.placement(&open, upper_bound);

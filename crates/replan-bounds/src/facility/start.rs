@@ -7,51 +7,41 @@ use replan_model::{Budget, Cost, Stop};
 use super::lists::{Extent, Lister};
 use super::model::{Client, Model, Row};
 use super::volume::Volume;
-use super::{Dual, Facility, Multipliers, tuning};
+use super::{Cutting, Dual, Facility, Multipliers, tuning};
 use crate::relaxation::History;
 use crate::table::NEVER;
 use crate::{Setup, Table};
 
 impl<'a> Facility<'a> {
-    /// Relaxes the whole table, leaving out its write tree. It starts from the bids of `warm`, which
-    /// must be for the same clients, if there are any.
+    /// Relaxes the whole table, leaving out its write tree. It starts from the lists and the bids of
+    /// `warm`, if there is one. That must be for the same clients and at least these candidates.
     pub fn new(setup: Setup<'a>, warm: Option<&Dual>, budget: &Budget) -> Result<Self, Stop> {
-        let _span = tracing::info_span!("lists").entered();
-        let (table, empty) = (setup.table, unlisted(setup.table));
-        let role: Vec<_> = empty
+        let table = setup.table;
+        let (mut model, bids) =
+            warm.map_or_else(|| first_lists(table, budget), |it| Ok(it.start()))?;
+        model.prices = model
+            .sites
+            .iter()
+            .map(|site| table.price[site.index()])
+            .collect();
+        let role: Vec<_> = model
             .sites
             .iter()
             .map(|site| table.rows.role[site.index()])
             .collect();
-        let (lister, guess) = (Lister::new(table, &empty, &role), Guess::new(table, &empty));
-        let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
-            let (_, list) = lister.list(client, Extent::UpTo(NEVER - 1 - client.load), &mut 0);
-            let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
-            let bid = warm.map_or_else(|| guess.bid(&costs), |warm| warm.bid(client.site));
-            costs.partition_point(|&cost| (cost as f64) < bid)
-        });
-        let mut reached: Vec<usize> = sample.collect();
-        reached.sort_unstable();
-        let typical = reached.get(reached.len() / 2).copied().unwrap_or(0);
-        let length = tuning::LIST_MARGIN * typical + tuning::SHORTEST_LIST;
-        // Under capacities a list that is cut makes every placement slow to price.
-        let is_small = empty.sites.len() <= if empty.room.is_empty() { 2 } else { 16 } * length;
-        let extent = Extent::Entries(if is_small { usize::MAX - 1 } else { length });
-        let model = lister.relist(&empty, |_| Some(extent), budget)?;
-
-        let bid = |client: &Client| {
-            let costs = &model.costs[client.list.clone()];
-            let bid = warm.map_or_else(|| guess.bid(costs), |warm| warm.bid(client.site));
-            bid.min(client.outside as f64)
-        };
         let rows = rows(table, &model);
         let mut root = Self {
             setup,
             multipliers: Multipliers {
-                bids: model.clients.iter().map(bid).collect(),
+                bids,
                 on_rows: vec![0.0; rows.len()],
             },
             fractions: vec![0.0; role.len()],
+            scores: vec![0.0; role.len()],
+            cuts: Vec::new(),
+            cutting: Cutting::NotYet,
+            sharers: 1,
+            estimate: 0.0,
             volume: (!model.room.is_empty()).then(|| Box::new(Volume::default())),
             model: Arc::new(model),
             role,
@@ -66,6 +56,35 @@ impl<'a> Facility<'a> {
         root.audit("the first lists");
         Ok(root)
     }
+}
+
+/// Lists that are about as long as the bids will need, and first bids.
+fn first_lists(table: &Table, budget: &Budget) -> Result<(Model, Vec<f64>), Stop> {
+    let _span = tracing::info_span!("lists").entered();
+    let empty = unlisted(table);
+    let role = vec![replan_model::Role::Free; empty.sites.len()];
+    let (lister, guess) = (Lister::new(table, &empty, &role), Guess::new(table, &empty));
+    let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
+        let (_, list) = lister.list(client, Extent::UpTo(NEVER - 1 - client.load), &mut 0);
+        let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
+        let bid = guess.bid(&costs);
+        costs.partition_point(|&cost| (cost as f64) < bid)
+    });
+    let mut reached: Vec<usize> = sample.collect();
+    reached.sort_unstable();
+    let typical = reached.get(reached.len() / 2).copied().unwrap_or(0);
+    let length = tuning::LIST_MARGIN * typical + tuning::SHORTEST_LIST;
+    // Under capacities a list that is cut makes every placement slow to price.
+    let is_small = empty.sites.len() <= if empty.room.is_empty() { 2 } else { 16 } * length;
+    let extent = Extent::Entries(if is_small { usize::MAX - 1 } else { length });
+    let model = lister.relist(&empty, |_| Some(extent), budget)?;
+    let bid = |it: &Client| {
+        guess
+            .bid(&model.costs[it.list.clone()])
+            .min(it.outside as f64)
+    };
+    let bids = model.clients.iter().map(bid).collect();
+    Ok((model, bids))
 }
 
 /// The table's candidates and clients, with empty lists.

@@ -7,7 +7,8 @@
 
 use replan_model::{Budget, Cost, Role, Stop};
 
-use super::model::{Client, Model, Row};
+use super::cuts::Lowered;
+use super::model::Row;
 use super::{Facility, tuning};
 
 /// What a decided candidate wants, which no gain can outweigh.
@@ -15,22 +16,27 @@ const DECIDED: f64 = 1e6;
 
 /// A candidate during a round.
 #[derive(Clone, Copy)]
-struct Pull {
+pub(super) struct Pull {
     /// Before it is cut to between 0 and 1.
     wanted: f64,
     /// How far a unit of gain moves that.
-    step: f64,
+    pub step: f64,
 }
 
 impl Pull {
     #[inline(always)]
-    fn fraction(self) -> f64 {
+    pub fn earn(&mut self, gain: f64) {
+        self.wanted += self.step * gain;
+    }
+
+    #[inline(always)]
+    pub fn fraction(self) -> f64 {
         self.wanted.clamp(0.0, 1.0)
     }
 
     /// How fast its fraction is taken to follow its gain.
     #[inline(always)]
-    fn slope(self) -> f64 {
+    pub fn slope(self) -> f64 {
         if self.wanted > tuning::NEARLY_ACTIVE {
             self.step
         } else {
@@ -40,21 +46,43 @@ impl Pull {
 }
 
 impl Facility<'_> {
-    /// By candidate: the sum of the offers to it.
-    fn offers(&self) -> Vec<f64> {
+    /// By candidate: the sum of the offers to it, and what the cuts pay it.
+    fn offers(&self, lowered: &Lowered) -> Vec<f64> {
         let mut offers = vec![0.0; self.role.len()];
-        for (client, &bid) in self.model.clients.iter().zip(&self.multipliers.bids) {
-            for (candidate, cost) in self.model.list(client).take_while(|it| (it.1 as f64) < bid) {
-                offers[candidate] += bid - cost as f64;
+        for (at, (client, &bid)) in self
+            .model
+            .clients
+            .iter()
+            .zip(&self.multipliers.bids)
+            .enumerate()
+        {
+            let own = lowered.of(at);
+            for (entry, (candidate, cost)) in self.model.list(client).enumerate() {
+                let offer = bid - own.map_or(cost as f64, |own| own.0[entry]);
+                if offer <= 0.0 {
+                    break;
+                }
+                offers[candidate] += offer;
+            }
+        }
+        for cut in &self.cuts {
+            for &(at, times) in &cut.cycle.candidates {
+                offers[at as usize] += f64::from(times) * cut.multiplier;
             }
         }
         offers
     }
 
+    /// By candidate: what the multipliers pay it, less its price.
+    pub(super) fn gains(&self) -> Vec<f64> {
+        self.gains_and_steps(&Lowered::new(&self.model, &self.cuts))
+            .0
+    }
+
     /// Sets the multiplier on the count to where the best candidates keep it, and takes those as the
     /// first fractions.
     pub(super) fn balance_count(&mut self) {
-        let offers = self.offers();
+        let offers = self.offers(&Lowered::new(&self.model, &[]));
         let gain = |at: usize| offers[at] - self.model.prices[at] as f64;
         let mut free: Vec<usize> = self.with_role(Role::Free).collect();
         free.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
@@ -74,8 +102,8 @@ impl Facility<'_> {
     }
 
     /// Each candidate's gain, with a step that suits what is at stake there.
-    fn gains_and_steps(&self) -> (Vec<f64>, Vec<f64>) {
-        let mut earned = self.offers();
+    fn gains_and_steps(&self, lowered: &Lowered) -> (Vec<f64>, Vec<f64>) {
+        let mut earned = self.offers(lowered);
         let mut owed: Vec<f64> = self
             .model
             .prices
@@ -105,28 +133,35 @@ impl Facility<'_> {
         let typical = (logs / weight).exp().max(0.1 * mean_bid).max(1.0);
         let rounds = (self.steps / tuning::SWEEPS).min(8) as i32;
         let penalty = match self.depth {
-            0 => (tuning::par("K0", tuning::FIRST_PENALTY) * 2f64.powi(rounds))
-                .min(tuning::par("K", tuning::PENALTY)),
-            _ => tuning::par("KN", tuning::PENALTY),
+            _ if self.is_cutting() => tuning::PENALTY_WITH_CUTS,
+            0 => (tuning::FIRST_PENALTY * 2f64.powi(rounds)).min(tuning::PENALTY),
+            _ => tuning::PENALTY,
         };
         let step = |at: usize| penalty / stake(at).max(typical);
         ((0..owed.len()).map(|at| (earned[at] - owed[at], step(at)))).unzip()
     }
 
-    /// Takes a round of sweeps, and keeps the best multipliers that it met. Returns the work done.
+    /// Takes a round of sweeps. Returns the work done.
     pub(super) fn take_sweeps(
         &mut self,
         upper_bound: Cost,
         budget: &Budget,
     ) -> Result<usize, Stop> {
-        let (mut gains, steps) = self.gains_and_steps();
+        let (mut lowered, mut net) = (
+            Lowered::new(&self.model, &self.cuts),
+            vec![0.0; self.role.len()],
+        );
+        for (at, bid) in self.multipliers.bids.iter_mut().enumerate() {
+            *bid = lowered.of(at).map_or(*bid, |(_, outside)| bid.min(outside));
+        }
+        let (mut gains, steps) = self.gains_and_steps(&lowered);
         let mut pulls: Vec<Pull> = steps
             .into_iter()
             .map(|step| Pull { wanted: 0.0, step })
             .collect();
         let (mut work, model) = (0, &*self.model);
-        let overshoot = tuning::par("B", tuning::OVERSHOOT);
-        for _ in 0..tuning::par("SW", tuning::SWEEPS as f64) as usize {
+        let overshoot = tuning::OVERSHOOT;
+        for _ in 0..tuning::SWEEPS {
             let base = |role: Role, fraction: f64| match role {
                 Role::Free => fraction,
                 Role::Required => DECIDED,
@@ -136,10 +171,24 @@ impl Facility<'_> {
                 pull.wanted = base(self.role[at], self.fractions[at]) + pull.step * gains[at];
             }
             let mut bound = model.constant as f64;
-            for (client, bid) in model.clients.iter().zip(&mut self.multipliers.bids) {
-                work += move_bid(model, client, bid, &mut pulls);
-                bound += *bid;
+            let bids = &mut self.multipliers.bids;
+            for (at, (client, bid)) in model.clients.iter().zip(bids.iter_mut()).enumerate() {
+                let candidates = &model.candidates[client.list.clone()];
+                work += match lowered.of(at) {
+                    Some((costs, outside)) => {
+                        move_bid(candidates, costs, outside, |it| it, bid, &mut pulls)
+                    }
+                    None => {
+                        let (costs, outside) = (&model.costs[client.list.clone()], client.outside);
+                        move_bid(candidates, costs, outside, |it| it as f64, bid, &mut pulls)
+                    }
+                };
             }
+            for cut in &mut self.cuts {
+                work += cut.step(model, &mut lowered, bids, &mut pulls, &mut net);
+                bound += cut.multiplier * f64::from(cut.cycle.least);
+            }
+            bound += bids.iter().sum::<f64>();
             for (row, multiplier) in self.rows.iter().zip(&mut self.multipliers.on_rows).rev() {
                 work += move_multiplier(row, multiplier, &mut pulls);
                 bound += *multiplier * row.side(*multiplier) as f64;
@@ -154,7 +203,7 @@ impl Facility<'_> {
                     Role::Forbidden => 0.0,
                 };
             }
-            self.steps += 1;
+            (self.steps, self.estimate) = (self.steps + 1, bound);
             if bound > upper_bound as f64 - 0.99 {
                 break;
             }
@@ -169,30 +218,33 @@ impl Facility<'_> {
 /// Takes a Newton step toward the bid at which the client is served once. The sum of the fractions that
 /// a bid reaches jumps at each entry, and the step stops at a jump that passes one. Returns the work.
 #[inline]
-fn move_bid(model: &Model, client: &Client, bid: &mut f64, pulls: &mut [Pull]) -> usize {
-    let (candidates, costs) = (
-        &model.candidates[client.list.clone()],
-        &model.costs[client.list.clone()],
-    );
+fn move_bid<C: Copy>(
+    candidates: &[u32],
+    costs: &[C],
+    outside: C,
+    float: impl Fn(C) -> f64,
+    bid: &mut f64,
+    pulls: &mut [Pull],
+) -> usize {
     let (old, mut new) = (*bid, *bid);
     let (mut served, mut slope, mut reached) = (0.0, 0.0, 0);
     for (&candidate, _) in candidates
         .iter()
         .zip(costs)
-        .take_while(|it| (*it.1 as f64) < old)
+        .take_while(|it| float(*it.1) < old)
     {
         let pull = pulls[candidate as usize];
         (served, slope, reached) = (served + pull.fraction(), slope + pull.slope(), reached + 1);
     }
     let Some(least_slope) = candidates.first().map(|&at| pulls[at as usize].step) else {
-        *bid = client.outside as f64;
+        *bid = float(outside);
         return 1;
     };
     let mut touched = reached;
     if served < 1.0 {
         while served < 1.0 {
             let (slope_here, next) = (slope.max(least_slope), costs.get(reached));
-            let jump = *next.unwrap_or(&client.outside) as f64;
+            let jump = float(*next.unwrap_or(&outside));
             let target = new + (1.0 - served) / slope_here;
             if target <= jump || next.is_none() {
                 new = target.min(jump);
@@ -205,7 +257,7 @@ fn move_bid(model: &Model, client: &Client, bid: &mut f64, pulls: &mut [Pull]) -
         touched = reached;
     } else {
         while served > 1.0 && reached > 0 {
-            let (slope_here, jump) = (slope.max(least_slope), costs[reached - 1] as f64);
+            let (slope_here, jump) = (slope.max(least_slope), float(costs[reached - 1]));
             let target = new - (served - 1.0) / slope_here;
             if target >= jump {
                 new = target;
@@ -218,8 +270,9 @@ fn move_bid(model: &Model, client: &Client, bid: &mut f64, pulls: &mut [Pull]) -
     }
     if new != old {
         for (&candidate, &cost) in candidates[..touched].iter().zip(costs) {
-            let pull = &mut pulls[candidate as usize];
-            pull.wanted += pull.step * (new.max(cost as f64) - old.max(cost as f64));
+            // Neither is NaN, and a plain comparison is quicker than `max`.
+            let above = |bid: f64| if bid > float(cost) { bid } else { float(cost) };
+            pulls[candidate as usize].earn(above(new) - above(old));
         }
         *bid = new;
     }
@@ -265,8 +318,7 @@ fn move_multiplier(row: &Row, multiplier: &mut f64, pulls: &mut [Pull]) -> usize
         }
     }
     if shift != 0.0 {
-        row.members()
-            .for_each(|at| pulls[at].wanted += pulls[at].step * shift);
+        row.members().for_each(|at| pulls[at].earn(shift));
         *multiplier += shift;
     }
     tries * row.members.len()

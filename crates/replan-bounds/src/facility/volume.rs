@@ -173,10 +173,10 @@ impl Facility<'_> {
         let mean =
             clients.iter().map(|it| it.load as f64).sum::<f64>() / clients.len().max(1) as f64;
         let replicas = self.fractions.iter().sum::<f64>().max(1.0);
-        let on_row = (tuning::par("RW", 0.5) * clients.len() as f64 / replicas).max(1.0);
+        let on_row = (tuning::ROW_WEIGHT * clients.len() as f64 / replicas).max(1.0);
         let on_bids = clients
             .iter()
-            .map(|it| tuning::par("IW", 0.2) + it.load as f64 / mean.max(1e-9));
+            .map(|it| tuning::IDLE_WEIGHT + it.load as f64 / mean.max(1e-9));
         on_bids.chain(self.rows.iter().map(|_| on_row)).collect()
     }
 
@@ -188,7 +188,7 @@ impl Facility<'_> {
     ) -> Result<usize, Stop> {
         let mut volume = self.volume.as_deref().cloned().unwrap_or_default();
         if self.steps == 0 {
-            volume.stride = volume.stride.max(tuning::par("ST", tuning::FIRST_STRIDE));
+            volume.stride = volume.stride.max(tuning::FIRST_STRIDE);
         }
         let (weights, mut trial) = (self.weights(), self.multipliers.clone());
         let mut accepted = Accepted::new(self.role.len());
@@ -229,7 +229,7 @@ impl Facility<'_> {
             }
             // An upper bound that is far off would throw the multipliers as far.
             let gap = (upper_bound as f64 - best).min(best.abs().max(0.01 * upper_bound as f64));
-            let aim = gap.max(tuning::par("MG", 0.002) * best.abs());
+            let aim = gap.max(tuning::LEAST_AIM * best.abs());
             self.step_from_best(
                 &mut trial,
                 &volume.direction,
@@ -290,10 +290,7 @@ fn deflect(direction: &mut Multipliers, slope: &Multipliers, weights: &[f64]) ->
         new += weight * slope * slope;
     }
     let shortest = (old - along) / f64::max(old + new - 2.0 * along, 1e-12);
-    let mix = shortest.clamp(
-        tuning::par("ML", tuning::MIX[0]),
-        tuning::par("MH", tuning::MIX[1]),
-    );
+    let mix = shortest.clamp(tuning::MIX[0], tuning::MIX[1]);
     let means = direction.bids.iter_mut().chain(&mut direction.on_rows);
     means
         .zip(slope.all())

@@ -11,6 +11,7 @@ use super::first::first_replicas;
 use super::quick_bound;
 use super::renumber::Renumbered;
 use super::search::Search;
+use super::short_tree::ShortTree;
 use super::tuning::{
     LONGEST_TURN, SEARCH_BYTES_PER_LINK, SEARCH_BYTES_PER_SITE, SHORTEST_TURN, TURN_PER_SITE,
 };
@@ -72,8 +73,7 @@ fn narrow(
             replicas
         }
     };
-    let (sites, links) = (instance.site_count(), instance.graph().link_count());
-    let bytes = SEARCH_BYTES_PER_SITE * sites + SEARCH_BYTES_PER_LINK * links;
+    let bytes = search_bytes(instance);
     budget.check()?;
     budget.check_memory(bytes)?;
     let local = Renumbered::new(instance);
@@ -89,6 +89,11 @@ fn narrow(
     end
 }
 
+fn search_bytes(instance: &Instance) -> usize {
+    SEARCH_BYTES_PER_SITE * instance.site_count()
+        + SEARCH_BYTES_PER_LINK * instance.graph().link_count()
+}
+
 fn take_turns(
     instance: &Instance,
     start: Vec<SiteId>,
@@ -98,7 +103,14 @@ fn take_turns(
 ) -> Result<(), Stop> {
     let layout = Layout::new(instance.graph());
     let mut search = Search::new(instance, start, known.best.clone(), budget);
-    let mut bound: Option<Bound> = None;
+    // Testing it takes a second search.
+    let has_room = budget.check_memory(2 * search_bytes(instance)).is_ok();
+    let short_tree = has_room.then(|| ShortTree::of(instance)).flatten();
+    let priced = |best: &Candidate, relaxed: Option<&ShortTree>| {
+        relaxed.map_or_else(|| best.clone(), |it| it.price(best))
+    };
+    // The bound, and the relaxation that it is a bound on, if any.
+    let (mut bound, mut relaxed): (Option<Bound>, Option<&ShortTree>) = (None, None);
     let mut end = Stop::HeuristicOnly;
     let turn = (TURN_PER_SITE * instance.site_count() as u64).clamp(SHORTEST_TURN, LONGEST_TURN);
     while !known.is_closed() {
@@ -107,22 +119,34 @@ fn take_turns(
         if let Some(best) = &known.best
             && (bound.is_none() && end == Stop::HeuristicOnly && search.has_settled())
         {
-            match Bound::new(instance, &layout, best, budget) {
+            if let Some(short) = &short_tree
+                && short.suits(instance, best, turn, budget)?
+            {
+                relaxed = Some(short);
+            }
+            let bounded = relaxed.map_or(instance, |it| &it.instance);
+            match Bound::new(bounded, &layout, &priced(best, relaxed), budget) {
                 Ok(started) => bound = Some(started),
                 Err(stop) => end = stop,
             }
         }
-        let rising = bound.as_mut().filter(|bound| !bound.is_finished());
+        let target = known.best.as_ref().map(|best| priced(best, relaxed));
+        let may_rise = |bound: &&mut Bound| {
+            !bound.is_finished() && target.as_ref().is_some_and(|it| bound.value < it.cost)
+        };
+        let rising = bound.as_mut().filter(may_rise);
         if search.is_finished() && rising.is_none() {
             return Err(end);
         }
-        let raise = || match rising.zip(known.best.as_ref()) {
+        let raise = || match rising.zip(target.as_ref()) {
             Some((bound, best)) => bound.advance(best, turn),
             None => Ok(()),
         };
         let (searched, raised) = rayon::join(|| search.advance(turn), raise);
         let bound_so_far = bound.as_ref().map_or(0, |bound| bound.value);
-        known.lower_bound = known.lower_bound.max(bound_so_far);
+        known.lower_bound = known
+            .lower_bound
+            .max(bound_so_far - relaxed.map_or(0, |it| it.refund));
         known.best.clone_from(&search.best);
         searched.and(raised)?;
         if let Some(bound) = &bound {

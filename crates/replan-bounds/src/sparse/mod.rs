@@ -9,6 +9,7 @@ mod first;
 mod quick;
 mod renumber;
 mod search;
+mod short_tree;
 #[cfg(test)]
 mod tests;
 mod tuning;

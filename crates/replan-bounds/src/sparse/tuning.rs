@@ -119,3 +119,9 @@ pub(super) const ASCENT_SCANS: usize = 64;
 /// How often the sites of a good subtree are joined anew by their minimum spanning tree. The subtree
 /// only steers the radii, so a rough one will do.
 pub(super) const REJOININGS: usize = 1;
+
+/// The write tree is left to a charge on each replica if that loses at most this share of the
+/// incumbent's cost. The bound with a tree seldom comes closer.
+pub(super) const SHORT_TREE_LOSS: f64 = 0.005;
+/// The turns of search that test this.
+pub(super) const SHORT_TREE_TURNS: u64 = 4;

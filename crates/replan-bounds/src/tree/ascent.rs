@@ -10,14 +10,14 @@ use replan_graph::SiteId;
 use replan_model::{Budget, Role, Stop};
 
 use super::Dense;
+use super::clients::Clients;
 use super::lanes::*;
-use super::potentials::Clients;
 
 /// What is unpaid of a choice that does not exist.
 const NEVER: f32 = 1e30;
 
 /// A row for each client, with a column for each candidate.
-pub(crate) struct Ascent {
+pub(super) struct Ascent {
     blocks: usize,
     potentials: Vec<Lanes>,
     /// What is unpaid of each client's assignments; [`NEVER`] for the candidates in its set.

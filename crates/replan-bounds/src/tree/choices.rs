@@ -35,6 +35,14 @@ pub(super) struct Outcome {
     pub child_reduced: Vec<Cost>,
 }
 
+impl Outcome {
+    /// By site: the reduced cost of being a replica at all.
+    pub fn as_replica(&self) -> Vec<Cost> {
+        let both = self.root_reduced.iter().zip(&self.child_reduced);
+        both.map(|(root, child)| *root.min(child)).collect()
+    }
+}
+
 impl Choices {
     pub fn of(domain: &Domain) -> Self {
         let none = vec![NONE; domain.is_candidate.len()];

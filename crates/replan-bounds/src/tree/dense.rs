@@ -7,6 +7,7 @@ use replan_graph::{Graph, Length, SiteId};
 use replan_model::{Budget, Cost, Role, Stop};
 use replan_paths::{DistanceMatrix, UNREACHABLE};
 
+use super::tuning;
 use crate::Table;
 
 enum Matrices<'a> {
@@ -34,20 +35,26 @@ pub struct Dense<'a> {
 }
 
 impl<'a> Dense<'a> {
-    /// What the relaxation holds at its largest for each pair of a candidate and a site.
-    pub const BYTES_PER_PAIR: usize = 130;
-
-    /// The memory that a search of `table` may take at its largest.
+    /// The memory that a search of `table` needs at its root.
     pub fn bytes_for(table: &Table) -> usize {
-        let (sites, copies) = (table.site_count(), 1 + usize::from(!table.follows_routes()));
-        let pairs = table
-            .candidates()
-            .count()
-            .saturating_mul(copies * sites + 16);
-        let matrices = DistanceMatrix::bytes_for(sites).saturating_mul(copies * copies);
-        pairs
-            .saturating_mul(Self::BYTES_PER_PAIR)
-            .saturating_add(matrices)
+        let (candidates, sites) = (table.candidates().count(), table.site_count());
+        match table.follows_routes() {
+            true => Self::bytes_on_graph(candidates, sites),
+            // Each site may need an extra one.
+            false => (candidates.saturating_mul(2 * sites + 16))
+                .saturating_mul(tuning::BYTES_PER_PAIR)
+                .saturating_add(DistanceMatrix::bytes_for(2 * sites)),
+        }
+    }
+
+    /// The same for a graph of so many `sites`.
+    pub fn bytes_on_graph(candidates: usize, sites: usize) -> usize {
+        let full_row = (sites + 16) * tuning::BYTES_PER_PAIR;
+        let row = match candidates >= tuning::GROUPED_FROM {
+            true => tuning::BYTES_PER_ROW + sites * tuning::BYTES_PER_GROUPED_PAIR,
+            false => full_row,
+        };
+        (candidates.saturating_mul(row)).saturating_add(DistanceMatrix::bytes_for(sites))
     }
 
     /// Computes the matrices, unless the network already has them.

@@ -5,6 +5,7 @@ use replan_model::{Budget, Cost, Stop};
 use replan_paths::DistanceMatrix;
 
 use super::Dense;
+use super::clients::slots;
 use super::spanning::WriteTree;
 
 /// A site that a candidate may serve.
@@ -15,6 +16,17 @@ pub(super) struct Assignment {
     pub parent: SiteId,
     /// The Lagrangian cost of this choice.
     pub value: Cost,
+}
+
+impl Assignment {
+    pub fn new(site: SiteId, parent: SiteId) -> Self {
+        let value = 0;
+        Self {
+            site,
+            parent,
+            value,
+        }
+    }
 }
 
 /// An arc of the write tree into a candidate.
@@ -44,6 +56,12 @@ pub(super) struct Domain {
     pub anchor: Option<SiteId>,
     /// What the multipliers on rows and capacities add to every placement's value.
     pub constant: i128,
+    /// Whether only the cheapest choices are listed, so that the others are still allowed.
+    pub is_partial: bool,
+    /// Whether a partial domain may lack even a candidate's cheapest arc, so that it gives no bound.
+    pub is_guess: bool,
+    /// By site: the candidates near it, where guesses start. Empty until one is made.
+    pub near: Vec<Vec<SiteId>>,
 }
 
 impl Domain {
@@ -54,43 +72,55 @@ impl Domain {
         anchor: Option<SiteId>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let n = dense.site_count();
-        let (mut is_candidate, mut candidates) = (vec![false; n], Vec::with_capacity(sites.len()));
-        for (at, &site) in sites.iter().enumerate() {
+        let mut domain = Self::partial(dense, sites, anchor);
+        for (at, candidate) in domain.candidates.iter_mut().enumerate() {
             if at % 64 == 63 {
                 budget.check()?;
             }
-            is_candidate[site.index()] = true;
-            // The first candidate is the root if it is a replica at all, so it has no parent.
-            let tails = if anchor.is_some() && at > 0 {
-                sites
-            } else {
-                &[]
-            };
-            let mut arcs: Vec<InArc> = tails.iter().map(|&tail| InArc { tail, value: 0 }).collect();
-            if !arcs.is_empty() {
-                arcs.swap_remove(at);
-            }
-            let assignments = match dense.routes() {
-                Some((graph, distances)) => grow_cell(graph, distances, &dense.reach, site),
-                None => {
-                    arcs.retain(|arc| dense.link_row(site)[arc.tail.index()] <= dense.longest_link);
-                    all_in_reach(dense, site)
-                }
-            };
-            candidates.push(Options {
-                site,
-                assignments,
-                arcs,
-            });
+            *candidate = Options::new(dense, sites, at, anchor.is_some());
         }
-        Ok(Self {
-            candidates,
+        domain.is_partial = false;
+        Ok(domain)
+    }
+
+    /// The same with no choice listed yet.
+    pub fn partial(dense: &Dense, sites: &[SiteId], anchor: Option<SiteId>) -> Self {
+        let mut is_candidate = vec![false; dense.site_count()];
+        sites.iter().for_each(|it| is_candidate[it.index()] = true);
+        let bare = |&site: &SiteId| Options {
+            site,
+            assignments: Vec::new(),
+            arcs: Vec::new(),
+        };
+        Self {
+            candidates: sites.iter().map(bare).collect(),
             is_candidate,
-            required: vec![false; n],
+            required: vec![false; dense.site_count()],
             anchor,
             constant: 0,
-        })
+            is_partial: true,
+            is_guess: false,
+            near: Vec::new(),
+        }
+    }
+
+    /// Takes `sites` as the candidates of a partial domain. They include the present ones, in order.
+    pub fn extend(&mut self, dense: &Dense, sites: &[SiteId]) {
+        let old = std::mem::replace(self, Self::partial(dense, sites, self.anchor));
+        let position = self.positions();
+        for options in old.candidates {
+            let at = position[options.site.index()] as usize;
+            self.candidates[at] = options;
+        }
+    }
+
+    pub fn sites(&self) -> impl Iterator<Item = SiteId> + '_ {
+        self.candidates.iter().map(|candidate| candidate.site)
+    }
+
+    /// By site, its position among the candidates.
+    pub fn positions(&self) -> Vec<u32> {
+        slots(self.is_candidate.len(), self.sites())
     }
 
     pub fn assignment_count(&self) -> usize {
@@ -122,6 +152,9 @@ impl Domain {
     pub fn keeps(&self, dense: &Dense, replicas: &[SiteId]) -> bool {
         let holds = |site: SiteId| replicas.binary_search(&site).is_ok();
         let is_open = |it: &&Options| holds(it.site) && self.is_candidate[it.site.index()];
+        if self.is_partial {
+            return replicas.iter().all(|it| self.is_candidate[it.index()]);
+        }
         // The root comes last.
         let open: Vec<&Options> = self.candidates.iter().filter(is_open).rev().collect();
         let is_served = |site: SiteId| {
@@ -147,14 +180,7 @@ fn all_in_reach(dense: &Dense, candidate: SiteId) -> Vec<Assignment> {
     let is_other =
         |site: &SiteId| *site != candidate && row[site.index()] <= dense.reach[site.index()];
     let sites = std::iter::once(candidate).chain(dense.sites().filter(is_other));
-    let (parent, value) = (candidate, 0);
-    sites
-        .map(|site| Assignment {
-            site,
-            parent,
-            value,
-        })
-        .collect()
+    sites.map(|site| Assignment::new(site, candidate)).collect()
 }
 
 /// Walks outward from `candidate` along shortest paths, and stops at each site that it may not serve.
@@ -166,12 +192,7 @@ fn grow_cell(
     candidate: SiteId,
 ) -> Vec<Assignment> {
     let (row, hops) = (distances.row(candidate), distances.hops_row(candidate));
-    let own = Assignment {
-        site: candidate,
-        parent: candidate,
-        value: 0,
-    };
-    let mut assignments = vec![own; row.len() + 1];
+    let mut assignments = vec![Assignment::new(candidate, candidate); row.len() + 1];
     let mut open: Vec<bool> = (row.iter().zip(reach))
         .map(|(distance, reach)| distance <= reach)
         .collect();
@@ -184,11 +205,7 @@ fn grow_cell(
             // Without a branch, which would be mispredicted every other time.
             let at = site.index();
             let onward = (distance + length == row[at]) & (hop == hops[at]) & open[at];
-            assignments[found] = Assignment {
-                site,
-                parent,
-                ..own
-            };
+            assignments[found] = Assignment::new(site, parent);
             open[at] &= !onward;
             found += usize::from(onward);
         }
@@ -201,6 +218,29 @@ fn grow_cell(
 }
 
 impl Options {
+    /// All that the table allows for the candidate at `at` among `sites`.
+    pub fn new(dense: &Dense, sites: &[SiteId], at: usize, has_tree: bool) -> Self {
+        let site = sites[at];
+        // The first candidate is the root if it is a replica at all, so it has no parent.
+        let tails = if has_tree && at > 0 { sites } else { &[] };
+        let mut arcs: Vec<InArc> = tails.iter().map(|&tail| InArc { tail, value: 0 }).collect();
+        if !arcs.is_empty() {
+            arcs.swap_remove(at);
+        }
+        let assignments = match dense.routes() {
+            Some((graph, distances)) => grow_cell(graph, distances, &dense.reach, site),
+            None => {
+                arcs.retain(|arc| dense.link_row(site)[arc.tail.index()] <= dense.longest_link);
+                all_in_reach(dense, site)
+            }
+        };
+        Self {
+            site,
+            assignments,
+            arcs,
+        }
+    }
+
     /// Keeps the candidate's own assignment, and each that `keep` accepts and whose parent is kept.
     /// `kept_for` is scratch space with an entry for each site, which must not yet name this candidate.
     pub fn retain_assignments(

@@ -11,7 +11,7 @@ use replan_model::Cost;
 
 use super::Dense;
 use super::choices::{Choices, NONE, Outcome};
-use super::domain::Domain;
+use super::domain::{Domain, Options};
 
 impl Domain {
     /// Removes every candidate, arc and assignment that no placement within `slack` of the bound can use.
@@ -20,11 +20,23 @@ impl Domain {
         for candidate in &self.candidates {
             self.is_candidate[candidate.site.index()] &= chain[candidate.site.index()] <= slack;
         }
-        self.candidates
-            .retain(|candidate| self.is_candidate[candidate.site.index()]);
+        let mut candidates = std::mem::take(&mut self.candidates);
+        candidates.retain(|candidate| self.is_candidate[candidate.site.index()]);
+        self.trim(dense, &mut candidates, (choices, outcome, slack), &chain);
+        self.candidates = candidates;
+    }
 
+    /// Removes the arcs and assignments of `candidates` that exceed the slack. By site, `chain` is
+    /// no more than the reduced cost of any chain of arcs from a root.
+    pub fn trim(
+        &self,
+        dense: &Dense,
+        candidates: &mut [Options],
+        (choices, outcome, slack): (&Choices, &Outcome, Cost),
+        chain: &[Cost],
+    ) {
         let (mut scratch, mut along) = (vec![None; chain.len()], vec![0; chain.len()]);
-        for candidate in &mut self.candidates {
+        for candidate in candidates {
             let at = candidate.site.index();
             let base = outcome.child_reduced[at] - choices.as_child[at];
             candidate

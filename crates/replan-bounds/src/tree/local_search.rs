@@ -54,6 +54,17 @@ impl Dense<'_> {
         candidates: &[SiteId],
         budget: &Budget,
     ) -> Option<Candidate> {
+        self.counted_search(start, candidates, budget, &mut 0)
+    }
+
+    /// The same, adding the distances that it reads to `work`.
+    pub(super) fn counted_search(
+        &self,
+        start: &[SiteId],
+        candidates: &[SiteId],
+        budget: &Budget,
+        work: &mut usize,
+    ) -> Option<Candidate> {
         let allowed = start
             .iter()
             .copied()
@@ -70,7 +81,8 @@ impl Dense<'_> {
         }
         let mut search = Search::new(self, replicas, budget);
         search.fit_count(candidates)?;
-        search.descend(candidates);
+        let turns = search.descend(candidates);
+        *work += search.tree.work + turns * search.clients.len();
         search.candidate()
     }
 }
@@ -306,14 +318,15 @@ impl<'a> Search<'a> {
     }
 
     /// Takes the first move that saves anything, until a whole round of `candidates` offers none.
-    fn descend(&mut self, candidates: &[SiteId]) {
+    /// Returns the candidates tried.
+    fn descend(&mut self, candidates: &[SiteId]) -> usize {
         let (mut loss, mut idle) = (Vec::new(), 0);
         for (turn, &site) in candidates.iter().cycle().enumerate() {
             if idle == candidates.len()
                 || self.is_spent()
                 || (turn % 32 == 31 && self.budget.check().is_err())
             {
-                return;
+                return turn;
             }
             let moved = match self.is_replica[site.index()] {
                 true => self.try_drop(site),
@@ -324,6 +337,7 @@ impl<'a> Search<'a> {
                 self.refresh();
             }
         }
+        0
     }
 
     fn try_drop(&mut self, site: SiteId) -> bool {

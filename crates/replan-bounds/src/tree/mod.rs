@@ -1,10 +1,12 @@
-//! The relaxation for problems with a write tree. It holds a number for every pair of sites.
+//! The relaxation for problems with a write tree.
 //!
 //! A placement is seen as an arborescence. Its root is the replica that one fixed site, the *anchor*,
 //! ranks first. Every other replica has an arc from its parent, and every other site an assignment.
 
 mod ascent;
+mod branch;
 mod choices;
+mod clients;
 mod dense;
 mod domain;
 mod fixing;
@@ -13,12 +15,18 @@ mod halves;
 mod lanes;
 mod local_search;
 mod node;
+mod parents;
 mod potentials;
+mod pricing;
 mod propagate;
 mod scale;
 mod shortlist;
 mod spanning;
+mod stages;
+#[cfg(test)]
+mod tests;
 mod tuning;
+mod values;
 
 pub use dense::Dense;
 pub use node::TreeNode;

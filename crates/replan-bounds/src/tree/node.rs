@@ -5,30 +5,44 @@ use replan_model::{Budget, Candidate, Cost, Role, Shortlist, Stop};
 
 use super::ascent::Ascent;
 use super::choices::{Choices, Outcome};
+use super::clients::Clients;
 use super::domain::Domain;
 use super::flow::Flow;
 use super::local_search::marginal_price;
 use super::scale::Scale;
-use super::{Dense, tuning};
+use super::tuning::{self, Patience};
+use super::{Dense, stages};
 use crate::relaxation::{Exhausted, History};
 use crate::{Relaxation, Setup, Split};
 
 /// A subproblem with a write tree.
 #[derive(Clone)]
 pub struct TreeNode<'a> {
-    dense: &'a Dense<'a>,
-    setup: Setup<'a>,
-    scale: Scale,
-    domain: Domain,
-    flow: Box<Flow>,
+    pub(super) dense: &'a Dense<'a>,
+    pub(super) setup: Setup<'a>,
+    pub(super) scale: Scale,
+    pub(super) domain: Domain,
+    pub(super) flow: Box<Flow>,
     /// Sites that are known to be replicas, but whose consequences are not yet drawn.
     certain: Vec<SiteId>,
+    /// The candidates at which each block of grouped clients has potentials, at the least.
+    pub(super) nearby: usize,
+    /// Whether a stall has already doubled them.
+    pub(super) is_widened: bool,
+    /// The larger samples of the candidates that are still to come, the last first.
+    pub(super) samples: Vec<Vec<SiteId>>,
     bound: Cost,
+    /// The bound of the last round. It may hold only for a sample.
+    pub(super) latest: Cost,
     is_root: bool,
     /// The rounds and the steps taken since the subproblem was made.
     rounds: usize,
-    steps: usize,
-    history: History,
+    pub(super) steps: usize,
+    pub(super) history: History,
+    /// The work of local search that the steps have not yet matched.
+    search_debt: usize,
+    /// The same for the exact search for arcs.
+    pub(super) arc_debt: usize,
 }
 
 impl<'a> TreeNode<'a> {
@@ -46,9 +60,24 @@ impl<'a> TreeNode<'a> {
         let anchor = anchor.unwrap_or_default();
         let mut candidates: Vec<SiteId> = dense.table.candidates().collect();
         candidates.sort_by_cached_key(|&site| dense.rank(anchor, site));
-        let domain = Domain::new(dense, &candidates, Some(anchor), budget)?;
-        let mut flow = Box::new(Flow::new(dense, &candidates, anchor, guide, upper_bound));
-        if setup.techniques.ascent {
+        let (count, is_forced) = (candidates.len(), !setup.techniques.full_rows);
+        let are_grouped = dense.routes().is_some() && (count >= tuning::GROUPED_FROM || is_forced);
+        let sampled_from = match (are_grouped, is_forced) {
+            (false, _) => usize::MAX,
+            (true, false) => tuning::SAMPLED_FROM,
+            (true, true) => tuning::ONE_IN,
+        };
+        let (candidates, samples) = stages::samples(dense, candidates, guide, sampled_from);
+        let nearby = stages::first_nearby(candidates.len(), count, guide.len());
+        let clients = Clients::new(dense, anchor, are_grouped);
+        let mut flow = Flow::new(dense, &candidates, anchor, clients, guide, upper_bound);
+        let domain = match are_grouped {
+            true => Domain::partial(dense, &candidates, Some(anchor)),
+            false => Domain::new(dense, &candidates, Some(anchor), budget)?,
+        };
+        if are_grouped {
+            flow.widen(dense, nearby);
+        } else if setup.techniques.ascent {
             let _span = tracing::debug_span!("ascent").entered();
             let most = upper_bound as f64;
             let on_count =
@@ -62,37 +91,51 @@ impl<'a> TreeNode<'a> {
             setup,
             scale: Scale::below(upper_bound),
             domain,
-            flow,
+            flow: Box::new(flow),
             certain: dense.table.rows.sites_with(Role::Required).collect(),
+            nearby,
+            samples,
+            is_widened: false,
             bound: 0,
+            latest: 0,
             is_root: true,
             rounds: 0,
             steps: 0,
             history: History::default(),
+            search_debt: 0,
+            arc_debt: 0,
         };
         node.audit("the first domain");
-        node.assign_values(budget)?;
+        node.assign_values(false, budget)?;
         Ok(node)
     }
 
-    fn audit(&self, step: &str) {
+    pub(super) fn audit(&self, step: &str) {
         self.setup.audit(step, |optimum| self.keeps(optimum));
     }
 
-    fn assign_values(&mut self, budget: &Budget) -> Result<(), Stop> {
-        let charges = self.flow.charges(self.dense, self.scale);
-        (self.flow.potentials).assign_values(
-            self.dense,
-            &mut self.domain,
-            &charges,
-            self.scale,
-            budget,
-        )
+    /// Values the domain. Of a partial one, the arcs are a guess unless `is_exact`.
+    pub(super) fn assign_values(&mut self, is_exact: bool, budget: &Budget) -> Result<(), Stop> {
+        let values = self.flow.values(self.dense, self.scale);
+        if !self.domain.is_partial {
+            return values.assign(&mut self.domain, budget);
+        }
+        self.arc_debt += values.relist(&mut self.domain, is_exact, budget)?;
+        Ok(())
+    }
+
+    pub(super) fn has_stalled_for(&self, patience: &Patience, upper_bound: Cost) -> bool {
+        let steps = patience.steps + patience.steps_per_candidate * self.domain.candidates.len();
+        self.history.has_stalled(upper_bound, steps, patience.share)
     }
 
     fn try_tighten(&mut self, upper_bound: Cost) -> Result<(), Exhausted> {
         let (dense, techniques) = (self.dense, self.setup.techniques);
-        if !self.certain.is_empty() {
+        if !self.samples.is_empty() || self.domain.is_guess {
+            return Ok(());
+        }
+        let is_full = !self.domain.is_partial;
+        if is_full && !self.certain.is_empty() {
             (self.domain).propagate(dense, techniques, std::mem::take(&mut self.certain))?;
             self.audit("requiring a replica");
         }
@@ -104,19 +147,39 @@ impl<'a> TreeNode<'a> {
             let (outcome, slack) =
                 choices.within(dense, &self.domain, multiplier, self.scale, upper_bound)?;
             self.note(&outcome);
-            if let Some(slack) = slack.filter(|_| techniques.fixing) {
+            if let Some(slack) = slack.filter(|_| techniques.fixing && is_full) {
                 self.domain.fix(dense, &choices, &outcome, slack);
                 self.audit("reduced-cost fixing");
             }
         }
-        self.domain.propagate(dense, techniques, Vec::new())?;
-        self.audit("propagation");
+        if is_full {
+            self.domain.propagate(dense, techniques, Vec::new())?;
+            self.audit("propagation");
+        }
         Ok(())
     }
 
     fn note(&mut self, outcome: &Outcome) {
-        self.bound = self.bound.max(self.scale.down(outcome.bound));
+        self.latest = self.scale.down(outcome.bound);
+        self.bound = self.bound.max(self.latest);
         self.history.note(self.steps, self.bound as f64);
+    }
+
+    /// The candidates that are worth a try, the likeliest first, and how many of them to take.
+    fn rounding(&self) -> (Vec<SiteId>, usize) {
+        let (rows, mut fractions) = (&self.dense.table.rows, self.fractions());
+        for (site, fraction) in &mut fractions {
+            let least = f32::from(u8::from(self.domain.required[site.index()]));
+            *fraction = fraction.clamp(least, 1.0);
+        }
+        fractions.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let count = fractions.iter().map(|it| it.1).sum::<f32>().round() as usize;
+        let count = count.max(rows.min).min(rows.max).min(fractions.len());
+        if self.flow.potentials.clients.are_grouped {
+            let likely = fractions.partition_point(|it| it.1 > tuning::LIKELY);
+            fractions.truncate(likely.max(2 * count));
+        }
+        (fractions.iter().map(|it| it.0).collect(), count)
     }
 
     /// How far each candidate is a replica in the relaxation, the most first.
@@ -140,27 +203,34 @@ impl Relaxation for TreeNode<'_> {
         let alive = self.try_tighten(upper_bound).is_ok() && self.bound < upper_bound;
         self.bound = if alive { self.bound } else { upper_bound };
         let candidates = self.domain.candidates.len();
-        tracing::trace!(self.steps, self.bound, upper_bound, candidates);
+        tracing::trace!(self.steps, self.bound, self.latest, upper_bound, candidates);
         alive
     }
 
-    fn advance(&mut self, _: Cost, budget: &Budget) -> Result<usize, Stop> {
+    fn advance(&mut self, upper_bound: Cost, budget: &Budget) -> Result<usize, Stop> {
         let (steps, work) =
             (self.flow).advance(self.dense, &self.domain, || budget.check().is_err());
         (self.rounds, self.steps) = (self.rounds + 1, self.steps + steps);
-        self.assign_values(budget)?;
+        self.search_debt = (self.search_debt).saturating_sub(tuning::READS_PER_OPERATION * work);
+        self.arc_debt = self.arc_debt.saturating_sub(work);
+        let is_near = |gap: f64| (upper_bound - self.latest) as f64 <= gap * upper_bound as f64;
+        let is_due = self.arc_debt == 0 && (self.samples.is_empty() || is_near(tuning::EXACT_GAP));
+        self.assign_values(is_due || (self.samples.is_empty() && is_near(0.0)), budget)?;
+        if self.domain.is_partial {
+            // It may grow with every round, and a round takes as much again for scratch space.
+            budget.check_memory(2 * self.bytes())?;
+            self.review_stage(upper_bound, budget)?;
+        }
         Ok(work + self.domain.assignment_count())
     }
 
     fn has_stalled(&self, upper_bound: Cost) -> bool {
-        let patience = if self.is_root {
-            tuning::AT_THE_ROOT
-        } else {
-            tuning::BELOW_THE_ROOT
+        let patience = match self.is_root {
+            true => tuning::AT_THE_ROOT,
+            false => tuning::BELOW_THE_ROOT,
         };
-        let steps = patience.steps + patience.steps_per_candidate * self.domain.candidates.len();
         let gap = (upper_bound - self.bound) as f64;
-        self.history.has_stalled(upper_bound, steps, patience.share)
+        (self.samples.is_empty() && self.has_stalled_for(&patience, upper_bound))
             || (self.steps > 0 && gap < tuning::FINEST_GAP * upper_bound as f64)
     }
 
@@ -171,40 +241,42 @@ impl Relaxation for TreeNode<'_> {
             Some(_) => self.is_root || self.has_stalled(upper_bound),
             None => self.is_root || self.rounds == 1,
         };
-        let mut fractions = is_due.then(|| self.fractions())?;
-        for (site, fraction) in &mut fractions {
-            let least = f32::from(u8::from(self.domain.required[site.index()]));
-            *fraction = fraction.clamp(least, 1.0);
-        }
-        fractions.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let count = fractions.iter().map(|it| it.1).sum::<f32>().round() as usize;
-        let sites: Vec<SiteId> = fractions.iter().map(|it| it.0).collect();
-        let count = count
-            .max(table.rows.min)
-            .min(table.rows.max)
-            .min(sites.len());
+        let (sites, count) = is_due.then(|| self.rounding())?;
         match table.capacities {
             // Local search does not see capacities.
             Some(_) => (count..=sites.len().min(count + 2))
                 .filter_map(|count| table.evaluate(sites[..count].to_vec()))
                 .min_by_key(|found| found.cost),
-            None => self.dense.local_search(&sites[..count], &sites, budget),
+            None => {
+                let may_wait = self.flow.potentials.clients.are_grouped && self.search_debt > 0;
+                let tried = match may_wait && !self.has_stalled(upper_bound) {
+                    true => &[],
+                    false => &sites[..],
+                };
+                (self.dense).counted_search(&sites[..count], tried, budget, &mut self.search_debt)
+            }
         }
     }
 
     fn shortlist_size(&self) -> Option<usize> {
         let applies = self.dense.routes().is_some() && self.dense.table.rows.others.is_empty();
-        applies.then(|| self.domain.assignment_count())
+        (applies && !self.domain.is_partial).then(|| self.domain.assignment_count())
     }
 
     fn shortlist(&self, upper_bound: Cost, _: &Budget) -> Result<Option<Shortlist>, Stop> {
         Ok(self.domain.shortlist(self.dense, self.scale, upper_bound))
     }
 
-    /// Splits on the candidate that is nearest to half a replica: first with it, then without.
-    fn split(mut self, _: Cost, _: &Budget) -> Result<Split<Self>, Stop> {
+    /// Splits on the candidate that is nearest to half a replica, or on the ball around it: first
+    /// with a replica there, then without.
+    fn split(mut self, upper_bound: Cost, budget: &Budget) -> Result<Split<Self>, Stop> {
+        if self.domain.is_partial {
+            self.force_stage(upper_bound, budget)?;
+            return Ok(Split::Children(vec![self]));
+        }
+        let fractions = self.fractions();
         let undecided =
-            (self.fractions().into_iter()).filter(|it| !self.domain.required[it.0.index()]);
+            (fractions.iter().copied()).filter(|it| !self.domain.required[it.0.index()]);
         let doubt = |&(_, fraction): &(SiteId, f32)| (fraction - 0.5).abs();
         let Some((site, _)) = undecided.min_by(|a, b| doubt(a).total_cmp(&doubt(b))) else {
             let replicas = self.domain.candidates.iter().map(|it| it.site);
@@ -215,13 +287,21 @@ impl Relaxation for TreeNode<'_> {
         self.flow.refresh(self.dense, &self.domain);
         // Clones have no spare capacity, which matters while they wait.
         let [mut with, mut without] = [self.clone(), self.clone()];
-        with.certain.push(site);
-        without.domain.is_candidate[site.index()] = false;
-        Ok(Split::Children(Box::new([with, without])))
+        let ball = self.domain.ball(self.dense, site, &fractions);
+        match &ball {
+            Some(ball) => with.domain.confine(site, ball),
+            None => with.certain.push(site),
+        }
+        for closed in ball.unwrap_or(vec![site]) {
+            without.domain.is_candidate[closed.index()] = false;
+        }
+        Ok(Split::Children(vec![with, without]))
     }
 
     fn keeps(&self, optimum: &Candidate) -> bool {
         let holds = |site: &SiteId| optimum.replicas.contains(site);
-        self.certain.iter().all(holds) && self.domain.keeps(self.dense, &optimum.replicas)
+        let is_sample = !self.samples.is_empty();
+        self.certain.iter().all(holds)
+            && (is_sample || self.domain.keeps(self.dense, &optimum.replicas))
     }
 }

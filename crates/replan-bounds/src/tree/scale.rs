@@ -24,6 +24,12 @@ impl Scale {
         cost.min(self.ceiling) << self.bits
     }
 
+    /// Whether a placement of interest can pay `cost`.
+    #[inline(always)]
+    pub fn is_below_ceiling(self, cost: Cost) -> bool {
+        cost < self.ceiling
+    }
+
     /// The least cost that is not below `value`, from 0 to the ceiling.
     pub fn down(self, value: i128) -> Cost {
         (-(-value >> self.bits)).clamp(0, self.ceiling.into()) as Cost

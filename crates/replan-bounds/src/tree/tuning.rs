@@ -16,14 +16,39 @@ pub(super) const ROW_STEP: f32 = 0.5;
 pub(super) const FIRST_ROUND: usize = 20;
 pub(super) const STEPS_PER_GROWTH: usize = 12;
 pub(super) const LONGEST_ROUND: usize = 300;
-/// The idle arcs into each candidate that the core holds ready.
-pub(super) const SPARE_ARCS: usize = 4;
 /// Arcs that carry nothing seldom wake, so they are looked at only once in this many steps.
 pub(super) const WAKE_EVERY: usize = 4;
 /// An arc's cap that is further off than this keeps the potentials circling their optimum.
 pub(super) const CAP_TOLERANCE: f32 = 1e-4;
 /// The projection of the shares is close enough once no threshold moves by more than this.
 pub(super) const SHARE_TOLERANCE: f32 = 0.02;
+
+/// How the steps are shared between the potentials and the flows. The *gain* multiplies the weights.
+pub(super) struct Pace {
+    pub first_gain: f32,
+    pub least_gain: f32,
+    /// The gain is steady when the flows move this many times as far as the potentials.
+    pub balance: f32,
+    /// The idle arcs into each candidate that the core holds ready.
+    pub spare_arcs: usize,
+}
+
+/// After a dual ascent the potentials are nearly right, and the flows have farther to go.
+pub(super) const FULL_ROWS: Pace = Pace {
+    first_gain: 1.0,
+    least_gain: 0.01,
+    balance: 0.5,
+    spare_arcs: 4,
+};
+/// Grouped potentials start from zero.
+pub(super) const GROUPED: Pace = Pace {
+    first_gain: 10.0,
+    least_gain: 0.3,
+    balance: 1.0,
+    spare_arcs: 3,
+};
+/// A round corrects the gain by this power of the imbalance, since one round says little.
+pub(super) const GAIN_DAMPING: f32 = 0.3;
 
 /// When a subproblem has stalled.
 pub(super) struct Patience {
@@ -45,5 +70,66 @@ pub(super) const BELOW_THE_ROOT: Patience = Patience {
     steps_per_candidate: 2,
     share: 0.7,
 };
+pub(super) const ON_A_SAMPLE: Patience = Patience {
+    steps: 100,
+    steps_per_candidate: 2,
+    share: 0.8,
+};
 /// Potentials are `f32`, and cannot close a gap that is a smaller share of the cost than this.
 pub(super) const FINEST_GAP: f64 = 1e-7;
+
+/// From this many candidates on a graph, clients are grouped and have potentials only nearby.
+pub(super) const GROUPED_FROM: usize = 500;
+/// A block of clients starts with potentials at as many candidates as so many replicas of the
+/// incumbent have to themselves, within these limits.
+pub(super) const NEARBY_REPLICAS: usize = 2;
+pub(super) const NEARBY_CANDIDATES: [usize; 2] = [64, 400];
+/// A candidate that serves this share of a client gets a cell for the client's block.
+pub(super) const SERVING_SHARE: f32 = 0.02;
+
+/// So many grouped candidates or more are first solved on a sample of one in [`ONE_IN`].
+pub(super) const SAMPLED_FROM: usize = 200;
+pub(super) const ONE_IN: usize = 4;
+/// A sample has done its part once its bound is within this share of the upper bound.
+pub(super) const SAMPLE_GAP: f64 = 0.005;
+/// A new candidate starts from the potentials of so many of the sample's.
+pub(super) const NEIGHBOURS: usize = 3;
+
+/// A partial domain lists an assignment that is dearer than the site's cheapest by less than one
+/// part in this many, so that it is there before it matters.
+pub(super) const LISTING_DIVISOR: i64 = 8;
+/// The arcs into each candidate that it lists.
+pub(super) const LISTED_ARCS: usize = 10;
+/// A guess at them tries so many candidates near the head, the best few tails of each of those, and
+/// the candidates near its own best few.
+pub(super) const NEAR_CANDIDATES: usize = 6;
+pub(super) const BORROWED_ARCS: usize = 3;
+/// It also tries so many at random.
+pub(super) const RANDOM_TAILS: usize = 16;
+/// The exact search for them waits until the steps have matched the work of the last one. On a new
+/// sample it waits for this much work for each cell, which is a few rounds.
+pub(super) const FIRST_DEBT: usize = 500;
+/// And on any but the last, until the bound is within this share of the upper bound.
+pub(super) const EXACT_GAP: f64 = 0.05;
+/// It is listed in full once that leaves this many choices for each cell of the potentials.
+/// Valuing them then takes about as long as a few steps.
+pub(super) const CHOICES_PER_CELL: usize = 12;
+/// The candidates whose choices are counted to estimate that.
+pub(super) const COUNTED_CANDIDATES: usize = 24;
+/// Until then, closing candidates is worth a new listing if one in this many goes.
+pub(super) const CLOSING_DIVISOR: usize = 10;
+
+/// With grouped clients, local search tries only the candidates that are replicas to this extent.
+pub(super) const LIKELY: f32 = 0.01;
+/// It may read this many distances for each vector operation of the steps, which takes about a
+/// fifth of their time. While it is ahead of that, the rounded placement is only priced.
+pub(super) const READS_PER_OPERATION: usize = 1;
+
+/// What full rows hold at their largest for each pair of a candidate and a site.
+pub(super) const BYTES_PER_PAIR: usize = 130;
+/// What grouped clients take for each such pair, and for each candidate's own cells.
+pub(super) const BYTES_PER_GROUPED_PAIR: usize = 4;
+pub(super) const BYTES_PER_ROW: usize = 32 << 10;
+
+/// The candidates that are branched on together are at most this much of a replica.
+pub(super) const BALL_FRACTION: f32 = 0.95;

@@ -145,7 +145,7 @@ impl Network {
             Layout::Points(points) => {
                 let units = limit.map_or(u128::MAX, |it| it.floor_units(points.extent.finest));
                 let units = i64::try_from(units).unwrap_or(i64::MAX);
-                let mut near = points.strip(site, units).to_vec();
+                let mut near = Vec::from_iter(points.near(site, units));
                 near.retain(|&other| points.units(site, other) <= units);
                 near.sort_unstable();
                 near

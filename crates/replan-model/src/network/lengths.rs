@@ -78,7 +78,7 @@ impl Lengths {
     /// Whether every site can exchange data with every other.
     pub fn is_complete(&self) -> bool {
         match &self.0 {
-            Source::Routed(metric) => metric.graph().components().count() == 1,
+            Source::Routed(metric) => metric.components().0.count() == 1,
             Source::Pairs(pairs, _) => pairs.is_complete(),
             Source::Points(..) => true,
         }
@@ -128,7 +128,7 @@ impl Lengths {
             }
             &Source::Points(ref points, unit) => {
                 let reach = (radius + 1).saturating_mul(unit);
-                for &other in points.strip(site, reach) {
+                for other in points.near(site, reach) {
                     let length = match (points.units(site, other), unit) {
                         (length, 1) => length,
                         (length, _) => (length + unit / 2) / unit,

@@ -52,8 +52,10 @@ pub(crate) struct Points {
     places: Vec<[f64; 3]>,
     /// By site, a coordinate in units. Two sites are at least as far apart as theirs, less a unit.
     keys: Vec<f64>,
-    /// The sites in the order of their keys.
-    order: Vec<SiteId>,
+    /// The sites with their places, in the order of their keys.
+    order: Vec<(SiteId, [f64; 3])>,
+    /// Two places are no farther apart in space than their length in units times this.
+    chord_per_unit: f64,
 }
 
 impl Points {
@@ -111,8 +113,8 @@ impl Points {
         };
         let key = |place: &[f64; 3]| (place[axis] - places[0][axis]) * size / shrink;
         let keys: Vec<f64> = (places.iter().map(|at| key(at) * units_per_length)).collect();
-        let mut order: Vec<SiteId> = (0..keys.len()).map(SiteId::new).collect();
-        order.sort_by(|a, b| keys[a.index()].total_cmp(&keys[b.index()]));
+        let mut order: Vec<_> = (0..).map(SiteId::new).zip(places.iter().copied()).collect();
+        order.sort_by(|a, b| keys[a.0.index()].total_cmp(&keys[b.0.index()]));
         let longest = longest + power_of_ten(finest);
         Ok(Self {
             distance,
@@ -128,6 +130,7 @@ impl Points {
             places,
             keys,
             order,
+            chord_per_unit: 1.000_001 * shrink / size / units_per_length,
         })
     }
 
@@ -170,11 +173,21 @@ impl Points {
     }
 
     /// Some sites, among which are all that lie within `units` of `site`.
-    pub fn strip(&self, site: SiteId, units: i64) -> &[SiteId] {
+    pub fn near(&self, site: SiteId, units: i64) -> impl Iterator<Item = SiteId> + '_ {
         let (centre, reach) = (self.key(site), units as f64 + 2.0);
-        let first = (self.order).partition_point(|&other| self.key(other) < centre - reach);
-        let end = (self.order).partition_point(|&other| self.key(other) <= centre + reach);
-        &self.order[first..end]
+        let first = (self.order).partition_point(|other| self.key(other.0) < centre - reach);
+        let end = (self.order).partition_point(|other| self.key(other.0) <= centre + reach);
+        let ([x, y, z], square) = (
+            self.places[site.index()],
+            (reach * self.chord_per_unit).powi(2),
+        );
+        let is_near = move |[a, b, c]: [f64; 3]| {
+            (a - x).powi(2) + (b - y).powi(2) + (c - z).powi(2) <= square
+        };
+        (self.order[first..end]
+            .iter()
+            .filter(move |other| is_near(other.1)))
+        .map(|other| other.0)
     }
 
     pub fn scaled(self: &Arc<Self>, exponent: i32) -> ScaledLengths {

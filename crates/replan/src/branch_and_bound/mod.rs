@@ -16,7 +16,7 @@ use replan_paths::DistanceMatrix;
 
 use self::node::{End, Node};
 pub(crate) use self::tuning::MATRIX_UP_TO;
-use self::tuning::{GLANCE_ROUNDS, WARM_UP_ROUNDS};
+use self::tuning::{GLANCE_ROUNDS, TREE_UP_TO, WARM_UP_ROUNDS};
 use crate::Stage;
 use crate::search::{Outcome, Search, Task, cheaper};
 
@@ -95,9 +95,14 @@ pub(crate) fn solve_instance(task: &Task, effort: Effort, search: &Search) -> Ou
     }
 }
 
+/// Whether the relaxation with a write tree is worth starting on so many `sites`, if it fits.
+pub(crate) fn is_worth_a_tree(sites: usize, search: &Search) -> bool {
+    sites <= TREE_UP_TO || search.budget.memory.is_some()
+}
+
 /// Whether the relaxation with a write tree can take `table`.
 pub(crate) fn fits_dense(table: &Table, search: &Search) -> bool {
-    table.site_count() <= MATRIX_UP_TO
+    is_worth_a_tree(table.site_count(), search)
         && search.budget.check_memory(Dense::bytes_for(table)).is_ok()
 }
 
@@ -128,9 +133,17 @@ pub(crate) fn solve(job: &Job, search: &Search) -> Outcome {
 pub(crate) fn with_distances<'a>(table: &Table, search: &Search<'a>) -> Result<Search<'a>, Stop> {
     let bytes = DistanceMatrix::bytes_for(table.site_count());
     let fits = table.site_count() <= MATRIX_UP_TO && search.budget.check_memory(2 * bytes).is_ok();
-    let Some(metric) = table.lengths.metric().filter(|_| fits) else {
+    match fits {
+        true => hold_distances(table, search),
+        false => Ok(search.clone()),
+    }
+}
+
+fn hold_distances<'a>(table: &Table, search: &Search<'a>) -> Result<Search<'a>, Stop> {
+    let Some(metric) = table.lengths.metric() else {
         return Ok(search.clone());
     };
+    let bytes = DistanceMatrix::bytes_for(table.site_count());
     search.report(Stage::Distances, None, 0)?;
     tracing::info_span!("distances").in_scope(|| metric.distances(&search.budget))?;
     Ok(search.within(search.budget.less_memory(bytes)))
@@ -145,7 +158,7 @@ fn setup<'a>(table: &'a Table, search: &'a Search) -> Setup<'a> {
 }
 
 fn with_tree(job: &Job, context: &Context, best: &mut Option<Candidate>) -> Result<Outcome, Stop> {
-    let (table, search) = (job.table, &with_distances(job.table, context.search)?);
+    let (table, search) = (job.table, &hold_distances(job.table, context.search)?);
     let (dense, candidates) = (
         Dense::new(table, &search.budget)?,
         Vec::from_iter(table.candidates()),

@@ -57,7 +57,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Takes up to so many `rounds` of steps.
+    /// Takes up to so many `rounds` of steps, counted from the first that shows a bound.
     pub fn bound(&mut self, relaxation: &mut impl Relaxation, rounds: usize) -> End {
         self.try_bound(relaxation, rounds)
             .unwrap_or_else(End::Stopped)
@@ -66,6 +66,7 @@ impl<'a> Node<'a> {
     fn try_bound(&mut self, relaxation: &mut impl Relaxation, rounds: usize) -> Result<End, Stop> {
         let (search, mut pace) = (self.context.search, Pace::default());
         let (techniques, budget) = (search.techniques, &search.budget);
+        let mut counted = 0;
         for round in 0.. {
             if !relaxation.tighten(self.upper_bound()) {
                 assert!(search.witness.is_none(), "the bound lost the known optimum");
@@ -95,9 +96,10 @@ impl<'a> Node<'a> {
             {
                 break;
             }
-            if has_stalled || round == rounds {
+            if has_stalled || counted == rounds {
                 return Ok(End::Open);
             }
+            counted += usize::from(relaxation.bound() > 0);
             let work = relaxation.advance(self.upper_bound(), budget)?;
             self.work += work;
             pace.spend(work);

@@ -29,7 +29,7 @@ impl Pace {
         );
         let allowance = match (has_stalled, is_root) {
             (true, true) if per_site <= ASSIGNMENTS_AT_THE_ROOT => {
-                setup + self.spent + LAST_TRY_PER_SITE * sites
+                setup + MOST_ENTRIES.min(self.spent + LAST_TRY_PER_SITE * sites)
             }
             (true, false) if per_site <= ASSIGNMENTS_WHEN_STALLED => setup + self.spent / DP_SHARE,
             (false, _) if per_site <= ASSIGNMENTS_WHILE_GAINING => {

@@ -109,6 +109,7 @@ fn no_step_loses_the_optimum_of_a_larger_table() {
         let best = optimum(&table, &search(Techniques::ALL));
         let mut techniques = Techniques::ALL;
         (techniques.local_search, techniques.dp) = (false, rng.bool());
+        techniques.full_rows = seed % 2 == 0;
         let expected = best.as_ref().map(|best| best.cost);
         watched += usize::from(best.is_some());
         let found = optimum(&table, &search(techniques).watching(best));

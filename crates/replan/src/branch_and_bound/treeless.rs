@@ -5,7 +5,7 @@
 
 use replan_model::{Cost, Stop};
 
-use super::tuning::{MATRIX_UP_TO, TREELESS_ROUNDS};
+use super::tuning::TREELESS_ROUNDS;
 use super::{Effort, Job};
 use crate::Stage;
 use crate::search::{Outcome, Search, cheaper};
@@ -14,7 +14,7 @@ pub(super) fn solve(job: &Job, search: &Search) -> Outcome {
     let (table, mut bare) = (job.table, job.table.clone());
     bare.tree_rate = 0;
     let (mut best, mut bound, mut charge) = (table.evaluate(job.start.to_vec()), 0, 0);
-    let mut stop = match table.site_count() <= MATRIX_UP_TO {
+    let mut stop = match super::is_worth_a_tree(table.site_count(), search) {
         true => Stop::MemoryLimit,
         false => Stop::HeuristicOnly,
     };

@@ -1,8 +1,10 @@
 //! The constants that steer branch and bound. They count work and never time, so that a proof is
 //! repeatable, and none can make a bound false.
 
-/// Past this many sites a number for every pair takes too long to fill and to improve.
+/// Up to this many sites a number for every pair is quick to fill, and a proof is likely in seconds.
 pub(crate) const MATRIX_UP_TO: usize = 3500;
+/// Past this many the distances take gigabytes, which only a memory limit can allow.
+pub(crate) const TREE_UP_TO: usize = 12_000;
 /// Enough rounds for the multipliers to show where the good placements are.
 pub(super) const GLANCE_ROUNDS: usize = 6;
 /// The rounds after which a relaxation that has led to no placement is taken to need help.
@@ -30,6 +32,8 @@ pub(super) const ASSIGNMENTS_WHILE_GAINING: usize = 6;
 /// The entries a site that the DP gets at the root beyond its share: once stalled, and before.
 pub(super) const LAST_TRY_PER_SITE: usize = 2000;
 pub(super) const HEAD_START_PER_SITE: usize = 60;
+/// Larger tables miss the cache at every entry, and branching is quicker.
+pub(super) const MOST_ENTRIES: usize = 1_500_000;
 /// Otherwise it gets one part in this many of all work.
 pub(super) const DP_SHARE: usize = 4;
 

@@ -15,7 +15,7 @@ pub(crate) fn without_search(problem: &Problem) -> Option<Infeasibility> {
     let (mut is_confined, mut unprovided) = (false, 0);
     if network.is_routed() {
         // A site of each component that must hold a replica; a required one if there is any.
-        let components = network.graph().components();
+        let (components, _) = network.metric().components();
         let mut needy = vec![None; components.count()];
         for site in constraints
             .required

@@ -28,8 +28,10 @@ fn pays(kernel: &Kernel, instance: &Instance, search: &Search) -> bool {
     match (kernel.offset(), engine::fits_dense(instance, search)) {
         (Some(_), true) => 10 * small <= 9 * large,
         (Some(_), false) => true,
-        (None, true) => 3 * small <= large,
-        (None, false) => engine::fits_dense(kernel.instance(), search),
+        (None, false) if !engine::may_be_proven(instance, search) => {
+            engine::fits_dense(kernel.instance(), search)
+        }
+        (None, _) => 3 * small <= large,
     }
 }
 

@@ -12,7 +12,7 @@ use replan_graph::SiteId;
 use replan_model::{Cost, Problem, Role, Rows, Scaled, WritePolicy};
 
 pub(crate) use self::table::Shares;
-use crate::branch_and_bound::{Effort, MATRIX_UP_TO};
+use crate::branch_and_bound::{Effort, MATRIX_UP_TO, fits_dense};
 use crate::search::{Outcome, Search};
 use crate::{Engine, Options, SolveError};
 
@@ -123,9 +123,10 @@ impl Question<'_> {
                 .watching(self.witness(|it| writes.evaluate(it)));
             return Ok(writes.solve(self.start, effort, &search));
         };
-        if known.stopped.is_none()
-            || (is_large && self.shares.is_none() && writes.table.tree_rate > 0)
-        {
+        let is_too_large = is_large
+            && writes.table.tree_rate > 0
+            && (effort == Effort::Glance || !fits_dense(&writes.table, search));
+        if known.stopped.is_none() || (is_too_large && self.shares.is_none()) {
             return Ok(known);
         }
         let start = known

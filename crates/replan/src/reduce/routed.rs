@@ -52,7 +52,8 @@ impl<'a> Reduced<'a> {
         }
         let role = |site: &SiteId| whole.role[site.index()];
         let (mut parts, mut needed, mut usable) = (Vec::new(), 0, Vec::new());
-        for sites in whole.graph().components().members() {
+        let (components, _) = question.problem.network().metric().components();
+        for sites in components.members() {
             let required = sites.iter().filter(|it| role(it) == Role::Required).count();
             let need = required.max(sites.iter().any(|it| whole.demand[it.index()] > 0).into());
             needed += need;

@@ -10,6 +10,9 @@ mod ways;
 use replan_graph::SiteId;
 use replan_model::{Decimal, Failover, Failure, Outage, Placement, Problem, Rule};
 
+/// On fewer sites, waking a second thread costs more than it saves.
+const PARALLEL_FROM: usize = 5000;
+
 /// How a placement serves its sites.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -53,6 +56,22 @@ impl Service {
     /// The figures of `placement`, which must have been priced by `problem`. All replicas together
     /// take about as long as pricing it did: on a graph under the tree policy, O(m log m) time.
     pub fn new(problem: &Problem, placement: &Placement) -> Self {
+        let served = || Self::without_losses(problem, placement);
+        let lost = || costs_without(problem, placement);
+        let (mut service, costs) = match placement.assignment.len() >= PARALLEL_FROM {
+            true => rayon::join(served, lost),
+            false => (served(), lost()),
+        };
+        for (replica, without) in service.replicas.iter_mut().zip(costs) {
+            replica.cost_without = without.ok();
+            if let Err(Outage::Overload(load)) = without {
+                replica.shortfall_without = Some(load);
+            }
+        }
+        service
+    }
+
+    fn without_losses(problem: &Problem, placement: &Placement) -> Self {
         let mut service = Self {
             replicas: Vec::new(),
             mean_read_distance: 0.0,
@@ -61,22 +80,15 @@ impl Service {
             mean_write_distance: mean_write_distance(problem, placement),
             failovers: failovers(problem, placement),
         };
-        let figures = placement
-            .loads(problem)
-            .into_iter()
-            .zip(costs_without(problem, placement));
-        for (&site, (load, without)) in placement.replicas.iter().zip(figures) {
+        for (&site, load) in placement.replicas.iter().zip(placement.loads(problem)) {
             service.replicas.push(ReplicaService {
                 site,
                 sites: 0,
                 reads: Decimal::ZERO,
                 writes: Decimal::ZERO,
                 load,
-                cost_without: without.ok(),
-                shortfall_without: match without {
-                    Err(Outage::Overload(load)) => Some(load),
-                    _ => None,
-                },
+                cost_without: None,
+                shortfall_without: None,
             });
         }
         service.add_requests(problem, placement);

@@ -1,6 +1,7 @@
 //! The step of the flows: each moves up its client's potentials, under the arc's common cap.
 
 use super::mix::{Mix, Pulled};
+use super::step::Surplus;
 use super::{Arc, Slot};
 use crate::tree::lanes::*;
 use crate::tree::potentials::Potentials;
@@ -10,6 +11,7 @@ use crate::tree::tuning::CAP_TOLERANCE;
 #[derive(Clone, Copy)]
 pub(super) struct ArcStep<'a> {
     pub potentials: &'a Potentials,
+    pub offsets: &'a [u16],
     pub slots: &'a [Slot],
     /// The cost that moves an arc's level by one in a step.
     pub stiffness: f32,
@@ -19,53 +21,47 @@ pub(super) struct ArcStep<'a> {
 }
 
 impl ArcStep<'_> {
-    /// Adds the reflected flows to `surplus`.
+    /// Adds the reflected flows to `surplus`, which must have the heads of `arcs`.
     #[inline(always)]
-    pub fn run<S: Simd>(self, simd: S, arcs: &mut [Arc], surplus: &mut [Lanes]) {
-        let weights = &self.potentials.weights[..];
-        let (blocks, zero, mix) = (
-            weights.len(),
-            Lanes::ZERO.load(simd),
-            self.mix.in_lanes(simd),
-        );
-        let mut wanted = vec![Lanes::ZERO; blocks];
-        let wanted = &mut wanted[..blocks];
+    pub fn run<S: Simd>(self, simd: S, arcs: &mut [Arc], surplus: &mut Surplus) {
+        let (weights, layout) = (&self.potentials.weights[..], &self.potentials.layout);
+        let (zero, mix) = (Lanes::ZERO.load(simd), self.mix.in_lanes(simd));
+        let mut wanted = vec![Lanes::ZERO; weights.len()];
         for arc in arcs {
             if arc.flow.is_empty() && !self.wake {
                 continue;
             }
-            let (heads, tails) = (
-                arc.head * blocks..(arc.head + 1) * blocks,
-                arc.tail * blocks..(arc.tail + 1) * blocks,
-            );
-            let (head, tail) = (
-                &self.potentials.rows[heads.clone()][..blocks],
-                &self.potentials.rows[tails.clone()][..blocks],
+            let (head, tail) = (self.potentials.row(arc.head), self.potentials.row(arc.tail));
+            let width = head.len();
+            let (blocks, offsets) = (
+                &layout.blocks(arc.head)[..width],
+                &self.offsets[arc.offsets..][..width],
             );
             let cost = arc.cost + self.slots[arc.head].charge;
             if arc.flow.is_empty() {
                 let mut load = zero;
-                for at in 0..blocks {
-                    load += (head[at].load(simd) - tail[at].load(simd)).max(zero)
-                        * weights[at].load(simd);
+                for at in 0..width {
+                    let rise = head[at].load(simd) - load_or_zero(simd, tail, offsets[at]);
+                    load += rise.max(zero) * weights[blocks[at] as usize].load(simd);
                 }
                 if load.reduce_sum() <= cost {
                     continue;
                 }
-                arc.flow.resize(blocks, Pulled::default());
+                arc.flow.resize(width, Pulled::default());
             }
-            let flows = &mut arc.flow[..blocks];
-            for at in 0..blocks {
-                wanted[at]
-                    .store(flows[at].now.load(simd) + head[at].load(simd) - tail[at].load(simd));
+            let (flows, wanted) = (&mut arc.flow[..width], &mut wanted[..width]);
+            for at in 0..width {
+                let rise = head[at].load(simd) - load_or_zero(simd, tail, offsets[at]);
+                wanted[at].store(flows[at].now.load(simd) + rise);
             }
             // The cap is where what it holds back pays for the arc. That is the zero of a convex,
             // falling, piecewise linear function, which Newton's method finds in a step or two.
             for _ in 0..8 {
                 let (mut held, mut slope) = (zero, zero);
-                for at in 0..blocks {
+                for at in 0..width {
                     let over = wanted[at].load(simd) - arc.level;
-                    let weight = over.simd_gt(zero).select(weights[at].load(simd), zero);
+                    let weight = weights[blocks[at] as usize].load(simd);
+                    let weight = over.simd_gt(zero).select(weight, zero);
                     (held, slope) = (held + over * weight, slope + weight);
                 }
                 let residue =
@@ -75,22 +71,24 @@ impl ArcStep<'_> {
                     break;
                 }
             }
-            let [into, out_of] = surplus
-                .get_disjoint_mut([heads, tails])
-                .expect("no arc is a loop");
-            let (into, out_of) = (&mut into[..blocks], &mut out_of[..blocks]);
-            for at in 0..blocks {
+            let [into, out_of] = surplus.ends(layout.cells(arc.head), layout.cells(arc.tail));
+            let into = &mut into[..width];
+            for at in 0..width {
                 let Pulled { now, start } = &mut flows[at];
                 let reflected =
                     mix.apply(now, start, wanted[at].load(simd).max(zero).min(arc.level));
-                let sums = (
-                    into[at].load(simd) + reflected,
-                    out_of[at].load(simd) - reflected,
-                );
-                into[at].store(sums.0);
-                out_of[at].store(sums.1);
+                into[at].store(into[at].load(simd) + reflected);
+                // A flow from a candidate without a cell for it needs no source.
+                if let Some(out_of) = out_of.get_mut(offsets[at] as usize) {
+                    out_of.store(out_of.load(simd) - reflected);
+                }
             }
             arc.reflected = self.mix.apply(&mut arc.bought, arc.level);
         }
     }
+}
+
+#[inline(always)]
+fn load_or_zero<S: Simd>(simd: S, row: &[Lanes], offset: u16) -> f32x16<S> {
+    row.get(offset as usize).unwrap_or(&Lanes::ZERO).load(simd)
 }

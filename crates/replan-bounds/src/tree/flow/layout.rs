@@ -5,11 +5,10 @@ use replan_graph::SiteId;
 use super::mix::Pulled;
 use super::{Arc, Flow, Slot};
 use crate::tree::Dense;
+use crate::tree::clients::{NO_SLOT, slots};
 use crate::tree::domain::Domain;
-use crate::tree::lanes::{Lanes, lane, lane_mut};
-use crate::tree::potentials::{NO_SLOT, Potentials, slots};
-
-use crate::tree::tuning::SPARE_ARCS;
+use crate::tree::lanes::{Lanes, lane};
+use crate::tree::potentials::{ABSENT, Layout};
 
 impl Flow {
     /// By site, its slot.
@@ -17,57 +16,66 @@ impl Flow {
         slots(dense.site_count(), self.slots.iter().map(|row| row.site))
     }
 
-    /// Gives each candidate of `domain` a slot and its assignments, keeping the potentials and shares that are left.
+    /// Gives each candidate of `domain` a slot and its assignments, keeping the potentials and
+    /// shares that are left.
     pub(super) fn fit_slots(&mut self, dense: &Dense, domain: &Domain) {
-        let old_slot = self.slot_of(dense);
-        let new_slot = slots(
-            dense.site_count(),
-            domain.candidates.iter().map(|candidate| candidate.site),
-        );
+        if self.potentials.clients.are_grouped {
+            self.add_serving_cells();
+        }
+        let old_rows = self.drop_rows(domain);
+        let potentials = &self.potentials;
+        let (clients, layout) = (&potentials.clients, &potentials.layout);
+        let per_weight = |block: &Lanes| Lanes(block.0.map(f32::recip));
+        let per_weight: Vec<Lanes> = potentials.weights.iter().map(per_weight).collect();
+        self.shares.refit(layout, &old_rows, |row, costs| {
+            let (candidate, mut root_cost) = (&domain.candidates[row], None);
+            let distances = dense.access_row(candidate.site);
+            for site in candidate.assignments.iter().map(|it| it.site) {
+                let access = dense.rate[site.index()] * distances[site.index()];
+                if let Some(column) = clients.column_of(site) {
+                    costs.set(column, access as f32 * lane(&per_weight, column));
+                } else if site == self.anchor {
+                    let price = dense.price(candidate.site) - self.cheapest_price;
+                    root_cost = Some((access + price) as f32);
+                }
+            }
+            let slot = &mut self.slots[row];
+            *slot = Slot {
+                root_cost,
+                root: root_cost.map_or(Pulled::default(), |_| slot.root),
+                ..*slot
+            };
+            clients.column_of(candidate.site)
+        });
+        for (row, slot) in self.slots.iter_mut().enumerate() {
+            if std::mem::take(&mut slot.is_new) {
+                self.shares.lift(row, &mut self.potentials);
+            }
+        }
+    }
+
+    /// Drops the slots, potentials and arcs of closed candidates. Returns where the others were.
+    fn drop_rows(&mut self, domain: &Domain) -> Vec<usize> {
+        let position = domain.positions();
+        let new_row = |old: usize| position[self.slots[old].site.index()];
+        let old_rows: Vec<usize> = (0..self.slots.len())
+            .filter(|&old| new_row(old) != NO_SLOT)
+            .collect();
         self.arcs.retain_mut(|arc| {
-            let [tail, head] =
-                [arc.tail, arc.head].map(|row| new_slot[self.slots[row].site.index()]);
+            let [tail, head] = [arc.tail, arc.head].map(new_row);
             (arc.tail, arc.head) = (tail as usize, head as usize);
             tail != NO_SLOT && head != NO_SLOT
         });
-        let Potentials {
-            clients,
-            weights,
-            rows: potentials,
-        } = &mut self.potentials;
-        let per_weight: Vec<Lanes> = weights
-            .iter()
-            .map(|block| Lanes(block.0.map(f32::recip)))
-            .collect();
-        let width = weights.len();
-        self.shares.refit(domain.candidates.len(), |at, costs| {
-            let candidate = &domain.candidates[at];
-            let (from_candidate, was, mut root_cost) = (
-                dense.access_row(candidate.site),
-                old_slot[candidate.site.index()] as usize,
-                None,
-            );
-            for assignment in &candidate.assignments {
-                let access =
-                    dense.rate[assignment.site.index()] * from_candidate[assignment.site.index()];
-                if let Some(column) = clients.column_of(assignment.site) {
-                    *lane_mut(costs, column) = access as f32 * lane(&per_weight, column);
-                } else if assignment.site == self.anchor {
-                    root_cost =
-                        Some((access + dense.price(candidate.site) - self.cheapest_price) as f32);
-                }
-            }
-            potentials.copy_within(was * width..(was + 1) * width, at * width);
-            let root = root_cost.map_or(Pulled::default(), |_| self.slots[was].root);
-            self.slots[at] = Slot {
-                root_cost,
-                root,
-                ..self.slots[was]
-            };
-            (was, clients.column_of(candidate.site))
-        });
-        potentials.truncate(domain.candidates.len() * width);
-        self.slots.truncate(domain.candidates.len());
+        let (potentials, mut layout) = (&mut self.potentials, Layout::new());
+        for (row, &old) in old_rows.iter().enumerate() {
+            (potentials.cells).copy_within(potentials.layout.cells(old), layout.start(row));
+            layout.push(potentials.layout.blocks(old).iter().copied());
+            self.slots[row] = self.slots[old];
+        }
+        potentials.cells.truncate(layout.start(old_rows.len()));
+        potentials.layout = layout;
+        self.slots.truncate(old_rows.len());
+        old_rows
     }
 
     /// Keeps the arcs that carry flow, and adds each candidate's cheapest arcs by their exact values.
@@ -78,24 +86,21 @@ impl Flow {
         carrying.sort_by_key(|arc| arc.head);
         let mut carrying = carrying.into_iter().peekable();
         let mut cheapest = Vec::new();
+        let spare = self.pace().spare_arcs;
         for (head, candidate) in domain.candidates.iter().enumerate() {
             let first = self.arcs.len();
             while let Some(arc) = carrying.next_if(|arc| arc.head == head) {
                 let tail = self.slots[arc.tail].site;
-                self.arcs.extend(
-                    candidate
-                        .arcs
-                        .iter()
-                        .any(|arc| arc.tail == tail)
-                        .then_some(arc),
-                );
+                if domain.is_partial || candidate.arcs.iter().any(|arc| arc.tail == tail) {
+                    self.arcs.push(arc);
+                }
             }
             let kept = self.arcs.len() - first;
             cheapest.clear();
             cheapest.extend(candidate.arcs.iter().map(|arc| (arc.value, arc.tail)));
-            if cheapest.len() > kept + SPARE_ARCS {
-                cheapest.select_nth_unstable(kept + SPARE_ARCS);
-                cheapest.truncate(kept + SPARE_ARCS);
+            if cheapest.len() > kept + spare {
+                cheapest.select_nth_unstable(kept + spare);
+                cheapest.truncate(kept + spare);
             }
             for &(_, tail) in &cheapest {
                 if self.arcs[first..first + kept]
@@ -105,6 +110,24 @@ impl Flow {
                     self.arcs
                         .push(Arc::new(dense, &slot_of, tail, candidate.site));
                 }
+            }
+        }
+        self.match_cells();
+    }
+
+    /// Finds, for each cell of an arc's head, the same block at its tail.
+    fn match_cells(&mut self) {
+        let (layout, width) = (&self.potentials.layout, self.potentials.weights.len());
+        // Arcs between rows of the same blocks share the first offsets.
+        self.offsets = (0..width as u16).collect();
+        let mut at_tail = vec![ABSENT; width];
+        for arc in &mut self.arcs {
+            arc.offsets = 0;
+            if layout.blocks(arc.head) != layout.blocks(arc.tail) {
+                arc.offsets = self.offsets.len();
+                layout.index(arc.tail, &mut at_tail);
+                let blocks = layout.blocks(arc.head).iter();
+                (self.offsets).extend(blocks.map(|&block| at_tail[block as usize]));
             }
         }
     }
@@ -120,6 +143,7 @@ impl Arc {
             bought: Pulled::default(),
             level: 0.0,
             reflected: 0.0,
+            offsets: 0,
             flow: Vec::new(),
         }
     }

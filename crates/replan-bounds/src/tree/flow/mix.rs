@@ -19,8 +19,19 @@ impl Pulled<f32> {
 }
 
 impl Pulled<Lanes> {
-    pub fn fill_lane(&mut self, lane: usize) {
-        (self.now.0[lane], self.start.0[lane]) = (1.0, 1.0);
+    pub fn splat(value: f32) -> Self {
+        let now = Lanes::splat(value);
+        Self { now, start: now }
+    }
+
+    pub fn add_to_lane(&mut self, lane: usize, amount: f32) {
+        self.now.0[lane] += amount;
+        self.start.0[lane] += amount;
+    }
+
+    #[inline(always)]
+    pub fn is_zero<S: Simd>(&self, simd: S) -> bool {
+        (self.now.load(simd).abs() + self.start.load(simd).abs()).reduce_max() == 0.0
     }
 
     /// Returns the square of the move since the last restart.

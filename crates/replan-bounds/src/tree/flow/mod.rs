@@ -2,18 +2,21 @@
 //!
 //! Each client draws a unit of flow from the root to the candidates that serve it, and an arc is bought
 //! to the extent of the largest flow on it. That linear program is as strong as the one with a cut for
-//! every client and set of candidates, but needs no separation, and its data are dense rows with one lane
+//! every client and set of candidates, but needs no separation, and its data are rows with one lane
 //! for each client. It is solved by primal-dual hybrid gradient steps (Chambolle and Pock) with
 //! reflection and Halpern's pull toward the last restart. Only a core of the arcs carries flow; the
 //! exact values choose the core anew at each restart.
 
 mod arcs;
+mod cells;
 mod layout;
 mod mix;
 mod multipliers;
+mod refine;
 mod round;
 mod shares;
 mod start;
+mod step;
 
 use replan_graph::SiteId;
 use replan_model::Cost;
@@ -24,6 +27,8 @@ use self::shares::Shares;
 use super::domain::Domain;
 use super::lanes::Lanes;
 use super::potentials::Potentials;
+use super::scale::Scale;
+use super::values::Values;
 use super::{Dense, tuning};
 
 /// An arc of the core, between two slots.
@@ -38,7 +43,9 @@ struct Arc {
     level: f32,
     /// The reflection of the last step.
     reflected: f32,
-    /// Empty until the arc first carries flow.
+    /// Where its offsets start in [`Flow::offsets`].
+    offsets: usize,
+    /// One for each cell of the head; empty until the arc first carries flow.
     flow: Vec<Pulled<Lanes>>,
 }
 
@@ -46,6 +53,8 @@ struct Arc {
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
     site: SiteId,
+    /// Whether its potentials are still a guess from its neighbours'.
+    is_new: bool,
     /// The potentials' step length, which falls with the number of arcs at the candidate.
     step: f32,
     /// Its cost as the root, if it may be that.
@@ -79,7 +88,10 @@ pub(in crate::tree) struct Flow {
     /// Some root is always paid for, so root costs leave this out and keep their precision.
     cheapest_price: Cost,
     slots: Vec<Slot>,
+    /// In the order of their heads.
     arcs: Vec<Arc>,
+    /// For each arc and each cell of its head, where the same block is in the row of its tail.
+    offsets: Vec<u16>,
     shares: Shares,
     sides: Vec<Side>,
     /// Each client's load; empty without capacities.
@@ -103,6 +115,7 @@ impl Flow {
         self.fit_slots(dense, domain);
         if !self.guide.is_empty() {
             self.follow_guide(dense);
+            self.reweigh(self.pace().first_gain);
         }
         self.choose_core(dense, domain);
         let steps = tuning::FIRST_ROUND + self.age / tuning::STEPS_PER_GROWTH;
@@ -112,9 +125,20 @@ impl Flow {
         // Whichever side moved further is short of its goal, so its steps grow.
         let ratio = (moved.dual / moved.primal).sqrt();
         if ratio.is_finite() {
-            self.reweigh((ratio * 0.5).clamp(0.1, 10.0).powf(0.3));
+            self.reweigh(
+                (ratio * self.pace().balance)
+                    .clamp(0.1, 10.0)
+                    .powf(tuning::GAIN_DAMPING),
+            );
         }
         (steps, steps * self.work())
+    }
+
+    fn pace(&self) -> &'static tuning::Pace {
+        match self.potentials.clients.are_grouped {
+            true => &tuning::GROUPED,
+            false => &tuning::FULL_ROWS,
+        }
     }
 
     /// Prepares for a domain that is about to be split.
@@ -126,19 +150,21 @@ impl Flow {
 
     /// Multiplies the weights by `factor`, which makes the potentials move faster and the flows slower.
     fn reweigh(&mut self, factor: f32) {
-        let factor = (self.gain * factor).clamp(0.01, 1e4) / self.gain;
+        let factor = (self.gain * factor).clamp(self.pace().least_gain, 1e4) / self.gain;
         self.gain *= factor;
         for block in &mut self.potentials.weights {
             block.0 = block.0.map(|weight| weight * factor);
         }
-        for block in self
-            .potentials
-            .rows
-            .iter_mut()
-            .chain(self.shares.weighted())
-        {
+        for block in (self.potentials.cells.iter_mut()).chain(self.shares.weighted()) {
             block.0 = block.0.map(|units| units * factor.recip());
         }
+    }
+
+    /// The potentials and multipliers in exact values.
+    pub fn values<'a>(&'a self, dense: &'a Dense<'a>, scale: Scale) -> Values<'a> {
+        let rows = self.slots.iter().map(|slot| slot.site);
+        let charges = self.charges(dense, scale);
+        Values::new(dense, &self.potentials, rows, self.anchor, charges, scale)
     }
 
     /// The extent to which each candidate is a replica in the relaxation.
@@ -153,13 +179,14 @@ impl Flow {
 
     pub fn bytes(&self) -> usize {
         let flows: usize = self.arcs.iter().map(|arc| 2 * arc.flow.len()).sum();
-        size_of::<Lanes>() * (flows + self.potentials.rows.len() + 3 * self.shares.block_count())
+        size_of::<Lanes>() * (flows + self.potentials.cells.len() + 3 * self.shares.block_count())
     }
 
     /// The vector operations of one step.
     fn work(&self) -> usize {
         self.arcs.iter().map(|arc| arc.flow.len()).sum::<usize>()
-            + self.potentials.rows.len()
-            + self.shares.block_count()
+            + self.potentials.cells.len()
+            + self.shares.block_count() / 4
+            + self.shares.awake_count(0..self.slots.len())
     }
 }

@@ -10,8 +10,9 @@ use replan_model::Cost;
 
 use super::Flow;
 use super::mix::{Mix, Pulled};
-use crate::tree::potentials::{Charges, NO_SLOT};
+use crate::tree::clients::NO_SLOT;
 use crate::tree::scale::Scale;
+use crate::tree::values::Charges;
 use crate::tree::{Dense, tuning};
 
 /// One side of a row.
@@ -109,7 +110,7 @@ impl Flow {
 
     /// The multipliers in exact values. That on the count is left out, as sorting finds a better one.
     /// Each is capped so that no value overflows; any that are not negative give a true bound.
-    pub fn charges(&self, dense: &Dense, scale: Scale) -> Charges {
+    pub(super) fn charges(&self, dense: &Dense, scale: Scale) -> Charges {
         let (table, mut charges) = (dense.table, Charges::none(dense.site_count()));
         let others = || self.sides.iter().filter_map(|side| Some((side, side.row?)));
         let total: f64 = others()

@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::mix::{Mix, Pulled};
+use super::step::{Halves, Surplus};
+use crate::tree::halves::both;
 use crate::tree::lanes::*;
-use crate::tree::potentials::Potentials;
+use crate::tree::potentials::{ABSENT, Layout, Potentials};
 use crate::tree::tuning::SHARE_TOLERANCE;
 
 /// The cost of an assignment that is gone.
-pub(super) const PROHIBITIVE: Lanes = Lanes::splat(1e20);
+const PROHIBITIVE: Lanes = Lanes::splat(1e20);
 
 /// One candidate's assignments for one block of clients.
 #[derive(Clone, Debug)]
@@ -16,6 +18,26 @@ struct Block {
     /// In units of each client's weight.
     cost: Lanes,
     share: Pulled<Lanes>,
+}
+
+/// Which block of clients that is, and where it is within the candidate's row of potentials.
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    block: u16,
+    offset: u16,
+    /// Most blocks have no share and want none, and are then looked at only now and then.
+    is_awake: bool,
+}
+
+/// The costs of one row, by block.
+pub(super) struct Costs(Vec<Lanes>, Vec<bool>);
+
+impl Costs {
+    #[inline(always)]
+    pub fn set(&mut self, column: usize, cost: f32) {
+        *lane_mut(&mut self.0, column) = cost;
+        self.1[column / LANES] = true;
+    }
 }
 
 /// What one candidate serves after a step, reflected.
@@ -28,27 +50,37 @@ pub(super) struct Served {
     pub inertia: f32,
 }
 
-/// The blocks that hold any assignment, row after row.
+/// The cells that hold any assignment, row after row.
 #[derive(Clone, Debug)]
 pub(super) struct Shares {
     blocks: Vec<Block>,
-    /// Each block's position within its row.
-    positions: Vec<u32>,
-    rows: Vec<Range<usize>>,
+    places: Vec<Place>,
+    /// Each row's first block, and then the end.
+    starts: Vec<usize>,
     /// Where a candidate serves itself: its row, the block and the column.
     own: Vec<(usize, usize, usize)>,
     /// What is taken off each client's shares to bring their sum to one.
     thresholds: Vec<Lanes>,
+    /// Each client's part of its group's weight; empty without groups.
+    parts: Vec<Lanes>,
 }
 
+/// For each client of a block: the sum over its threshold, the number over it, and the most.
+type Tally = [Lanes; 3];
+
 impl Shares {
-    pub fn new(width: usize) -> Self {
+    pub fn new(weights: &[Lanes], rows: usize, are_grouped: bool) -> Self {
+        let parts = |block: &Lanes| {
+            let whole = block.0.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+            Lanes(block.0.map(|weight| weight / whole))
+        };
         Self {
             blocks: Vec::new(),
-            positions: Vec::new(),
-            rows: Vec::new(),
+            places: Vec::new(),
+            starts: vec![0; rows + 1],
             own: Vec::new(),
-            thresholds: vec![Lanes::ZERO; width],
+            thresholds: vec![Lanes::ZERO; weights.len()],
+            parts: weights.iter().filter(|_| are_grouped).map(parts).collect(),
         }
     }
 
@@ -56,210 +88,346 @@ impl Shares {
         self.blocks.len()
     }
 
-    /// Takes new rows. `describe(row, costs)` writes that row's costs over prohibitive ones, and returns
-    /// the row that it was before and the column of the candidate itself.
+    #[inline(always)]
+    pub fn blocks_of(&self, row: usize) -> Range<usize> {
+        self.starts[row]..self.starts[row + 1]
+    }
+
+    /// The part of its group that the client of `column` is.
+    pub fn part(&self, column: usize) -> f32 {
+        lane(&self.parts, column)
+    }
+
+    /// Takes the rows of `layout`, which were `old_rows`. `describe(row, costs)` writes the costs of
+    /// that row's cells over prohibitive ones, and returns the column of the candidate itself.
     pub fn refit(
         &mut self,
-        rows: usize,
-        mut describe: impl FnMut(usize, &mut [Lanes]) -> (usize, Option<usize>),
+        layout: &Layout,
+        old_rows: &[usize],
+        mut describe: impl FnMut(usize, &mut Costs) -> Option<usize>,
     ) {
-        let mut costs = vec![PROHIBITIVE; self.thresholds.len()];
-        let old_rows = std::mem::take(&mut self.rows);
-        self.own.clear();
-        // Rows keep their order and assignments only go, so the arrays shrink in place.
-        let mut filled = 0;
-        for row in 0..rows {
-            let ((was, own), first) = (describe(row, &mut costs), filled);
-            if old_rows.is_empty() {
-                for (position, cost) in costs
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(_, cost)| **cost != PROHIBITIVE)
-                {
-                    self.blocks.push(Block {
+        let mut new = Self {
+            blocks: Vec::with_capacity(self.blocks.len()),
+            places: Vec::with_capacity(self.blocks.len()),
+            starts: vec![0],
+            own: Vec::new(),
+            thresholds: std::mem::take(&mut self.thresholds),
+            parts: std::mem::take(&mut self.parts),
+        };
+        let width = new.thresholds.len();
+        let mut costs = Costs(vec![PROHIBITIVE; width], vec![false; width]);
+        for (row, &was) in old_rows.iter().enumerate() {
+            let (own, mut old) = (describe(row, &mut costs), self.blocks_of(was).peekable());
+            let mut cells = (0..).zip(layout.blocks(row)).peekable();
+            for (block, (cost, is_set)) in (0..).zip(costs.0.iter_mut().zip(&mut costs.1)) {
+                let kept = old.next_if(|&at| self.places[at].block == block);
+                let cell = cells.next_if(|cell| *cell.1 == block);
+                if std::mem::take(is_set) {
+                    new.blocks.push(Block {
                         cost: std::mem::replace(cost, PROHIBITIVE),
-                        share: Pulled::default(),
+                        share: kept.map_or(Pulled::default(), |at| self.blocks[at].share),
                     });
-                    self.positions.push(position as u32);
-                    filled += 1;
+                    new.places.push(Place {
+                        block,
+                        offset: cell.map_or(ABSENT, |cell| cell.0),
+                        is_awake: true,
+                    });
                 }
             }
-            for old in old_rows.get(was).cloned().unwrap_or_default() {
-                let (position, share) = (self.positions[old], self.blocks[old].share);
-                let cost = std::mem::replace(&mut costs[position as usize], PROHIBITIVE);
-                if cost != PROHIBITIVE {
-                    (self.blocks[filled], self.positions[filled]) =
-                        (Block { cost, share }, position);
-                    filled += 1;
-                }
-            }
-            self.rows.push(first..filled);
-            self.own
-                .extend(own.and_then(|column| Some((row, self.find(row, column)?, column))));
+            new.starts.push(new.blocks.len());
+            let own = own.and_then(|column| Some((row, new.find(row, column)?, column)));
+            new.own.extend(own);
         }
-        self.blocks.truncate(filled);
-        self.positions.truncate(filled);
+        *self = new;
+    }
+
+    /// Inserts an empty row wherever `is_new` says so.
+    pub fn spread(&mut self, is_new: impl Iterator<Item = bool>) {
+        let mut old = 0;
+        let end = |is_new: bool| {
+            old += usize::from(!is_new);
+            self.starts[old]
+        };
+        self.starts = std::iter::once(0).chain(is_new.map(end)).collect();
+    }
+
+    /// Raises the potentials of a new `row` until no client wants a share of it.
+    pub fn lift(&self, row: usize, potentials: &mut Potentials) {
+        for at in self.blocks_of(row) {
+            let (pull, block, place) =
+                (Pull::of(potentials, row), &self.blocks[at], self.places[at]);
+            if place.offset == ABSENT {
+                continue;
+            }
+            let over =
+                vectorised!(simd => pull.over(simd, block, place, &self.thresholds).to_array());
+            let cell = &mut potentials.cells[potentials.layout.start(row) + place.offset as usize];
+            (cell.0.iter_mut().zip(over)).for_each(|(it, over)| *it += over.max(0.0));
+        }
+    }
+
+    /// The blocks in which `row` has a share above `least`.
+    pub fn served_blocks(&self, row: usize, least: f32) -> impl Iterator<Item = u16> {
+        let is_served = move |&at: &usize| {
+            self.places[at].is_awake && self.blocks[at].share.now.0.iter().any(|&it| it > least)
+        };
+        (self.blocks_of(row).filter(is_served)).map(|at| self.places[at].block)
+    }
+
+    pub fn awake_count(&self, rows: Range<usize>) -> usize {
+        let places = &self.places[self.starts[rows.start]..self.starts[rows.end]];
+        places.iter().filter(|it| it.is_awake).count()
     }
 
     fn find(&self, row: usize, column: usize) -> Option<usize> {
-        let at = self.positions[self.rows[row].clone()]
-            .binary_search(&((column / LANES) as u32))
-            .ok()?;
-        Some(self.rows[row].start + at)
+        let places = &self.places[self.blocks_of(row)];
+        let at = places.binary_search_by_key(&(column / LANES), |it| it.block as usize);
+        Some(self.starts[row] + at.ok()?)
     }
 
     /// Lets the candidate of `row` serve the client of `column` in full, if it may.
     pub fn assign(&mut self, row: usize, column: usize) {
         if let Some(at) = self.find(row, column) {
-            self.blocks[at].share.fill_lane(column % LANES);
+            self.blocks[at].share.add_to_lane(column % LANES, 1.0);
         }
     }
 
     /// Everything that is measured in the clients' weights.
     pub fn weighted(&mut self) -> impl Iterator<Item = &mut Lanes> {
-        self.blocks
-            .iter_mut()
-            .map(|block| &mut block.cost)
-            .chain(&mut self.thresholds)
+        (self.blocks.iter_mut().map(|block| &mut block.cost)).chain(&mut self.thresholds)
     }
 
     /// Adds `change[row]` for each unit of `loads` to the costs of every row.
     pub fn charge_loads(&mut self, change: &[f32], loads: &[Lanes], weights: &[Lanes]) {
-        for (row, &change) in self.rows.iter().zip(change).filter(|it| *it.1 != 0.0) {
-            for (block, &at) in self.blocks[row.clone()]
-                .iter_mut()
-                .zip(&self.positions[row.clone()])
-            {
-                let units = loads[at as usize].0.iter().zip(weights[at as usize].0);
-                for (cost, (load, weight)) in block.cost.0.iter_mut().zip(units) {
+        for (row, &change) in change.iter().enumerate().filter(|it| *it.1 != 0.0) {
+            for at in self.blocks_of(row) {
+                let block = self.places[at].block as usize;
+                let units = loads[block].0.iter().zip(weights[block].0);
+                for (cost, (load, weight)) in self.blocks[at].cost.0.iter_mut().zip(units) {
                     *cost += change * load / weight.max(f32::MIN_POSITIVE);
                 }
             }
         }
     }
 
-    /// Takes the reflected shares from `surplus`. Given each row's `rewards` for serving itself, it
-    /// returns for each what it then serves: its own site, the `loads`, and their inertia.
-    #[inline(always)]
-    pub fn step<S: Simd>(
-        &mut self,
-        simd: S,
-        potentials: &Potentials,
-        rewards: &[f32],
-        loads: &[Lanes],
-        surplus: &mut [Lanes],
-        mix: Mix,
-    ) -> Vec<Served> {
-        let (width, zero) = (self.thresholds.len(), Lanes::ZERO.load(simd));
-        let rewarded = if rewards.is_empty() {
-            0
-        } else {
-            self.own.len()
-        };
-        for &(row, at, column) in &self.own[..rewarded] {
-            self.blocks[at].cost.0[column % LANES] =
-                -rewards[row] / lane(&potentials.weights, column);
+    /// Pays each row its reward for serving itself.
+    pub fn reward(&mut self, reward: impl Fn(usize) -> f32, weights: &[Lanes]) {
+        for &(row, at, column) in &self.own {
+            self.blocks[at].cost.0[column % LANES] = -reward(row) / lane(weights, column);
         }
+    }
+
+    /// Finds the thresholds of the projection onto the simplex, by Newton's method.
+    pub fn project(&mut self, potentials: &Potentials, halves: &Halves) {
+        let (middle, rows) = (halves.middle(), potentials.layout.row_count());
         for _ in 0..4 {
-            if self.improve_thresholds(simd, potentials) < SHARE_TOLERANCE {
+            let tally = |rows| vectorised!(simd => self.tally(simd, potentials, rows));
+            let (first, second) = both(
+                halves.is_split(),
+                || tally(0..middle),
+                || halves.is_split().then(|| tally(middle..rows)),
+            );
+            let (weights, second) = (&potentials.weights, second.unwrap_or_default());
+            if vectorised!(simd => self.shift(simd, weights, &first, &second)) < SHARE_TOLERANCE {
                 break;
             }
         }
-        let mut served = vec![Served::default(); rewards.len()];
-        for &(row, at, column) in &self.own[..rewarded] {
-            let (now, cost) = (
-                self.blocks[at].share.now.0[column % LANES],
-                self.blocks[at].cost.0[column % LANES],
-            );
-            let wanted = now - cost - lane(&potentials.rows[row * width..], column);
-            served[row].own = 2.0 * (wanted - lane(&self.thresholds, column)).max(0.0) - now;
-        }
-        for (row, served) in served.iter_mut().enumerate().filter(|_| !loads.is_empty()) {
-            let (mut load, mut inertia) = (zero, zero);
-            for block in self.rows[row].clone() {
-                let (at, block) = (self.positions[block] as usize, &self.blocks[block]);
-                let wanted = block.wanted(simd, &potentials.rows[row * width + at]);
-                let share = (wanted - self.thresholds[at].load(simd)).max(zero);
-                let (own, weight) = (loads[at].load(simd), potentials.weights[at].load(simd));
-                load += own * (share + share - block.share.now.load(simd));
-                inertia += (share * own).simd_gt(zero).select(own * own / weight, zero);
-            }
-            (served.load, served.inertia) = (load.reduce_sum(), inertia.reduce_sum());
-        }
-        let mix = mix.in_lanes(simd);
-        let dense_rows = potentials
-            .rows
-            .chunks_exact(width)
-            .zip(surplus.chunks_exact_mut(width));
-        for (row, (potentials, surplus)) in self.rows.iter().zip(dense_rows) {
-            for (block, &at) in self.blocks[row.clone()]
-                .iter_mut()
-                .zip(&self.positions[row.clone()])
-            {
-                let at = at as usize;
-                let over = block.wanted(simd, &potentials[at]) - self.thresholds[at].load(simd);
-                let left = surplus[at].load(simd)
-                    - mix.apply(&mut block.share.now, &block.share.start, over.max(zero));
-                surplus[at].store(left);
-            }
-        }
-        served
     }
 
-    /// One Newton step toward the thresholds of the projection onto the simplex. Returns the largest move.
     #[inline(always)]
-    fn improve_thresholds<S: Simd>(&mut self, simd: S, potentials: &Potentials) -> f32 {
+    fn tally<S: Simd>(&self, simd: S, potentials: &Potentials, rows: Range<usize>) -> Vec<Tally> {
         let (zero, one) = (Lanes::ZERO.load(simd), f32x16::splat(simd, 1.0));
-        // For each client: the sum over the threshold, the number over it, and the most.
-        let mut tally = vec![[zero, zero, f32x16::splat(simd, f32::MIN)]; self.thresholds.len()];
-        for (row, potentials) in self
-            .rows
-            .iter()
-            .zip(potentials.rows.chunks_exact(tally.len()))
-        {
-            for (block, &at) in self.blocks[row.clone()]
-                .iter()
-                .zip(&self.positions[row.clone()])
-            {
-                let at = at as usize;
-                let over = block.wanted(simd, &potentials[at]) - self.thresholds[at].load(simd);
-                let [sum, count, most] = tally[at];
-                tally[at] = [
-                    sum + over.max(zero),
-                    count + over.simd_gt(zero).select(one, zero),
-                    most.max(over),
-                ];
+        let none = [Lanes::ZERO, Lanes::ZERO, Lanes::splat(f32::MIN)];
+        let mut tally = vec![none; self.thresholds.len()];
+        for row in rows {
+            let (pull, range) = (Pull::of(potentials, row), self.blocks_of(row));
+            for (block, &place) in self.blocks[range.clone()].iter().zip(&self.places[range]) {
+                if !place.is_awake {
+                    continue;
+                }
+                let over = pull.over(simd, block, place, &self.thresholds);
+                let [sum, count, most] = &mut tally[place.block as usize];
+                sum.store(sum.load(simd) + over.max(zero));
+                count.store(count.load(simd) + over.simd_gt(zero).select(one, zero));
+                most.store(most.load(simd).max(over));
             }
         }
+        tally
+    }
+
+    /// Moves the thresholds by the tallies of both halves. Returns the largest move.
+    #[inline(always)]
+    fn shift<S: Simd>(&mut self, simd: S, weights: &[Lanes], a: &[Tally], b: &[Tally]) -> f32 {
+        let (zero, one) = (Lanes::ZERO.load(simd), f32x16::splat(simd, 1.0));
         let mut moved = zero;
-        for ((threshold, [sum, count, most]), weights) in self
-            .thresholds
-            .iter_mut()
-            .zip(tally)
-            .zip(&potentials.weights)
-        {
+        for (at, threshold) in self.thresholds.iter_mut().enumerate() {
+            let [sum, count, most] = &a[at];
+            let (mut sum, mut count, mut most) =
+                (sum.load(simd), count.load(simd), most.load(simd));
+            if let Some(more) = b.get(at) {
+                (sum, count) = (sum + more[0].load(simd), count + more[1].load(simd));
+                most = most.max(more[2].load(simd));
+            }
             let shift = ((sum - one) / count.max(one) + most.min(zero)).max(most - one);
-            let shift = weights.load(simd).simd_gt(zero).select(shift, zero);
+            let shift = weights[at].load(simd).simd_gt(zero).select(shift, zero);
             threshold.store(threshold.load(simd) + shift);
             moved = moved.max(shift.abs());
         }
         moved.reduce_max()
     }
 
+    /// What each row will serve after the step: its own site, the `loads`, and their inertia.
+    #[inline(always)]
+    pub fn served<S: Simd>(
+        &self,
+        simd: S,
+        potentials: &Potentials,
+        loads: &[Lanes],
+    ) -> Vec<Served> {
+        let zero = Lanes::ZERO.load(simd);
+        let mut served = vec![Served::default(); potentials.layout.row_count()];
+        for &(row, at, column) in &self.own {
+            let (block, pull) = (&self.blocks[at], Pull::of(potentials, row));
+            let over = pull.over(simd, block, self.places[at], &self.thresholds);
+            let reflected = over.max(zero) * 2.0 - block.share.now.load(simd);
+            served[row].own = reflected.to_array()[column % LANES];
+        }
+        for (row, served) in served.iter_mut().enumerate().filter(|_| !loads.is_empty()) {
+            let (pull, mut load, mut inertia) = (Pull::of(potentials, row), zero, zero);
+            for at in self.blocks_of(row) {
+                let (block, place) = (&self.blocks[at], self.places[at]);
+                let share = pull.over(simd, block, place, &self.thresholds).max(zero);
+                let own = loads[place.block as usize].load(simd);
+                let weight = potentials.weights[place.block as usize].load(simd);
+                load += own * (share + share - block.share.now.load(simd));
+                inertia += (share * own).simd_gt(zero).select(own * own / weight, zero);
+            }
+            (served.load, served.inertia) = (load.reduce_sum(), inertia.reduce_sum());
+        }
+        served
+    }
+
+    /// The rows before `middle`, and the rest.
+    pub fn split_at(&mut self, middle: usize) -> (Rows<'_>, Rows<'_>) {
+        let (first, second) = self.blocks.split_at_mut(self.starts[middle]);
+        let places = self.places.split_at_mut(self.starts[middle]);
+        let rows = |rows, blocks, places| Rows {
+            rows,
+            blocks,
+            starts: &self.starts,
+            places,
+            thresholds: &self.thresholds,
+            parts: &self.parts,
+        };
+        let end = self.starts.len() - 1;
+        (
+            rows(0..middle, first, places.0),
+            rows(middle..end, second, places.1),
+        )
+    }
+
     /// Returns the weighted square of the move since the last restart.
     #[inline(always)]
     pub fn restart<S: Simd>(&mut self, simd: S, weights: &[Lanes]) -> f32x16<S> {
         let mut moved = Lanes::ZERO.load(simd);
-        for (block, &at) in self.blocks.iter_mut().zip(&self.positions) {
-            moved += block.share.restart(simd) * weights[at as usize].load(simd);
+        for (block, place) in self.blocks.iter_mut().zip(&self.places) {
+            if place.is_awake {
+                moved += block.share.restart(simd) * weights[place.block as usize].load(simd);
+            }
         }
         moved
     }
 }
 
-impl Block {
+/// The shares of some rows, for one thread to move.
+pub(super) struct Rows<'a> {
+    rows: Range<usize>,
+    blocks: &'a mut [Block],
+    starts: &'a [usize],
+    places: &'a mut [Place],
+    thresholds: &'a [Lanes],
+    parts: &'a [Lanes],
+}
+
+impl Rows<'_> {
+    /// Moves the shares, and takes their reflections from `surplus`.
     #[inline(always)]
-    fn wanted<S: Simd>(&self, simd: S, potentials: &Lanes) -> f32x16<S> {
-        self.share.now.load(simd) - self.cost.load(simd) - potentials.load(simd)
+    pub fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        potentials: &Potentials,
+        surplus: &mut Surplus,
+        wake: bool,
+        mix: Mix,
+    ) {
+        let (zero, mix) = (Lanes::ZERO.load(simd), mix.in_lanes(simd));
+        let mut blocks = self.blocks.iter_mut().zip(self.places.iter_mut());
+        for row in self.rows.clone() {
+            let (pull, surplus) = (
+                Pull::of(potentials, row),
+                surplus.row(potentials.layout.cells(row)),
+            );
+            let (own, groups) = surplus.split_at_mut(pull.own.len());
+            for (block, place) in blocks
+                .by_ref()
+                .take(self.starts[row + 1] - self.starts[row])
+            {
+                if !place.is_awake {
+                    // It joins the projection of the next step.
+                    place.is_awake =
+                        wake && pull.gain(simd, block, *place, self.thresholds).reduce_max() > 0.0;
+                    continue;
+                }
+                let over = pull.over(simd, block, *place, self.thresholds);
+                if wake && over.reduce_max() < 0.0 && block.share.is_zero(simd) {
+                    place.is_awake = false;
+                    continue;
+                }
+                let reflected = mix.apply(&mut block.share.now, &block.share.start, over.max(zero));
+                if let Some(cell) = own.get_mut(place.offset as usize) {
+                    cell.store(cell.load(simd) - reflected);
+                }
+                if let Some(parts) = self.parts.get(place.block as usize) {
+                    let mean = (reflected * parts.load(simd)).reduce_sum();
+                    *lane_mut(groups, place.block as usize) -= mean;
+                }
+            }
+        }
+    }
+}
+
+/// The potentials of one row: the clients' own, and their groups'.
+struct Pull<'a> {
+    own: &'a [Lanes],
+    groups: &'a [Lanes],
+}
+
+impl<'a> Pull<'a> {
+    #[inline(always)]
+    fn of(potentials: &'a Potentials, row: usize) -> Self {
+        let cells = potentials.row(row);
+        let (own, groups) = cells.split_at(cells.len() - potentials.clients.group_blocks());
+        Self { own, groups }
+    }
+
+    /// How far the shares that the clients of `block` want lie above their thresholds.
+    #[inline(always)]
+    fn over<S: Simd>(&self, simd: S, block: &Block, at: Place, thresholds: &[Lanes]) -> f32x16<S> {
+        block.share.now.load(simd) + self.gain(simd, block, at, thresholds)
+    }
+
+    /// The same for a block without shares.
+    #[inline(always)]
+    fn gain<S: Simd>(&self, simd: S, block: &Block, at: Place, thresholds: &[Lanes]) -> f32x16<S> {
+        let group = (self.groups.get(at.block as usize / LANES))
+            .map_or(0.0, |it| it.0[at.block as usize % LANES]);
+        -block.cost.load(simd)
+            - (self
+                .own
+                .get(at.offset as usize)
+                .unwrap_or(&Lanes::ZERO)
+                .load(simd)
+                + group)
+            - thresholds[at.block as usize].load(simd)
     }
 }

@@ -1,8 +1,7 @@
 //! Where the flow method starts: the clients' weights, an ascent's potentials and a placement's flows.
 
-use replan_graph::{Graph, SiteId};
+use replan_graph::SiteId;
 use replan_model::{Cost, Role};
-use replan_paths::DistanceMatrix;
 
 use super::mix::Pulled;
 use super::multipliers::sides;
@@ -10,51 +9,11 @@ use super::shares::Shares;
 use super::{Arc, Flow, Slot};
 use crate::tree::Dense;
 use crate::tree::ascent::Ascent;
+use crate::tree::clients::{Clients, NO_SLOT};
 use crate::tree::lanes::{LANES, Lanes, lane, lane_mut};
-use crate::tree::potentials::{Clients, NO_SLOT, Potentials};
+use crate::tree::potentials::Potentials;
 use crate::tree::spanning::WriteTree;
 use crate::tree::tuning;
-
-/// The sites that need a flow. On a graph, those that lie together get neighbouring columns.
-fn clients(dense: &Dense, anchor: SiteId) -> Clients {
-    let table = dense.table;
-    // An idle candidate must be connected before it may count toward a row or offer its capacity.
-    let mut counts = vec![table.rows.min > 1 || table.capacities.is_some(); dense.site_count()];
-    for row in table.rows.others.iter().filter(|row| row.low > 0) {
-        row.sites
-            .iter()
-            .for_each(|site| counts[site.index()] = true);
-    }
-    let mut sites = match dense.routes() {
-        Some((graph, distances)) => depth_first(graph, distances, anchor),
-        None => dense.sites().collect(),
-    };
-    sites.retain(|&site| {
-        let role = dense.role[site.index()];
-        let must_connect = role == Role::Required || (role == Role::Free && counts[site.index()]);
-        site != anchor && (must_connect || dense.is_client(site))
-    });
-    Clients::new(dense.site_count(), sites)
-}
-
-/// Every site, in a depth-first order of the shortest paths from `root`.
-fn depth_first(graph: &Graph, distances: &DistanceMatrix, root: SiteId) -> Vec<SiteId> {
-    let (row, hops) = (distances.row(root), distances.hops_row(root));
-    let (mut sites, mut stack) = (Vec::new(), vec![root]);
-    let mut seen = vec![false; graph.site_count()];
-    while let Some(site) = stack.pop() {
-        sites.push(site);
-        for (next, length) in graph.arcs(site) {
-            let (at, onward) = (site.index(), (row[next.index()], hops[next.index()]));
-            if (row[at] + length, hops[at] + 1) == onward
-                && !std::mem::replace(&mut seen[next.index()], true)
-            {
-                stack.push(next);
-            }
-        }
-    }
-    sites
-}
 
 impl Flow {
     /// Starts with no potentials, and with the flows of `guide`, which costs about `typical_cost`.
@@ -62,10 +21,11 @@ impl Flow {
         dense: &Dense,
         candidates: &[SiteId],
         anchor: SiteId,
+        clients: Clients,
         guide: &[SiteId],
         typical_cost: Cost,
     ) -> Self {
-        let (capacities, clients) = (dense.table.capacities.as_ref(), clients(dense, anchor));
+        let capacities = dense.table.capacities.as_ref();
         let count = clients.sites.len().max(1) as f64;
         let demand = |site: &SiteId| dense.demand[site.index()] as f64;
         let mean_demand = (clients.sites.iter().map(demand).sum::<f64>() / count).max(1e-9);
@@ -89,12 +49,9 @@ impl Flow {
             }
         }
         Self {
-            shares: Shares::new(weights.len()),
-            potentials: Potentials {
-                rows: vec![Lanes::ZERO; candidates.len() * weights.len()],
-                clients,
-                weights,
-            },
+            shares: Shares::new(&weights, candidates.len(), clients.are_grouped),
+            potentials: Potentials::new(clients, weights, candidates.len()),
+            offsets: Vec::new(),
             anchor,
             cheapest_price,
             slots: candidates
@@ -114,17 +71,18 @@ impl Flow {
         }
     }
 
-    /// Takes the potentials of an ascent on the same candidates, made with `on_count` as the multiplier on the count.
+    /// Takes the potentials of an ascent on the same candidates, made with `on_count` as the multiplier on the count. The rows must be full.
     pub fn adopt(&mut self, ascent: &Ascent, on_count: f32) {
         let Potentials {
             clients,
             weights,
-            rows,
+            cells,
+            ..
         } = &mut self.potentials;
         for client in 0..clients.sites.len() {
             let per_weight = lane(weights, client).recip();
             for (candidate, potential) in ascent.potentials(client) {
-                *lane_mut(&mut rows[candidate * weights.len()..], client) = potential * per_weight;
+                *lane_mut(&mut cells[candidate * weights.len()..], client) = potential * per_weight;
                 self.slots[candidate].total += potential;
             }
         }
@@ -150,20 +108,26 @@ impl Flow {
             }
             let mut arc = Arc::new(dense, &slot_of, replicas[parent], replicas[child]);
             (arc.bought, arc.level) = (Pulled::at(1.0), 1.0);
-            arc.flow
-                .resize(self.potentials.weights.len(), Pulled::default());
+            arc.flow = vec![Pulled::default(); self.potentials.row(arc.head).len()];
             arc_into[arc.head] = Some(self.arcs.len());
             self.arcs.push(arc);
         }
-        for (column, &site) in self.potentials.clients.sites.iter().enumerate() {
+        let (clients, layout) = (&self.potentials.clients, &self.potentials.layout);
+        for (column, &site) in clients.sites.iter().enumerate() {
             let first = replicas
                 .iter()
                 .min_by_key(|&&replica| dense.rank(site, replica));
             let mut row = slot_of[first.unwrap_or(&root).index()] as usize;
             self.shares.assign(row, column);
             while let Some(arc) = arc_into[row] {
-                self.arcs[arc].flow[column / LANES].fill_lane(column % LANES);
-                row = self.arcs[arc].tail;
+                let (arc, block) = (&mut self.arcs[arc], column / LANES);
+                if let Some(offset) = layout.offset(row, block) {
+                    arc.flow[offset].add_to_lane(column % LANES, 1.0);
+                }
+                if let Some(offset) = layout.offset(row, clients.blocks() + block / LANES) {
+                    arc.flow[offset].add_to_lane(block % LANES, self.shares.part(column));
+                }
+                row = arc.tail;
             }
         }
     }

@@ -1,0 +1,59 @@
+use fastrand::Rng;
+use replan_graph::SiteId;
+use replan_model::testing::random_instance;
+use replan_model::{Budget, Role};
+
+use super::choices::Choices;
+use super::domain::Domain;
+use super::{Dense, TreeNode};
+use crate::{Relaxation, Setup, Table, Techniques};
+
+/// The searches of a partial domain stop early; listing every choice shows whether they may.
+#[test]
+fn a_partial_domain_holds_every_cheapest_choice() {
+    let (budget, mut compared) = (Budget::default(), 0);
+    for seed in 0..120 {
+        let mut rng = Rng::with_seed(seed);
+        let (sites, extra_links) = (rng.usize(5..90), rng.usize(..30));
+        let mut table = Table::from(&random_instance(&mut rng, sites, extra_links));
+        table.tree_rate = table.tree_rate.max(1);
+        let dense = Dense::new(&table, &budget).unwrap();
+        let candidates: Vec<SiteId> = table.candidates().collect();
+        let Some(guide) = dense.local_search(&[], &candidates, &budget) else {
+            continue;
+        };
+        let mut techniques = Techniques::ALL;
+        techniques.full_rows = false;
+        let setup = Setup {
+            table: &table,
+            techniques,
+            witness: None,
+        };
+        let upper_bound = table.dearest() + 1;
+        let mut node = TreeNode::new(&dense, setup, &guide.replicas, upper_bound, &budget).unwrap();
+        for _ in 0..4 {
+            node.flow.advance(&dense, &node.domain, || false);
+            node.assign_values(true, &budget).unwrap();
+            let sample: Vec<SiteId> = node.domain.sites().collect();
+            let mut full = Domain::new(&dense, &sample, node.domain.anchor, &budget).unwrap();
+            let values = node.flow.values(&dense, node.scale);
+            values.assign(&mut full, &budget).unwrap();
+            let [listed, all] = [&node.domain, &full].map(Choices::of);
+            assert_eq!(listed.as_child, all.as_child, "seed {seed}");
+            let may_move = table.rows.role[full.anchor.unwrap().index()] != Role::Required;
+            for at in (0..sites).filter(|&at| table.rows.role[at] != Role::Required) {
+                assert!(listed.served[at] <= all.served[at], "seed {seed}");
+                assert!(
+                    !may_move || listed.as_root[at] <= all.as_root[at],
+                    "seed {seed}"
+                );
+            }
+            compared += 1;
+            if !node.samples.is_empty() {
+                node.force_stage(upper_bound, &budget).unwrap();
+            }
+        }
+        assert!(node.bound() <= guide.cost, "seed {seed}");
+    }
+    assert!(compared > 200, "{compared}");
+}
