@@ -14,6 +14,7 @@ mod outputs;
 mod prepare;
 mod process;
 mod resume;
+mod rounding;
 mod rules;
 mod solve;
 mod tables;
