@@ -60,6 +60,17 @@ impl Case {
         }
     }
 
+    /// A network from `replan-bench draw SEED`, with these `flags`.
+    pub fn drawn(seed: u64, description: &str, flags: &str) -> Self {
+        let arguments: Vec<String> = flags.split_whitespace().map(Into::into).collect();
+        Self {
+            name: format!("{description} {}", arguments.join(" ")),
+            inputs: vec![Input::Generated(format!("draw {seed}"))],
+            arguments,
+            ..Self::default()
+        }
+    }
+
     /// A file under fixtures/, with no limits.
     pub fn fixture(path: &str) -> Self {
         Self::file(root().join("fixtures").join(path))
@@ -156,12 +167,12 @@ pub fn pmed(folder: &Path) -> Result<Vec<Case>> {
 }
 
 /// The cases of one suite of fixtures/questions.tsv. Without `data`, those that need it are left out.
-pub fn questions(wanted: &str, data: Option<&Path>) -> Result<Vec<Case>> {
+pub fn questions(wanted: &str, data: &[PathBuf]) -> Result<Vec<Case>> {
     let cases = listed(&root().join("fixtures/questions.tsv"), |line| {
         let [suite, words, cost, proof, seconds] = line.split('\t').collect::<Vec<_>>()[..] else {
             bail!("expected five columns");
         };
-        if suite != wanted || (data.is_none() && words.contains("DATA/")) {
+        if suite != wanted || (data.is_empty() && words.contains("DATA/")) {
             return Ok(None);
         }
         let number = |text: &str| (!text.is_empty()).then(|| text.parse::<f64>()).transpose();
@@ -188,9 +199,11 @@ pub fn questions(wanted: &str, data: Option<&Path>) -> Result<Vec<Case>> {
 }
 
 /// A word of a command line, with the whole path if it names a file.
-fn located(word: &str, data: Option<&Path>) -> Result<String> {
-    let path = match word.strip_prefix("DATA/").zip(data) {
-        Some((rest, data)) => data.join(rest),
+fn located(word: &str, data: &[PathBuf]) -> Result<String> {
+    let path = match word.strip_prefix("DATA/").zip(data.first()) {
+        Some((rest, first)) => (data.iter().map(|folder| folder.join(rest)))
+            .find(|path| path.is_file())
+            .unwrap_or_else(|| first.join(rest)),
         None if word.contains('/') => root().join("fixtures").join(word),
         None => return Ok(word.into()),
     };
@@ -205,10 +218,10 @@ mod tests {
     #[test]
     fn questions_need_a_folder_only_for_other_peoples_files() {
         for suite in ["rules", "policies", "capacity"] {
-            assert!(questions(suite, None).unwrap().len() > 10, "{suite}");
+            assert!(questions(suite, &[]).unwrap().len() > 10, "{suite}");
         }
-        let error = |data| format!("{:#}", questions("median", data).err().unwrap());
-        assert_eq!(error(None), "median needs --data FOLDER");
-        assert!(error(Some(Path::new("absent"))).ends_with("rl1304.tsp is missing"));
+        let error = |data: &[PathBuf]| format!("{:#}", questions("median", data).err().unwrap());
+        assert_eq!(error(&[]), "median needs --data FOLDER");
+        assert!(error(&["absent".into()]).ends_with("rl1304.tsp is missing"));
     }
 }

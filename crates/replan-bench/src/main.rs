@@ -5,6 +5,7 @@ mod cases;
 mod generate;
 mod limits;
 mod measure;
+mod mixed;
 mod plot;
 mod record;
 mod solver;
@@ -31,6 +32,8 @@ enum Task {
     Generate(generate::Recipe),
     /// Write seeded objects for `replan batch`
     Objects(generate::Catalogue),
+    /// Write the network of one seed of the suite `mixed`
+    Draw(mixed::Draw),
     /// Solve a case in a way that the replan command does not offer
     #[command(hide = true)]
     Solve(worker::Job),
@@ -55,9 +58,15 @@ struct Settings {
     /// The folder with OR-Library's pmed1.txt to pmed40.txt and pmedopt.txt
     #[arg(long, value_name = "FOLDER")]
     pmed: Option<PathBuf>,
-    /// The folder with the public files that fixtures/README.md lists; without it their cases are left out
+    /// A folder with the files that fixtures/README.md lists; may repeat. Without one their cases are left out
     #[arg(long, value_name = "FOLDER")]
-    data: Option<PathBuf>,
+    data: Vec<PathBuf>,
+    /// The first seed of the suite `mixed`
+    #[arg(long, default_value_t = 0)]
+    seed: u32,
+    /// How many cases it draws
+    #[arg(long, default_value_t = 200)]
+    draws: u32,
     /// Compare with the results that an earlier run left in this folder
     #[arg(long, value_name = "FOLDER")]
     compare: Option<PathBuf>,
@@ -83,6 +92,7 @@ fn main() -> Result<()> {
         Task::Limits(limits) => limits.run(),
         Task::Generate(recipe) => recipe.print(),
         Task::Objects(catalogue) => catalogue.print(),
+        Task::Draw(draw) => draw.print(),
         Task::Solve(job) => job.run(),
     }
 }
@@ -110,6 +120,10 @@ fn run(settings: &Settings) -> Result<()> {
     for (plan, saved) in &plans {
         let record = Record::new(plan, measure_all(plan, settings)?);
         let mut text = table::report(plan, &record);
+        if plan.keeps_slowest {
+            let cases: Vec<_> = plan.runs.iter().map(|run| &run.0).collect();
+            text += &mixed::keep_slowest(&cases, &record.rows, folder)?;
+        }
         if let Some(saved) = saved {
             text += &table::comparison(&record, saved);
         }

@@ -6,6 +6,7 @@ use replan::Techniques;
 
 use crate::Settings;
 use crate::cases::{self, Case};
+use crate::mixed;
 use crate::solver::{Program, Solver};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -28,6 +29,10 @@ pub enum Suite {
     Tables,
     /// TSPLIB's p-median problems, beside the times that Duran-Mateluna, Alès and Elloumi took on another machine
     Median,
+    /// Backbones, power grids, roads and the Internet, of 1,100 to 26,000 sites
+    Frontier,
+    /// Drawn problems of 50 to 500 sites, with ties, constraints and rates of very different sizes
+    Mixed,
     /// The paper's graph classes against the plain dynamic program and exhaustive search
     Classes,
     /// Growth with the number of sites
@@ -59,6 +64,8 @@ pub struct Plan {
     pub axis: &'static str,
     /// Mean ratios leave out the runs that are quicker than this.
     pub shortest_counted: f64,
+    /// Whether the slowest cases are listed, and their files kept.
+    pub keeps_slowest: bool,
 }
 
 /// Cases on which the search takes long enough to show a difference, and no longer than seconds.
@@ -78,7 +85,10 @@ impl Suite {
     pub fn quick() -> Vec<Self> {
         let mut all = Self::value_variants().to_vec();
         all.retain(|suite| {
-            !matches!(suite, Self::Highs | Self::Continent | Self::Pmed) && !suite.asks_questions()
+            !matches!(
+                suite,
+                Self::Highs | Self::Continent | Self::Pmed | Self::Mixed
+            ) && !suite.asks_questions()
         });
         all
     }
@@ -86,7 +96,10 @@ impl Suite {
     /// Whether its cases are in fixtures/questions.tsv.
     fn asks_questions(self) -> bool {
         use Suite::*;
-        matches!(self, Rules | Policies | Capacity | Tables | Median)
+        matches!(
+            self,
+            Rules | Policies | Capacity | Tables | Median | Frontier
+        )
     }
 
     pub fn plan(self, settings: &Settings) -> Result<Plan> {
@@ -108,10 +121,10 @@ impl Suite {
                 .unwrap_or_default(),
             runs,
             seconds: settings.time_limit.unwrap_or(match self {
-                Self::Highs | Self::Continent | Self::Pmed | Self::Batch => 60.0,
+                Self::Highs | Self::Continent | Self::Pmed | Self::Batch | Self::Frontier => 60.0,
                 Self::Rules | Self::Policies | Self::Capacity | Self::Tables | Self::Median => 60.0,
                 Self::Large | Self::Wide | Self::Threads => 10.0,
-                Self::Backbone | Self::Sites | Self::Width | Self::Replicas => 5.0,
+                Self::Backbone | Self::Sites | Self::Width | Self::Replicas | Self::Mixed => 5.0,
                 Self::Classes | Self::Stages => 1.0,
             }),
             axis: match self {
@@ -125,6 +138,7 @@ impl Suite {
             } else {
                 0.0
             },
+            keeps_slowest: self == Self::Mixed,
         })
     }
 
@@ -143,9 +157,15 @@ impl Suite {
                     .as_deref()
                     .context("pmed needs --pmed FOLDER")?,
             )?,
-            Self::Rules | Self::Policies | Self::Capacity | Self::Tables | Self::Median => {
-                cases::questions(name, settings.data.as_deref())?
-            }
+            Self::Rules
+            | Self::Policies
+            | Self::Capacity
+            | Self::Tables
+            | Self::Median
+            | Self::Frontier => cases::questions(name, &settings.data)?,
+            Self::Mixed => (0..u64::from(settings.draws))
+                .map(|at| mixed::case(u64::from(settings.seed) + at))
+                .collect(),
             Self::Classes => growing(
                 &[
                     "tree",

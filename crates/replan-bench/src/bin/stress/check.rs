@@ -210,10 +210,7 @@ impl Judge<'_> {
         let case = self.case;
         let lengths = case.links.iter().map(|link| link.length);
         let requests = case.sites.iter().flat_map(|site| [site.reads, site.writes]);
-        // Where all lengths are 0, nothing tells replan their unit.
-        let has_unit = case.length_unit() == 0 || self.oracle.longest() > 0;
-        has_unit
-            && lengths.chain(requests).all(|value| value <= MODEST_INPUT)
+        lengths.chain(requests).all(|value| value <= MODEST_INPUT)
             && case.costs != Costs::Points(Rounding::Fine)
             && self.unit.parts == 2
             && (least - self.oracle.constant()) / self.unit.parts <= MODEST_COST
