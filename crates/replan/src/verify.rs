@@ -132,7 +132,12 @@ pub(crate) fn search(
             .error
             .is_some_and(|error| error > NOTABLE_ERROR * own.to_f64());
         let mut solution = match is_lowered {
-            true => unproven(placement, floor, stopped.unwrap_or(Stop::HeuristicOnly)),
+            true => unproven(
+                problem,
+                placement,
+                floor,
+                stopped.unwrap_or(Stop::HeuristicOnly),
+            ),
             false => confirmed(problem, placement, own, left_out, &claim)?,
         };
         if let Some(earlier) =
@@ -142,13 +147,13 @@ pub(crate) fn search(
             solution = Solution {
                 placement: earlier.placement,
                 lower_bound,
+                rounding_error: solution.rounding_error.or(earlier.rounding_error),
                 ..solution
             };
         }
-        if let Err(stop) = budget.check() {
-            solution.stopped = solution
-                .stopped
-                .map(|own| if is_lowered { stop } else { own });
+        let ended = budget.check().err();
+        if let Some((stop, own)) = ended.zip(solution.stopped) {
+            solution.stopped = Some(if is_lowered { stop } else { own });
             return Ok(Some(solution));
         }
         if !is_lowered && (!is_blurred || own.is_zero()) {
@@ -159,7 +164,11 @@ pub(crate) fn search(
             return Ok(Some(solution));
         }
         // Until the next search confirms it, it is only a placement.
-        earlier = Some(unproven(solution.placement, floor, Stop::TimeLimit));
+        let stop = ended.unwrap_or(Stop::TimeLimit);
+        earlier = Some(unproven(problem, solution.placement, floor, stop));
+        if ended.is_some() {
+            return Ok(earlier);
+        }
         integers = finer;
     }
     unreachable!("each search ends the loop or narrows the next")
@@ -268,12 +277,17 @@ fn ask_for_room(problem: &Problem, replicas: &[SiteId], shortfall: &Shortfall, r
     );
 }
 
-fn unproven(placement: Placement, floor: Decimal, stop: Stop) -> Solution {
+/// What adding up `total` may have lost. One with few digits was added up exactly.
+fn lost_digits(problem: &Problem, total: Decimal) -> Option<f64> {
+    (problem.rounding_error(total)).filter(|_| total.mantissa() > 10u64.pow(17))
+}
+
+fn unproven(problem: &Problem, placement: Placement, floor: Decimal, stop: Stop) -> Solution {
     Solution {
         lower_bound: floor.min(placement.cost.total),
         stopped: Some(stop),
         width: None,
-        rounding_error: None,
+        rounding_error: lost_digits(problem, placement.cost.total),
         placement,
     }
 }
