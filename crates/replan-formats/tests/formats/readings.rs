@@ -164,6 +164,11 @@ fn a_guess_that_gives_nonsense_is_refused_but_a_statement_is_not() {
     file("site,reads,writes\noslo,9,1\nbern,4,2\ncork,3,5\n").fails(&["--sites"]);
     file("oslo,90,2,400\nbern,10,0,250\ncork,35,1,300\nriga,5,3,100\n").fails(&["--sites"]);
     file(",0,1\n0,5.5,7\n1,6,2\n2,3,9\n").fails(&["--format matrix", "--format rectangle"]);
+    file(",bern,Remarks\noslo,30,checked\ncork,50,checked\n").fails(&["measurements"]);
+    for corner in ["", "site"] {
+        let names_last = format!("d,c,b,a,{corner}\n9,7,4,0,a\n6,3,0,4,b\n2,0,3,7,c\n0,2,6,9,d\n");
+        file(names_last).fails(&["repeats the names along the top"]);
+    }
 }
 
 #[test]

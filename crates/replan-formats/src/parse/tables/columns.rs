@@ -101,7 +101,10 @@ impl Columns<'_> {
             .filter(|profile| profile.words > 0)
             .count();
         let is_hub = pairing.components == 1 && self.values(ends).count() <= 1;
-        if a.counts && worded > 1 {
+        // After a column that names each row, they are a site's value and a remark.
+        let names = &self.profiles[self.first];
+        let follows_names = ends[0] > self.first && names.is_distinct && names.words > 0;
+        if (a.counts && worded > 1) || (follows_names && self.values(ends).count() == 0) {
             Fit::Implausible
         } else if is_hub || self.has_length() || !(a.is_distinct || b.is_distinct) {
             Fit::Likely

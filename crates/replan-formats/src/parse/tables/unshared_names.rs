@@ -8,6 +8,7 @@ use super::reading::{Fit, Plan, Reading};
 use super::square::{Block, Triangle};
 use crate::synonyms::is_length;
 use crate::table::cell::counts;
+use crate::table::is_number;
 use crate::{AssumptionKind, Format};
 
 impl<'s> Start<'s> {
@@ -129,7 +130,9 @@ impl<'s> Start<'s> {
         // Remarks may follow the candidates, but words before them are the ends of links.
         let leads_with_words = (0..block.width().min(2)).any(|column| is_worded(block, column));
         let is_doubtful = has_lengths || leads_with_words || has_second_label || is_ragged;
-        let doubt = if is_doubtful || (candidates < 2 && !is_indexed) {
+        let doubt = if has_names_at_the_right(frame) {
+            Some("a later column repeats the names along the top, which a matrix has first")
+        } else if is_doubtful || (candidates < 2 && !is_indexed) {
             Some("its columns do not look like candidates")
         } else {
             block.is_all_zero().then_some("every distance would be 0")
@@ -141,4 +144,18 @@ impl<'s> Start<'s> {
             doubt,
         })
     }
+}
+
+/// Whether the rows' only names stand after their numbers, and are those along the top.
+fn has_names_at_the_right(frame: &Frame<'_>) -> bool {
+    let (block, Some(across)) = (frame.block, &frame.across) else {
+        return false;
+    };
+    let is_named = (frame.down().into_iter().flatten()).any(|name| !is_number(name));
+    let mut worded = (0..block.width()).filter(|&column| is_worded(block, column));
+    !is_named
+        && worded.any(|column| {
+            let cells = Vec::from_iter((0..block.rows.len()).map(|row| block.cell(row, column)));
+            rows_of_columns(across, &cells).iter().flatten().count() == cells.len()
+        })
 }
