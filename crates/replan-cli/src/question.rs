@@ -7,7 +7,7 @@ use replan::{Network, Options, Problem, SolveError, WritePolicy};
 use replan_question::{Purpose, Question};
 
 use crate::context::Context;
-use crate::flags::{LimitArgs, OutputArgs, SearchArgs};
+use crate::flags::{ConstraintArgs, OutputArgs, SearchArgs};
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
 use crate::watchdog::Watchdog;
@@ -26,7 +26,7 @@ pub struct QuestionArgs {
     #[command(flatten)]
     pub input: InputArgs,
     #[command(flatten)]
-    limits: LimitArgs,
+    constraints: ConstraintArgs,
     #[command(flatten)]
     search: SearchArgs,
     #[command(flatten)]
@@ -92,7 +92,9 @@ impl QuestionArgs {
         let progress = ProgressLine::start(context);
         let watchdog = self.search.watchdog(context);
         let (question, given) = watchdog.reading(&paths, || -> Result<_> {
-            let question = self.input.ask(context, &self.limits.request(), purpose)?;
+            let question = self
+                .input
+                .ask(context, &self.constraints.request(), purpose)?;
             self.output.check_network(question.problem.network())?;
             let given = self.search.read_decomposition(question.problem.network())?;
             Ok((question, given))

@@ -7,7 +7,7 @@ use replan_question::{Purpose, QuestionError};
 use replan_report::Report;
 
 use crate::context::Context;
-use crate::flags::{LimitArgs, OutputArgs};
+use crate::flags::{ConstraintArgs, OutputArgs};
 use crate::input::InputArgs;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
@@ -28,7 +28,7 @@ pub struct Cost {
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
-    limits: LimitArgs,
+    constraints: ConstraintArgs,
     #[command(flatten)]
     output: OutputArgs,
 }
@@ -38,7 +38,7 @@ impl Cost {
         self.output.check(&self.input.paths())?;
         let ask = || {
             self.input
-                .ask(context, &self.limits.request(), Purpose::Price)
+                .ask(context, &self.constraints.request(), Purpose::Price)
         };
         let mut question = Watchdog::of_system(context).reading(&self.input.paths(), ask)?;
         let network = question.problem.network();

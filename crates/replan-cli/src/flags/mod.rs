@@ -1,12 +1,12 @@
 //! Flags that several commands share, and how they become the library's types.
 
-mod limits;
+mod constraints;
 mod output;
 mod rules;
 mod search;
 pub mod values;
 
-pub use limits::LimitArgs;
+pub use constraints::ConstraintArgs;
 pub use output::OutputArgs;
 pub use search::SearchArgs;
 pub use values::TimeLimit;

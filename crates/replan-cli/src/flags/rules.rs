@@ -4,7 +4,7 @@ use replan_formats::RuleOption;
 
 /// Their values are checked where they are looked up in the network.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Rules")]
+#[command(next_help_heading = "Constraints")]
 pub struct RuleArgs {
     /// Only these sites may hold a replica
     #[arg(long, value_name = "SITES")]

@@ -21,7 +21,7 @@ use self::results::ResultsFile;
 use self::watch::Watch;
 use crate::context::Context;
 use crate::files::{check_outputs, write_whole};
-use crate::flags::{LimitArgs, SearchArgs, TimeLimit};
+use crate::flags::{ConstraintArgs, SearchArgs, TimeLimit};
 use crate::input::InputArgs;
 use crate::progress::ProgressLine;
 use crate::status::Status;
@@ -56,7 +56,7 @@ pub struct Batch {
     )]
     objects_format: Option<FormatName>,
     #[command(flatten)]
-    limits: LimitArgs,
+    constraints: ConstraintArgs,
     #[command(flatten)]
     search: SearchArgs,
     /// Write the results to this file, as JSON Lines
@@ -86,7 +86,7 @@ impl Batch {
         // The time limit is for each object.
         let mut watchdog = self.search.watchdog(context);
         watchdog.time_limit = TimeLimit(None);
-        let (mut sheets, request) = (self.input.sheets(), self.limits.request());
+        let (mut sheets, request) = (self.input.sheets(), self.constraints.request());
         let loaded = watchdog.reading(&self.input.paths(), || {
             self.load(context, &request, &mut sheets)
         })?;

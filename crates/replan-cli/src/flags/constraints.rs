@@ -6,10 +6,10 @@ use replan_question::Request;
 use super::rules::RuleArgs;
 use super::{spell, values};
 
-/// The flags that limit a placement.
+/// The flags that constrain a placement.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Limits")]
-pub struct LimitArgs {
+#[command(next_help_heading = "Constraints")]
+pub struct ConstraintArgs {
     /// Keep at least K replicas
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     min: Option<usize>,
@@ -34,7 +34,7 @@ pub struct LimitArgs {
     rules: RuleArgs,
 }
 
-impl LimitArgs {
+impl ConstraintArgs {
     pub fn request(&self) -> Request {
         let mut request = Request::default();
         (request.min, request.max, request.exactly) = (self.min, self.max, self.exactly);
