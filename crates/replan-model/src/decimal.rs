@@ -9,6 +9,15 @@ use std::str::FromStr;
 const DIGITS: u32 = 19;
 /// Parsed numbers lie between 10^-RANGE and 10^RANGE, so that sums of products fit an `f64`.
 const RANGE: i64 = 100;
+/// The powers of ten that a mantissa can hold. Looking one up is much quicker than raising it.
+const POWERS: [u64; DIGITS as usize] = {
+    let (mut powers, mut at) = ([1; DIGITS as usize], 1);
+    while at < powers.len() {
+        powers[at] = 10 * powers[at - 1];
+        at += 1;
+    }
+    powers
+};
 
 /// A non-negative number `mantissa × 10^exponent` with up to 19 significant digits.
 ///
@@ -89,8 +98,12 @@ impl Decimal {
     }
 
     /// The nearest `f64`, give or take a rounding.
+    #[inline]
     pub fn to_f64(self) -> f64 {
-        let power = 10f64.powi(self.exponent.abs());
+        let power = match POWERS.get(self.exponent.unsigned_abs() as usize) {
+            Some(&power) => power as f64,
+            None => 10f64.powi(self.exponent.abs()),
+        };
         match self.exponent {
             0.. => self.mantissa as f64 * power,
             _ => self.mantissa as f64 / power,
@@ -133,7 +146,10 @@ impl Decimal {
     #[doc(hidden)]
     pub fn floor_units(self, exponent: i32) -> u128 {
         let shift = self.exponent - exponent;
-        let power = 10u128.saturating_pow(shift.unsigned_abs());
+        let power = match POWERS.get(shift.unsigned_abs() as usize) {
+            Some(&power) => u128::from(power),
+            None => 10u128.saturating_pow(shift.unsigned_abs()),
+        };
         match shift {
             0.. => u128::from(self.mantissa).saturating_mul(power),
             _ => u128::from(self.mantissa) / power,
@@ -165,14 +181,19 @@ impl Decimal {
     }
 
     /// Both numbers in one unit that leaves room to add them.
+    #[inline]
     fn aligned(self, other: Self) -> (u128, u128, i32) {
-        if self.exponent.abs_diff(other.exponent) < DIGITS {
-            let exponent = self.exponent.min(other.exponent);
-            let units = |x: Self| {
-                u128::from(x.mantissa) * u128::from(10u64.pow(x.exponent.abs_diff(exponent)))
-            };
-            return (units(self), units(other), exponent);
+        if self.exponent.abs_diff(other.exponent) >= DIGITS {
+            return self.aligned_far_apart(other);
         }
+        let exponent = self.exponent.min(other.exponent);
+        let power = |x: Self| POWERS[x.exponent.abs_diff(exponent) as usize];
+        let units = |x: Self| u128::from(x.mantissa) * u128::from(power(x));
+        (units(self), units(other), exponent)
+    }
+
+    #[cold]
+    fn aligned_far_apart(self, other: Self) -> (u128, u128, i32) {
         let present = || [self, other].into_iter().filter(|x| !x.is_zero());
         let finest = present().map(|x| x.exponent).min().unwrap_or(0);
         let largest = present().map(Self::magnitude).max().unwrap_or(0);

@@ -40,21 +40,18 @@ pub(crate) fn texts<'s>(
         let message = format!("only the first {most} attributes of sites are kept, not {dropped}");
         notes.add(AssumptionKind::Unused, message);
     }
+    let mut values: Vec<Option<Cow<'_, str>>> = Vec::new();
     let merged = groups.into_iter().map(|group| {
         let name = group[0].0.name(group[0].1);
         let earlier = stored.get(&name.to_lowercase());
-        let mut values: Vec<Option<Cow<'_, str>>> = (sites.all())
-            .map(|site| {
-                earlier
-                    .and_then(|earlier| earlier.value(site))
-                    .map(Cow::from)
-            })
-            .collect();
+        values.extend((sites.all()).map(|site| earlier?.value(site).map(Cow::from)));
         for (layer, column) in group {
             layer.texts(column, sites.options, &mut values);
         }
         let name = earlier.map_or(name, |earlier| earlier.name());
-        Attribute::new(name, sites.selection.filter(values))
+        let kept =
+            (sites.all().zip(values.drain(..))).filter(|&(site, _)| sites.selection.keeps(site));
+        Attribute::new(name, kept.map(|(_, value)| value))
     });
     merged.collect()
 }

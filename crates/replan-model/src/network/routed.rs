@@ -104,13 +104,21 @@ fn scale(
 
 /// The length of a minimum spanning forest, and the number of its trees.
 fn spanning_forest(site_count: usize, links: &[GivenLink]) -> (f64, usize) {
-    let mut sorted: Vec<_> = (links.iter())
+    let mut links: Vec<_> = (links.iter())
         .map(|&(a, b, length)| (length.to_f64(), a.index() as u32, b.index() as u32))
         .collect();
-    sorted.sort_unstable_by_key(|link| link.0.to_bits());
-    let mut trees = UnionFind::<u32>::new(site_count);
-    let kept = sorted.into_iter().filter(|&(_, a, b)| trees.union(a, b));
-    kept.fold((0.0, site_count), |(length, trees), link| {
-        (length + link.0, trees - 1)
+    let greedy = |links: &[(f64, u32, u32)]| {
+        let mut trees = UnionFind::<u32>::new(site_count);
+        let kept = links.iter().filter(|&&(_, a, b)| trees.union(a, b));
+        kept.fold((0.0, site_count), |(length, trees), link| {
+            (length + link.0, trees - 1)
+        })
+    };
+    // A forest keeps all its links, in any order.
+    let is_forest = |&(_, trees): &(f64, usize)| trees + links.len() == site_count;
+    let unsorted = (links.len() < site_count).then(|| greedy(&links));
+    unsorted.filter(is_forest).unwrap_or_else(|| {
+        links.sort_unstable_by_key(|link| link.0.to_bits());
+        greedy(&links)
     })
 }
