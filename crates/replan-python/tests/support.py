@@ -11,8 +11,8 @@ import networkx
 ROOT = Path(__file__).parents[3]
 FIXTURES = ROOT / "fixtures"
 LINKS, SITES = FIXTURES / "examples/links.csv", FIXTURES / "examples/sites.csv"
-HARD = FIXTURES / "continent/eurasia-nosc-writes.json"
-"""A network that no search proves within seconds."""
+HARD = {"network": FIXTURES / "continent/eurasia-nosc-writes.json", "max_distance": 500}
+"""A problem that no search proves within seconds."""
 
 
 def command(*arguments: object) -> Any:

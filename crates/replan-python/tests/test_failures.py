@@ -66,18 +66,22 @@ def test_no_placement_has_the_commands_reason() -> None:
 
 
 def test_a_time_limit_gives_the_best_so_far() -> None:
-    best = replan.solve(HARD, time_limit=0.5, threads=1)
+    best = replan.solve(**HARD, time_limit=0.5, threads=1)
     assert (best.status, best.stopped) == ("feasible", "time limit")
     assert best.lower_bound is not None and best.lower_bound < best.cost.total
 
 
 def test_ctrl_c_stops_a_search_while_other_threads_run() -> None:
     # The timer is Python code, so it fires only if the search has released the GIL.
-    threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+    timer = threading.Timer(1, signal.raise_signal, [signal.SIGINT])
     started, handler = time.monotonic(), signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pytest.raises(KeyboardInterrupt) as raised:
-        replan.solve(HARD, time_limit=60)
-    signal.signal(signal.SIGINT, handler)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as raised:
+            replan.solve(**HARD, time_limit=60)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, handler)
     assert time.monotonic() - started < 20 and vars(raised.value)["best"].stopped == "interrupted"
 
 

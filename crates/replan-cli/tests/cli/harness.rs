@@ -105,5 +105,5 @@ impl Run {
 pub const PATH: (&str, &str) = ("links.csv", "from,to,length\noslo,bern,2\nbern,cork,3\n");
 /// The network of the guide.
 pub const EXAMPLE: &str = "fixtures/examples/links.csv --sites fixtures/examples/sites.csv";
-/// A network that no search proves within seconds.
-pub const HARD: &str = "fixtures/continent/eurasia-nosc-writes.json";
+/// A problem that no search proves within seconds.
+pub const HARD: &str = "fixtures/continent/eurasia-nosc-writes.json --max-distance 500";
