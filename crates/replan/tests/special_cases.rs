@@ -67,6 +67,23 @@ fn a_uniform_ring_gets_evenly_spaced_replicas() {
 }
 
 #[test]
+fn a_uniform_ring_with_barely_enough_replicas_for_its_distance_limit_is_proven() {
+    let workload = Workload::uniform(222, 1.into(), 0.into(), 0.into());
+    let mut limits = counts(1, 32);
+    limits.max_distance = Some(3.into());
+    let solution = proven(&ring(222), &workload, &limits, Engine::Auto);
+    // Thirty gaps of 7 links, whose sites are 12 links from their replicas in all, and two of 6.
+    assert_eq!(solution.placement.cost.total, (30 * 12 + 2 * 9).into());
+}
+
+#[test]
+fn a_uniform_ring_with_writes_is_proven() {
+    let workload = Workload::uniform(292, 100.into(), 10.into(), 500.into());
+    let solution = proven(&ring(292), &workload, &Constraints::default(), Engine::Auto);
+    assert_eq!(solution.placement.cost.total, 830_540.into());
+}
+
+#[test]
 fn one_replica_on_a_grid_too_large_for_a_matrix_is_at_its_centre() {
     let across = (0..61 * 61)
         .filter(|site| site % 61 < 60)

@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use replan_graph::{Graph, Link};
-use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Metric, Stop};
+use replan_model::{Candidate, Cost, Halt, Instance, Meter, Metric};
 
 use super::context::{Pricing, Rules};
 use super::count::{Bounds, Priced, has_room, solve_within_limits};
@@ -67,25 +67,25 @@ impl<'a> OneCycle<'a> {
         (tree, steps)
     }
 
-    /// Replaces `best` by a cheapest placement, if any is cheaper. If the budget ends first, `best`
-    /// keeps the cheapest so far.
-    pub fn solve(&self, best: &mut Option<Candidate>, budget: &Budget) -> Result<(), Stop> {
+    /// Replaces `best` by a cheapest placement, if any is cheaper. If the meter runs out first,
+    /// `best` keeps the cheapest so far.
+    pub fn solve(&self, best: &mut Option<Candidate>, meter: &mut Meter) -> Result<(), Halt> {
         if !has_room(self.instance) {
             return Ok(());
         }
-        let (mut meter, mut multiplier) = (Meter::new(budget), 0);
+        let mut multiplier = 0;
         // Neighbouring links give nearly equal costs. In the order of their bit-reversed numbers
         // they are far apart, so a good incumbent comes early and seldom changes.
         let mut order: Vec<usize> = (0..self.cycle.len()).collect();
         order.sort_unstable_by_key(|number| number.reverse_bits());
-        let every_tree = order.into_iter().try_for_each(|cut| {
-            budget.check()?;
+        order.into_iter().try_for_each(|cut| {
+            meter.budget().check()?;
             let (tree, steps) = self.without(self.cycle[cut]);
             let mut passes = Passes {
                 instance: &tree,
                 steps: &steps,
                 rules: Rules::default(),
-                meter: &mut meter,
+                meter,
             };
             if let Some(incumbent) = best
                 && relaxed_bound(&mut passes, multiplier)? >= incumbent.cost
@@ -106,8 +106,7 @@ impl<'a> OneCycle<'a> {
                 .chain(priced)
                 .min_by_key(|it| it.cost);
             result.map(drop)
-        });
-        Halt::settle(every_tree).map(drop)
+        })
     }
 }
 
@@ -126,6 +125,7 @@ fn relaxed_bound(passes: &mut Passes, multiplier: Cost) -> Result<Cost, Halt> {
 #[cfg(test)]
 mod tests {
     use fastrand::Rng;
+    use replan_model::Budget;
     use replan_model::testing::{add_random_limits, exhaustive, instance_on};
 
     use super::*;
@@ -140,7 +140,8 @@ mod tests {
         let mut instance = instance_on(&mut rng, sites, &pairs);
         add_random_limits(&mut rng, &mut instance);
         let (search, mut best) = (OneCycle::new(&instance).unwrap(), None);
-        search.solve(&mut best, &Budget::default()).unwrap();
+        let budget = Budget::default();
+        search.solve(&mut best, &mut Meter::new(&budget)).unwrap();
         let [found, expected] = [best, oracle(&instance)].map(|it| it.map(|it| it.cost));
         assert_eq!(found, expected, "seed {seed}");
     }

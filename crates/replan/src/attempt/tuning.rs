@@ -19,6 +19,10 @@ pub(crate) fn branch_and_bound_work(sites: usize) -> f64 {
 /// nearly equal cost, which makes branch and bound far slower than on other networks of its size.
 pub(crate) const CYCLE_HANDICAP: f64 = 20.0;
 
+/// The envelope DP is allowed this many times that work where most links have the same length, since
+/// branch and bound must then rule out many placements of equal cost.
+pub(crate) const TIE_HANDICAP: f64 = 5.0;
+
 /// On a shorter cycle the other engines take milliseconds.
 pub(crate) const LONG_CYCLE: usize = 48;
 

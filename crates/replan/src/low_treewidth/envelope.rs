@@ -1,10 +1,13 @@
 //! Running the envelope DP on request, and when it is predicted to be the quickest engine.
 
 use replan_dp::{Envelope, EnvelopeError};
+use replan_graph::Graph;
 use replan_model::{Instance, Stop};
 
 use super::cycle::by_cycle;
-use crate::attempt::tuning::{CYCLE_HANDICAP, DOUBT, WORK_PER_SECOND, branch_and_bound_work};
+use crate::attempt::tuning::{
+    CYCLE_HANDICAP, DOUBT, TIE_HANDICAP, WORK_PER_SECOND, branch_and_bound_work,
+};
 use crate::attempt::{Known, most_of};
 use crate::search::{Outcome, Search, Task, cheaper};
 use crate::{SolveError, Stage, engine};
@@ -53,6 +56,13 @@ fn plan<'a>(instance: &'a Instance, search: &Search) -> Result<Envelope<'a>, Env
     Ok(envelope)
 }
 
+/// Whether most links have the same length.
+fn is_uniform(graph: &Graph) -> bool {
+    let mut lengths: Vec<_> = graph.links().map(|link| link.length).collect();
+    lengths.sort_unstable();
+    (lengths.chunk_by(|a, b| a == b)).any(|equal| 2 * equal.len() > lengths.len())
+}
+
 /// Takes a network of width 1 or 2, if one of the DPs for those is predicted to be quick on it.
 pub(crate) fn by_envelope(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome> {
     let instance = task.instance;
@@ -74,7 +84,10 @@ pub(crate) fn by_envelope(task: &Task, search: &Search, known: &mut Known) -> Op
     if let Some(outcome) = by_cycle(instance, predicted.min(for_cycle as u64), &budget, known) {
         return Some(outcome);
     }
-    if let Some(rival) = rival {
+    if let Some(mut rival) = rival {
+        if is_uniform(instance.graph()) {
+            rival *= TIE_HANDICAP;
+        }
         affordable = affordable.min(rival);
         envelope = envelope.with_work_limit((2.0 * rival) as u64);
     }
