@@ -2,7 +2,7 @@
 //! that sums are taken in one order and every run finds the same placement.
 
 /// The vector operations from which a second thread pays for waking it.
-pub(crate) const PARALLEL_FROM: usize = 30_000;
+pub(crate) const PARALLEL_FROM: usize = 10_000;
 
 /// Runs both closures, side by side if `split`.
 pub(crate) fn both<A: Send, B: Send>(

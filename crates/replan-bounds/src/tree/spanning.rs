@@ -1,5 +1,7 @@
 //! The minimum spanning tree of a replica set, and what one replica more or less does to its length.
 
+use std::cmp::Reverse;
+
 use replan_graph::{Length, SiteId};
 use replan_paths::UNREACHABLE;
 
@@ -28,13 +30,13 @@ pub(crate) struct WriteTree {
     without: Vec<Option<Tree>>,
     nearest: Vec<Length>,
     scratch: Vec<Length>,
-    /// The distances that Prim's algorithm has read.
+    /// At least the distances that were read to span the trees.
     pub work: usize,
 }
 
 impl WriteTree {
     pub fn span(&mut self, dense: &Dense, replicas: &[SiteId]) {
-        self.whole = Tree::span(dense, replicas, None);
+        self.whole = Tree::span(dense, replicas);
         self.work += replicas.len().pow(2) / 2;
         self.without.clear();
         self.without.resize_with(replicas.len(), || None);
@@ -75,7 +77,7 @@ impl WriteTree {
             Some(_) if replicas.len() == 1 => return 0,
             Some(at) => self.without[at].get_or_insert_with(|| {
                 self.work += replicas.len().pow(2) / 2;
-                Tree::span(dense, replicas, dropped)
+                self.whole.without(dense, replicas, at)
             }),
             None => &self.whole,
         };
@@ -88,9 +90,8 @@ impl WriteTree {
 
 impl Tree {
     /// Prim's algorithm.
-    fn span(dense: &Dense, replicas: &[SiteId], skipped: Option<usize>) -> Self {
-        let members = (0..replicas.len()).filter(|&at| Some(at) != skipped);
-        let mut branches: Vec<Branch> = members
+    fn span(dense: &Dense, replicas: &[SiteId]) -> Self {
+        let mut branches: Vec<Branch> = (0..replicas.len())
             .map(|at| Branch {
                 child: at as u32,
                 parent: 0,
@@ -122,6 +123,89 @@ impl Tree {
             root: root as usize,
             length,
         }
+    }
+
+    /// The tree without the replica at `dropped`. Every other branch stays, so the pieces only need
+    /// joining again, each by its shortest link to another. The smallest has the fewest to read.
+    fn without(&self, dense: &Dense, replicas: &[SiteId], dropped: usize) -> Self {
+        let mut pieces = self.pieces(dropped);
+        loop {
+            pieces.sort_by_key(|piece| Reverse(piece.branches.len()));
+            let smallest = pieces.pop().unwrap_or_default();
+            if pieces.is_empty() {
+                return smallest;
+            }
+            let mut shortest = (Length::MAX, 0, 0, 0);
+            for child in smallest.members() {
+                let row = dense.link_row(replicas[child]);
+                for (into, piece) in pieces.iter().enumerate() {
+                    piece.members().for_each(|parent| {
+                        let length = row[replicas[parent].index()];
+                        if length < shortest.0 {
+                            shortest = (length, child as u32, parent as u32, into);
+                        }
+                    });
+                }
+            }
+            let (length, child, parent, into) = shortest;
+            let link = Branch {
+                child,
+                parent,
+                length,
+            };
+            pieces[into].graft(smallest, link);
+        }
+    }
+
+    fn members(&self) -> impl Iterator<Item = usize> {
+        let children = self.branches.iter().map(|branch| branch.child as usize);
+        children.chain([self.root])
+    }
+
+    /// What the tree falls into without the replica at `dropped`.
+    fn pieces(&self, dropped: usize) -> Vec<Self> {
+        let alone = |root| Self {
+            root,
+            ..Self::default()
+        };
+        let mut pieces = Vec::from_iter((self.root != dropped).then(|| alone(self.root)));
+        let mut piece_of = vec![0; self.branches.len() + 1];
+        for branch in &self.branches {
+            let (child, parent) = (branch.child as usize, branch.parent as usize);
+            if parent == dropped {
+                piece_of[child] = pieces.len();
+                pieces.push(alone(child));
+            } else if child != dropped {
+                piece_of[child] = piece_of[parent];
+                pieces[piece_of[child]].push(*branch);
+            }
+        }
+        pieces
+    }
+
+    fn push(&mut self, branch: Branch) {
+        self.branches.push(branch);
+        self.length += branch.length;
+    }
+
+    /// Hangs `other` from this tree by `link`. The path from there to its old root turns round.
+    fn graft(&mut self, mut other: Self, link: Branch) {
+        self.push(link);
+        let mut lowest = link.child;
+        other.branches.reverse();
+        other.branches.retain(|&branch| {
+            let is_on_path = branch.child == lowest;
+            if is_on_path {
+                lowest = branch.parent;
+                self.push(Branch {
+                    child: branch.parent,
+                    parent: branch.child,
+                    ..branch
+                });
+            }
+            !is_on_path
+        });
+        (other.branches.into_iter().rev()).for_each(|branch| self.push(branch));
     }
 
     /// Chin and Houck's linear-time insertion. From the leaves up, each replica holds one undecided

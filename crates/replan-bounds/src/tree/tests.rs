@@ -5,6 +5,7 @@ use replan_model::{Budget, Role};
 
 use super::choices::Choices;
 use super::domain::Domain;
+use super::spanning::WriteTree;
 use super::{Dense, TreeNode};
 use crate::{Relaxation, Setup, Table, Techniques};
 
@@ -56,4 +57,35 @@ fn a_partial_domain_holds_every_cheapest_choice() {
         assert!(node.bound() <= guide.cost, "seed {seed}");
     }
     assert!(compared > 200, "{compared}");
+}
+
+#[test]
+fn a_swap_changes_the_write_tree_as_spanning_it_anew_does() {
+    for seed in 0..200 {
+        let mut rng = Rng::with_seed(seed);
+        let (sites, extra_links) = (rng.usize(3..30), rng.usize(..20));
+        let mut table = Table::from(&random_instance(&mut rng, sites, extra_links));
+        table.tree_rate = 1;
+        let dense = Dense::new(&table, &Budget::default()).unwrap();
+        let spanned = |replicas: &[SiteId]| {
+            let mut tree = WriteTree::default();
+            tree.span(&dense, replicas);
+            tree
+        };
+        let mut replicas: Vec<SiteId> = dense.sites().collect();
+        rng.shuffle(&mut replicas);
+        let outsider = replicas.pop();
+        replicas.truncate(rng.usize(2..sites));
+        let mut tree = spanned(&replicas);
+        for dropped in 0..replicas.len() {
+            for added in [None, outsider] {
+                let mut after = replicas.clone();
+                after.remove(dropped);
+                after.extend(added);
+                let change = tree.change(&dense, &replicas, added, Some(dropped));
+                let expected = spanned(&after).length() - tree.length();
+                assert_eq!(change, expected, "seed {seed}");
+            }
+        }
+    }
 }
