@@ -43,6 +43,8 @@ pub struct TreeNode<'a> {
     search_debt: usize,
     /// The same for the exact search for arcs.
     pub(super) arc_debt: usize,
+    /// The guessed gap from which that search is due in any case.
+    due_gap: f64,
 }
 
 impl<'a> TreeNode<'a> {
@@ -104,6 +106,7 @@ impl<'a> TreeNode<'a> {
             history: History::default(),
             search_debt: 0,
             arc_debt: 0,
+            due_gap: 0.0,
         };
         node.audit("the first domain");
         node.assign_values(false, budget)?;
@@ -122,6 +125,19 @@ impl<'a> TreeNode<'a> {
         }
         self.arc_debt += values.relist(&mut self.domain, is_exact, budget)?;
         Ok(())
+    }
+
+    /// Whether this round should search for the cheapest arcs, instead of guessing them.
+    fn schedule_exact_arcs(&mut self, upper_bound: Cost) -> bool {
+        let gap = (upper_bound - self.latest) as f64;
+        if !self.samples.is_empty() {
+            return self.arc_debt == 0 && gap <= tuning::EXACT_GAP * upper_bound as f64;
+        }
+        let is_due = self.arc_debt == 0 || gap <= self.due_gap;
+        if is_due {
+            self.due_gap = gap.max(0.0) / tuning::EXACT_AFTER_SHRINKING;
+        }
+        is_due
     }
 
     pub(super) fn has_stalled_for(&self, patience: &Patience, upper_bound: Cost) -> bool {
@@ -213,9 +229,8 @@ impl Relaxation for TreeNode<'_> {
         (self.rounds, self.steps) = (self.rounds + 1, self.steps + steps);
         self.search_debt = (self.search_debt).saturating_sub(tuning::READS_PER_OPERATION * work);
         self.arc_debt = self.arc_debt.saturating_sub(work);
-        let is_near = |gap: f64| (upper_bound - self.latest) as f64 <= gap * upper_bound as f64;
-        let is_due = self.arc_debt == 0 && (self.samples.is_empty() || is_near(tuning::EXACT_GAP));
-        self.assign_values(is_due || (self.samples.is_empty() && is_near(0.0)), budget)?;
+        let is_due = self.schedule_exact_arcs(upper_bound);
+        self.assign_values(is_due, budget)?;
         if self.domain.is_partial {
             // It may grow with every round, and a round takes as much again for scratch space.
             budget.check_memory(2 * self.bytes())?;

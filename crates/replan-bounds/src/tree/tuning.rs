@@ -27,6 +27,10 @@ pub(super) const SHARE_TOLERANCE: f32 = 0.02;
 pub(super) struct Pace {
     pub first_gain: f32,
     pub least_gain: f32,
+    /// Faster potentials are noisier, which looks like more way to go, so the gain could run away.
+    /// It has a ceiling, which after `hot_steps` falls in inverse proportion to the steps.
+    pub most_gain: f32,
+    pub hot_steps: f32,
     /// The gain is steady when the flows move this many times as far as the potentials.
     pub balance: f32,
     /// The idle arcs into each candidate that the core holds ready.
@@ -37,6 +41,8 @@ pub(super) struct Pace {
 pub(super) const FULL_ROWS: Pace = Pace {
     first_gain: 1.0,
     least_gain: 0.01,
+    most_gain: 1e4,
+    hot_steps: f32::INFINITY,
     balance: 0.5,
     spare_arcs: 4,
 };
@@ -44,6 +50,8 @@ pub(super) const FULL_ROWS: Pace = Pace {
 pub(super) const GROUPED: Pace = Pace {
     first_gain: 10.0,
     least_gain: 0.3,
+    most_gain: 20.0,
+    hot_steps: 400.0,
     balance: 1.0,
     spare_arcs: 3,
 };
@@ -111,6 +119,9 @@ pub(super) const RANDOM_TAILS: usize = 16;
 pub(super) const FIRST_DEBT: usize = 500;
 /// And on any but the last, until the bound is within this share of the upper bound.
 pub(super) const EXACT_GAP: f64 = 0.05;
+/// It does not wait once the guessed gap is this many times smaller than before the last one, since
+/// it will then close many candidates.
+pub(super) const EXACT_AFTER_SHRINKING: f64 = 8.0;
 /// It is listed in full once that leaves this many choices for each cell of the potentials.
 /// Valuing them then takes about as long as a few steps.
 pub(super) const CHOICES_PER_CELL: usize = 12;

@@ -150,7 +150,9 @@ impl Flow {
 
     /// Multiplies the weights by `factor`, which makes the potentials move faster and the flows slower.
     fn reweigh(&mut self, factor: f32) {
-        let factor = (self.gain * factor).clamp(self.pace().least_gain, 1e4) / self.gain;
+        let pace = self.pace();
+        let ceiling = pace.most_gain * (pace.hot_steps / self.age as f32).min(1.0);
+        let factor = (self.gain * factor).min(ceiling).max(pace.least_gain) / self.gain;
         self.gain *= factor;
         for block in &mut self.potentials.weights {
             block.0 = block.0.map(|weight| weight * factor);
