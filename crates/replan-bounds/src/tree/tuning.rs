@@ -8,8 +8,10 @@ pub(super) const IDLE_WEIGHT: f64 = 0.2;
 pub(super) const CANDIDATE_WEIGHT: f64 = 2.0;
 /// How much of the clients' total weight resists a change in an arc's level.
 pub(super) const STIFFNESS: f32 = 0.01;
-/// The step of a row's multiplier, as a share of the largest that is sure to converge.
-pub(super) const ROW_STEP: f32 = 0.5;
+/// The step of the multiplier on the count or on a capacity, as a share of the largest that is sure to converge.
+pub(super) const CAUTIOUS_STEP: f32 = 0.5;
+/// The same for any other row. The bound waits for that multiplier, which starts from zero.
+pub(super) const ROW_STEP: f32 = 1.0;
 
 /// Rounds start short, so that the core and the domain can follow the potentials, and grow by one
 /// step for every so many taken.

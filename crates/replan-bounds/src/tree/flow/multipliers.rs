@@ -98,12 +98,13 @@ impl Flow {
                 true => (held - side.limit as f32) * tuning::STIFFNESS * total_weight,
                 false => (side.limit as f32 - held) * 0.5 * mean_weight,
             };
-            let stepped = side.multiplier.now + tuning::ROW_STEP * push / crowd.max(1.0);
+            let step = side.row.map_or(tuning::CAUTIOUS_STEP, |_| tuning::ROW_STEP);
+            let stepped = side.multiplier.now + step * push / crowd.max(1.0);
             mix.apply(&mut side.multiplier, stepped.max(0.0));
         }
         for slot in self.slots.iter_mut().filter(|slot| slot.inertia > 0.0) {
             let excess = slot.served - slot.room * slot.own;
-            let stepped = slot.congestion.now + tuning::ROW_STEP * excess / slot.inertia;
+            let stepped = slot.congestion.now + tuning::CAUTIOUS_STEP * excess / slot.inertia;
             mix.apply(&mut slot.congestion, stepped.max(0.0));
         }
     }
