@@ -35,16 +35,16 @@ pub(super) struct Ascent {
 }
 
 impl Ascent {
-    /// Ascends with `price` added to each replica's own.
+    /// Ascends with each candidate's entry of `charges` added to its price.
     pub fn run(
         dense: &Dense,
         candidates: &[SiteId],
         anchor: SiteId,
         clients: &Clients,
-        price: f32,
+        charges: &[f32],
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let mut ascent = Self::new(dense, candidates, anchor, clients, price);
+        let mut ascent = Self::new(dense, candidates, anchor, clients, charges);
         vectorised!(simd => ascent.ascend(simd, candidates.len(), budget))?;
         Ok(ascent)
     }
@@ -62,7 +62,7 @@ impl Ascent {
         candidates: &[SiteId],
         anchor: SiteId,
         clients: &Clients,
-        price: f32,
+        charges: &[f32],
     ) -> Self {
         let blocks = candidates.len().div_ceil(LANES);
         let never = |rows: usize| vec![Lanes::splat(NEVER); rows * blocks];
@@ -85,8 +85,8 @@ impl Ascent {
                 _ => fill(row, candidates, access(site), rate, reach, 0.0),
             }
         }
-        for (row, &site) in arcs.chunks_exact_mut(blocks).zip(candidates) {
-            let (links, base) = (dense.link_row(site), dense.price(site) as f32 + price);
+        for ((row, &site), charge) in arcs.chunks_exact_mut(blocks).zip(candidates).zip(charges) {
+            let (links, base) = (dense.link_row(site), dense.price(site) as f32 + charge);
             fill(
                 row,
                 candidates,
@@ -104,7 +104,7 @@ impl Ascent {
             .min()
             .unwrap_or(0);
         for (at, &candidate) in candidates.iter().enumerate() {
-            *lane_mut(&mut roots, at) += (dense.price(candidate) - cheapest) as f32;
+            *lane_mut(&mut roots, at) += (dense.price(candidate) - cheapest) as f32 + charges[at];
         }
         if candidates[0] == anchor {
             arcs[..blocks].fill(Lanes::splat(NEVER));

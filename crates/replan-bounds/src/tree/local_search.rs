@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Budget, Candidate, Role};
+use replan_model::{Budget, Candidate, Cost, Role};
 use replan_paths::UNREACHABLE;
 
 use super::Dense;
@@ -87,32 +87,28 @@ impl Dense<'_> {
     }
 }
 
-/// About the multiplier on the count under which `replicas` would be as many as is best: what the best
-/// one more would save at the most allowed, or minus what the best one fewer would at the fewest.
-pub(super) fn marginal_price(
+/// By site: what dropping it from `replicas` would save, or else adding it, whatever the rows say.
+/// No saving is above `most`, and that of a move which cannot be made is far below zero.
+pub(super) fn savings(
     dense: &Dense,
     replicas: &[SiteId],
     candidates: &[SiteId],
+    most: Cost,
     budget: &Budget,
-) -> f64 {
-    let (rows, count) = (&dense.table.rows, replicas.len());
-    if count == 0 || (count < rows.max && count > rows.min.max(1)) {
-        return 0.0;
-    }
+) -> Vec<f32> {
     let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec(), budget), Vec::new());
-    let (mut adding, mut dropping) = (0.0f64, 0.0f64);
-    for &site in candidates.iter().filter(|_| count >= rows.max) {
-        if !search.is_replica[site.index()] {
-            adding = adding
-                .min(search.add_change(site, &mut scratch) + search.tree_change(Some(site), None));
-        }
+    let mut savings = vec![f32::MIN; dense.site_count()];
+    for &site in candidates {
+        let change = match search.replicas.binary_search(&site) {
+            Err(_) => search.add_change(site, &mut scratch) + search.tree_change(Some(site), None),
+            Ok(at) if replicas.len() > 1 && search.may_drop(at) => {
+                search.drop_change(at) - search.row_change(None, Some(at))
+            }
+            Ok(_) => continue,
+        };
+        savings[site.index()] = (-change as f32).min(most as f32);
     }
-    for at in (0..count).filter(|_| count <= rows.min && count > 1) {
-        if search.may_drop(at) {
-            dropping = dropping.min(search.drop_change(at));
-        }
-    }
-    dropping - adding
+    savings
 }
 
 impl<'a> Search<'a> {

@@ -8,7 +8,7 @@ use super::choices::{Choices, Outcome};
 use super::clients::Clients;
 use super::domain::Domain;
 use super::flow::Flow;
-use super::local_search::marginal_price;
+use super::local_search::savings;
 use super::scale::Scale;
 use super::tuning::{self, Patience};
 use super::{Dense, stages};
@@ -81,12 +81,11 @@ impl<'a> TreeNode<'a> {
             flow.widen(dense, nearby);
         } else if setup.techniques.ascent {
             let _span = tracing::debug_span!("ascent").entered();
-            let most = upper_bound as f64;
-            let on_count =
-                marginal_price(dense, guide, &candidates, budget).clamp(-most, most) as f32;
+            let savings = || savings(dense, guide, &candidates, upper_bound, budget);
+            let charges = flow.guess_multipliers(dense, savings);
             let clients = &flow.potentials.clients;
-            let ascent = Ascent::run(dense, &candidates, anchor, clients, on_count, budget)?;
-            flow.adopt(&ascent, on_count);
+            let ascent = Ascent::run(dense, &candidates, anchor, clients, &charges, budget)?;
+            flow.adopt(&ascent);
         }
         let mut node = Self {
             dense,

@@ -10,8 +10,10 @@ pub(super) const CANDIDATE_WEIGHT: f64 = 2.0;
 pub(super) const STIFFNESS: f32 = 0.01;
 /// The step of the multiplier on the count or on a capacity, as a share of the largest that is sure to converge.
 pub(super) const CAUTIOUS_STEP: f32 = 0.5;
-/// The same for any other row. The bound waits for that multiplier, which starts from zero.
+/// The same for any other row, whose first guess is further off.
 pub(super) const ROW_STEP: f32 = 1.0;
+/// The passes over all single moves that make the guess.
+pub(super) const GUESSING_SWEEPS: usize = 4;
 
 /// Rounds start short, so that the core and the domain can follow the potentials, and grow by one
 /// step for every so many taken.
@@ -37,6 +39,8 @@ pub(super) struct Pace {
     pub balance: f32,
     /// The idle arcs into each candidate that the core holds ready.
     pub spare_arcs: usize,
+    /// [`STIFFNESS`] where a row has an upper side, whose multiplier may then take longer steps.
+    pub capped_stiffness: f32,
 }
 
 /// After a dual ascent the potentials are nearly right, and the flows have farther to go.
@@ -47,6 +51,7 @@ pub(super) const FULL_ROWS: Pace = Pace {
     hot_steps: f32::INFINITY,
     balance: 0.5,
     spare_arcs: 4,
+    capped_stiffness: 0.025,
 };
 /// Grouped potentials start from zero.
 pub(super) const GROUPED: Pace = Pace {
@@ -56,6 +61,7 @@ pub(super) const GROUPED: Pace = Pace {
     hot_steps: 400.0,
     balance: 1.0,
     spare_arcs: 3,
+    capped_stiffness: STIFFNESS,
 };
 /// A round corrects the gain by this power of the imbalance, since one round says little.
 pub(super) const GAIN_DAMPING: f32 = 0.3;

@@ -9,6 +9,7 @@
 
 mod arcs;
 mod cells;
+mod guess;
 mod layout;
 mod mix;
 mod multipliers;
@@ -138,6 +139,14 @@ impl Flow {
         match self.potentials.clients.are_grouped {
             true => &tuning::GROUPED,
             false => &tuning::FULL_ROWS,
+        }
+    }
+
+    /// The share of the clients' total weight that resists a change in an arc's level.
+    fn stiffness(&self) -> f32 {
+        match self.sides.iter().any(|side| side.is_upper) {
+            true => self.pace().capped_stiffness,
+            false => tuning::STIFFNESS,
         }
     }
 

@@ -21,7 +21,7 @@ pub(super) struct Side {
     /// Its position among the table's other rows; `None` for the count.
     pub row: Option<usize>,
     pub is_upper: bool,
-    limit: usize,
+    pub limit: usize,
     pub multiplier: Pulled<f32>,
 }
 
@@ -86,6 +86,7 @@ impl Flow {
     /// Raises each multiplier by how far the reflected solution breaks its side. A step shrinks with
     /// the variables that it moves, and with the other multipliers that move them too.
     pub(super) fn step_multipliers(&mut self, members: &[Vec<u32>], total_weight: f32, mix: Mix) {
+        let stiffness = self.stiffness() * total_weight;
         let mean_weight = total_weight / self.potentials.clients.sites.len().max(1) as f32;
         for (side, members) in self.sides.iter_mut().zip(members) {
             let (mut held, mut crowd) = (0.0, 0.0);
@@ -95,7 +96,7 @@ impl Flow {
                 crowd += slot.live * (slot.sides[usize::from(side.is_upper)] + joining);
             }
             let push = match side.is_upper {
-                true => (held - side.limit as f32) * tuning::STIFFNESS * total_weight,
+                true => (held - side.limit as f32) * stiffness,
                 false => (side.limit as f32 - held) * 0.5 * mean_weight,
             };
             let step = side.row.map_or(tuning::CAUTIOUS_STEP, |_| tuning::ROW_STEP);

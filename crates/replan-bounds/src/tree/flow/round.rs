@@ -8,7 +8,7 @@ use super::{Flow, Slot};
 use crate::tree::Dense;
 use crate::tree::halves::both;
 use crate::tree::lanes::*;
-use crate::tree::tuning::{STIFFNESS, WAKE_EVERY};
+use crate::tree::tuning::WAKE_EVERY;
 
 /// How far a round moved the flows and the potentials, as weighted sums of squares.
 pub(super) struct Movement {
@@ -23,6 +23,8 @@ struct Round {
     halves: Halves,
     /// The weight of all clients.
     total_weight: f32,
+    /// The cost that moves an arc's level by one in a step.
+    stiffness: f32,
     anchor_slot: Option<usize>,
     /// The slots in each side of a row.
     members: Vec<Vec<u32>>,
@@ -39,10 +41,12 @@ impl Flow {
         stop: impl Fn() -> bool + Sync,
     ) -> Movement {
         let weights = &self.potentials.weights[..self.potentials.clients.blocks()];
+        let total_weight = weights.iter().flat_map(|it| it.0).sum::<f32>().max(1e-3);
         let mut round = Round {
             start: self.potentials.cells.clone(),
             halves: Halves::of(self),
-            total_weight: weights.iter().flat_map(|it| it.0).sum::<f32>().max(1e-3),
+            total_weight,
+            stiffness: self.stiffness() * total_weight,
             anchor_slot: self.slots.iter().position(|slot| slot.site == self.anchor),
             members: self.members(dense),
             charged: vec![0.0; self.slots.len()],
@@ -86,7 +90,7 @@ impl Flow {
             true => vectorised!(simd => self.shares.served(simd, &self.potentials, &self.loads)),
             false => Vec::new(),
         };
-        self.step_flows(&mut round.halves, STIFFNESS * round.total_weight, wake, mix);
+        self.step_flows(&mut round.halves, round.stiffness, wake, mix);
         self.step_potentials(&mut round.halves, &round.start, &roots, mix);
         if is_constrained {
             self.tally(round, &roots, &served);

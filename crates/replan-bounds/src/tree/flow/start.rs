@@ -71,8 +71,8 @@ impl Flow {
         }
     }
 
-    /// Takes the potentials of an ascent on the same candidates, made with `on_count` as the multiplier on the count. The rows must be full.
-    pub fn adopt(&mut self, ascent: &Ascent, on_count: f32) {
+    /// Takes the potentials of an ascent on the same candidates. The rows must be full.
+    pub fn adopt(&mut self, ascent: &Ascent) {
         let Potentials {
             clients,
             weights,
@@ -85,9 +85,6 @@ impl Flow {
                 *lane_mut(&mut cells[candidate * weights.len()..], client) = potential * per_weight;
                 self.slots[candidate].total += potential;
             }
-        }
-        for side in self.sides.iter_mut().filter(|side| side.row.is_none()) {
-            side.multiplier = Pulled::at(if side.is_upper { on_count } else { -on_count }.max(0.0));
         }
     }
 
