@@ -1,6 +1,7 @@
 //! The guesses that reading a file took.
 
-use std::fmt;
+use std::panic::resume_unwind;
+use std::{fmt, thread};
 
 use crate::spelling::respelled;
 use crate::wording::printable;
@@ -103,6 +104,28 @@ impl Notes {
         self.push(AssumptionKind::Numbers, &message, Some((place, unit)));
     }
 
+    /// Runs two steps, on two threads if `is_worth_it` and one can be had. The notes are as if
+    /// they had run in turn.
+    pub fn side_by_side<A, B: Send>(
+        &mut self,
+        is_worth_it: bool,
+        first: impl FnOnce(&mut Self) -> A,
+        second: impl Fn(&mut Self) -> B + Sync,
+    ) -> (A, B) {
+        let second = || {
+            let mut notes = Self::default();
+            (second(&mut notes), notes)
+        };
+        let (a, (b, notes)) = thread::scope(|scope| {
+            let spawn = || thread::Builder::new().spawn_scoped(scope, second).ok();
+            let (spawned, a) = (is_worth_it.then(spawn).flatten(), first(self));
+            let joined = spawned.map(|it| it.join().unwrap_or_else(|why| resume_unwind(why)));
+            (a, joined.unwrap_or_else(second))
+        });
+        notes.0.into_iter().for_each(|note| self.keep(note));
+        (a, b)
+    }
+
     fn push(
         &mut self,
         kind: AssumptionKind,
@@ -110,11 +133,14 @@ impl Notes {
         dropped_unit: Option<(String, &'static str)>,
     ) {
         let message = printable(message).into_owned();
-        let assumption = Assumption {
+        self.keep(Assumption {
             kind,
             message,
             dropped_unit,
-        };
+        });
+    }
+
+    fn keep(&mut self, assumption: Assumption) {
         if !self.0.contains(&assumption) {
             self.0.push(assumption);
         }

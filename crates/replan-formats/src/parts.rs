@@ -68,7 +68,7 @@ impl Parts {
             kept.map(|link| all[link]).collect()
         };
         let kept_values = |attribute: &Attribute| {
-            let kept = network.sites().filter(|&site| selection.keeps(site));
+            let kept = selection.kept(network.sites());
             Attribute::new(attribute.name(), kept.map(|site| attribute.value(site)))
         };
         Self {

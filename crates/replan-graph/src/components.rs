@@ -1,5 +1,7 @@
 //! Connected components.
 
+use std::collections::VecDeque;
+
 use crate::{Graph, SiteId};
 
 /// The connected components of a graph, numbered in the order of their lowest sites.
@@ -35,18 +37,19 @@ impl Graph {
     pub fn components(&self) -> Components {
         const UNSEEN: u32 = u32::MAX;
         let mut of = vec![UNSEEN; self.site_count()];
-        let (mut count, mut stack) = (0, Vec::new());
+        let (mut count, mut queue) = (0, VecDeque::new());
         for start in self.sites() {
             if of[start.index()] != UNSEEN {
                 continue;
             }
             of[start.index()] = count as u32;
-            stack.push(start);
-            while let Some(site) = stack.pop() {
+            // Breadth first, since the processor can then fetch several sites' links at once.
+            queue.push_back(start);
+            while let Some(site) = queue.pop_front() {
                 for &next in self.neighbours(site) {
                     if of[next.index()] == UNSEEN {
                         of[next.index()] = count as u32;
-                        stack.push(next);
+                        queue.push_back(next);
                     }
                 }
             }

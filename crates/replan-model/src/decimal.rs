@@ -19,6 +19,12 @@ const POWERS: [u64; DIGITS as usize] = {
     powers
 };
 
+/// Ten to the size of `exponent`, if that is among the [`POWERS`].
+#[inline]
+fn small_power(exponent: i32) -> Option<u64> {
+    POWERS.get(exponent.unsigned_abs() as usize).copied()
+}
+
 /// A non-negative number `mantissa × 10^exponent` with up to 19 significant digits.
 ///
 /// Sums, differences and products are exact while they fit those digits.
@@ -100,10 +106,8 @@ impl Decimal {
     /// The nearest `f64`, give or take a rounding.
     #[inline]
     pub fn to_f64(self) -> f64 {
-        let power = match POWERS.get(self.exponent.unsigned_abs() as usize) {
-            Some(&power) => power as f64,
-            None => 10f64.powi(self.exponent.abs()),
-        };
+        let raised = || 10f64.powi(self.exponent.abs());
+        let power = small_power(self.exponent).map_or_else(raised, |power| power as f64);
         match self.exponent {
             0.. => self.mantissa as f64 * power,
             _ => self.mantissa as f64 / power,
@@ -146,10 +150,8 @@ impl Decimal {
     #[doc(hidden)]
     pub fn floor_units(self, exponent: i32) -> u128 {
         let shift = self.exponent - exponent;
-        let power = match POWERS.get(shift.unsigned_abs() as usize) {
-            Some(&power) => u128::from(power),
-            None => 10u128.saturating_pow(shift.unsigned_abs()),
-        };
+        let raised = || 10u128.saturating_pow(shift.unsigned_abs());
+        let power = small_power(shift).map_or_else(raised, u128::from);
         match shift {
             0.. => u128::from(self.mantissa).saturating_mul(power),
             _ => u128::from(self.mantissa) / power,
@@ -218,8 +220,11 @@ impl FromStr for Decimal {
     /// Reads `12`, `+0.5`, `.5`, `5.` or `1.5e-3`.
     fn from_str(text: &str) -> Result<Self, DecimalError> {
         // Most numbers in a large file are short and whole, and need no 128-bit arithmetic.
-        if (1..=DIGITS as usize).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_digit()) {
-            let whole = (text.bytes()).fold(0, |whole, b| whole * 10 + u64::from(b - b'0'));
+        let append =
+            |whole: u64, b: u8| b.is_ascii_digit().then(|| whole * 10 + u64::from(b - b'0'));
+        if (1..=DIGITS as usize).contains(&text.len())
+            && let Some(whole) = text.bytes().try_fold(0, append)
+        {
             return Ok(whole.into());
         }
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
@@ -319,6 +324,7 @@ impl PartialOrd for Decimal {
 impl std::ops::Add for Decimal {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         let (a, b, exponent) = self.aligned(other);
         Self::normalised(a + b, exponent)

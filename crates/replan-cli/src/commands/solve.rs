@@ -49,6 +49,8 @@ impl Solve {
         args.output
             .write(context, &args.input.network, &question, report)?;
         context.warn_all(&question.warnings(&solution.placement));
+        // The system takes the memory back quicker than it could be freed.
+        std::mem::forget((question, solution));
         Ok(Status::Success)
     }
 }

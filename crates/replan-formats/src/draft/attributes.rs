@@ -73,7 +73,9 @@ impl<'a> Attributes<'a> {
     pub fn column(&mut self, name: &str, at: usize) -> Result<ColumnId, Error> {
         // Records nearly always list their attributes in one order, which saves the hashing.
         let expected = self.columns.get(self.last).map(|column| column.next);
-        self.last = match expected.filter(|&next| self.columns[next].name == name) {
+        // Names are short, and comparing them in place is quicker than a call of `memcmp`.
+        self.last = match expected.filter(|&next| self.columns[next].name.bytes().eq(name.bytes()))
+        {
             Some(next) => next,
             None => self.look_up(name, at)?,
         };

@@ -49,9 +49,7 @@ pub(crate) fn texts<'s>(
             layer.texts(column, sites.options, &mut values);
         }
         let name = earlier.map_or(name, |earlier| earlier.name());
-        let kept =
-            (sites.all().zip(values.drain(..))).filter(|&(site, _)| sites.selection.keeps(site));
-        Attribute::new(name, kept.map(|(_, value)| value))
+        Attribute::new(name, sites.selection.kept(values.drain(..)))
     });
     merged.collect()
 }

@@ -74,7 +74,7 @@ impl Sites<'_> {
 
     /// The sites that are kept, as indices.
     pub fn kept(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.names.len()).filter(|&site| self.selection.keeps(SiteId::new(site)))
+        self.selection.kept(0..self.names.len())
     }
 
     pub fn name(&self, site: usize) -> String {

@@ -13,6 +13,9 @@ use crate::text::Decoded;
 use crate::wording::{Touched, quoted};
 use crate::{AssumptionKind, Description, Error, Format, Latency, ReadOptions, parse};
 
+/// With fewer sites, a second thread costs more than it saves.
+const PARALLEL_FROM: usize = 20_000;
+
 /// A [`Loaded`](crate::Loaded) whose network is yet to be built.
 pub(crate) struct Resolved {
     pub parts: Parts,
@@ -74,9 +77,16 @@ pub(crate) fn apply_rules(
         is_candidate: is_candidate.as_deref(),
         options,
     };
-    let mut measured = costs::measure(&draft, (format, costs), sites, notes)?;
-    let (mut workload, own, [reads, writes, storage]) =
-        workload::combine(workload::resolve(sites, None, notes)?);
+    let (measured, amounts) = notes.side_by_side(
+        names.len() >= PARALLEL_FROM,
+        |notes| {
+            let measured = costs::measure(&draft, (format, costs), sites, notes)?;
+            Ok((measured, attributes::texts(sites, [].iter(), notes)))
+        },
+        |notes| workload::resolve(sites, None, notes),
+    );
+    let (mut measured, attributes) = measured?;
+    let (mut workload, own, [reads, writes, storage]) = workload::combine(amounts?);
     workload.policy = (options.write_policy.or(draft.write_policy)).unwrap_or_default();
     workload::note_unused(&layers, [&reads, &writes, &storage], options, notes);
     if let Some(count) = draft.replica_count {
@@ -84,7 +94,6 @@ pub(crate) fn apply_rules(
             format!("the file gives `exactly` {count}; `min`, `max` or `exactly` changes that");
         notes.add(AssumptionKind::ReplicaCount, message);
     }
-    let attributes = attributes::texts(sites, [].iter(), notes);
     let request_sizes = request_sizes(&draft, sites, notes)?;
     let names = selection.filter_names(names);
     if let Some(table) = latency_table {

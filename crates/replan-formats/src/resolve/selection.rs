@@ -52,12 +52,14 @@ impl Selection {
     }
 
     /// Of one value a site, those of the sites that are kept.
-    pub fn filter<T>(&self, mut values: Vec<T>) -> Vec<T> {
-        if let Some(numbers) = &self.0 {
-            let mut numbers = numbers.iter();
-            values.retain(|_| numbers.next().is_some_and(Option::is_some));
-        }
-        values
+    pub fn kept<T>(&self, values: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        let numbered = values.into_iter().enumerate();
+        numbered.filter_map(|(site, value)| self.keeps(SiteId::new(site)).then_some(value))
+    }
+
+    /// The same as a list.
+    pub fn filter<T>(&self, values: Vec<T>) -> Vec<T> {
+        self.kept(values).collect()
     }
 
     pub fn filter_names(&self, names: Names) -> Names {
@@ -65,10 +67,7 @@ impl Selection {
             return names;
         }
         let mut kept = Names::default();
-        for site in (0..names.len())
-            .map(SiteId::new)
-            .filter(|&site| self.keeps(site))
-        {
+        for site in self.kept(0..names.len()).map(SiteId::new) {
             kept.push(names.id(site), names.label(site));
         }
         kept

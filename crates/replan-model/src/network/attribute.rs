@@ -17,25 +17,28 @@ pub struct Attribute {
 impl Attribute {
     /// Takes each site's value, in the order of the sites. Those beyond the end have none.
     pub fn new<T: AsRef<str>>(name: &str, values: impl IntoIterator<Item = Option<T>>) -> Self {
-        let mut known: FxHashMap<Box<str>, u32> = FxHashMap::default();
-        let mut position = |value: T| match known.get(value.as_ref()) {
-            Some(&at) => at,
-            None => {
-                let at = known.len() as u32;
-                known.insert(value.as_ref().into(), at);
-                at
+        // Most values are short, and those are looked up as numbers.
+        let (mut short, mut long) = (FxHashMap::default(), FxHashMap::<Box<str>, _>::default());
+        let mut distinct = Vec::new();
+        let mut position = |value: T| {
+            let value = value.as_ref();
+            let mut add = || {
+                distinct.push(value.into());
+                distinct.len() as u32 - 1
+            };
+            if value.len() < size_of::<u64>() {
+                let number = (value.bytes()).fold(1, |number, byte| number << 8 | u64::from(byte));
+                return *short.entry(number).or_insert_with(add);
             }
+            let known = long.get(value).copied();
+            known.unwrap_or_else(|| *long.entry(value.into()).or_insert(add()))
         };
         let positions = (values.into_iter())
             .map(|value| value.map_or(MISSING, &mut position))
             .collect();
-        let mut values = vec![Box::default(); known.len()];
-        for (value, at) in known {
-            values[at as usize] = value;
-        }
         Self {
             name: name.into(),
-            values,
+            values: distinct,
             positions,
         }
     }
