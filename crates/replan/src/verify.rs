@@ -210,9 +210,9 @@ fn ask(
             });
         }
     };
-    // Finding the components is half of a plain pass, which tells how much time to keep back.
+    // Finding the components is a third of a plain pass, which tells how much time to keep back.
     let (graph, took) = (problem.graph(), problem.network().metric().components().1);
-    let speed = Speed::of_pass(graph, 2 * took);
+    let speed = Speed::of_pass(graph, 3 * took);
     let to_search = (budget.less_time(speed.to_price(graph))).less_memory(instance_bytes(graph));
     let mut search = Search::new(to_search, options.techniques, options.gap, Some(&observer));
     let share_error = shares.as_ref().map_or(0, |shares| shares.error);

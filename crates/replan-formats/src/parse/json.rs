@@ -121,7 +121,7 @@ impl<'a> Json<'a> {
     }
 
     /// The next key of an object, leaving the scanner at its value.
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, members: &mut Members) -> Result<Option<Cow<'a, str>>, Error> {
         if !self.more(members)? {
             return Ok(None);
@@ -165,7 +165,7 @@ impl<'a> Json<'a> {
     }
 
     /// A number or a word. Whether a number is well formed is judged if it is ever used.
-    #[inline]
+    #[inline(always)]
     fn literal(&mut self) -> Result<&'a str, Error> {
         let rest = &self.text.body[self.at..];
         let is_part =
@@ -181,7 +181,7 @@ impl<'a> Json<'a> {
     }
 
     /// The next value as text: a string's content, nothing for `null`, anything else as written.
-    #[inline]
+    #[inline(always)]
     pub fn value(&mut self) -> Result<Cow<'a, str>, Error> {
         match self.peek() {
             b'"' => self.string(),

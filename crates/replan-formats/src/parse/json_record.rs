@@ -32,7 +32,7 @@ pub(super) struct Id<'a> {
 
 impl<'a> Id<'a> {
     /// NetworkX writes a tuple as an array, whose blanks depend on the indentation.
-    #[inline]
+    #[inline(always)]
     pub fn read(json: &mut Json<'a>) -> Result<Self, Error> {
         let first = json.peek();
         let text = match first {

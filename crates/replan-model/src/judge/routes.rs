@@ -1,7 +1,7 @@
 //! Shortest routes and the replicas' spanning tree, in exact arithmetic.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
 use petgraph::unionfind::UnionFind;
 use replan_graph::SiteId;
@@ -31,20 +31,26 @@ fn sites(links: &impl Links) -> impl Iterator<Item = SiteId> {
 }
 
 /// The links of some spanning forest as (site, parent, length), every parent before its children.
-pub(super) fn breadth_first<L: Links>(links: &L) -> Vec<(SiteId, SiteId, L::Distance)> {
+///
+/// Networks are often numbered outward, and following the numbers keeps memory access local. So a
+/// site that is reached waits for its turn, unless that has passed. A second lap finds other trees.
+pub(super) fn parents_first<L: Links>(links: &L) -> Vec<(SiteId, SiteId, L::Distance)> {
     let mut seen = vec![false; links.site_count()];
-    let mut order: Vec<(SiteId, SiteId, L::Distance)> = Vec::with_capacity(seen.len());
-    for root in sites(links) {
-        let mut next = (!std::mem::replace(&mut seen[root.index()], true)).then_some(root);
-        let mut done = order.len();
+    let (mut order, mut due) = (Vec::with_capacity(seen.len()), VecDeque::new());
+    for (turn, site) in sites(links).chain(sites(links)).enumerate() {
+        let is_due = match (1..seen.len()).contains(&turn) {
+            true => seen[site.index()],
+            false => !std::mem::replace(&mut seen[site.index()], true),
+        };
+        let mut next = is_due.then_some(site);
         while let Some(parent) = next {
-            for (site, length) in links.arcs(parent) {
-                if !std::mem::replace(&mut seen[site.index()], true) {
-                    order.push((site, parent, length));
+            for (child, length) in links.arcs(parent) {
+                if !std::mem::replace(&mut seen[child.index()], true) {
+                    order.push((child, parent, length));
+                    due.extend((child.index() < turn).then_some(child));
                 }
             }
-            next = order.get(done).map(|link| link.0);
-            done += 1;
+            next = due.pop_front();
         }
     }
     order
@@ -66,7 +72,7 @@ impl<'a, L: Links> Forest<'a, L> {
         let mut queue = BinaryHeap::new();
         if links.link_count() <= links.site_count() + links.site_count() / 16 {
             // Two sweeps settle a tree, and leave a near-tree little for the queue.
-            let order = breadth_first(links);
+            let order = parents_first(links);
             for (site, parent, length) in order.iter().rev() {
                 forest.improve(*site, *parent, length);
             }

@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use replan_graph::SiteId;
 
 use super::exact::{Links, with_links};
-use super::routes::breadth_first;
+use super::routes::parents_first;
 use crate::{Decimal, Placement, PriceError, Problem, WriteLink, WritePolicy};
 
 /// From this many searches, two sweeps of a tree are quicker.
@@ -166,7 +166,7 @@ impl Problem {
 
 /// By site, what it costs that all `writers` send to it; `None` unless the network is one tree.
 fn sums_on_a_tree(links: &impl Links, writers: &[Writer]) -> Option<Vec<Decimal>> {
-    let order = (links.link_count() + 1 == links.site_count()).then(|| breadth_first(links));
+    let order = (links.link_count() + 1 == links.site_count()).then(|| parents_first(links));
     let order = order.filter(|order| order.len() == links.link_count())?;
     let mut below = vec![Decimal::ZERO; links.site_count()];
     let mut sums = below.clone();

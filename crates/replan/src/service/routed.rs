@@ -32,8 +32,8 @@ pub(super) fn costs_without(problem: &Problem, placement: &Placement) -> Vec<Opt
         let (way, next) = (nearest[site.index()], second[site.index()].distance);
         let mut trips = problem.reads(site);
         if problem.policy() == WritePolicy::Tree {
-            trips = trips + problem.writes(site);
-            writes = writes + problem.writes(site);
+            let own = problem.writes(site);
+            (trips, writes) = (trips + own, writes + own);
         }
         let sum = &mut added[way.replica as usize];
         *sum =
