@@ -59,8 +59,9 @@ impl<'a> Lister<'a> {
 
     /// The allowed assignments of `client` within `radius`, and perhaps others.
     fn gather(&self, client: SiteId, radius: Length) -> Vec<(Cost, u32)> {
-        let mut entries = Vec::new();
         let is_local = self.table.lengths.is_local();
+        let is_whole = self.table.lengths.metric().is_some() && !is_local;
+        let mut entries = Vec::with_capacity(if is_whole { self.numbers.len() } else { 0 });
         self.table
             .lengths
             .around(client, radius, |other, there, back| {

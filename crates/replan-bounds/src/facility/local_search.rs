@@ -186,10 +186,10 @@ impl Search<'_> {
             .filter(|&&it| self.role[it] == Role::Free)
         {
             let change = adding + self.loss[dropped] - spared[dropped];
-            best = best.min((
-                change + self.row_change(Some(added), Some(dropped)),
-                Some(dropped),
-            ));
+            if change + i128::from(NEVER) * i128::from(self.rows.least_change()) <= best.0.min(0) {
+                let change = change + self.row_change(Some(added), Some(dropped));
+                best = best.min((change, Some(dropped)));
+            }
         }
         touched.drain(..).for_each(|at| spared[at] = 0);
         if best.0 < 0 {

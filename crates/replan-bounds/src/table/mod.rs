@@ -149,7 +149,7 @@ impl Table {
 
     /// What `client` pays at `replica`, given the lengths `there` and `back`, if that is allowed.
     /// Under capacities it is rounded down to a whole cost for each unit of load.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cost(
         &self,
         client: SiteId,

@@ -29,6 +29,8 @@ pub(crate) struct RowCounts {
     rows: Vec<[i64; 3]>,
     /// For each candidate, its rows in ascending order. Empty if there are no rows.
     rows_of: Vec<Vec<u32>>,
+    /// The sum of all rows' breaches.
+    breaches: i64,
 }
 
 impl RowCounts {
@@ -44,6 +46,7 @@ impl RowCounts {
             counts.push([low as i64, high as i64, 0]);
         }
         Self {
+            breaches: counts.iter().map(|row| row[0]).sum(),
             rows: counts,
             rows_of,
         }
@@ -54,12 +57,18 @@ impl RowCounts {
     }
 
     pub fn are_kept(&self) -> bool {
-        (0..self.rows.len() as u32).all(|row| self.breach(row, 0) == 0)
+        self.breaches == 0
+    }
+
+    /// No [`change`](Self::change) is less.
+    pub fn least_change(&self) -> i64 {
+        -self.breaches
     }
 
     /// Notes that `candidate` has become a replica, for a `step` of 1, or has ceased to be, for −1.
     pub fn shift(&mut self, candidate: usize, step: i64) {
         for &row in self.rows_of.get(candidate).into_iter().flatten() {
+            self.breaches += self.breach(row, step) - self.breach(row, 0);
             self.rows[row as usize][2] += step;
         }
     }

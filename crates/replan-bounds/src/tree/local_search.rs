@@ -366,17 +366,20 @@ impl<'a> Search<'a> {
         let (row, rate) = (self.dense.link_row(site), self.dense.table.tree_rate as f64);
         for (at, &loss) in loss.iter().enumerate() {
             let replica = self.replicas[at];
-            let closing = loss - self.price(replica) + self.row_change(Some(site), Some(at));
             // Dropping a replica shortens the tree by at most the distance to its nearest neighbour.
             let nearest = if rate > 0.0 {
                 self.tree.nearest(at).min(row[replica.index()])
             } else {
                 0
             };
-            if adding + closing - rate * (nearest as f64) < best.0.min(-self.noise)
-                && self.may_drop(at)
-                && !self.is_spent()
-            {
+            let may_win =
+                |closing| adding + closing - rate * (nearest as f64) < best.0.min(-self.noise);
+            let closing = loss - self.price(replica);
+            if !may_win(closing + self.penalty * self.rows.least_change() as f64) {
+                continue;
+            }
+            let closing = closing + self.row_change(Some(site), Some(at));
+            if may_win(closing) && self.may_drop(at) && !self.is_spent() {
                 let change = opening + closing + self.tree_change(Some(site), Some(at));
                 if change < best.0 {
                     best = (change, Some(at));

@@ -83,7 +83,7 @@ impl<'a> Planner<'a> {
     pub fn new(graph: &'a Graph, trees: &HangingTrees) -> Self {
         let mut planner = Self {
             graph,
-            nodes: Vec::new(),
+            nodes: Vec::with_capacity(2 * trees.links.len()),
             branches: vec![NONE; graph.site_count()],
             degree: graph
                 .sites()

@@ -1,10 +1,11 @@
 //! Shortest routes and the replicas' spanning tree, in exact arithmetic.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+use std::collections::{BinaryHeap, VecDeque};
 
 use petgraph::unionfind::UnionFind;
 use replan_graph::SiteId;
+use rustc_hash::FxHashMap;
 
 use super::exact::Links;
 use crate::{Decimal, WriteLink};
@@ -191,7 +192,7 @@ pub(super) fn ball<L: Links>(links: &L, centre: SiteId, limit: Option<Decimal>) 
     let is_near = |distance: &L::Distance| limit.is_none_or(|it| links.measure(distance) <= it);
     let mut queue = BinaryHeap::from([Reverse((L::Distance::default(), centre, true))]);
     // Both measures grow along a route, so nothing near is found once no queued route is near.
-    let (mut settled, mut near_in_queue) = (BTreeMap::new(), 1);
+    let (mut settled, mut near_in_queue) = (FxHashMap::default(), 1);
     while near_in_queue > 0
         && let Some(Reverse((distance, site, near))) = queue.pop()
     {
@@ -207,5 +208,7 @@ pub(super) fn ball<L: Links>(links: &L, centre: SiteId, limit: Option<Decimal>) 
             queue.push(Reverse((onward, head, near)));
         }
     }
-    (settled.into_iter().filter(|site| site.1).map(|site| site.0)).collect()
+    let mut near = Vec::from_iter(settled.into_iter().filter(|it| it.1).map(|it| it.0));
+    near.sort_unstable();
+    near
 }
