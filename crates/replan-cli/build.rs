@@ -36,7 +36,8 @@ fn linker_script() -> String {
     };
     let names = OFTEN_RUN.lines().filter(|line| !line.starts_with('#'));
     let patterns: String = names.map(pattern).collect();
-    format!("SECTIONS {{ .text.often : {{\n{patterns}}} }} INSERT BEFORE .text;\n")
+    // Valgrind sees no code outside `.text`, so that stays one section. Only LLD can do this.
+    format!("OVERWRITE_SECTIONS {{ .text : {{\n{patterns}*(.text .text.*) }} }}\n")
 }
 
 /// Not every linker takes these arguments, so each is tried on an empty program.
