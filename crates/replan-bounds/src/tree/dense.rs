@@ -7,6 +7,7 @@ use replan_graph::{Graph, Length, SiteId};
 use replan_model::{Budget, Cost, Role, Stop};
 use replan_paths::{DistanceMatrix, UNREACHABLE};
 
+use super::lanes::prefetch;
 use super::tuning;
 use crate::Table;
 
@@ -153,6 +154,18 @@ impl<'a> Dense<'a> {
                 &access[replica.index() * self.site_count()..][..self.site_count()]
             }
         }
+    }
+
+    /// The same for a caller that will make so many `reads` in no order. If they are many, fetching
+    /// the whole row is quicker than waiting for each.
+    #[inline]
+    pub(super) fn fetched_access_row(&self, replica: SiteId, reads: usize) -> &[Length] {
+        const PER_CACHE_LINE: usize = 8;
+        let row = self.access_row(replica);
+        if row.len() >= tuning::GROUPED_FROM && 2 * PER_CACHE_LINE * reads >= row.len() {
+            (row.chunks(PER_CACHE_LINE)).for_each(|line| prefetch(line.first()));
+        }
+        row
     }
 
     /// The length of a link of the write tree from `replica` to each of the table's sites.

@@ -38,6 +38,21 @@ impl Lanes<i32> {
     }
 }
 
+/// Asks the processor to fetch `item` into its cache, and does not wait for that. On thousands of
+/// sites it nearly halves the time of the arcs' step.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch<T>(item: Option<&T>) {
+    if let Some(_item) = item {
+        // SAFETY: every x86-64 processor has this instruction, which writes nothing and cannot fault.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_item).cast());
+        }
+    }
+}
+
 /// Entry `at` of a row.
 #[inline(always)]
 pub(crate) fn lane<T: Copy>(row: &[Lanes<T>], at: usize) -> T {

@@ -91,7 +91,7 @@ impl Values<'_> {
                 } in candidates
                 {
                     vectorised!(simd => head.turn_to(simd, *at));
-                    let distances = self.dense.access_row(*at);
+                    let distances = self.dense.fetched_access_row(*at, farthest.len());
                     assignments.clear();
                     assignments.push(head.assignment(*at, 0));
                     for &block in self.layout.blocks(self.row_of[at.index()] as usize) {

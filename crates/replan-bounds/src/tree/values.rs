@@ -254,7 +254,8 @@ impl<'a> Head<'a> {
         for candidate in candidates {
             self.turn_to(simd, candidate.site);
             let price = dense.price(self.site);
-            let (distances, links) = (dense.access_row(self.site), dense.link_row(self.site));
+            let distances = dense.fetched_access_row(self.site, candidate.assignments.len());
+            let links = dense.link_row(self.site);
             for Assignment { site, value, .. } in &mut candidate.assignments {
                 *value = self.assignment(*site, distances[site.index()]).value;
             }

@@ -17,17 +17,19 @@ pub(super) struct ArcStep<'a> {
     pub stiffness: f32,
     /// Whether to look at the arcs that carry nothing; few ever wake, so most steps need not.
     pub wake: bool,
+    /// Whether the flows are too many for the cache, so that each arc fetches the next one's data.
+    pub is_large: bool,
     pub mix: Mix,
 }
 
 impl ArcStep<'_> {
     /// Adds the reflected flows to `surplus`, which must have the heads of `arcs`.
     #[inline(always)]
-    pub fn run<S: Simd>(self, simd: S, arcs: &mut [Arc], surplus: &mut Surplus) {
+    pub fn run<S: Simd>(self, simd: S, mut arcs: &mut [Arc], surplus: &mut Surplus) {
         let (weights, layout) = (&self.potentials.weights[..], &self.potentials.layout);
         let (zero, mix) = (Lanes::ZERO.load(simd), self.mix.in_lanes(simd));
         let mut wanted = vec![Lanes::ZERO; weights.len()];
-        for arc in arcs {
+        while let Some(arc) = arcs.split_off_first_mut() {
             if arc.flow.is_empty() && !self.wake {
                 continue;
             }
@@ -38,9 +40,13 @@ impl ArcStep<'_> {
                 &self.offsets[arc.offsets..][..width],
             );
             let cost = arc.cost + self.slots[arc.head].charge;
+            let ahead = if self.is_large { &*arcs } else { &[] };
+            let tail_of =
+                |arc: Option<&Arc>| arc.map_or(&[][..], |it| self.potentials.row(it.tail));
             if arc.flow.is_empty() {
-                let mut load = zero;
+                let (mut load, next_tail) = (zero, tail_of(ahead.first()));
                 for at in 0..width {
+                    prefetch(next_tail.get(at));
                     let rise = head[at].load(simd) - load_or_zero(simd, tail, offsets[at]);
                     load += rise.max(zero) * weights[blocks[at] as usize].load(simd);
                 }
@@ -50,7 +56,14 @@ impl ArcStep<'_> {
                 arc.flow.resize(width, Pulled::default());
             }
             let (flows, wanted) = (&mut arc.flow[..width], &mut wanted[..width]);
+            let [into, out_of] = surplus.ends(layout.cells(arc.head), layout.cells(arc.tail));
+            let next = ahead.iter().find(|it| !it.flow.is_empty());
+            let (next_flows, next_tail) = (next.map_or(&[][..], |it| &it.flow), tail_of(next));
             for at in 0..width {
+                if let Some(next) = next_flows.get(at) {
+                    prefetch(Some(&next.now));
+                    prefetch(out_of.get(at));
+                }
                 let rise = head[at].load(simd) - load_or_zero(simd, tail, offsets[at]);
                 wanted[at].store(flows[at].now.load(simd) + rise);
             }
@@ -71,9 +84,12 @@ impl ArcStep<'_> {
                     break;
                 }
             }
-            let [into, out_of] = surplus.ends(layout.cells(arc.head), layout.cells(arc.tail));
             let into = &mut into[..width];
             for at in 0..width {
+                if let Some(next) = next_flows.get(at) {
+                    prefetch(Some(&next.start));
+                    prefetch(next_tail.get(at));
+                }
                 let Pulled { now, start } = &mut flows[at];
                 let reflected =
                     mix.apply(now, start, wanted[at].load(simd).max(zero).min(arc.level));

@@ -29,7 +29,7 @@ impl Flow {
         let per_weight: Vec<Lanes> = potentials.weights.iter().map(per_weight).collect();
         self.shares.refit(layout, &old_rows, |row, costs| {
             let (candidate, mut root_cost) = (&domain.candidates[row], None);
-            let distances = dense.access_row(candidate.site);
+            let distances = dense.fetched_access_row(candidate.site, candidate.assignments.len());
             for site in candidate.assignments.iter().map(|it| it.site) {
                 let access = dense.rate[site.index()] * distances[site.index()];
                 if let Some(column) = clients.column_of(site) {

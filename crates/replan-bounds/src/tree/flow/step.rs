@@ -104,6 +104,7 @@ impl Flow {
             slots: &self.slots,
             stiffness,
             wake,
+            is_large: halves.is_split(),
             mix,
         };
         let (middle, split) = (halves.middle(), halves.is_split());
