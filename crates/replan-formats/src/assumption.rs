@@ -146,3 +146,26 @@ impl Notes {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_side_by_side_leave_their_notes_in_turn() {
+        let step = |own: &'static str| {
+            move |notes: &mut Notes| {
+                notes.add(AssumptionKind::Layout, own);
+                notes.add(AssumptionKind::Layout, "both");
+                own
+            }
+        };
+        for is_worth_it in [false, true] {
+            let mut notes = Notes::default();
+            let results = notes.side_by_side(is_worth_it, step("first"), step("second"));
+            assert_eq!(results, ("first", "second"));
+            let messages = Vec::from_iter(notes.0.iter().map(|it| it.message.as_str()));
+            assert_eq!(messages, ["first", "both", "second"]);
+        }
+    }
+}

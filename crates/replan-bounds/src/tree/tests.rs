@@ -1,7 +1,7 @@
 use fastrand::Rng;
-use replan_graph::SiteId;
+use replan_graph::{Graph, SiteId};
 use replan_model::testing::random_instance;
-use replan_model::{Budget, Role};
+use replan_model::{Budget, Instance, Metric, Role};
 
 use super::choices::Choices;
 use super::domain::Domain;
@@ -88,4 +88,32 @@ fn a_swap_changes_the_write_tree_as_spanning_it_anew_does() {
             }
         }
     }
+}
+
+/// Every site would like a replica, so without a multiplier on each row the bound is near zero.
+#[test]
+fn the_first_bound_already_charges_for_rows() {
+    let (budget, path) = (Budget::default(), (1..36).map(|site| (site - 1, site)));
+    let metric = Metric::new(Graph::unweighted(36, path).unwrap());
+    let mut table = Table::from(&Instance::new(metric.into()));
+    (table.reads, table.is_client, table.tree_rate) = (vec![100; 36], vec![true; 36], 1);
+    for region in Vec::from_iter(table.sites()).chunks(9) {
+        table.rows.add(region.to_vec(), 0, 1);
+    }
+    let optimum = table
+        .evaluate([4, 13, 22, 31].map(SiteId::new).into())
+        .unwrap();
+    let setup = Setup {
+        table: &table,
+        techniques: Techniques::ALL,
+        witness: None,
+    };
+    let (dense, upper_bound) = (Dense::new(&table, &budget).unwrap(), optimum.cost + 1);
+    let mut root = TreeNode::new(&dense, setup, &optimum.replicas, upper_bound, &budget).unwrap();
+    assert!(root.tighten(upper_bound));
+    let bound = root.bound();
+    assert!(
+        (optimum.cost * 9 / 10..=optimum.cost).contains(&bound),
+        "{bound}"
+    );
 }

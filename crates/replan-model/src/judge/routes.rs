@@ -212,3 +212,28 @@ pub(super) fn ball<L: Links>(links: &L, centre: SiteId, limit: Option<Decimal>) 
     near.sort_unstable();
     near
 }
+
+#[cfg(test)]
+mod tests {
+    use replan_graph::Graph;
+
+    use super::*;
+    use crate::judge::exact::Plain;
+
+    #[test]
+    fn parents_come_first_however_the_sites_are_numbered() {
+        for seed in 0..300 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let sites = rng.usize(1..25);
+            let pairs =
+                (0..rng.usize(..2 * sites)).map(|_| (rng.usize(..sites), rng.usize(..sites)));
+            let graph = Graph::unweighted(sites, Vec::from_iter(pairs)).unwrap();
+            let order = parents_first(&Plain(&graph, 0));
+            assert_eq!(order.len(), sites - graph.components().count(), "{seed}");
+            for (at, &(site, parent, _)) in order.iter().enumerate() {
+                let comes_again = |later: &(_, _, _)| later.0 == site || later.0 == parent;
+                assert!(!order[at + 1..].iter().any(comes_again), "{seed}");
+            }
+        }
+    }
+}

@@ -75,3 +75,19 @@ impl Attribute {
         groups
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_of_any_length_are_told_apart() {
+        let distinct = ["", "\0", "\0a", "a", "1234567", "12345678", "02345678", "é"];
+        let twice = distinct.iter().chain(&distinct);
+        let attribute = Attribute::new("name", twice.clone().map(Some));
+        assert!(attribute.values().eq(distinct));
+        for (site, &value) in twice.enumerate() {
+            assert_eq!(attribute.value(SiteId::new(site)), Some(value));
+        }
+    }
+}
