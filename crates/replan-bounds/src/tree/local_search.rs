@@ -96,8 +96,12 @@ pub(super) fn savings(
     most: Cost,
     budget: &Budget,
 ) -> Vec<f32> {
-    let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec(), budget), Vec::new());
     let mut savings = vec![f32::MIN; dense.site_count()];
+    // Moves from a set that is not allowed say nothing about the optimum.
+    if dense.table.evaluate(replicas.to_vec()).is_none() {
+        return savings;
+    }
+    let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec(), budget), Vec::new());
     for &site in candidates {
         let change = match search.replicas.binary_search(&site) {
             Err(_) => search.add_change(site, &mut scratch) + search.tree_change(Some(site), None),
