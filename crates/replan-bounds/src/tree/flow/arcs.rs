@@ -28,7 +28,8 @@ impl ArcStep<'_> {
     pub fn run<S: Simd>(self, simd: S, mut arcs: &mut [Arc], surplus: &mut Surplus) {
         let (weights, layout) = (&self.potentials.weights[..], &self.potentials.layout);
         let (zero, mix) = (Lanes::ZERO.load(simd), self.mix.in_lanes(simd));
-        let mut wanted = vec![Lanes::ZERO; weights.len()];
+        let mut wanted = std::mem::take(&mut surplus.wanted);
+        wanted.resize(weights.len(), Lanes::ZERO);
         while let Some(arc) = arcs.split_off_first_mut() {
             if arc.flow.is_empty() && !self.wake {
                 continue;
@@ -101,6 +102,7 @@ impl ArcStep<'_> {
             }
             arc.reflected = self.mix.apply(&mut arc.bought, arc.level);
         }
+        surplus.wanted = wanted;
     }
 }
 

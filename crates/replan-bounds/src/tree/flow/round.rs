@@ -85,7 +85,7 @@ impl Flow {
         if has_rewards {
             (self.shares).reward(|row| self.slots[row].reward, &self.potentials.weights);
         }
-        self.shares.project(&self.potentials, &round.halves);
+        self.shares.project(&self.potentials, &mut round.halves);
         let served = match has_rewards {
             true => vectorised!(simd => self.shares.served(simd, &self.potentials, &self.loads)),
             false => Vec::new(),

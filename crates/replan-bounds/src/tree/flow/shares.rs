@@ -66,7 +66,7 @@ pub(super) struct Shares {
 }
 
 /// For each client of a block: the sum over its threshold, the number over it, and the most.
-type Tally = [Lanes; 3];
+pub(super) type Tally = [Lanes; 3];
 
 impl Shares {
     pub fn new(weights: &[Lanes], rows: usize, are_grouped: bool) -> Self {
@@ -218,27 +218,39 @@ impl Shares {
     }
 
     /// Finds the thresholds of the projection onto the simplex, by Newton's method.
-    pub fn project(&mut self, potentials: &Potentials, halves: &Halves) {
+    pub fn project(&mut self, potentials: &Potentials, halves: &mut Halves) {
         let (middle, rows) = (halves.middle(), potentials.layout.row_count());
+        let (split, [first, second]) = (
+            halves.is_split(),
+            halves.0.each_mut().map(|it| &mut it.tally),
+        );
         for _ in 0..4 {
-            let tally = |rows| vectorised!(simd => self.tally(simd, potentials, rows));
-            let (first, second) = both(
-                halves.is_split(),
-                || tally(0..middle),
-                || halves.is_split().then(|| tally(middle..rows)),
+            let tally =
+                |rows, into: &mut _| vectorised!(simd => self.tally(simd, potentials, rows, into));
+            both(
+                split,
+                || tally(0..middle, first),
+                || split.then(|| tally(middle..rows, second)),
             );
-            let (weights, second) = (&potentials.weights, second.unwrap_or_default());
-            if vectorised!(simd => self.shift(simd, weights, &first, &second)) < SHARE_TOLERANCE {
+            let weights = &potentials.weights;
+            if vectorised!(simd => self.shift(simd, weights, first, second)) < SHARE_TOLERANCE {
                 break;
             }
         }
     }
 
     #[inline(always)]
-    fn tally<S: Simd>(&self, simd: S, potentials: &Potentials, rows: Range<usize>) -> Vec<Tally> {
+    fn tally<S: Simd>(
+        &self,
+        simd: S,
+        potentials: &Potentials,
+        rows: Range<usize>,
+        tally: &mut Vec<Tally>,
+    ) {
         let (zero, one) = (Lanes::ZERO.load(simd), f32x16::splat(simd, 1.0));
         let none = [Lanes::ZERO, Lanes::ZERO, Lanes::splat(f32::MIN)];
-        let mut tally = vec![none; self.thresholds.len()];
+        tally.clear();
+        tally.resize(self.thresholds.len(), none);
         for row in rows {
             let (pull, range) = (Pull::of(potentials, row), self.blocks_of(row));
             for (block, &place) in self.blocks[range.clone()].iter().zip(&self.places[range]) {
@@ -252,7 +264,6 @@ impl Shares {
                 most.store(most.load(simd).max(over));
             }
         }
-        tally
     }
 
     /// Moves the thresholds by the tallies of both halves. Returns the largest move.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::arcs::ArcStep;
 use super::mix::Mix;
+use super::shares::Tally;
 use super::{Flow, Slot};
 use crate::tree::halves::{PARALLEL_FROM, both};
 use crate::tree::lanes::*;
@@ -18,6 +19,9 @@ pub(super) struct Surplus {
     /// What this half has taken from rows of the other, and those rows' cells.
     taken: Vec<Lanes>,
     taken_from: Vec<Range<usize>>,
+    /// Scratch space of the same thread, since aligned memory is slow to allocate at every step.
+    pub wanted: Vec<Lanes>,
+    pub tally: Vec<Tally>,
 }
 
 impl Surplus {
@@ -29,6 +33,8 @@ impl Surplus {
             first_cell,
             taken: Vec::new(),
             taken_from: Vec::new(),
+            wanted: Vec::new(),
+            tally: Vec::new(),
         }
     }
 
@@ -64,7 +70,7 @@ impl Surplus {
 }
 
 /// The two threads' surpluses. The second has no rows if the work is too little to share.
-pub(super) struct Halves([Surplus; 2]);
+pub(super) struct Halves(pub [Surplus; 2]);
 
 impl Halves {
     /// Splits the rows of `flow` where each side has about half of the work.
