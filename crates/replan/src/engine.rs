@@ -48,13 +48,16 @@ fn by_size(task: &Task, effort: Effort, search: &Search) -> Outcome {
         false if may_be_proven(instance, search) && effort == Effort::Proof => {
             match sparse::then(task, effort, search) {
                 short if short.stopped == Some(Stop::MemoryLimit) => {
-                    short.or(sparse::solve(task, search))
+                    short.or(sparse::solve(task, false, search))
                 }
                 outcome => outcome,
             }
         }
         false => {
-            let mut outcome = sparse::solve(task, search);
+            // Nothing else can use the time. Without a limit on it, the run would never end.
+            let persists =
+                effort == Effort::Proof && sites > MATRIX_UP_TO && search.budget.deadline.is_some();
+            let mut outcome = sparse::solve(task, persists, search);
             // With more memory, branch and bound would have taken the network.
             let lacks_memory = sites <= MATRIX_UP_TO
                 || (effort == Effort::Proof

@@ -7,11 +7,12 @@ use crate::Stage;
 use crate::branch_and_bound::{Effort, solve_instance};
 use crate::search::{Outcome, Search, Task, cheaper};
 
-pub(crate) fn solve(task: &Task, search: &Search) -> Outcome {
+/// If it `persists`, only a proof or a limit ends it.
+pub(crate) fn solve(task: &Task, persists: bool, search: &Search) -> Outcome {
     let instance = task.instance;
     let start = instance.evaluate(task.start.to_vec());
     let mut last_bound = 0;
-    let found = sparse::bracket(instance, start, &search.budget, |cost, bound| {
+    let found = sparse::bracket_with(instance, start, &search.budget, persists, |cost, bound| {
         let has_risen = std::mem::replace(&mut last_bound, bound) < bound;
         let stage = if has_risen {
             Stage::Bounds
@@ -76,7 +77,7 @@ mod tests {
             let search = Search::new(Budget::default(), Techniques::ALL, 0.0, None);
             let (exact, found) = (
                 solve_instance(&task, Effort::Proof, &search),
-                solve(&task, &search),
+                solve(&task, false, &search),
             );
             assert_eq!(found.best.is_some(), exact.best.is_some(), "seed {seed}");
             let Some((optimum, best)) = exact.best.zip(found.best) else {

@@ -37,6 +37,18 @@ pub fn bracket(
     instance: &Instance,
     start: Option<Candidate>,
     budget: &Budget,
+    watch: impl FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
+) -> Bracket {
+    bracket_with(instance, start, budget, false, watch)
+}
+
+/// As [`bracket`], but if it `persists` it goes on when neither gains any more.
+#[doc(hidden)]
+pub fn bracket_with(
+    instance: &Instance,
+    start: Option<Candidate>,
+    budget: &Budget,
+    persists: bool,
     mut watch: impl FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
 ) -> Bracket {
     let mut known = Bracket {
@@ -44,7 +56,7 @@ pub fn bracket(
         lower_bound: quick_bound(instance),
         stopped: None,
     };
-    known.stopped = narrow(instance, &mut known, budget, &mut watch).err();
+    known.stopped = narrow(instance, &mut known, budget, persists, &mut watch).err();
     if known.is_closed() {
         known.stopped = None;
     }
@@ -61,6 +73,7 @@ fn narrow(
     instance: &Instance,
     known: &mut Bracket,
     budget: &Budget,
+    persists: bool,
     watch: &mut dyn FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let start = match &known.best {
@@ -82,7 +95,7 @@ fn narrow(
         best.replicas = local.forward(&best.replicas);
     }
     let (start, budget) = (local.forward(&start), budget.less_memory(bytes));
-    let end = take_turns(&local.instance, start, known, &budget, watch);
+    let end = take_turns(&local.instance, start, known, &budget, persists, watch);
     if let Some(best) = &mut known.best {
         best.replicas = local.back(&best.replicas);
     }
@@ -99,6 +112,7 @@ fn take_turns(
     start: Vec<SiteId>,
     known: &mut Bracket,
     budget: &Budget,
+    persists: bool,
     watch: &mut dyn FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
 ) -> Result<(), Stop> {
     let layout = Layout::new(instance.graph());
@@ -136,7 +150,12 @@ fn take_turns(
         };
         let rising = bound.as_mut().filter(may_rise);
         if search.is_finished() && rising.is_none() {
-            return Err(end);
+            if !persists || end != Stop::HeuristicOnly {
+                return Err(end);
+            }
+            search.resume();
+            bound.iter_mut().for_each(Bound::resume);
+            continue;
         }
         let raise = || match rising.zip(target.as_ref()) {
             Some((bound, best)) => bound.advance(best, turn),

@@ -14,6 +14,8 @@ mod short_tree;
 mod tests;
 mod tuning;
 
+#[doc(hidden)]
+pub use drive::bracket_with;
 pub use drive::{Bracket, bracket};
 #[doc(hidden)]
 pub use first::first_placement;

@@ -102,3 +102,21 @@ fn the_thread_count_changes_nothing() {
     });
     assert_eq!(one, three);
 }
+
+#[test]
+fn a_run_that_persists_ends_only_by_proof_or_by_request() {
+    let (budget, mut resumed) = (Budget::default(), 0);
+    for (seed, instance, best) in solved(200) {
+        let plain = bracketed(&instance, &budget);
+        let Some(best) = best.filter(|_| plain.stopped == Some(Stop::HeuristicOnly)) else {
+            continue;
+        };
+        let mut turns = 0..20;
+        let watch = |_, _| turns.next().map(drop).ok_or(Stop::Interrupted);
+        let found = bracket_with(&instance, None, &budget, true, watch);
+        assert!(matches!(found.stopped, None | Some(Stop::Interrupted)));
+        assert!(found.lower_bound <= best.cost, "seed {seed}");
+        resumed += 1;
+    }
+    assert!(resumed > 3, "{resumed}");
+}

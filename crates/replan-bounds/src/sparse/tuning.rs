@@ -66,6 +66,8 @@ pub(super) const FIRST_MULTIPLIER: f64 = 0.25;
 pub(super) const FIRST_STEP: f64 = 0.05;
 pub(super) const STEP_DECAY: f64 = 0.6;
 pub(super) const LAST_STEP: f64 = 2e-4;
+/// The step with which it goes on after that, if there is time to spare.
+pub(super) const RESUMED_STEP: f64 = 2e-3;
 /// A stall is this many steps that did not close the share `NOTABLE` of the gap. The finest
 /// groups get more, as no later stage makes up for an early end.
 pub(super) const STEP_PATIENCE: u32 = 8;

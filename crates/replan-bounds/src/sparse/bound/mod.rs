@@ -32,8 +32,8 @@ use replan_model::{Budget, Candidate, Cost, Instance, Meter, Stop};
 use super::cells::Cells;
 use crate::sparse::tuning::{
     BOUND_BYTES_PER_LINK, BOUND_BYTES_PER_SITE, FINAL_PATIENCE, FIRST_PAIRS, FIRST_STEP, LAST_STEP,
-    LEAST_FIRST_PAIRS, MEMORY_FILL, MOST_ENTRIES, NEGLIGIBLE, NOTABLE, SPLIT, SPLITTING_STEP,
-    STEP_AFTER_SPLIT, STEP_DECAY, STEP_PATIENCE, STEPS_BETWEEN_REGROUPINGS,
+    LEAST_FIRST_PAIRS, MEMORY_FILL, MOST_ENTRIES, NEGLIGIBLE, NOTABLE, RESUMED_STEP, SPLIT,
+    SPLITTING_STEP, STEP_AFTER_SPLIT, STEP_DECAY, STEP_PATIENCE, STEPS_BETWEEN_REGROUPINGS,
 };
 use balls::Balls;
 pub(super) use layout::Layout;
@@ -94,6 +94,13 @@ impl<'a> Bound<'a> {
 
     pub fn is_finished(&self) -> bool {
         self.is_finished
+    }
+
+    /// Lengthens a step that has run down, which lets the radii leave the place where they stalled.
+    pub fn resume(&mut self) {
+        if self.step < LAST_STEP {
+            (self.step, self.record, self.is_finished) = (RESUMED_STEP, Cost::MIN, false);
+        }
     }
 
     /// The sites that the relaxation would open; a good start for a search.

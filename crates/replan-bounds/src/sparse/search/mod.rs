@@ -72,6 +72,11 @@ impl<'a> Search<'a> {
         self.idle_cycles >= patience && self.cycle.moves == 0 && !owes_a_cycle
     }
 
+    /// Lets a search that has finished take more cycles.
+    pub fn resume(&mut self) {
+        (self.idle_cycles, self.has_last_suggestion) = (0, false);
+    }
+
     /// Whether the best placement has about its final number of replicas.
     pub fn has_settled(&self) -> bool {
         let sites = self.state.instance.site_count() as u64;
