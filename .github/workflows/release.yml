@@ -22,7 +22,7 @@ jobs:
       - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.os }}
-          path: target/dist/*.tar.gz
+          path: target/archives/*.tar.gz
           if-no-files-found: error
 
   wheels:
@@ -39,7 +39,7 @@ jobs:
         with:
           rust-toolchain: 1.95.0
           manylinux: "2_28"
-          args: --release --manifest-path crates/replan-python/Cargo.toml --out wheels
+          args: --profile dist --manifest-path crates/replan-python/Cargo.toml --out wheels
       - run: python -m pip install --no-index --find-links wheels replan
       - run: python -c "import replan; assert replan.solve('fixtures/examples/links.csv', max=2).status == 'optimal'"
       - uses: actions/upload-artifact@v7

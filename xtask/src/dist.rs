@@ -42,9 +42,9 @@ impl Dist {
         let toolchain = capture(&mut cargo("--version --verbose"))?;
         let host = toolchain.lines().find_map(|x| x.strip_prefix("host: "));
         let name = format!("replan-{VERSION}-{}", host.context("cargo names no host")?);
-        let binary = self.binary.path()?;
+        let binary = self.binary.or_built("dist")?;
 
-        let dist = target().join("dist");
+        let dist = target().join("archives");
         let folder = empty_folder(dist.join(&name))?;
         let mut copy = Command::new("cp");
         run((copy.current_dir(root()).arg("-R").args(COPIED)).args([&binary, &folder]))?;

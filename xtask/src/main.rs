@@ -6,7 +6,6 @@ mod corpus;
 mod deps;
 mod dist;
 mod install;
-mod link_order;
 mod python;
 mod shell;
 mod spark;
@@ -25,14 +24,12 @@ enum Task {
     Browser(browser::Browser),
     /// Check that each crate uses only the crates that it may
     Deps,
-    /// Build a release archive in target/dist
+    /// Build a release archive in target/archives
     Dist(dist::Dist),
     /// Install the command and the wheel, and use the libraries outside the checkout, as a new user would
     InstallCheck(install::InstallCheck),
     /// Measure how closely the command keeps its limits on time and memory
     Limits(bench::Bench),
-    /// List anew the functions that the command is linked to start with; needs Valgrind
-    LinkOrder(shell::Binary),
     /// Build the Python package for debugging, and run its tests
     Python(python::Python),
     /// Run the Spark job on this machine, and compare it with a plain batch run
@@ -51,7 +48,6 @@ fn main() -> anyhow::Result<()> {
         Task::InstallCheck(task) => task.run(),
         Task::Python(task) => task.run(),
         Task::Limits(task) => task.run_limits(),
-        Task::LinkOrder(binary) => link_order::write(&binary),
         Task::Stress(task) => task.run(),
         Task::Spark(binary) => spark::check(&binary.path()?),
     }

@@ -41,8 +41,13 @@ pub fn capture(command: &mut Command) -> Result<String> {
 
 /// Builds the `replan` command for release, and returns its path.
 pub fn release_binary() -> Result<PathBuf> {
-    run(&mut cargo("build --release --locked --package replan-cli"))?;
-    Ok(target().join(format!("release/replan{}", env::consts::EXE_SUFFIX)))
+    binary_of("release")
+}
+
+/// Builds the `replan` command with a Cargo profile, and returns its path.
+fn binary_of(profile: &str) -> Result<PathBuf> {
+    run(cargo("build --locked --package replan-cli --profile").arg(profile))?;
+    Ok(target().join(format!("{profile}/replan{}", env::consts::EXE_SUFFIX)))
 }
 
 /// The `replan` command that a task works with.
@@ -55,7 +60,11 @@ pub struct Binary {
 
 impl Binary {
     pub fn path(&self) -> Result<PathBuf> {
-        (self.binary.as_ref()).map_or_else(release_binary, |given| Ok(given.canonicalize()?))
+        self.or_built("release")
+    }
+
+    pub fn or_built(&self, profile: &str) -> Result<PathBuf> {
+        (self.binary.as_ref()).map_or_else(|| binary_of(profile), |it| Ok(it.canonicalize()?))
     }
 }
 
