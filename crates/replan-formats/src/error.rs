@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::ReadOption;
 use crate::spelling::respelled;
 use crate::wording::printable;
 
@@ -20,6 +19,24 @@ pub enum ErrorKind {
     Ambiguous,
     /// The file is past a limit on size, nesting or counts.
     Limit,
+}
+
+/// A field of [`ReadOptions`](crate::ReadOptions) that an [`Error`] concerns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadOption {
+    /// [`ReadOptions::format`](crate::ReadOptions::format).
+    Format,
+    /// [`ReadOptions::ends`](crate::ReadOptions::ends).
+    Ends,
+    /// [`ReadOptions::lengths`](crate::ReadOptions::lengths).
+    Lengths,
+    /// [`ReadOptions::routing`](crate::ReadOptions::routing).
+    Routing,
+    /// [`ReadOptions::latency`](crate::ReadOptions::latency).
+    Latency,
+    /// [`Source::with_sheet`](crate::Source::with_sheet).
+    Sheet,
 }
 
 /// A refusal. It displays as one line: the file, the place, the cause and what to do.

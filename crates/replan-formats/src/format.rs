@@ -92,7 +92,6 @@ impl Format {
     }
 
     /// Other names that [`from_name`](Self::from_name) takes.
-    #[doc(hidden)]
     pub fn aliases(self) -> &'static [&'static str] {
         match self {
             Self::NodeLink => &["json", "nodelink"],

@@ -15,6 +15,7 @@
 //! # Ok::<(), replan_formats::Error>(())
 //! ```
 
+mod array;
 mod assumption;
 mod draft;
 mod error;
@@ -35,6 +36,7 @@ mod prepared;
 mod reapply;
 mod resolve;
 mod rules;
+mod selection;
 mod source;
 mod spelling;
 mod synonyms;
@@ -45,7 +47,7 @@ mod wording;
 mod words;
 
 pub use assumption::{Assumption, AssumptionKind};
-pub use error::{Error, ErrorKind};
+pub use error::{Error, ErrorKind, ReadOption};
 pub use export::{write_assignment, write_geojson, write_graphml};
 pub use finder::{SiteFinder, SitesError};
 pub use format::Format;
@@ -53,12 +55,10 @@ pub use load::{read, read_topology};
 pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
 pub use objects::{Entry, Object, Objects, ObjectsFormat};
 pub use options::{
-    Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOption, ReadOptions, Round,
-    Routing, SiteValues, Zeros,
+    Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOptions, Round, Routing,
+    SiteValues, Zeros,
 };
-#[doc(hidden)]
-pub use parse::transcribe::workbook::is_zip;
-pub use parse::transcribe::workbook::sheet_names;
+pub use parse::transcribe::workbook::{is_zip, sheet_names};
 pub use prepared::to_prepared;
 pub use rules::{RuleError, RuleOption, RuleOptions};
 pub use source::Source;

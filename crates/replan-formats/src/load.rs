@@ -2,8 +2,10 @@
 
 use crate::assumption::Notes;
 use crate::draft::Shape;
-use crate::parse::transcribe::{Role, decode};
-use crate::resolve::{self, Selection};
+use crate::parse::transcribe::decode;
+use crate::resolve;
+use crate::selection::Selection;
+use crate::source::Role;
 use crate::{Error, ErrorKind, Loaded, ReadOptions, Source, Topology, parse, prepared};
 
 /// Reads a network with its lengths and its workload. `sites` is a table of

@@ -155,24 +155,6 @@ pub enum Round {
     Nearest,
 }
 
-/// A field of [`ReadOptions`] that an [`Error`](crate::Error) concerns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ReadOption {
-    /// [`ReadOptions::format`].
-    Format,
-    /// [`ReadOptions::ends`].
-    Ends,
-    /// [`ReadOptions::lengths`].
-    Lengths,
-    /// [`ReadOptions::routing`].
-    Routing,
-    /// [`ReadOptions::latency`].
-    Latency,
-    /// [`Source::with_sheet`](crate::Source::with_sheet).
-    Sheet,
-}
-
 /// How to read a network. By default everything is told from the content.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -3,7 +3,7 @@
 use replan_graph::{Graph, Link, Names, SiteId};
 use replan_model::{Attribute, Coordinates, Decimal, Network, PointDistance, ProblemError};
 
-use crate::resolve::Selection;
+use crate::selection::Selection;
 
 /// What gives the cost between two sites.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,10 +6,12 @@ use crate::assumption::Notes;
 use crate::draft::Attributes;
 use crate::finder::find_attribute;
 use crate::parse::sites::Known;
-use crate::parse::transcribe::{Role, decode};
+use crate::parse::transcribe::decode;
 use crate::parts::{Parts, candidate_marks, unweighted};
 use crate::resolve::workload::{self, Resolved};
-use crate::resolve::{Selection, Sites, attributes};
+use crate::resolve::{Sites, attributes};
+use crate::selection::Selection;
+use crate::source::Role;
 use crate::text::Text;
 use crate::{
     AssumptionKind, Error, ErrorKind, Format, Latency, Lengths, Loaded, Origin, ReadOptions, Round,

@@ -6,11 +6,20 @@ use std::path::Path;
 
 use flate2::bufread::GzDecoder;
 
+use crate::array::Array;
 use crate::limits::{FREE_GUNZIP_BYTES, MAX_BYTES, MAX_GZIP_RATIO};
-use crate::parse::array::Array;
 use crate::{Error, ErrorKind};
 
 pub(crate) const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// What a file was given as.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    /// JSON may be a table, but more often has a reader of its own.
+    Network,
+    /// It can only be a table.
+    Table,
+}
 
 /// The bytes of a file, with the name that messages call it by.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,9 +4,9 @@ use std::fmt::Display;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::array::Array;
 use crate::assumption::Notes;
 use crate::limits::{MAX_BYTES, MAX_DEPTH};
-use crate::parse::array::Array;
 use crate::source::{io_error, too_large};
 use crate::wording::quoted;
 use crate::{AssumptionKind, Error, ErrorKind, ReadOptions, Source};

@@ -1,6 +1,7 @@
 //! Putting users' text and counts into messages.
 
 pub(crate) use replan_graph::wording::{counted, is_unprintable, printable};
+use replan_graph::{Names, SiteId};
 
 /// How many items a message lists before it counts the rest.
 const LISTED: usize = 3;
@@ -44,5 +45,17 @@ impl Touched {
             let list = listed(self.first.iter().cloned(), self.count, LISTED);
             format!("{} ({list})", counted(self.count, noun))
         })
+    }
+}
+
+/// A site's id for a message, with its label if it has one.
+pub(crate) fn site_name(names: &Names, site: SiteId) -> String {
+    match names.label(site) {
+        Some(label) => format!(
+            "{} [{}]",
+            quoted(label),
+            quoted(names.id(site)).trim_matches('"')
+        ),
+        None => quoted(names.id(site)),
     }
 }

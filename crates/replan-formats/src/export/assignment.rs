@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use replan_graph::SiteId;
 use replan_model::{Decimal, Placement, Problem};
 
-use super::{fraction, usage};
+use super::view::{fraction, usage};
 use crate::wording::is_unprintable;
 
 /// Writes `site,replica,distance,reads,writes,site_label,replica_label`, one row for each site.

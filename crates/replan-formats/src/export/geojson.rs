@@ -1,13 +1,12 @@
 //! The network with its placement, as GeoJSON (RFC 7946).
 
-use std::fmt::{self, Display, Write as _};
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::{links, point, shares_as_json, sites};
+use super::view::{Quoted, links, point, shares_as_json, sites};
 use crate::policy;
-use crate::wording::is_unprintable;
 
 /// Writes a feature for each site and each link, told apart by the property `kind`. One that lacks
 /// coordinates has no geometry. It fails if the network's coordinates are not degrees.
@@ -110,21 +109,6 @@ impl<T: Display> Display for OrNull<T> {
             Some(value) => value.fmt(f),
             None => f.write_str("null"),
         }
-    }
-}
-
-pub(super) struct Quoted<'a>(pub &'a str);
-
-impl Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_char('"')?;
-        for c in self.0.chars() {
-            match matches!(c, '"' | '\\') || is_unprintable(c) {
-                true => write!(f, "\\u{:04x}", u32::from(c))?,
-                false => f.write_char(c)?,
-            }
-        }
-        f.write_char('"')
     }
 }
 

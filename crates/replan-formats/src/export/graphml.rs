@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::{links, shares_as_json, sites};
+use super::view::{links, shares_as_json, sites};
 use crate::policy;
 use crate::wording::is_unprintable;
 

@@ -1,6 +1,8 @@
 //! Catalogues of objects, read as a stream: JSON Lines, or a table of `object,site,reads,writes`.
 
+mod entry;
 mod fields;
+mod input;
 mod json;
 mod lines;
 mod object;
@@ -10,23 +12,21 @@ mod table;
 mod tests;
 
 use std::collections::VecDeque;
-use std::fmt::Display;
 use std::io::{Cursor, Read};
 
 use replan_model::Network;
 
+pub use self::entry::Entry;
+use self::input::Input;
 use self::lines::{Line, Lines};
 pub use self::object::Object;
 use self::table::Table;
 use crate::assumption::Notes;
 use crate::parse::transcribe::workbook::transcribe;
-use crate::wording::quoted;
-use crate::{Assumption, AssumptionKind, Error, ErrorKind, ReadOptions, SiteFinder, Source};
+use crate::{Assumption, Error, ReadOptions, SiteFinder, Source};
 
 /// The most lines, and about the most bytes, that the format and a table's layout are told from.
 const SAMPLE: (usize, usize) = (200, 1 << 20);
-/// Every line could bring a new field, so only this many are named.
-const MAX_IGNORED_FIELDS: usize = 10;
 
 /// The format of a catalogue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,26 +36,6 @@ pub enum ObjectsFormat {
     JsonLines,
     /// One row for each site of each object. An object's rows must be together.
     Table,
-}
-
-/// One object as it was found.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Entry {
-    /// Its name, if it has one that could be read.
-    pub name: Option<String>,
-    /// The line where it starts.
-    pub line: u64,
-    /// The object, or what is wrong with it.
-    pub object: Result<Object, Error>,
-}
-
-impl Entry {
-    /// A checksum of the name and of what the object asks for, which is the same in every release.
-    pub fn checksum(&self) -> u32 {
-        let object = self.object.as_ref().ok().map(Object::checksum);
-        crc32fast::hash(&serde_json::to_vec(&[(&self.name, object)]).unwrap_or_default())
-    }
 }
 
 /// The objects of a catalogue, in constant memory.
@@ -88,14 +68,6 @@ enum State {
     JsonLines(VecDeque<Line>),
     Table(Box<Table>),
     Ended,
-}
-
-/// The stream, and what has been assumed about it.
-struct Input {
-    lines: Lines,
-    options: ReadOptions,
-    notes: Notes,
-    ignored: Vec<String>,
 }
 
 impl Objects {
@@ -226,28 +198,5 @@ impl Input {
         let first = first.into_iter().map(|line| self.decode(line, true));
         let table = Table::new(first.collect::<Result<_, _>>()?, self)?;
         Ok(State::Table(Box::new(table)))
-    }
-
-    fn decode(&mut self, line: Line, may_guess: bool) -> Result<(u64, String), Error> {
-        let number = line.number;
-        let text = (self.lines).decode(line, may_guess, &self.options, &mut self.notes)?;
-        Ok((number, text))
-    }
-
-    fn invalid(&self, line: u64, cause: impl Display) -> Error {
-        Error::new(ErrorKind::Value, &self.lines.file, cause).on_line(line)
-    }
-
-    fn note(&mut self, message: impl Display) {
-        let message = format!("{}: {message}", self.lines.file);
-        self.notes.add(AssumptionKind::Layout, message);
-    }
-
-    fn ignore(&mut self, field: &str) {
-        if self.ignored.len() < MAX_IGNORED_FIELDS && !self.ignored.iter().any(|x| x == field) {
-            self.ignored.push(field.to_owned());
-            let (field, known) = (quoted(field), fields::KNOWN);
-            self.note(format_args!("{field} is ignored; an object has {known}"));
-        }
     }
 }

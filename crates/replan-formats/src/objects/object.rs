@@ -80,7 +80,6 @@ impl Object {
     }
 
     /// A checksum of what the object asks for, which is the same in every release.
-    #[doc(hidden)]
     pub fn checksum(&self) -> u32 {
         let ids = |sites: &Option<Vec<SiteId>>| {
             (sites.as_ref()).map(|sites| sites.iter().map(|x| x.index()).collect::<Vec<_>>())

@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 
 use super::fields::{Field, number, rules, site, site_list};
+use super::input::Input;
 use super::seen::Seen;
-use super::{Entry, Input, Object};
+use super::{Entry, Object};
 use crate::SiteFinder;
 use crate::lookup::composed;
 use crate::synonyms::{OBJECT, SITE};

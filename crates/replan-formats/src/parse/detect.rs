@@ -3,7 +3,7 @@
 use super::json::Json;
 use super::xml::Xml;
 use super::{
-    dot, foreign, geojson_features, gml, json_neighbours, matrix, node_link, numbered, pajek,
+    dot, foreign, geojson_features, gml, json_neighbours, json_record, matrix, numbered, pajek,
     sndlib, tables, tsplib, warehouse,
 };
 use crate::assumption::Notes;
@@ -71,7 +71,7 @@ fn json_object(text: Text<'_>) -> Format {
     let scan = |json: &mut Json<'_>| -> Result<Format, Error> {
         let (mut members, mut format) = (json.object()?, Format::Matrix);
         while let Some(key) = json.key(&mut members)? {
-            if node_link::is_list(&key) && (json.peek() == b'[' || key == "nodes") {
+            if json_record::is_list(&key) && (json.peek() == b'[' || key == "nodes") {
                 return Ok(Format::NodeLink);
             }
             if matches!(&*key, "graph" | "elements" | "directed") {

@@ -7,11 +7,11 @@ use hashbrown::HashMap;
 use replan_graph::SiteId;
 use replan_model::CoordinateSystem;
 
+use super::allowance::Allowance;
 use super::dot_settings::{Defaults, apply, overlay, settings, weight};
 use super::dot_tokens::{Token, Tokens};
 use crate::Error;
 use crate::draft::{Attributes, Draft};
-use crate::limits::Allowance;
 use crate::text::Text;
 
 /// One side of an edge: some ranges of the log of mentioned nodes.

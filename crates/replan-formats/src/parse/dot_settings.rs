@@ -1,9 +1,9 @@
 //! DOT's lists of attributes, and the defaults that scopes make of them.
 
+use super::allowance::Allowance;
 use super::dot_tokens::Tokens;
 use crate::Error;
 use crate::draft::{Attributes, ColumnId, Value};
-use crate::limits::Allowance;
 
 /// One `name = value`. An empty value takes back a default or an earlier value.
 #[derive(Clone, Copy)]

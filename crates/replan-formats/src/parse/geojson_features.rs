@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::json::{Json, Member, find};
 use super::json_record;
-use super::node_link::is_list;
+use super::json_record::is_list;
 use crate::Error;
 use crate::draft::Attributes;
 use crate::text::Text;

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 use hashbrown::HashSet;
 use replan_graph::SiteId;
 
+use super::allowance::Allowance;
 use super::json::Json;
+use super::json_record::is_list;
 use super::json_record::{self as record, Id};
-use super::node_link::is_list;
 use crate::draft::{Attributes, Draft};
-use crate::limits::Allowance;
 use crate::text::Text;
 use crate::{Error, ErrorKind};
 

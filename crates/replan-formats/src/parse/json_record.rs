@@ -24,6 +24,11 @@ pub(super) fn is_any(key: &str, names: &[&str]) -> bool {
         .any(|&name| key.len() == name.len() && (key == name || key.eq_ignore_ascii_case(name)))
 }
 
+/// Whether `key` holds the nodes or the links of a network.
+pub(super) fn is_list(key: &str) -> bool {
+    is_any(key, &["nodes", "vertices", "sites", "edges", "links"])
+}
+
 /// An id, as a node or a link gives it.
 pub(super) struct Id<'a> {
     pub text: Cow<'a, str>,

@@ -1,6 +1,7 @@
 //! One reader for each format. A reader only parses: the rules are applied in `resolve`.
 
-pub(crate) mod array;
+mod allowance;
+mod array;
 mod cells;
 mod detect;
 mod dot;

@@ -6,16 +6,11 @@ use replan_graph::SiteId;
 
 use super::json::Json;
 use super::json_neighbours;
-use super::json_record::{self as record, Id, is_any};
+use super::json_record::{self as record, Id, is_any, is_list};
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::text::Text;
 use crate::{AssumptionKind, Error};
-
-/// Whether `key` holds the nodes or the links of a network.
-pub(crate) fn is_list(key: &str) -> bool {
-    is_any(key, &["nodes", "vertices", "sites", "edges", "links"])
-}
 
 pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
     if let Some(read) = json_neighbours::read(text) {

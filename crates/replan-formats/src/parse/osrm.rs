@@ -6,7 +6,7 @@ use replan_graph::SiteId;
 use replan_model::CoordinateSystem;
 
 use super::json::{Json, Member, find};
-use super::node_link::is_list;
+use super::json_record::is_list;
 use crate::draft::{Draft, Shape};
 use crate::table::cell::is_zero;
 use crate::text::Text;

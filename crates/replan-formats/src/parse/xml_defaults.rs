@@ -1,8 +1,8 @@
 //! The values that GraphML and GEXF declare for nodes and edges that give none.
 
+use super::allowance::Allowance;
 use crate::Error;
 use crate::draft::Draft;
-use crate::limits::Allowance;
 
 /// The default of one attribute.
 pub(super) struct Fallback {

@@ -5,14 +5,16 @@ use replan_graph::{Names, SiteId};
 use replan_model::Decimal;
 
 use super::merge::Merge;
-use super::{Selection, Sites, length_column, lengths, site_name};
+use super::{Sites, length_column, lengths};
 use crate::assumption::Notes;
 use crate::draft::Draft;
 use crate::lookup::{Spellings, exactly};
-use crate::parse::transcribe::{Role, decode};
+use crate::parse::transcribe::decode;
 use crate::parts::{Costs, Links};
+use crate::selection::Selection;
+use crate::source::Role;
 use crate::synonyms::LATENCY;
-use crate::wording::Touched;
+use crate::wording::{Touched, site_name};
 use crate::{Directions, Error, ErrorKind, Origin, ReadOption, ReadOptions, Source, parse};
 
 /// The latency from one site to another, for each pair that a table gives.

@@ -4,11 +4,12 @@ use replan_graph::{Names, SiteId};
 use replan_model::{Coordinates, Decimal, Workload};
 
 use super::latency::LatencyTable;
-use super::{Selection, Sites, attributes, costs, workload};
+use super::{Sites, attributes, costs, workload};
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::parse::sites::Known;
 use crate::parts::Parts;
+use crate::selection::Selection;
 use crate::text::Decoded;
 use crate::wording::{Touched, quoted};
 use crate::{AssumptionKind, Description, Error, Format, Latency, ReadOptions, parse};

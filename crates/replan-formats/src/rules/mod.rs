@@ -134,7 +134,6 @@ impl RuleOptions {
 
     /// A checksum of what the options ask for, which is the same in every release; `None` if there
     /// are none.
-    #[doc(hidden)]
     pub fn checksum(&self) -> Option<u32> {
         let mut hasher = crc32fast::Hasher::new();
         for stated in &self.0 {

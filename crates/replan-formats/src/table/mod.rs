@@ -134,3 +134,13 @@ pub(crate) fn note_title(text: Text<'_>, above: &[Row<'_>], notes: &mut Notes) {
         notes.add(AssumptionKind::Layout, message);
     }
 }
+
+/// Notes a row of totals that was skipped.
+pub(crate) fn note_summary(text: Text<'_>, name: &str, notes: &mut Notes) {
+    let message = format!(
+        "{}: skipped the row {}, which is no site",
+        text.name,
+        quoted(name)
+    );
+    notes.add(AssumptionKind::Layout, message);
+}

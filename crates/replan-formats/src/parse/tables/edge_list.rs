@@ -2,7 +2,7 @@
 
 use replan_graph::SiteId;
 
-use super::ENDS;
+use super::reading::ENDS;
 use crate::assumption::Notes;
 use crate::draft::{Columns, Draft};
 use crate::parse::lookalikes;

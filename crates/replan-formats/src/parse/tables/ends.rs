@@ -1,9 +1,8 @@
 //! A table as links: which two columns are their ends, and how well that fits.
 
-use super::ENDS;
 use super::columns::{Columns, Judged, MEASUREMENTS};
 use super::pairing::Pairing;
-use super::reading::{Fit, Plan, Reading};
+use super::reading::{ENDS, Fit, Plan, Reading};
 use crate::synonyms::{folded, is_length, is_site_fact};
 use crate::table::{Layout, Profile, Survey, is_number};
 use crate::wording::{listed, quoted};

@@ -2,12 +2,11 @@
 
 use replan_graph::SiteId;
 
-use super::places::note_summary;
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::parse::cells::Matrix;
 use crate::synonyms::{is_site_fact, is_summary};
-use crate::table::{Row, Rows, Sample, note_title};
+use crate::table::{Row, Rows, Sample, note_summary, note_title};
 use crate::text::Text;
 use crate::wording::counted;
 use crate::{Error, Format, ReadOptions};

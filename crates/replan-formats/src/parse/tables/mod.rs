@@ -18,15 +18,12 @@ pub(crate) mod sites;
 mod square;
 mod unshared_names;
 
-use self::reading::{Fit, Plan, Reading};
+use self::reading::{ENDS, Fit, Plan, Reading};
 use crate::assumption::Notes;
 use crate::draft::Draft;
-use crate::synonyms::{SOURCE, TARGET};
-use crate::table::{Keys, Sample, Survey, is_number};
+use crate::table::{Sample, Survey, is_number};
 use crate::text::Text;
 use crate::{Error, ErrorKind, Format, ReadOption, ReadOptions};
-
-const ENDS: Keys<'_> = &[&SOURCE, &TARGET];
 
 /// Reads a table as `options` state, or else as what its content shows it to be.
 pub(crate) fn read<'a>(

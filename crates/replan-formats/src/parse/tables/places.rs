@@ -1,16 +1,16 @@
 //! A table with one row a site: points, if it has coordinates, and otherwise no network at all.
 
 use super::pairing::Pairing;
-use super::reading::{Fit, Plan, Reading};
+use super::reading::{ENDS, Fit, Plan, Reading};
 use crate::assumption::Notes;
 use crate::draft::{Columns, Draft, Shape};
 use crate::synonyms::{
     LATITUDE, LONGITUDE, ROW, SITE, Synonyms, X, Y, is_length, is_site_fact, is_summary,
     is_workload,
 };
-use crate::table::{Keys, Layout, Profile, Row, Sample, Survey, Table};
+use crate::table::{Keys, Layout, Profile, Row, Sample, Survey, Table, note_summary};
 use crate::text::Text;
-use crate::wording::{counted, quoted};
+use crate::wording::counted;
 use crate::{AssumptionKind, Error};
 
 /// A point's name is looked for in this many columns.
@@ -57,7 +57,7 @@ pub(super) fn readings(survey: &Survey<'_>, is_stated: bool) -> Vec<Reading> {
         return vec![Reading::new(Plan::Points(layout), fit)];
     }
     let named = Some(survey.layout(&[&SITE])).filter(|layout| layout.keys_named);
-    let mut layout = named.unwrap_or_else(|| survey.layout(super::ENDS));
+    let mut layout = named.unwrap_or_else(|| survey.layout(ENDS));
     let rows = survey.data(&layout);
     let (first, profiles) = (survey.sample.indent(), profiles(&rows));
     let (Some(leading), width) = (profiles.get(first), profiles.len()) else {
@@ -161,13 +161,4 @@ pub(super) fn read<'a>(
     let message = format!("{file} is read as {points}{assumed}; `format` changes that");
     notes.add(AssumptionKind::Format, message);
     Ok(draft)
-}
-
-pub(super) fn note_summary(text: Text<'_>, name: &str, notes: &mut Notes) {
-    let message = format!(
-        "{}: skipped the row {}, which is no site",
-        text.name,
-        quoted(name)
-    );
-    notes.add(AssumptionKind::Layout, message);
 }

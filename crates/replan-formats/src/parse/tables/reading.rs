@@ -1,8 +1,12 @@
 //! One way to read a table, and how well the table fits it.
 
 use super::grid::Grid;
-use crate::table::Layout;
+use crate::synonyms::{SOURCE, TARGET};
+use crate::table::{Keys, Layout};
 use crate::{Format, ReadOption};
+
+/// The keys of a table of links.
+pub(super) const ENDS: Keys<'_> = &[&SOURCE, &TARGET];
 
 /// The strength of the evidence for a reading, from weak to strong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

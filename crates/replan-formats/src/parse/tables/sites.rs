@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use replan_graph::{NameError, Names, SiteId};
 
-use super::places::{self, note_summary};
+use super::places;
 use crate::assumption::Notes;
 use crate::draft::{Attributes, Columns, Ids};
 use crate::lookup::{Spellings, exactly};
 use crate::synonyms::{SITE, is_site_fact, is_summary};
-use crate::table::{Keys, Layout, Row, Survey, Table, is_number};
+use crate::table::{Keys, Layout, Row, Survey, Table, is_number, note_summary};
 use crate::text::Text;
 use crate::wording::{Touched, counted, listed, quoted};
 use crate::{AssumptionKind, Error, ErrorKind};

@@ -4,9 +4,10 @@
 //! forms, such as `{from: {to: length}}`, and those are left to their readers.
 
 use super::data_frame::{Axis, DataFrame};
-use super::{Role, points};
+use super::points;
 use crate::parse::json::{Json, Member};
 use crate::parse::{geojson_features, json_neighbours, json_record, matrix, osrm};
+use crate::source::Role;
 use crate::synonyms::{
     LATITUDE, LENGTH, LONGITUDE, READS, SITE, SOURCE, STORAGE, Synonyms, TARGET, WRITES,
 };

@@ -10,17 +10,9 @@ mod sheet;
 pub(crate) mod workbook;
 
 use crate::assumption::Notes;
+use crate::source::Role;
 use crate::text::Decoded;
 use crate::{Error, ErrorKind, Format, ReadOptions, Source};
-
-/// What a file was given as.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
-    /// JSON may be a table, but more often has a reader of its own.
-    Network,
-    /// It can only be a table.
-    Table,
-}
 
 /// The text of a source that is unpacked.
 pub(crate) fn decode(

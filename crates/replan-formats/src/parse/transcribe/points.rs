@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::Role;
 use super::data_frame::DataFrame;
 use crate::Error;
 use crate::parse::geojson_features;
 use crate::parse::json::Member;
+use crate::source::Role;
 use crate::text::Text;
 
 /// A row of properties and coordinates for each point; `None` for a network with lines.

@@ -2,10 +2,9 @@
 
 use replan_graph::{Graph, Names, SiteId};
 
-use super::site_name;
 use crate::AssumptionKind;
 use crate::assumption::Notes;
-use crate::wording::{Touched, counted};
+use crate::wording::{Touched, counted, site_name};
 
 /// The new number of each site that is kept; `None` when all are.
 #[derive(Default)]
