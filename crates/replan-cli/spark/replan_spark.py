@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import IO
 
-from pyspark import SparkConf, SparkContext, SparkFiles  # type: ignore[import-not-found, unused-ignore]
+from pyspark import SparkContext, SparkFiles  # type: ignore[import-not-found, unused-ignore]
 
 # A bad object's result ends with its line number, which replan counts within the partition.
 LINE_NUMBER = re.compile(r'(?<=,"line":)\d+(?=}$)')
@@ -81,7 +81,8 @@ def main() -> int:
     args = parser.parse_args(sys.argv[1:split])
     flags = ["--json", "--quiet", "--objects-format", "jsonl", *sys.argv[split + 1 :]]
 
-    with SparkContext(conf=SparkConf().setIfMissing("spark.app.name", "replan")) as spark:
+    # No configuration is given here, since it would override that of spark-submit, the name included.
+    with SparkContext() as spark:
         if not any(flag.startswith("--threads") for flag in flags):
             flags += ["--threads", str(spark.getConf().get("spark.task.cpus", "1"))]
         spark.addFile(args.binary)

@@ -141,6 +141,11 @@ fn a_run_on_a_pipe_is_checked_object_by_object() {
     folder
         .run(&batch("objects --resume"))
         .ends(2, &["another run is writing"]);
+    // On Windows a lock on the results themselves would keep every reader out.
+    fs::File::open(folder.path("out"))
+        .unwrap()
+        .try_lock()
+        .unwrap();
     kill(running);
     let piped = |file| {
         let mut command = folder.command(&batch("- --resume"));

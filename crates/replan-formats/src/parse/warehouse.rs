@@ -1,5 +1,10 @@
 //! OR-Library's warehouse files: the numbers of candidates and of clients, each candidate's
 //! capacity and price, then each client's demand and what all of it costs at every candidate.
+//!
+//! UflLib's simple form has a line `FILE: name`, the two numbers and 0, and then each candidate's
+//! number, its price and its cost for every client.
+
+use replan_graph::SiteId;
 
 use crate::Error;
 use crate::draft::{Draft, Shape};
@@ -10,9 +15,14 @@ fn filled_lines<'a>(text: Text<'a>) -> impl Iterator<Item = &'a str> {
     (text.body.split(['\n', '\r'])).filter(|line| !line.trim().is_empty())
 }
 
-/// The numbers of candidates and of clients, if the first line is those.
+fn is_simple(text: Text<'_>) -> bool {
+    text.body.trim_start().starts_with("FILE:")
+}
+
+/// The numbers of candidates and of clients, if the file starts with those.
 pub(crate) fn header(text: Text<'_>) -> Option<[usize; 2]> {
-    let mut words = filled_lines(text).next()?.split_whitespace();
+    let line = filled_lines(text).nth(is_simple(text).into())?;
+    let mut words = line.split_whitespace();
     let mut count = || {
         words
             .next()?
@@ -21,7 +31,7 @@ pub(crate) fn header(text: Text<'_>) -> Option<[usize; 2]> {
             .filter(|&count: &usize| count > 0)
     };
     let counts = [count()?, count()?];
-    words.next().is_none().then_some(counts)
+    (words.next() == is_simple(text).then_some("0")).then_some(counts)
 }
 
 /// The words of a whole file, header included.
@@ -38,6 +48,9 @@ pub(crate) fn recognises(text: Text<'_>) -> bool {
     let Some(counts @ [candidates, _]) = header(text) else {
         return false;
     };
+    if is_simple(text) {
+        return true;
+    }
     let is_value = |word: &str| word == "capacity" || word.parse::<f64>().is_ok();
     let width = |line: &str| line.split_whitespace().count();
     let mut lines = filled_lines(text).skip(1);
@@ -60,10 +73,20 @@ pub(crate) fn recognises(text: Text<'_>) -> bool {
 pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
     let counts =
         header(text).ok_or_else(|| text.expected(0, "the numbers of candidates and clients"))?;
-    let ([candidates, clients], found) = (counts, text.body.split_whitespace().count());
-    if expected_words(counts) != Some(found) {
+    let ([candidates, clients], is_simple) = (counts, is_simple(text));
+    let lines = filled_lines(text).skip(1 + usize::from(is_simple));
+    let mut words = lines.flat_map(str::split_whitespace);
+    let found = filled_lines(text)
+        .skip(1 + usize::from(is_simple))
+        .flat_map(str::split_whitespace)
+        .count();
+    let expected = match is_simple {
+        true => candidates.checked_mul(clients.saturating_add(2)),
+        false => expected_words(counts).map(|all| all - 2),
+    };
+    if expected != Some(found) {
         let message = format!(
-            "the header declares {} and {}, which the file's {found} numbers do not fit; \
+            "the header declares {} and {}, which the {found} numbers after it do not fit; \
              it is cut short, or the header is wrong",
             counted(candidates, "candidate"),
             counted(clients, "client"),
@@ -72,15 +95,19 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
     }
     let mut draft = Draft::new(text);
     draft.shape = Shape::Rectangle { clients };
-    draft.request_size = Some("demand");
+
     let mut sites =
         |prefix, count| Vec::from_iter((1..=count).map(|at| draft.site(&format!("{prefix}{at}"))));
     let (clients, candidates) = (sites("r", clients), sites("c", candidates));
-    let mut words = text.body.split_whitespace().skip(2);
+
     let mut next = || {
         let word = words.next().unwrap_or_default();
         (word, text.offset_of(word).unwrap_or_default())
     };
+    if is_simple {
+        return read_simple(draft, [&clients, &candidates], next);
+    }
+    draft.request_size = Some("demand");
     for candidate in &candidates {
         for name in ["capacity", "storage"] {
             // The largest files leave the capacity to the user, and have that word in its place.
@@ -105,6 +132,29 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
             .site_attributes
             .set("reads", client.index(), "1", at)?;
         for &candidate in &candidates {
+            let (cost, at) = next();
+            let link = draft.link(client, candidate, true, at);
+            draft.link_attributes.set("length", link, cost, at)?;
+        }
+    }
+    Ok(draft)
+}
+
+fn read_simple<'a>(
+    mut draft: Draft<'a>,
+    [clients, candidates]: [&[SiteId]; 2],
+    mut next: impl FnMut() -> (&'a str, usize),
+) -> Result<Draft<'a>, Error> {
+    for (number, &candidate) in (1usize..).zip(candidates) {
+        let (word, at) = next();
+        if word.parse() != Ok(number) {
+            return Err(draft.text.expected(at, &format!("candidate {number}")));
+        }
+        let (price, at) = next();
+        draft
+            .site_attributes
+            .set("storage", candidate.index(), price, at)?;
+        for &client in clients {
             let (cost, at) = next();
             let link = draft.link(client, candidate, true, at);
             draft.link_attributes.set("length", link, cost, at)?;

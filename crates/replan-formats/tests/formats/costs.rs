@@ -234,6 +234,15 @@ fn a_warehouse_file_prices_each_whole_demand() {
 }
 
 #[test]
+fn ufllibs_simple_form_has_a_row_for_each_candidate() {
+    let text = "FILE: u.txt\n2 3 0 \n1 10 1 2 3\n2 20 6 5 4\n";
+    assert_cost(&file(text), "c1", "16");
+    assert_cost(&file(text), "c2", "35");
+    file(&text[..text.len() - 2]).fails(&["2 candidates", "cut short"]);
+    file(text.replace("\n2 20", "\n3 20")).fails(&["line 4", "candidate 2"]);
+}
+
+#[test]
 fn a_prepared_file_keeps_its_kind_of_costs() {
     let original = unrouted("from,to,km\na,b,1\nb,a,2\nb,c,3\nx,y,4\n")
         .with(|o| o.write_policy = Some(WritePolicy::Primary));

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod fingerprint;
+mod lock;
 mod results;
 mod watch;
 

@@ -5,7 +5,7 @@
 //! as one line of JSON. A pipe cannot be read ahead, so there each object's checksum follows on a
 //! line of its own, written before its result.
 
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
@@ -14,6 +14,7 @@ use replan_question::batch::{Record, Totals, Written};
 
 use super::catalogue::Catalogue;
 use super::fingerprint::Fingerprint;
+use super::lock::Lock;
 use crate::context::Context;
 use crate::destination::{Destination, open_stream};
 use crate::files::cannot_write;
@@ -23,6 +24,7 @@ pub struct ResultsFile {
     file: File,
     /// The state file, if it takes a checksum for each object.
     journal: Option<File>,
+    _lock: Option<Lock>,
 }
 
 /// Where the state of `results` is kept; `None` for a stream, which has none.
@@ -47,8 +49,10 @@ fn checksum_line(question: u32) -> String {
 impl ResultsFile {
     /// Opens the file as it is, and keeps other runs out of it.
     fn open(path: &Path) -> Result<Self> {
-        let is_regular = state_path(path).is_some();
-        let file = match is_regular {
+        let state = state_path(path);
+        let lock = (state.as_ref()).map(|state| Lock::take(state.with_extension("lock"), path));
+        let _lock = lock.transpose()?.flatten();
+        let file = match state.is_some() {
             true => (File::options()
                 .read(true)
                 .write(true)
@@ -58,15 +62,13 @@ impl ResultsFile {
             false => open_stream(path),
         };
         let file = file.with_context(|| cannot_write(path))?;
-        // A file system without locks is no reason to refuse.
-        if is_regular && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            bail!("another run is writing {}", path.display());
-        }
+
         let (path, journal) = (path.to_owned(), None);
         Ok(Self {
             path,
             file,
             journal,
+            _lock,
         })
     }
 
