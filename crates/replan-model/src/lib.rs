@@ -20,6 +20,7 @@
 mod budget;
 mod ceiling;
 mod constraints;
+mod counting;
 mod decimal;
 mod direct;
 mod instance;
@@ -44,6 +45,7 @@ pub use budget::{Budget, Stop};
 #[allow(deprecated)]
 pub use constraints::Limits;
 pub use constraints::{Constraints, Failover, Failure, Rule, SiteSet, Violation};
+pub use counting::Counted;
 pub use decimal::{Decimal, DecimalError};
 pub use instance::{Candidate, Cost, Instance, MAX_COST, Role};
 pub use metric::Metric;
