@@ -17,6 +17,8 @@ mod convert;
 pub mod generate;
 mod graph;
 mod names;
+#[cfg(test)]
+mod tests;
 mod trees;
 #[doc(hidden)]
 pub mod wording;

@@ -21,6 +21,8 @@ mod forest;
 mod packed;
 mod partition;
 mod sets;
+#[cfg(test)]
+mod tests;
 
 pub use error::PartitionError;
 pub use forest::{Forest, MAX_INTERIOR};

@@ -20,6 +20,8 @@ mod cells;
 mod eliminate;
 mod matrix;
 mod packed;
+#[cfg(test)]
+mod tests;
 
 pub use cells::{Bridge, Cells, nearest_sources, single_source};
 #[doc(hidden)]

@@ -7,6 +7,8 @@ mod notes;
 mod question;
 mod request;
 mod sheets;
+#[cfg(test)]
+mod tests;
 mod warnings;
 
 pub use choice::Choice;

@@ -1,8 +1,8 @@
 //! Problems and solutions through serde, for each kind of network that a file can hold.
 
+use crate::{Options, Purpose, Question, Request, RuleOption};
 use replan::{Problem, Solution};
 use replan_formats::{Latency, ReadOptions, Source};
-use replan_question::{Options, Purpose, Question, Request, RuleOption};
 
 fn problem(network: &str, options: &ReadOptions, request: &Request) -> Problem {
     let loaded = replan_formats::read(Source::from_bytes("input", network), None, options).unwrap();

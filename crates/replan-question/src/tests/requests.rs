@@ -1,8 +1,8 @@
 //! Requests on small networks: the answers, the notes, the warnings and the errors.
 
+use crate::{Options, Purpose, Question, QuestionError, Request, RuleOption};
 use replan::ProblemError;
 use replan_formats::{ReadOptions, RuleError, Source};
-use replan_question::{Options, Purpose, Question, QuestionError, Request, RuleOption};
 
 const PATH: &str = "from,to,length\na,b,2\nb,c,2\nc,d,2\n";
 

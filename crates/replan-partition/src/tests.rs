@@ -1,7 +1,7 @@
 //! The laws of the algebra, and the packed form against the general one.
 
+use crate::{PackedPartition, Partition, PartitionError};
 use fastrand::Rng;
-use replan_partition::{PackedPartition, Partition, PartitionError};
 
 type Edges = [(usize, usize)];
 

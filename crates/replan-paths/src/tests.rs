@@ -1,10 +1,10 @@
 //! Every function against Floyd and Warshall's algorithm, on graphs full of ties and zeros.
 
-use fastrand::Rng;
-use replan_paths::{
+use crate::{
     DistanceMatrix, Graph, Length, Link, SiteId, UNREACHABLE, all_pairs, all_pairs_until,
     nearest_sources, single_source,
 };
+use fastrand::Rng;
 
 struct Sample {
     graph: Graph,

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::{Graph, GraphError, Link, MAX_PATH_LENGTH, NameError, Names, SiteId};
 use fastrand::Rng;
 use petgraph::graph::DiGraph;
-use replan_graph::{Graph, GraphError, Link, MAX_PATH_LENGTH, NameError, Names, SiteId};
 
 fn link(a: usize, b: usize, length: i64) -> Link {
     Link::new(SiteId::new(a), SiteId::new(b), length)
