@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use replan_graph::{Names, SiteId};
 use replan_model::{
-    Budget, Candidate, Constraints, Cost, Decimal, Network, Problem, Stop, Workload,
+    Budget, Constraints, Cost, Decimal, Network, Problem, ReplicaSet, Stop, Workload,
 };
 
-use crate::{Facility, Relaxation, Setup, Table, Techniques};
+use crate::{Facility, Model, Relaxation, Setup, Techniques};
 
 /// Some open candidates, and how cheap any choice of them can be.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,15 +67,15 @@ pub fn bound_table(
     }
     let problem = as_problem(costs, prices, fewest..=most).ok_or(TableError::TooLarge)?;
     let scaled = problem.scaled();
-    let mut table = Table::new(scaled.lengths.clone(), problem.rows(&Budget::default()));
-    table.reads.clone_from(&scaled.reads);
-    table.price.clone_from(&scaled.price);
-    table.is_client[prices.len()..].fill(true);
-    table.is_complete = scaled.lengths.is_complete();
+    let mut model = Model::new(scaled.lengths.clone(), problem.rows(&Budget::default()));
+    model.reads.clone_from(&scaled.reads);
+    model.price.clone_from(&scaled.price);
+    model.is_client[prices.len()..].fill(true);
+    model.is_complete = scaled.lengths.is_complete();
 
-    let first = table.evaluate((0..fewest).map(SiteId::new).collect());
+    let first = model.evaluate((0..fewest).map(SiteId::new).collect());
     let (mut best, mut bound) = (first.ok_or(TableError::TooLarge)?, 0);
-    let stopped = narrow(&table, &mut best, &mut bound, budget).err();
+    let stopped = narrow(&model, &mut best, &mut bound, budget).err();
     let whole = |cost: Cost| {
         let value = problem.cost_value(cost);
         let floor = u64::try_from(value.floor_units(0)).map_err(|_| TableError::TooLarge)?;
@@ -119,13 +119,13 @@ fn as_problem(
 
 /// Improves `best` and `bound` until they meet or stall.
 fn narrow(
-    table: &Table,
-    best: &mut Candidate,
+    model: &Model,
+    best: &mut ReplicaSet,
     bound: &mut Cost,
     budget: &Budget,
 ) -> Result<(), Stop> {
     let setup = Setup {
-        table,
+        model,
         techniques: Techniques::default(),
         witness: None,
     };

@@ -4,8 +4,8 @@ pub mod sparse;
 
 mod entry;
 mod facility;
+mod model;
 mod relaxation;
-mod table;
 mod techniques;
 mod tree;
 
@@ -15,8 +15,8 @@ pub use replan_model::Budget;
 #[doc(hidden)]
 pub use {
     facility::{Dual, Facility},
+    model::{Capacities, Model},
     relaxation::{Relaxation, Setup, Split},
-    table::{Capacities, Table},
     techniques::Techniques,
     tree::{Dense, TreeNode},
 };

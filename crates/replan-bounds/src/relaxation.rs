@@ -1,23 +1,23 @@
 //! What branch and bound asks of a relaxation.
 
-use replan_model::{Budget, Candidate, Cost, Shortlist, Stop};
+use replan_model::{Budget, Cost, ReplicaSet, Shortlist, Stop};
 
-use crate::{Table, Techniques};
+use crate::{Model, Techniques};
 
 /// What all subproblems of one search share.
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
     /// What is being solved.
-    pub table: &'a Table,
+    pub model: &'a Model,
     /// Which techniques run.
     pub techniques: Techniques,
     /// For debugging: a known optimum, which every step is checked not to lose.
-    pub witness: Option<&'a Candidate>,
+    pub witness: Option<&'a ReplicaSet>,
 }
 
 impl Setup<'_> {
     /// Panics, naming `step`, unless the witness is still there.
-    pub fn audit(&self, step: &str, keeps: impl FnOnce(&Candidate) -> bool) {
+    pub fn audit(&self, step: &str, keeps: impl FnOnce(&ReplicaSet) -> bool) {
         if let Some(witness) = self.witness {
             assert!(keeps(witness), "{step} lost the known optimum");
         }
@@ -34,7 +34,7 @@ pub enum Split<R> {
     /// is only one if it has found another way to raise its bound.
     Children(Vec<R>),
     /// Nothing is left to decide, and this is the one placement if it is allowed.
-    Leaf(Option<Candidate>),
+    Leaf(Option<ReplicaSet>),
 }
 
 /// A subproblem with a Lagrangian bound on its placements that cost less than an *upper bound*.
@@ -60,7 +60,7 @@ pub trait Relaxation: Sized + Send {
     fn has_stalled(&self, upper_bound: Cost) -> bool;
 
     /// A placement near the relaxation's solution, at those rounds where looking for one pays.
-    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<Candidate>;
+    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet>;
 
     /// About how many assignments a [`shortlist`](Self::shortlist) would have, if one can be made.
     fn shortlist_size(&self) -> Option<usize>;
@@ -72,7 +72,7 @@ pub trait Relaxation: Sized + Send {
     fn split(self, upper_bound: Cost, budget: &Budget) -> Result<Split<Self>, Stop>;
 
     /// Whether `optimum` is among its placements.
-    fn keeps(&self, optimum: &Candidate) -> bool;
+    fn keeps(&self, optimum: &ReplicaSet) -> bool;
 }
 
 /// The bound after each round of a subproblem, to tell when it has stalled.

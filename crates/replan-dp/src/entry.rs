@@ -1,7 +1,7 @@
 //! The checked entry to the dynamic programs on a tree decomposition.
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Instance, Stop};
+use replan_model::{Budget, Instance, ReplicaSet, Stop};
 use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
 
 use crate::numbers::fits_integers;
@@ -65,7 +65,7 @@ pub fn solve(
     decomposition: &TreeDecomposition,
     algorithm: Algorithm,
     budget: &Budget,
-) -> Result<Option<Candidate>, DpError> {
+) -> Result<Option<ReplicaSet>, DpError> {
     check(instance).map_err(DpError::InvalidInstance)?;
     decomposition.validate(instance.graph())?;
     Ok(match algorithm {

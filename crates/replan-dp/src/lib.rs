@@ -21,7 +21,9 @@ pub use label::{Verdict, solve_shortlist};
 #[doc(hidden)]
 pub use paper::solve_paper;
 pub use replan_graph::{Graph, Link, SiteId};
-pub use replan_model::{Budget, Candidate, Instance, Metric, Role, Stop};
+#[allow(deprecated)]
+pub use replan_model::Candidate;
+pub use replan_model::{Budget, Instance, Metric, ReplicaSet, Role, Stop};
 pub use replan_treewidth::{TreeDecomposition, min_fill};
 #[doc(hidden)]
 pub use ring::{predicted_ring_work, solve_ring};

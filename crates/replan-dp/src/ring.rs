@@ -17,7 +17,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use replan_graph::{Graph, SiteId};
-use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Role, Stop};
+use replan_model::{Budget, Cost, Halt, Instance, Meter, ReplicaSet, Role, Stop};
 
 /// Stands for a broken constraint, and is more than any allowed placement costs. Unlike an
 /// infinity, a multiple of it can keep the costs Monge.
@@ -75,7 +75,7 @@ pub fn predicted_ring_work(instance: &Instance) -> Option<u64> {
 /// instance. If the budget ends first, `best` is allowed, but its cost may be overstated.
 pub fn solve_ring(
     instance: &Instance,
-    best: &mut Option<Candidate>,
+    best: &mut Option<ReplicaSet>,
     budget: &Budget,
 ) -> Result<(), Stop> {
     let (n, mut meter) = (instance.site_count(), Meter::new(budget));
@@ -141,7 +141,7 @@ impl<'a> Ring<'a> {
         &self,
         starts: Range<usize>,
         [low, high]: [&Path; 2],
-        best: &mut Option<Candidate>,
+        best: &mut Option<ReplicaSet>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         if starts.is_empty() {
@@ -154,7 +154,7 @@ impl<'a> Ring<'a> {
         {
             let mut replicas: Vec<SiteId> = path[1..].iter().map(|&at| self.site(at)).collect();
             replicas.sort_unstable();
-            *best = Some(Candidate { cost, replicas });
+            *best = Some(ReplicaSet { cost, replicas });
         }
         self.try_starts(starts.start..middle, [low, &path], best, meter)?;
         self.try_starts(middle + 1..starts.end, [&path, high], best, meter)
@@ -254,7 +254,7 @@ mod tests {
     use crate::Envelope;
     use crate::envelope::shapes::seeds;
 
-    fn agrees_with(oracle: fn(&Instance) -> Option<Candidate>, sites: usize, seed: u64) {
+    fn agrees_with(oracle: fn(&Instance) -> Option<ReplicaSet>, sites: usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let pairs: Vec<_> = (0..sites).map(|site| (site, (site + 1) % sites)).collect();
         let mut instance = instance_on(&mut rng, sites, &pairs);

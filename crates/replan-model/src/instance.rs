@@ -25,14 +25,28 @@ pub enum Role {
     Forbidden,
 }
 
+impl Role {
+    /// The role under which a term of a row `holds`, or fails. Its `sign` is true if it holds with a replica.
+    pub fn making(holds: bool, sign: bool) -> Self {
+        match holds == sign {
+            true => Self::Required,
+            false => Self::Forbidden,
+        }
+    }
+}
+
 /// A replica set and its cost.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Candidate {
+pub struct ReplicaSet {
     /// The cost of `replicas`.
     pub cost: Cost,
     /// In ascending order.
     pub replicas: Vec<SiteId>,
 }
+
+/// The earlier name of [`ReplicaSet`]. A candidate is a site that may hold a replica.
+#[deprecated(since = "0.2.0", note = "use `ReplicaSet`")]
+pub type Candidate = ReplicaSet;
 
 /// Minimise `Σ demand(v)·δ(v, S) + tree_rate·MST(S) + Σ price(i)` over the allowed sets `S`.
 ///
@@ -126,7 +140,7 @@ impl Instance {
     }
 
     /// Prices `replicas` in O(m log n) time; `None` if the set breaks a limit.
-    pub fn evaluate(&self, mut replicas: Vec<SiteId>) -> Option<Candidate> {
+    pub fn evaluate(&self, mut replicas: Vec<SiteId>) -> Option<ReplicaSet> {
         replicas.sort_unstable();
         replicas.dedup();
         let holding = |role| {
@@ -153,6 +167,6 @@ impl Instance {
             let tree = cells.spanning_forest(self.graph());
             cost += self.tree_rate * tree.iter().map(|bridge| bridge.length).sum::<Length>();
         }
-        Some(Candidate { cost, replicas })
+        Some(ReplicaSet { cost, replicas })
     }
 }

@@ -47,7 +47,9 @@ pub use constraints::Limits;
 pub use constraints::{Constraints, Failover, Failure, Rule, SiteSet, Violation};
 pub use counting::Counted;
 pub use decimal::{Decimal, DecimalError};
-pub use instance::{Candidate, Cost, Instance, MAX_COST, Role};
+#[allow(deprecated)]
+pub use instance::Candidate;
+pub use instance::{Cost, Instance, MAX_COST, ReplicaSet, Role};
 pub use metric::Metric;
 pub use network::{Attribute, CoordinateSystem, Coordinates, Network, PointDistance};
 pub use placement::{Costs, Placement, PriceError, Share, Shortfall, WriteLink};

@@ -4,15 +4,45 @@ use replan_graph::SiteId;
 
 use crate::Role;
 
-/// From `low` to `high` of `sites` hold a replica.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// From `low` to `high` of its terms hold. A term of `sites` holds if there is a replica, and one of
+/// `against` if there is none, so those have the weight −1 in [`Rows::add_signed`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Row {
     /// In ascending order.
     pub sites: Vec<SiteId>,
-    /// The fewest replicas.
+    /// Other sites, in ascending order.
+    pub against: Vec<SiteId>,
+    /// The fewest terms that hold.
     pub low: usize,
-    /// The most; no more than the number of sites.
+    /// The most; no more than the number of terms.
     pub high: usize,
+}
+
+impl Row {
+    /// Each site, and whether its term holds with a replica there.
+    pub fn terms(&self) -> impl Iterator<Item = (SiteId, bool)> + Clone + '_ {
+        let against = self.against.iter().map(|&site| (site, false));
+        self.sites.iter().map(|&site| (site, true)).chain(against)
+    }
+
+    /// The number of terms.
+    pub fn size(&self) -> usize {
+        self.sites.len() + self.against.len()
+    }
+
+    /// The terms that hold for the ascending `replicas`.
+    pub fn held(&self, replicas: &[SiteId]) -> usize {
+        let common = |sites: &[SiteId]| {
+            let [few, many] = match sites.len() < replicas.len() {
+                true => [sites, replicas],
+                false => [replicas, sites],
+            };
+            few.iter()
+                .filter(|it| many.binary_search(it).is_ok())
+                .count()
+        };
+        common(&self.sites) + self.against.len() - common(&self.against)
+    }
 }
 
 /// A set of rows. Those on one site are kept as its role, and those on all sites as the count.
@@ -70,9 +100,33 @@ impl Rows {
 
     /// Asks for `low` to `high` replicas among the ascending `sites`.
     pub fn add(&mut self, sites: Vec<SiteId>, low: usize, high: usize) {
-        let high = high.min(sites.len());
-        if low > 0 || high < sites.len() {
-            self.others.push(Row { sites, low, high });
+        self.push(Row {
+            sites,
+            low,
+            high,
+            against: Vec::new(),
+        });
+    }
+
+    /// Asks that the replicas among `sites`, less those among `against`, number from `low` to `high`.
+    /// Both lists ascend, and no site is in both.
+    pub fn add_signed(&mut self, sites: Vec<SiteId>, against: Vec<SiteId>, low: i64, high: i64) {
+        let terms = |limit: i64| usize::try_from(limit.saturating_add(against.len() as i64));
+        match (terms(low).unwrap_or(0), terms(high)) {
+            (low, Ok(high)) => self.push(Row {
+                sites,
+                against,
+                low,
+                high,
+            }),
+            _ => self.is_contradictory = true,
+        }
+    }
+
+    fn push(&mut self, mut row: Row) {
+        row.high = row.high.min(row.size());
+        if row.low > 0 || row.high < row.size() {
+            self.others.push(row);
         }
     }
 
@@ -85,9 +139,7 @@ impl Rows {
     /// Whether the ascending `replicas` keep every row.
     pub fn allow(&self, replicas: &[SiteId]) -> bool {
         let holds = |site: &SiteId| replicas.binary_search(site).is_ok();
-        let keeps = |row: &Row| {
-            (row.low..=row.high).contains(&row.sites.iter().filter(|site| holds(site)).count())
-        };
+        let keeps = |row: &Row| (row.low..=row.high).contains(&row.held(replicas));
         !self.is_contradictory
             && (self.min..=self.max).contains(&replicas.len())
             && replicas
@@ -114,38 +166,28 @@ impl Rows {
     }
 
     /// Adds `row` on its free sites. The whole network had `free` of those when this round began.
-    fn restate(
-        &mut self,
-        Row {
-            mut sites,
-            low,
-            high,
-        }: Row,
-        free: usize,
-    ) {
+    fn restate(&mut self, mut row: Row, free: usize) {
         let role = |site: &SiteId| self.role[site.index()];
-        let held = sites
-            .iter()
-            .filter(|site| role(site) == Role::Required)
-            .count();
-        sites.retain(|site| role(site) == Role::Free);
-        let (low, left) = (low.saturating_sub(held), high.saturating_sub(held));
-        if held > high || low > left.min(sites.len()) {
+        let holds = |(site, sign): &(SiteId, bool)| role(site) == Role::making(true, *sign);
+        let held = row.terms().filter(holds).count();
+        row.sites.retain(|site| role(site) == Role::Free);
+        row.against.retain(|site| role(site) == Role::Free);
+        let (low, left) = (row.low.saturating_sub(held), row.high.saturating_sub(held));
+        if held > row.high || low > left.min(row.size()) {
             self.is_contradictory = true;
-        } else if left == 0 || low == sites.len() {
-            let role = if left == 0 {
-                Role::Forbidden
-            } else {
-                Role::Required
-            };
-            sites.iter().for_each(|&site| self.decide(site, role));
-        } else if sites.len() == free {
+        } else if left == 0 || low == row.size() {
+            (row.terms()).for_each(|(site, sign)| self.decide(site, Role::making(left > 0, sign)));
+        } else if row.sites.len() == free && row.against.is_empty() {
             let required = self.sites_with(Role::Required).count();
             self.count(low + required, left + required);
         } else {
             // No set holds more replicas than the network does.
-            let left = if left < self.max { left } else { usize::MAX };
-            self.add(sites, low, left);
+            let high = if left < self.max + row.against.len() {
+                left
+            } else {
+                usize::MAX
+            };
+            self.push(Row { low, high, ..row });
         }
     }
 }
@@ -169,10 +211,14 @@ pub(crate) fn undominated(mut rows: Vec<Row>, site_count: usize) -> Vec<Row> {
             let is_inside = |site: &SiteId| marks[site.index()] == mark;
             kept[other].low >= row.low && kept[other].sites.iter().rev().all(is_inside)
         };
-        let is_implied = row.high == row.sites.len()
+        let is_implied = row.high == row.size()
             && (row.sites.iter()).any(|site| starting_at[site.index()].iter().any(implies));
         if !is_implied {
-            if let Some(first) = row.sites.first().filter(|_| row.low > 0) {
+            if let Some(first) = row
+                .sites
+                .first()
+                .filter(|_| row.low > 0 && row.against.is_empty())
+            {
                 starting_at[first.index()].push(kept.len());
             }
             kept.push(row);
@@ -200,7 +246,16 @@ mod tests {
             rows.count(rng.usize(..3), rng.usize(2..8));
             for _ in 0..rng.usize(..6) {
                 let high = [rng.usize(..4), SITES, SITES][rng.usize(..3)];
-                rows.add(members(rng.u32(..1 << SITES)), rng.usize(..3), high);
+                let (set, signs) = (rng.u32(..1 << SITES), rng.u32(..) * rng.u32(..2));
+                let (low, high) = (rng.i64(-1..3), high as i64);
+                let [sites, against] = [set & !signs, set & signs].map(members);
+                let mut alone = Rows::new(SITES);
+                alone.add_signed(sites.clone(), against.clone(), low, high);
+                let probe = rng.u32(1..1 << SITES);
+                let count = |set: u32| i64::from((set & probe).count_ones());
+                let sum = count(set & !signs) - count(set & signs);
+                assert_eq!(alone.allow(&members(probe)), (low..=high).contains(&sum));
+                rows.add_signed(sites, against, low, high);
             }
             let mut simple = rows.clone();
             simple.simplify();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use replan_graph::{Graph, Link, SiteId};
 
-use crate::{Candidate, Instance, Metric, Role};
+use crate::{Instance, Metric, ReplicaSet, Role};
 
 /// A connected instance of `sites` sites and up to `extra_links` links beyond a tree, with every kind
 /// of limit some of the time. It may be infeasible.
@@ -81,7 +81,7 @@ fn typical_length(graph: &Graph) -> i64 {
 }
 
 /// Every allowed replica set with its cost. It takes 2^n steps.
-pub fn all_placements(instance: &Instance) -> impl Iterator<Item = Candidate> + '_ {
+pub fn all_placements(instance: &Instance) -> impl Iterator<Item = ReplicaSet> + '_ {
     (1u64..1 << instance.site_count()).filter_map(|set| {
         let members = instance
             .graph()
@@ -92,6 +92,6 @@ pub fn all_placements(instance: &Instance) -> impl Iterator<Item = Candidate> + 
 }
 
 /// A cheapest allowed replica set, if there is any.
-pub fn exhaustive(instance: &Instance) -> Option<Candidate> {
+pub fn exhaustive(instance: &Instance) -> Option<ReplicaSet> {
     all_placements(instance).min_by_key(|candidate| candidate.cost)
 }

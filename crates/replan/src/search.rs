@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 use replan_bounds::{Techniques, sparse};
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+use replan_model::{Budget, Cost, Instance, ReplicaSet, Stop};
 use replan_treewidth::TreeDecomposition;
 
 use crate::Stage;
@@ -27,7 +27,7 @@ pub(crate) struct Task<'a> {
 /// How a search ended. With no placement and no stop, it has proven that none exists.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outcome {
-    pub best: Option<Candidate>,
+    pub best: Option<ReplicaSet>,
     pub bound: Cost,
     pub stopped: Option<Stop>,
     /// The width of the decomposition that a dynamic program ran on.
@@ -36,7 +36,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     /// A finished search.
-    pub fn proven(best: Option<Candidate>) -> Self {
+    pub fn proven(best: Option<ReplicaSet>) -> Self {
         let bound = best.as_ref().map_or(0, |best| best.cost);
         Self {
             best,
@@ -46,7 +46,7 @@ impl Outcome {
     }
 
     /// A search that ended early. If the bound has met the cost all the same, it is finished.
-    pub fn stopped(best: Option<Candidate>, bound: Cost, stop: Stop) -> Self {
+    pub fn stopped(best: Option<ReplicaSet>, bound: Cost, stop: Stop) -> Self {
         match best {
             Some(best) if best.cost <= bound => Self::proven(Some(best)),
             best => Self {
@@ -82,7 +82,7 @@ impl Outcome {
     pub fn relaxing(
         self,
         refinement: Cost,
-        evaluate: impl FnOnce(Vec<SiteId>) -> Option<Candidate>,
+        evaluate: impl FnOnce(Vec<SiteId>) -> Option<ReplicaSet>,
     ) -> Self {
         match (self.best, self.stopped) {
             (None, None) => Self::proven(None),
@@ -105,7 +105,7 @@ impl Outcome {
 }
 
 /// The cheaper of two placements; the first if they tie.
-pub(crate) fn cheaper(first: Option<Candidate>, second: Option<Candidate>) -> Option<Candidate> {
+pub(crate) fn cheaper(first: Option<ReplicaSet>, second: Option<ReplicaSet>) -> Option<ReplicaSet> {
     first
         .into_iter()
         .chain(second)
@@ -123,7 +123,7 @@ pub(crate) struct Search<'a> {
     /// Whether costs were rounded, so that placements a hair apart count as ties.
     pub is_rounded: bool,
     /// For debugging: an optimum of this very instance, which no step may lose.
-    pub witness: Option<Arc<Candidate>>,
+    pub witness: Option<Arc<ReplicaSet>>,
     gap: f64,
     /// What the rest of the problem costs, when the instance is only a part of it.
     offset: Cost,
@@ -196,7 +196,7 @@ impl<'a> Search<'a> {
     }
 
     /// The same search, which panics at the first step that loses `witness`.
-    pub fn watching(self, witness: Option<Candidate>) -> Self {
+    pub fn watching(self, witness: Option<ReplicaSet>) -> Self {
         Self {
             witness: witness.map(Arc::new),
             ..self

@@ -117,9 +117,9 @@ impl Facility<'_> {
             }
             at
         };
-        for client in &self.model.clients {
+        for client in &self.lists.clients {
             let (mut served, mut first) = (0.0, None);
-            for (candidate, _) in self.model.list(client) {
+            for (candidate, _) in self.lists.list(client) {
                 if is_fractional(candidate) {
                     let (a, b) = (
                         find(&mut leader, candidate),

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use replan_model::Cost;
 
-use super::model::Model;
+use super::lists::Lists;
 use super::sweep::Pull;
 
 /// Bids this close to a cost are taken to be at it.
@@ -36,28 +36,28 @@ pub(super) struct Cut {
 
 /// The costs that the cuts' multipliers leave, for the clients that are in any cut.
 pub(super) struct Lowered {
-    /// By client: its list's costs, then its outside cost. Empty for a client whose costs are the model's.
+    /// By client: its list's costs, then its outside cost. Empty for a client whose costs are the lists's.
     pub costs: Vec<Vec<f64>>,
 }
 
 impl Lowered {
-    pub fn new(model: &Model, cuts: &[Cut]) -> Self {
+    pub fn new(lists: &Lists, cuts: &[Cut]) -> Self {
         let mut costs = vec![
             Vec::new();
             if cuts.is_empty() {
                 0
             } else {
-                model.clients.len()
+                lists.clients.len()
             }
         ];
         for cut in cuts {
             for &(at, threshold) in &cut.cycle.clients {
-                let (client, costs) = (&model.clients[at as usize], &mut costs[at as usize]);
+                let (client, costs) = (&lists.clients[at as usize], &mut costs[at as usize]);
                 if costs.is_empty() {
-                    let listed = model.list(client).map(|entry| entry.1);
+                    let listed = lists.list(client).map(|entry| entry.1);
                     costs.extend(listed.chain([client.outside]).map(|cost| cost as f64));
                 }
-                let beyond = &mut costs[model.entries_up_to(client, threshold)..];
+                let beyond = &mut costs[lists.entries_up_to(client, threshold)..];
                 beyond.iter_mut().for_each(|cost| *cost -= cut.multiplier);
             }
         }
@@ -88,7 +88,7 @@ impl Cut {
     /// with the costs there. `net` is scratch space by candidate. Returns the work.
     pub fn step(
         &mut self,
-        model: &Model,
+        lists: &Lists,
         lowered: &mut Lowered,
         bids: &mut [f64],
         pulls: &mut [Pull],
@@ -97,11 +97,11 @@ impl Cut {
         let (cycle, mut gap) = (&*self.cycle, f64::MAX);
         let member = |&(client, threshold): &(u32, Cost)| {
             let (own, costs) = (
-                &model.clients[client as usize],
+                &lists.clients[client as usize],
                 &lowered.costs[client as usize],
             );
-            let count = model.entries_up_to(own, threshold);
-            let near = &model.candidates[own.list.start..][..count];
+            let count = lists.entries_up_to(own, threshold);
+            let near = &lists.candidates[own.list.start..][..count];
             gap = gap.min(
                 count
                     .checked_sub(1)

@@ -5,16 +5,16 @@ use replan_model::{Budget, Cost, Role, Stop};
 
 use super::Facility;
 use super::exact::{ceiling, value};
-use super::model::Model;
-use crate::table::NEVER;
-use crate::{Relaxation, Setup, Table, Techniques};
+use super::lists::Lists;
+use crate::model::NEVER;
+use crate::{Model, Relaxation, Setup, Techniques};
 
 /// The rounds that it takes. They bring the bound within about a percent of its best.
 const ROUNDS: usize = 8;
 
-/// Good multipliers for a table without a write tree.
+/// Good multipliers for a model without a write tree.
 pub struct Dual {
-    model: Model,
+    lists: Lists,
     /// By client.
     bids: Vec<f64>,
     /// By site: what the bids and the rows pay a replica there, as a value.
@@ -23,12 +23,12 @@ pub struct Dual {
 }
 
 impl Dual {
-    /// Finds multipliers for `table`.
-    pub fn new(table: &Table, budget: &Budget) -> Result<Self, Stop> {
+    /// Finds multipliers for `model`.
+    pub fn new(model: &Model, budget: &Budget) -> Result<Self, Stop> {
         let (techniques, witness) = (Techniques::NONE, None);
         let mut root = Facility::new(
             Setup {
-                table,
+                model,
                 techniques,
                 witness,
             },
@@ -36,36 +36,36 @@ impl Dual {
             budget,
         )?;
         for _ in 0..ROUNDS {
-            root.advance(table.dearest(), budget)?;
+            root.advance(model.dearest(), budget)?;
         }
         let (_, reduced, constant) = root.reduced_costs(1);
-        let mut earnings = vec![0; table.site_count()];
-        for (site, reduced) in root.model.sites.iter().zip(reduced) {
-            earnings[site.index()] = value(table.price[site.index()]) - reduced;
+        let mut earnings = vec![0; model.site_count()];
+        for (site, reduced) in root.lists.sites.iter().zip(reduced) {
+            earnings[site.index()] = value(model.price[site.index()]) - reduced;
         }
         Ok(Self {
-            model: std::sync::Arc::unwrap_or_clone(root.model),
+            lists: std::sync::Arc::unwrap_or_clone(root.lists),
             bids: root.multipliers.bids,
             earnings,
             constant,
         })
     }
 
-    pub(super) fn start(&self) -> (Model, Vec<f64>) {
-        (self.model.clone(), self.bids.clone())
+    pub(super) fn start(&self) -> (Lists, Vec<f64>) {
+        (self.lists.clone(), self.bids.clone())
     }
 
-    /// A lower bound on `table`, which must allow no more than the table that these multipliers are
+    /// A lower bound on `model`, which must allow no more than the model that these multipliers are
     /// for, and may have other prices. At least `fewest` of its replicas are among the sites that
     /// `is_inside` accepts. It is above any cost if no placement can be so.
-    pub fn bound(&self, table: &Table, fewest: usize, is_inside: impl Fn(SiteId) -> bool) -> Cost {
-        let reduced = |site: SiteId| value(table.price[site.index()]) - self.earnings[site.index()];
+    pub fn bound(&self, model: &Model, fewest: usize, is_inside: impl Fn(SiteId) -> bool) -> Cost {
+        let reduced = |site: SiteId| value(model.price[site.index()]) - self.earnings[site.index()];
         let (mut sum, mut count, mut lacking) = (self.constant, 0, fewest);
-        for site in table.rows.sites_with(Role::Required) {
+        for site in model.rows.sites_with(Role::Required) {
             (sum, count) = (sum + reduced(site), count + 1);
             lacking = lacking.saturating_sub(is_inside(site).into());
         }
-        let mut free: Vec<_> = table
+        let mut free: Vec<_> = model
             .rows
             .sites_with(Role::Free)
             .map(|it| (reduced(it), it))
@@ -80,11 +80,11 @@ impl Dual {
             !is_taken
         });
         for (reduced, _) in free {
-            if count < table.rows.min || (count < table.rows.max && reduced < 0) {
+            if count < model.rows.min || (count < model.rows.max && reduced < 0) {
                 (sum, count) = (sum + reduced, count + 1);
             }
         }
-        let is_allowed = lacking == 0 && (table.rows.min..=table.rows.max).contains(&count);
+        let is_allowed = lacking == 0 && (model.rows.min..=model.rows.max).contains(&count);
         if is_allowed {
             ceiling(sum).max(0)
         } else {

@@ -7,10 +7,10 @@
 use replan_model::{Cost, Role};
 
 use super::knapsack::{Cover, Item};
-use super::model::Client;
+use super::lists::Client;
 use super::{Facility, tuning};
+use crate::model::NEVER;
 use crate::relaxation::Exhausted;
-use crate::table::NEVER;
 
 /// Multipliers need fractions of a cost, so a value is a cost with this many binary places.
 const PLACES: u32 = 32;
@@ -22,7 +22,7 @@ pub(super) fn value(cost: impl Into<i128>) -> i128 {
 }
 
 /// A multiplier as a value, cut so that no sum overflows.
-pub(super) fn cut(multiplier: f64) -> i128 {
+pub(super) fn to_value(multiplier: f64) -> i128 {
     let multiplier = multiplier.clamp(-NEVER as f64, NEVER as f64);
     let whole = multiplier as i64;
     value(whole) + i128::from(((multiplier - whole as f64) * (1u64 << PLACES) as f64) as i64)
@@ -34,16 +34,16 @@ pub(super) fn ceiling(value: i128) -> Cost {
 }
 
 /// What the present multipliers prove, in values.
-pub(super) struct Prices {
+pub(super) struct Penalties {
     bound: i128,
     slack: i128,
     /// With all that cuts can take off the client's costs added.
     bids: Vec<i128>,
     /// By candidate: the penalties of being a replica and of being none.
-    pub penalties: Vec<[i128; 2]>,
+    pub by_candidate: Vec<[i128; 2]>,
 }
 
-impl Prices {
+impl Penalties {
     pub fn bound(&self, upper_bound: Cost) -> Cost {
         ceiling(self.bound).min(upper_bound)
     }
@@ -64,7 +64,7 @@ impl Prices {
 
     /// Whether a placement below the upper bound can have the client at `at` pay `cost` at `candidate`.
     pub fn allows(&self, at: usize, candidate: usize, cost: Cost) -> bool {
-        (value(cost) - self.bids[at]).max(0) + self.penalties[candidate][0] <= self.slack
+        (value(cost) - self.bids[at]).max(0) + self.by_candidate[candidate][0] <= self.slack
     }
 }
 
@@ -72,25 +72,25 @@ impl Facility<'_> {
     /// The bids as values, each candidate's reduced cost, and the rest of the bound. The first
     /// `skipped` rows are left to the caller.
     pub(super) fn reduced_costs(&self, skipped: usize) -> (Vec<i128>, Vec<i128>, i128) {
-        let model = &*self.model;
-        let bid = |(client, &bid): (&Client, &f64)| cut(bid).min(value(client.outside));
-        let mut bids: Vec<i128> = model
+        let lists = &*self.lists;
+        let bid = |(client, &bid): (&Client, &f64)| to_value(bid).min(value(client.outside));
+        let mut bids: Vec<i128> = lists
             .clients
             .iter()
             .zip(&self.multipliers.bids)
             .map(bid)
             .collect();
-        let mut reduced: Vec<i128> = model.prices.iter().map(|&price| value(price)).collect();
+        let mut reduced: Vec<i128> = lists.prices.iter().map(|&price| value(price)).collect();
         // A multiplier on a capacity pays the candidate for its room, and charges each client for its load.
-        let on_load: Vec<i128> = self.congestion().into_iter().map(cut).collect();
-        for ((reduced, &room), on_load) in reduced.iter_mut().zip(&model.room).zip(&on_load) {
+        let on_load: Vec<i128> = self.congestion().into_iter().map(to_value).collect();
+        for ((reduced, &room), on_load) in reduced.iter_mut().zip(&lists.room).zip(&on_load) {
             *reduced -= i128::from(room) * on_load;
         }
-        let (mut rest, mut discounts) = (value(model.constant), Vec::new());
+        let (mut rest, mut discounts) = (value(lists.constant), Vec::new());
         for (cycle, multiplier) in self
             .cuts
             .iter()
-            .map(|it| (&it.cycle, cut(it.multiplier).max(0)))
+            .map(|it| (&it.cycle, to_value(it.multiplier).max(0)))
         {
             rest += multiplier * i128::from(cycle.least);
             (cycle.candidates.iter())
@@ -104,7 +104,7 @@ impl Facility<'_> {
         }
         discounts.sort_unstable();
         let mut discounts = &discounts[..];
-        for (at, (client, bid)) in model.clients.iter().zip(&mut bids).enumerate() {
+        for (at, (client, bid)) in lists.clients.iter().zip(&mut bids).enumerate() {
             let own;
             (own, discounts) =
                 discounts.split_at(discounts.iter().take_while(|it| it.0 == at).count());
@@ -117,7 +117,7 @@ impl Facility<'_> {
             let least = (*bid).min(value(client.outside) - discount(client.outside));
             (rest, *bid) = (rest + least, least + discount(NEVER));
             let reach = ceiling(*bid);
-            for (at, cost) in model.list(client).take_while(|entry| entry.1 < reach) {
+            for (at, cost) in lists.list(client).take_while(|entry| entry.1 < reach) {
                 let charge = on_load.get(at).map_or(0, |it| it * i128::from(client.load));
                 reduced[at] -= (least - value(cost) + discount(cost) - charge).max(0);
             }
@@ -128,15 +128,17 @@ impl Facility<'_> {
             .zip(&self.multipliers.on_rows)
             .skip(skipped)
         {
-            let exact = cut(multiplier);
+            let exact = to_value(multiplier);
             rest += exact * row.side(multiplier) as i128;
-            (row.members().take_while(|_| exact != 0)).for_each(|at| reduced[at] -= exact);
+            for (at, sign) in row.terms().take_while(|_| exact != 0) {
+                reduced[at] -= if sign { exact } else { -exact };
+            }
         }
         (bids, reduced, rest)
     }
 
     /// Fails if the bound leaves nothing below `upper_bound`.
-    pub(super) fn exact_prices(&self, upper_bound: Cost) -> Result<Prices, Exhausted> {
+    pub(super) fn exact_bound(&self, upper_bound: Cost) -> Result<Penalties, Exhausted> {
         let (bids, reduced, mut bound) = self.reduced_costs(usize::from(self.volume.is_none()));
         bound += self
             .with_role(Role::Required)
@@ -149,13 +151,13 @@ impl Facility<'_> {
             Some(_) => self.choose_by_room(&reduced, allowance, &mut penalties)?,
         };
         let slack = value(upper_bound - 1) - bound;
-        let prices = Prices {
+        let exact = Penalties {
             bound,
             slack,
             bids,
-            penalties,
+            by_candidate: penalties,
         };
-        (slack >= 0).then_some(prices).ok_or(Exhausted)
+        (slack >= 0).then_some(exact).ok_or(Exhausted)
     }
 
     /// The least sum of reduced costs of free candidates that keep the count. A candidate that is
@@ -215,7 +217,7 @@ impl Facility<'_> {
         let shift = (largest.max(1).ilog2() + free.len().max(1).ilog2()).saturating_sub(58);
         let item = |&at: &usize| Item {
             cost: (reduced[at] >> shift) as i64,
-            size: self.model.room[at],
+            size: self.lists.room[at],
             id: at,
         };
         let (cover, need) = (Cover::new(free.iter().map(item)), self.uncovered_load());
@@ -247,17 +249,17 @@ impl Facility<'_> {
 
     /// The load that the required candidates have no room for.
     pub(super) fn uncovered_load(&self) -> i64 {
-        let load = self.model.clients.iter().map(|client| client.load).sum();
-        let less = |left: i64, at: usize| (left - self.model.room[at]).max(0);
+        let load = self.lists.clients.iter().map(|client| client.load).sum();
+        let less = |left: i64, at: usize| (left - self.lists.room[at]).max(0);
         self.with_role(Role::Required).fold(load, less)
     }
 
     /// Decides each free candidate whose other choice costs too much. Returns whether there was any.
-    pub(super) fn fix(&mut self, prices: &Prices) -> bool {
+    pub(super) fn fix(&mut self, exact: &Penalties) -> bool {
         let mut has_fixed = false;
-        for (role, &[open, closed]) in self.role.iter_mut().zip(&prices.penalties) {
-            if *role == Role::Free && open.max(closed) > prices.slack {
-                *role = if open > prices.slack {
+        for (role, &[open, closed]) in self.role.iter_mut().zip(&exact.by_candidate) {
+            if *role == Role::Free && open.max(closed) > exact.slack {
+                *role = if open > exact.slack {
                     Role::Forbidden
                 } else {
                     Role::Required

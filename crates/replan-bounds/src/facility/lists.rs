@@ -1,237 +1,173 @@
-//! Listing each client's cheapest candidates, only as far as its bid makes them matter.
-//!
-//! A list that is cut lets its client pay the cost of the first missing entry instead, which can only
-//! lower a bound. Lists grow when bids reach their ends. Before the first split each grows to every
-//! entry whose reduced cost is within the slack, and is then as good as whole.
+//! What is left to decide: candidates, and for each client a list of them by cost.
 
+use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rayon::prelude::*;
-use replan_graph::{Length, SiteId};
-use replan_model::{Budget, Cost, Role, Stop};
-use replan_paths::UNREACHABLE;
+use replan_graph::SiteId;
+use replan_model::Cost;
 
-use super::Facility;
-use super::exact::Prices;
-use super::model::{Client, Model};
-use crate::Table;
-use crate::table::NEVER;
+use crate::model::{NEVER, Transport};
 
-/// The clients that one thread lists at a time, each starting from the last one's radius.
-const CHUNK: usize = 128;
-
-/// What a site is to the model, where it is not a candidate's number.
-const CLOSED: u32 = u32::MAX;
-const SETTLED: u32 = u32::MAX - 1;
-
-/// How far a list is to reach.
-#[derive(Clone, Copy)]
-pub(super) enum Extent {
-    Entries(usize),
-    /// To every entry of at most this cost. No placement of interest uses any other.
-    UpTo(Cost),
+/// A client with its assignments.
+#[derive(Clone, Debug)]
+pub(super) struct Client {
+    pub site: SiteId,
+    /// Its entries, cheapest first. All cost less than `outside`, or as much if the list is cut.
+    pub list: Range<usize>,
+    /// What it pays if no listed candidate serves it; [`NEVER`] if it has no other choice.
+    pub outside: Cost,
+    /// Whether the list is cut short, so that `outside` is only the least that any other choice costs.
+    pub is_truncated: bool,
+    pub load: i64,
 }
 
-/// A client with its entries as (cost, candidate).
-type List = (Client, Vec<(Cost, u32)>);
-
-pub(super) struct Lister<'a> {
-    table: &'a Table,
-    /// By site.
-    numbers: Vec<u32>,
+/// A [`replan_model::Row`] on the candidates.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    /// Each candidate with its sign.
+    terms: Arc<[(u32, bool)]>,
+    negative: usize,
+    pub low: usize,
+    pub high: usize,
 }
 
-impl<'a> Lister<'a> {
-    pub fn new(table: &'a Table, model: &Model, role: &[Role]) -> Self {
-        let mut numbers = vec![CLOSED; table.site_count()];
-        model
-            .settled
-            .iter()
-            .for_each(|site| numbers[site.index()] = SETTLED);
-        for (at, site) in model.sites.iter().enumerate() {
-            if role[at] != Role::Forbidden {
-                numbers[site.index()] = at as u32;
-            }
+impl Row {
+    pub fn new(terms: impl Iterator<Item = (usize, bool)>, low: usize, high: usize) -> Self {
+        let terms: Arc<[_]> = terms.map(|(at, sign)| (at as u32, sign)).collect();
+        let negative = terms.iter().filter(|term| !term.1).count();
+        Self {
+            terms,
+            negative,
+            low,
+            high,
         }
-        Self { table, numbers }
     }
 
-    /// The allowed assignments of `client` within `radius`, and perhaps others.
-    fn gather(&self, client: SiteId, radius: Length) -> Vec<(Cost, u32)> {
-        let is_local = self.table.lengths.is_local();
-        let is_whole = self.table.lengths.metric().is_some() && !is_local;
-        let mut entries = Vec::with_capacity(if is_whole { self.numbers.len() } else { 0 });
-        self.table
-            .lengths
-            .around(client, radius, |other, there, back| {
-                let number = self.numbers[other.index()];
-                if number != CLOSED && (there <= radius || !is_local) {
-                    entries.extend(
-                        (self.table.cost(client, other, there, back)).map(|cost| (cost, number)),
-                    );
-                }
-            });
-        entries
+    pub fn size(&self) -> usize {
+        self.terms.len()
     }
 
-    /// Lists `client`. `radius` is a guess at how far that takes, and becomes a better one.
-    pub fn list(&self, client: &Client, extent: Extent, radius: &mut Length) -> List {
-        let (site, table) = (client.site, self.table);
-        let (rate, reach) = (table.rate(site), table.reach[site.index()]);
-        let (mut entries, mut outside) = (Vec::new(), NEVER);
-        match extent {
-            Extent::UpTo(most) => {
-                // Costs are rounded down by less than the load.
-                let farthest = (most + client.load)
-                    .checked_div(rate)
-                    .filter(|_| table.lengths.is_local());
-                entries = self.gather(site, farthest.unwrap_or(UNREACHABLE).min(reach));
-                entries.retain(|entry| entry.0 <= most);
-            }
-            Extent::Entries(count) => {
-                let mut tried = if rate > 0 && table.lengths.is_local() {
-                    *radius
-                } else {
-                    reach
-                };
-                while entries.len() <= count {
-                    entries = self.gather(site, tried.min(reach));
-                    if tried >= reach {
-                        break;
-                    }
-                    tried = tried.saturating_mul(2).max(1);
-                }
-                if entries.len() > count && rate > 0 {
-                    outside = entries
-                        .select_nth_unstable_by_key(count, |entry| entry.0)
-                        .1
-                        .0;
-                    entries.truncate(count);
-                    *radius = outside / rate + outside / rate / 4;
-                }
-            }
-        }
-        entries.sort_unstable_by_key(|entry| entry.0);
-        let mut is_cut = outside < NEVER;
-        if let Some(&(cost, _)) = entries.iter().find(|entry| entry.1 == SETTLED) {
-            (outside, is_cut) = (cost, false);
-            entries.retain(|entry| entry.0 < cost);
-        }
-        (
-            Client {
-                outside,
-                is_cut,
-                ..client.clone()
-            },
-            entries,
-        )
+    pub fn terms(&self) -> impl Iterator<Item = (usize, bool)> + Clone + '_ {
+        self.terms.iter().map(|&(at, sign)| (at as usize, sign))
     }
 
-    /// `model` with the list of each client for which `extent` gives one made anew.
-    pub fn relist(
-        &self,
-        model: &Model,
-        extent: impl Fn(usize) -> Option<Extent> + Sync,
-        budget: &Budget,
-    ) -> Result<Model, Stop> {
-        let entries = AtomicUsize::new(model.costs.len());
-        let list_chunk = |(chunk, clients): (usize, &[Client])| -> Result<Vec<Option<List>>, Stop> {
-            let mut radius = 1;
-            let list = |(at, client): (usize, &Client)| {
-                let Some(extent) = extent(chunk * CHUNK + at) else {
-                    return Ok(None);
-                };
-                budget.check()?;
-                let list = match extent {
-                    Extent::UpTo(most) if most < client.outside => {
-                        let whole = Client {
-                            outside: NEVER,
-                            is_cut: false,
-                            ..client.clone()
-                        };
-                        (
-                            whole,
-                            model.list(client).map(|it| (it.1, it.0 as u32)).collect(),
-                        )
-                    }
-                    _ => self.list(client, extent, &mut radius),
-                };
-                let listed = entries.fetch_add(list.1.len(), Relaxed) + list.1.len();
-                budget.check_memory(listed * Model::PEAK_BYTES_PER_ENTRY)?;
-                Ok(Some((list.0, list.1[..].to_vec())))
+    /// Each candidate with its weight, 1 or −1.
+    pub fn weights(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        (self.terms()).map(|(at, sign)| (at, if sign { 1.0 } else { -1.0 }))
+    }
+
+    /// The least and the greatest sum of the replicas' weights.
+    pub fn range(&self) -> [f64; 2] {
+        [self.low, self.high].map(|limit| limit as f64 - self.negative as f64)
+    }
+
+    /// The sum at which a `multiplier` of this sign holds the row.
+    pub fn side(&self, multiplier: f64) -> f64 {
+        self.range()[usize::from(multiplier <= 0.0)]
+    }
+
+    /// The sum that a step of `multiplier` aims at, if it is `sum` now.
+    pub fn target(&self, multiplier: f64, sum: f64) -> f64 {
+        match multiplier == 0.0 {
+            true => sum.max(self.range()[0]).min(self.range()[1]),
+            false => self.side(multiplier),
+        }
+    }
+}
+
+/// Candidates and clients are numbered by their positions here.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Lists {
+    /// By candidate. A price can be negative, where it includes what a dropped client would save.
+    pub sites: Vec<SiteId>,
+    pub prices: Vec<Cost>,
+    /// By candidate, its capacity; empty without capacities.
+    pub room: Vec<i64>,
+    pub clients: Vec<Client>,
+    /// By entry.
+    pub candidates: Vec<u32>,
+    pub costs: Vec<Cost>,
+    /// The replicas that are no longer candidates, and what they and the dropped clients cost.
+    pub settled: Vec<SiteId>,
+    pub constant: i128,
+}
+
+impl Lists {
+    /// The candidates of `client` with their costs, cheapest first.
+    #[inline]
+    pub fn list(&self, client: &Client) -> impl Iterator<Item = (usize, Cost)> + '_ {
+        let candidates = self.candidates[client.list.clone()].iter();
+        (candidates.map(|&at| at as usize)).zip(self.costs[client.list.clone()].iter().copied())
+    }
+
+    /// Appends `client` with `entries` as its list.
+    pub fn push(&mut self, client: &Client, entries: impl Iterator<Item = (usize, Cost)>) {
+        let first = self.costs.len();
+        for (candidate, cost) in entries {
+            self.candidates.push(candidate as u32);
+            self.costs.push(cost);
+        }
+        self.clients.push(Client {
+            list: first..self.costs.len(),
+            ..*client
+        });
+    }
+
+    /// How many entries of `client` cost no more than `threshold`.
+    #[inline]
+    pub fn entries_up_to(&self, client: &Client, threshold: Cost) -> usize {
+        self.costs[client.list.clone()].partition_point(|&cost| cost <= threshold)
+    }
+
+    /// What an entry takes, and what it takes with the copies that making a model anew needs.
+    const BYTES_PER_ENTRY: usize = 12;
+    pub const PEAK_BYTES_PER_ENTRY: usize = 40;
+
+    pub fn bytes(&self) -> usize {
+        Self::BYTES_PER_ENTRY * self.costs.len()
+            + size_of::<Client>() * (self.clients.len() + self.sites.len())
+            + size_of::<SiteId>() * self.settled.len()
+    }
+
+    /// Whether a client with a list that is cut might use a replica which is not on it.
+    pub fn is_in_doubt(&self, open: &[bool]) -> bool {
+        let is_beyond =
+            |client: &Client| client.load > 0 || !self.list(client).any(|it| open[it.0]);
+        (self.clients.iter()).any(|client| client.is_truncated && is_beyond(client))
+    }
+
+    /// The cost of the `open` candidates, if that is below `upper_bound`. It is only a lower bound if
+    /// they are [in doubt](Self::is_in_doubt).
+    pub fn cost(&self, open: &[bool], upper_bound: Cost) -> Option<Cost> {
+        let chosen = || (0..open.len()).filter(|&at| open[at]);
+        let fixed = self.constant + chosen().map(|at| i128::from(self.prices[at])).sum::<i128>();
+        let options = |client| self.list(client).filter(|entry| open[entry.0]);
+        let access: i128 = if self.room.is_empty() {
+            let cheapest = |client| {
+                options(client)
+                    .next()
+                    .map_or(client.outside, |entry| entry.1)
             };
-            clients.iter().enumerate().map(list).collect()
-        };
-        let lists: Vec<_> = match model.clients.len() > 2 * CHUNK {
-            true => (model.clients.par_chunks(CHUNK).enumerate().map(list_chunk))
-                .collect::<Result<_, _>>()?,
-            false => (model.clients.chunks(CHUNK).enumerate().map(list_chunk))
-                .collect::<Result<_, _>>()?,
-        };
-        let mut relisted = Model {
-            sites: model.sites.clone(),
-            prices: model.prices.clone(),
-            room: model.room.clone(),
-            settled: model.settled.clone(),
-            constant: model.constant,
-            ..Model::default()
-        };
-        for (old, new) in model.clients.iter().zip(lists.into_iter().flatten()) {
-            match new {
-                Some((client, list)) => {
-                    relisted.push(&client, list.iter().map(|it| (it.1 as usize, it.0)))
-                }
-                None => relisted.push(old, model.list(old)),
+            self.clients
+                .iter()
+                .map(|client| i128::from(cheapest(client)))
+                .sum()
+        } else {
+            // The last replica stands for all that are outside the lists.
+            let (mut position, outside) = (vec![0; open.len()], chosen().count());
+            chosen()
+                .enumerate()
+                .for_each(|(at, candidate)| position[candidate] = at);
+            let total = self.clients.iter().map(|client| client.load).sum();
+            let mut transport = Transport::new(chosen().map(|at| self.room[at]).chain([total]));
+            for client in &self.clients {
+                let listed = options(client).map(|(candidate, cost)| (position[candidate], cost));
+                let other = (client.outside < NEVER).then_some((outside, client.outside));
+                transport.add_client(client.load, listed.chain(other))?;
             }
-        }
-        Ok(relisted)
-    }
-}
-
-impl Facility<'_> {
-    fn relist(
-        &mut self,
-        extent: impl Fn(usize) -> Option<Extent> + Sync,
-        budget: &Budget,
-    ) -> Result<(), Stop> {
-        let _span = tracing::debug_span!("lists").entered();
-        let lister = Lister::new(self.setup.table, &self.model, &self.role);
-        self.model = Arc::new(lister.relist(&self.model, extent, budget)?);
-        self.sharers = 1;
-        Ok(())
-    }
-
-    /// Doubles each list whose end its bid has come near, once some bid has reached its end.
-    pub(super) fn lengthen_lists(&mut self, budget: &Budget) -> Result<(), Stop> {
-        const NEAR: f64 = 0.9;
-        if self.depth > 0 {
-            return Ok(());
-        }
-        let (model, bids) = (Arc::clone(&self.model), self.multipliers.bids.clone());
-        let reaches = |at: usize, share: f64| {
-            model.clients[at].is_cut && bids[at] >= share * model.clients[at].outside as f64
+            let left = (i128::from(upper_bound) - fixed).clamp(0, NEVER.into());
+            transport.solve(left as Cost)?.into()
         };
-        if !(0..bids.len()).any(|at| reaches(at, 1.0)) {
-            return Ok(());
-        }
-        let longer = |at: usize| Extent::Entries(2 * model.clients[at].list.len() + 4);
-        self.relist(|at| reaches(at, NEAR).then(|| longer(at)), budget)
-    }
-
-    /// Leaves no list cut.
-    pub(super) fn complete_lists(&mut self, prices: &Prices, budget: &Budget) -> Result<(), Stop> {
-        let model = Arc::clone(&self.model);
-        if !model.clients.iter().any(|client| client.is_cut) {
-            return Ok(());
-        }
-        let extent = |at: usize| Extent::UpTo(prices.dearest_assignment(at, &model.clients[at]));
-        self.relist(|at| model.clients[at].is_cut.then(|| extent(at)), budget)
-    }
-
-    /// The entries whose candidates are not closed.
-    pub(super) fn live_assignments(&self) -> usize {
-        let is_live = |at: &&u32| self.role[**at as usize] != Role::Forbidden;
-        self.model.candidates.iter().filter(is_live).count()
+        (fixed + access < upper_bound.into()).then_some((fixed + access) as Cost)
     }
 }

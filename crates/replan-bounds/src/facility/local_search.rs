@@ -7,15 +7,15 @@
 use replan_model::{Budget, Cost, Role};
 
 use super::Facility;
-use super::model::Model;
+use super::lists::Lists;
 use super::tuning::SHORTLISTED;
-use crate::table::{NEVER, RowCounts};
+use crate::model::{NEVER, RowCounts};
 
 /// Stands for a client's outside choice.
 const OUTSIDE: usize = usize::MAX;
 
 struct Search<'a> {
-    model: &'a Model,
+    lists: &'a Lists,
     role: &'a [Role],
     /// By candidate that may move: the clients that list it, with their costs.
     columns: &'a [Vec<(u32, Cost)>],
@@ -36,35 +36,35 @@ impl Facility<'_> {
     /// Improves the `open` candidates, which must keep the roles and the count, until no move saves anything.
     pub(super) fn local_search(&self, open: &mut [bool], budget: &Budget) {
         let _span = tracing::debug_span!("local search").entered();
-        let (model, held) = (&*self.model, self.with_role(Role::Required).count());
+        let (lists, held) = (&*self.lists, self.with_role(Role::Required).count());
         let others = self.rows[1..]
             .iter()
-            .map(|row| (row.members(), row.low, row.high));
+            .map(|row| (row.terms(), [row.low, row.high]));
         let (free, gains) = (self.with_role(Role::Free), self.gains());
         let mut free: Vec<usize> = free.collect();
         free.sort_by(|&a, &b| open[b].cmp(&open[a]).then(gains[b].total_cmp(&gains[a])));
         // Only the right candidates can mend a broken row, whatever their gain.
-        if self.allows(open) && self.model.cost(open, NEVER).is_some() {
+        if self.allows(open) && self.lists.cost(open, NEVER).is_some() {
             free.truncate(
                 SHORTLISTED[0] * free.iter().filter(|&&at| open[at]).count() + SHORTLISTED[1],
             );
         }
         let (mut columns, mut may_move) = (vec![Vec::new(); open.len()], vec![false; open.len()]);
         free.iter().for_each(|&at| may_move[at] = true);
-        for (at, client) in (0..).zip(&model.clients) {
-            for (candidate, cost) in model.list(client).filter(|entry| may_move[entry.0]) {
+        for (at, client) in (0..).zip(&lists.clients) {
+            for (candidate, cost) in lists.list(client).filter(|entry| may_move[entry.0]) {
                 columns[candidate].push((at, cost));
             }
         }
         let mut search = Search {
             columns: &columns,
-            model,
+            lists,
             role: &self.role,
             replicas: self.with_role(Role::Free).filter(|&at| open[at]).collect(),
             count: self.rows[0].low.saturating_sub(held)..=self.rows[0].high.saturating_sub(held),
             rows: RowCounts::new(open.len(), others),
-            best: vec![[(0, OUTSIDE); 2]; model.clients.len()],
-            loss: model
+            best: vec![[(0, OUTSIDE); 2]; lists.clients.len()],
+            loss: lists
                 .prices
                 .iter()
                 .map(|&price| -i128::from(price))
@@ -75,7 +75,7 @@ impl Facility<'_> {
         for at in (0..search.open.len()).filter(|&at| search.open[at]) {
             search.rows.shift(at, 1);
         }
-        (0..model.clients.len()).for_each(|client| search.serve(client));
+        (0..lists.clients.len()).for_each(|client| search.serve(client));
         let mut scratch = (vec![0; self.role.len()], Vec::new());
         let mut idle = 0;
         for (turn, &candidate) in free.iter().cycle().enumerate() {
@@ -94,10 +94,15 @@ impl Facility<'_> {
 impl Search<'_> {
     /// Finds the two cheapest choices of the client at `at` anew.
     fn serve(&mut self, at: usize) {
-        let client = &self.model.clients[at];
+        let client = &self.lists.clients[at];
         // Past a list that is cut, the truth is dearer than its end.
-        let outside = client.outside + if client.is_cut { client.outside / 4 } else { 0 };
-        let mut choices = (self.model.list(client))
+        let outside = client.outside
+            + if client.is_truncated {
+                client.outside / 4
+            } else {
+                0
+            };
+        let mut choices = (self.lists.list(client))
             .filter(|it| self.open[it.0])
             .map(|it| (it.1, it.0));
         let best = [(); 2].map(|()| choices.next().unwrap_or((outside, OUTSIDE)));
@@ -146,7 +151,7 @@ impl Search<'_> {
         spared: &mut [i128],
         touched: &mut Vec<usize>,
     ) -> bool {
-        let mut adding = i128::from(self.model.prices[added]);
+        let mut adding = i128::from(self.lists.prices[added]);
         for &(client, cost) in &self.columns[added] {
             let [first, second] = self.best[client as usize];
             if cost < second.0 {

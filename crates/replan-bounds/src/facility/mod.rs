@@ -10,9 +10,9 @@ mod cuts;
 mod dual;
 mod exact;
 mod knapsack;
+mod lister;
 mod lists;
 mod local_search;
-mod model;
 mod reduce;
 mod rounding;
 mod separate;
@@ -26,11 +26,11 @@ mod volume;
 use std::sync::Arc;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Role, Shortlist, Stop};
+use replan_model::{Budget, Cost, ReplicaSet, Role, Shortlist, Stop};
 
 use self::cuts::Cut;
 pub use self::dual::Dual;
-use self::model::{Model, Row};
+use self::lists::{Lists, Row};
 use self::volume::Volume;
 use crate::relaxation::{Exhausted, History};
 use crate::tree::shortlist_from_bids;
@@ -60,7 +60,7 @@ enum Cutting {
 #[derive(Clone)]
 pub struct Facility<'a> {
     setup: Setup<'a>,
-    model: Arc<Model>,
+    lists: Arc<Lists>,
     /// By candidate.
     role: Vec<Role>,
     /// The first is the count.
@@ -70,7 +70,7 @@ pub struct Facility<'a> {
     cutting: Cutting,
     /// By candidate: what branching on it gained when that was last tried, or zero.
     scores: Vec<f32>,
-    /// About how many subproblems share the model.
+    /// About how many subproblems share the lists.
     sharers: usize,
     /// The bound of the last sweep, in floating point.
     estimate: f64,
@@ -94,17 +94,17 @@ impl Facility<'_> {
     fn try_tighten(&mut self, upper_bound: Cost) -> Result<(), Exhausted> {
         self.propagate()?;
         self.audit("propagation");
-        let prices = self.exact_prices(upper_bound)?;
-        self.bound = self.bound.max(prices.bound(upper_bound));
-        self.history.note(self.steps, prices.unrounded_bound());
+        let exact = self.exact_bound(upper_bound)?;
+        self.bound = self.bound.max(exact.bound(upper_bound));
+        self.history.note(self.steps, exact.unrounded_bound());
         if self.setup.techniques.fixing {
-            if self.fix(&prices) {
+            if self.fix(&exact) {
                 self.audit("reduced-cost fixing");
                 self.propagate()?;
                 self.audit("propagation");
             }
             if self.is_worth_reducing() {
-                self.reduce(&prices)?;
+                self.reduce(&exact)?;
                 self.audit("dropping assignments");
             }
         }
@@ -129,10 +129,10 @@ impl Facility<'_> {
         (0..self.role.len()).filter(move |&at| self.role[at] == role)
     }
 
-    /// The sites of `candidates` and of the replicas that the model has settled, in ascending order.
+    /// The sites of `candidates` and of the replicas that the lists has settled, in ascending order.
     fn sites_with(&self, candidates: impl Iterator<Item = usize>) -> Vec<SiteId> {
-        let mut sites = self.model.settled.clone();
-        sites.extend(candidates.map(|at| self.model.sites[at]));
+        let mut sites = self.lists.settled.clone();
+        sites.extend(candidates.map(|at| self.lists.sites[at]));
         sites.sort_unstable();
         sites
     }
@@ -145,14 +145,14 @@ impl Relaxation for Facility<'_> {
 
     fn bytes(&self) -> usize {
         let own =
-            24 * (self.role.len() + self.model.clients.len() + self.rows.len() + self.cuts.len());
-        own + self.model.bytes() / self.sharers
+            24 * (self.role.len() + self.lists.clients.len() + self.rows.len() + self.cuts.len());
+        own + self.lists.bytes() / self.sharers
     }
 
     fn tighten(&mut self, upper_bound: Cost) -> bool {
         let alive = self.try_tighten(upper_bound).is_ok() && self.bound < upper_bound;
         self.bound = if alive { self.bound } else { upper_bound };
-        let (candidates, assignments) = (self.role.len(), self.model.costs.len());
+        let (candidates, assignments) = (self.role.len(), self.lists.costs.len());
         tracing::trace!(
             self.depth,
             self.steps,
@@ -188,7 +188,7 @@ impl Relaxation for Facility<'_> {
             || self.with_role(Role::Free).next().is_none()
     }
 
-    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
         let is_due = (self.depth == 0 && self.steps >= 2 * self.suggested_at)
             || self.has_stalled(upper_bound);
         if !is_due {
@@ -199,35 +199,35 @@ impl Relaxation for Facility<'_> {
     }
 
     fn shortlist_size(&self) -> Option<usize> {
-        let table = self.setup.table;
+        let model = self.setup.model;
         let applies = self.depth == 0
             && self.cutting == Cutting::NotYet
-            && table.follows_routes()
-            && table.rows.others.is_empty()
-            && table.lengths.metric()?.known_distances().is_some()
-            && table.lengths.metric()?.graph().link_count()
-                <= tuning::DP_UP_TO_LINKS_PER_SITE * table.site_count();
-        applies.then(|| table.site_count() + self.live_assignments())
+            && model.follows_routes()
+            && model.rows.others.is_empty()
+            && model.lengths.metric()?.known_distances().is_some()
+            && model.lengths.metric()?.graph().link_count()
+                <= tuning::DP_UP_TO_LINKS_PER_SITE * model.site_count();
+        applies.then(|| model.site_count() + self.live_assignments())
     }
 
     fn shortlist(&self, upper_bound: Cost, budget: &Budget) -> Result<Option<Shortlist>, Stop> {
         let open = self.with_role(Role::Required);
         let candidates = self.sites_with(open.chain(self.with_role(Role::Free)));
         let certain = self.sites_with(self.with_role(Role::Required));
-        // A client that the model has dropped bids what its settled replica costs it.
-        let mut bids = vec![0.0; self.setup.table.site_count()];
-        if !self.model.settled.is_empty() {
-            let costs = self.setup.table.cheapest_costs(&self.model.settled);
+        // A client that the lists has dropped bids what its settled replica costs it.
+        let mut bids = vec![0.0; self.setup.model.site_count()];
+        if !self.lists.settled.is_empty() {
+            let costs = self.setup.model.cheapest_costs(&self.lists.settled);
             (bids.iter_mut().zip(costs)).for_each(|(bid, cost)| *bid = cost.unwrap_or(0) as f64);
         }
-        for (client, &bid) in self.model.clients.iter().zip(&self.multipliers.bids) {
+        for (client, &bid) in self.lists.clients.iter().zip(&self.multipliers.bids) {
             bids[client.site.index()] = bid;
         }
         shortlist_from_bids(self.setup, &candidates, certain, &bids, upper_bound, budget)
     }
 
     fn split(mut self, upper_bound: Cost, budget: &Budget) -> Result<Split<Self>, Stop> {
-        let Ok(prices) = self.exact_prices(upper_bound) else {
+        let Ok(exact) = self.exact_bound(upper_bound) else {
             return Ok(Split::Leaf(None));
         };
         let has_cuts = self.cutting == Cutting::NotYet && self.may_cut() && self.separate() > 0;
@@ -246,9 +246,9 @@ impl Relaxation for Facility<'_> {
             Cutting::On | Cutting::Off => {}
         }
         if self.depth == 0 {
-            self.complete_lists(&prices, budget)?;
+            self.complete_lists(&exact, budget)?;
             self.audit("completing the lists");
-            if self.setup.techniques.fixing && self.reduce(&prices).is_err() {
+            if self.setup.techniques.fixing && self.reduce(&exact).is_err() {
                 return Ok(Split::Leaf(None));
             }
             self.audit("dropping assignments");
@@ -257,12 +257,12 @@ impl Relaxation for Facility<'_> {
         self.branch(upper_bound, budget)
     }
 
-    fn keeps(&self, optimum: &Candidate) -> bool {
+    fn keeps(&self, optimum: &ReplicaSet) -> bool {
         let holds = |site: &SiteId| optimum.replicas.binary_search(site).is_ok();
-        let open: Vec<bool> = self.model.sites.iter().map(holds).collect();
+        let open: Vec<bool> = self.lists.sites.iter().map(holds).collect();
         let chosen = (0..open.len()).filter(|&at| open[at]);
         self.sites_with(chosen) == optimum.replicas
             && self.allows(&open)
-            && self.model.cost(&open, optimum.cost + 1).is_some()
+            && self.lists.cost(&open, optimum.cost + 1).is_some()
     }
 }

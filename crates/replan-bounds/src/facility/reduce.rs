@@ -1,4 +1,4 @@
-//! Drawing the consequences of decided candidates, and rebuilding the model without them.
+//! Drawing the consequences of decided candidates, and rebuilding the lists without them.
 //!
 //! Without capacities a client uses its cheapest replica. So a certain replica ends every list that it
 //! is on, a client with an empty list is a constant, and one with a single entry only lowers that
@@ -9,25 +9,25 @@ use std::sync::Arc;
 use replan_model::Role;
 
 use super::cuts::Cycle;
-use super::exact::Prices;
-use super::model::{Client, Model, Row};
+use super::exact::Penalties;
+use super::lists::{Client, Lists, Row};
 use super::{Facility, Multipliers, tuning};
+use crate::model::{NEVER, propagate_row};
 use crate::relaxation::Exhausted;
-use crate::table::{NEVER, consequence};
 
 const GONE: u32 = u32::MAX;
 
 impl Facility<'_> {
     /// Decides what the rows force, and requires the last candidate of a client that has no other choice.
     pub(super) fn propagate(&mut self) -> Result<(), Exhausted> {
-        let (model, role, mut has_changed) = (&*self.model, &mut self.role, true);
+        let (lists, role, mut has_changed) = (&*self.lists, &mut self.role, true);
         while std::mem::take(&mut has_changed) {
-            for client in model
+            for client in lists
                 .clients
                 .iter()
                 .filter(|client| client.outside == NEVER)
             {
-                let mut left = model
+                let mut left = lists
                     .list(client)
                     .filter(|entry| role[entry.0] != Role::Forbidden);
                 let (first, _) = left.next().ok_or(Exhausted)?;
@@ -36,18 +36,7 @@ impl Facility<'_> {
                 }
             }
             for row in &self.rows {
-                if let Some(forced) =
-                    consequence(row.members().map(|at| role[at]), row.low, row.high)?
-                {
-                    for at in row.members() {
-                        role[at] = if role[at] == Role::Free {
-                            forced
-                        } else {
-                            role[at]
-                        };
-                    }
-                    has_changed = true;
-                }
+                has_changed |= propagate_row(role, row.terms(), [row.low, row.high])?;
             }
         }
         Ok(())
@@ -56,14 +45,15 @@ impl Facility<'_> {
     /// Whether the `open` candidates keep the roles and the rows.
     pub(super) fn allows(&self, open: &[bool]) -> bool {
         let keeps = |row: &Row| {
-            (row.low..=row.high).contains(&row.members().filter(|&at| open[at]).count())
+            (row.low..=row.high)
+                .contains(&row.terms().filter(|&(at, sign)| open[at] == sign).count())
         };
         self.with_role(Role::Required).all(|at| open[at])
             && !self.with_role(Role::Forbidden).any(|at| open[at])
             && self.rows.iter().all(keeps)
     }
 
-    /// Whether `candidate` stays in the model. Under capacities a replica must, to be shared out.
+    /// Whether `candidate` stays in the lists. Under capacities a replica must, to be shared out.
     fn stays(&self, candidate: usize) -> bool {
         self.role[candidate] == Role::Free
             || (self.role[candidate] == Role::Required && self.volume.is_some())
@@ -78,8 +68,8 @@ impl Facility<'_> {
     }
 
     /// Drops the decided candidates, and each assignment that `prices` rule out.
-    pub(super) fn reduce(&mut self, prices: &Prices) -> Result<(), Exhausted> {
-        let old = Arc::clone(&self.model);
+    pub(super) fn reduce(&mut self, exact: &Penalties) -> Result<(), Exhausted> {
+        let old = Arc::clone(&self.lists);
         let kept: Vec<usize> = (0..self.role.len()).filter(|&at| self.stays(at)).collect();
         let mut numbers = vec![GONE; self.role.len()];
         (0..)
@@ -87,7 +77,7 @@ impl Facility<'_> {
             .for_each(|(number, &at)| numbers[at] = number);
         let is_settled = |at: usize| self.role[at] == Role::Required && numbers[at] == GONE;
         let settled = || (0..numbers.len()).filter(|&at| is_settled(at));
-        let mut model = Model {
+        let mut lists = Lists {
             sites: pick(&old.sites, &kept),
             prices: pick(&old.prices, &kept),
             room: pick(&old.room, &kept),
@@ -98,7 +88,7 @@ impl Facility<'_> {
                 .chain(settled().map(|at| old.sites[at])))
             .collect(),
             constant: old.constant + settled().map(|at| i128::from(old.prices[at])).sum::<i128>(),
-            ..Model::default()
+            ..Lists::default()
         };
 
         // A client stays for as long as a cut may count it as going farther.
@@ -108,22 +98,22 @@ impl Facility<'_> {
         }
         let (mut clients, mut entries) = (Vec::new(), Vec::new());
         for (at, client) in old.clients.iter().enumerate() {
-            let (mut client, dearest) = (client.clone(), prices.dearest_assignment(at, client));
+            let (mut client, dearest) = (client.clone(), exact.dearest_assignment(at, client));
             entries.clear();
             for (candidate, cost) in old.list(&client).take_while(|entry| entry.1 <= dearest) {
                 if is_settled(candidate) {
-                    (client.outside, client.is_cut) = (cost, false);
+                    (client.outside, client.is_truncated) = (cost, false);
                     entries.truncate(entries.partition_point(|entry: &(_, _)| entry.1 < cost));
                     break;
                 }
                 if numbers[candidate] != GONE
-                    && (client.load > 0 || prices.allows(at, candidate, cost))
+                    && (client.load > 0 || exact.allows(at, candidate, cost))
                 {
                     entries.push((numbers[candidate] as usize, cost));
                 }
             }
             if client.outside > dearest {
-                (client.outside, client.is_cut) = (NEVER, false);
+                (client.outside, client.is_truncated) = (NEVER, false);
             }
             match (&entries[..], &client) {
                 ([], Client { outside: NEVER, .. }) => return Err(Exhausted),
@@ -131,18 +121,18 @@ impl Facility<'_> {
                     [] | [_],
                     &Client {
                         outside,
-                        is_cut: false,
+                        is_truncated: false,
                         load: 0,
                         ..
                     },
                 ) if outside < NEVER && outside <= least_threshold[at] => {
-                    model.constant += i128::from(outside);
+                    lists.constant += i128::from(outside);
                     entries
                         .iter()
-                        .for_each(|&(candidate, cost)| model.prices[candidate] -= outside - cost);
+                        .for_each(|&(candidate, cost)| lists.prices[candidate] -= outside - cost);
                 }
                 _ => {
-                    model.push(&client, entries.iter().copied());
+                    lists.push(&client, entries.iter().copied());
                     clients.push(at);
                 }
             }
@@ -151,7 +141,7 @@ impl Facility<'_> {
         for cut in &mut self.cuts {
             let renumbered = |&(at, threshold): &(u32, _)| {
                 let at = clients.binary_search(&(at as usize)).ok()?;
-                (model.clients[at].outside > threshold).then_some((at as u32, threshold))
+                (lists.clients[at].outside > threshold).then_some((at as u32, threshold))
             };
             let terms = cut.cycle.candidates.iter();
             let held: i32 = (terms
@@ -172,18 +162,20 @@ impl Facility<'_> {
 
         let mut rows = Vec::new();
         for (at, row) in std::mem::take(&mut self.rows).into_iter().enumerate() {
-            let held = row.members().filter(|&at| is_settled(at)).count();
-            let members: Arc<[u32]> = row
-                .members()
-                .map(|at| numbers[at])
-                .filter(|&it| it != GONE)
-                .collect();
+            let holds = |&(at, sign): &(usize, bool)| numbers[at] == GONE && is_settled(at) == sign;
+            let held = row.terms().filter(holds).count();
+            let terms = row.terms().filter(|term| numbers[term.0] != GONE);
             let (low, high) = (
                 row.low.saturating_sub(held),
                 row.high.checked_sub(held).ok_or(Exhausted)?,
             );
-            if at == 0 || low > 0 || high < members.len() {
-                self.rows.push(Row { members, low, high });
+            let row = Row::new(
+                terms.map(|(at, sign)| (numbers[at] as usize, sign)),
+                low,
+                high,
+            );
+            if at == 0 || low > 0 || high < row.size() {
+                self.rows.push(row);
                 rows.push(at);
             }
         }
@@ -192,7 +184,7 @@ impl Facility<'_> {
             on_rows: pick(&all.on_rows, &rows),
         };
         self.multipliers = keep(&self.multipliers);
-        for (bid, client) in self.multipliers.bids.iter_mut().zip(&model.clients) {
+        for (bid, client) in self.multipliers.bids.iter_mut().zip(&lists.clients) {
             *bid = bid.min(client.outside as f64);
         }
         if let Some(volume) = &mut self.volume {
@@ -205,7 +197,7 @@ impl Facility<'_> {
             volume.chosen = renumbered.map(|it| it as usize).collect();
         }
         (self.role, self.fractions) = (pick(&self.role, &kept), pick(&self.fractions, &kept));
-        (self.model, self.scores, self.sharers) = (Arc::new(model), pick(&self.scores, &kept), 1);
+        (self.lists, self.scores, self.sharers) = (Arc::new(lists), pick(&self.scores, &kept), 1);
         Ok(())
     }
 }

@@ -1,13 +1,13 @@
 //! From the relaxation's fractions to a placement.
 
-use replan_model::{Budget, Candidate, Cost, Role};
+use replan_model::{Budget, Cost, ReplicaSet, Role};
 
 use super::{Facility, tuning};
 use crate::Relaxation;
 
 impl Facility<'_> {
     /// A placement below `upper_bound` near the fractions, if one turns up.
-    pub(super) fn round(&self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+    pub(super) fn round(&self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
         if self.is_cutting() && self.depth.is_multiple_of(tuning::DIVE_EVERY) {
             return self.clone().dive(upper_bound, budget);
         }
@@ -16,7 +16,7 @@ impl Facility<'_> {
 
     /// Requires the likeliest candidate of each island and lets the relaxation answer, until no island
     /// is left. Rounding all at once would take both or neither of two halves that tie.
-    fn dive(mut self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+    fn dive(mut self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
         let _span = tracing::debug_span!("dive").entered();
         (self.setup.witness, self.depth, self.steps) = (None, self.depth.max(1), 0);
         loop {
@@ -44,11 +44,11 @@ impl Facility<'_> {
         }
     }
 
-    fn round_at_once(&self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
+    fn round_at_once(&self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
         let mut open = self.rounded();
         let Some(volume) = &self.volume else {
             let close = upper_bound + (upper_bound - self.bound);
-            if self.depth < tuning::DEEP || self.model.cost(&open, close).is_some() {
+            if self.depth < tuning::DEEP || self.lists.cost(&open, close).is_some() {
                 self.local_search(&mut open, budget);
             }
             return self.placement(&open, upper_bound);
@@ -89,22 +89,22 @@ impl Facility<'_> {
             if count >= wanted && load <= 0 {
                 break;
             }
-            (open[at], load) = (true, load - self.model.room.get(at).unwrap_or(&0));
+            (open[at], load) = (true, load - self.lists.room.get(at).unwrap_or(&0));
         }
         open
     }
 
     /// The `open` candidates with the settled replicas, if they are allowed and cost less than `upper_bound`.
     ///
-    /// The model lacks only assignments that no such placement uses, so its cost is then the true one.
-    pub(super) fn placement(&self, open: &[bool], upper_bound: Cost) -> Option<Candidate> {
+    /// The lists lacks only assignments that no such placement uses, so its cost is then the true one.
+    pub(super) fn placement(&self, open: &[bool], upper_bound: Cost) -> Option<ReplicaSet> {
         let cost = self
             .allows(open)
-            .then(|| self.model.cost(open, upper_bound))??;
+            .then(|| self.lists.cost(open, upper_bound))??;
         let replicas = self.sites_with((0..open.len()).filter(|&at| open[at]));
-        match self.model.is_in_doubt(open) {
-            true => (self.setup.table.evaluate(replicas)).filter(|found| found.cost < upper_bound),
-            false => Some(Candidate { cost, replicas }),
+        match self.lists.is_in_doubt(open) {
+            true => (self.setup.model.evaluate(replicas)).filter(|found| found.cost < upper_bound),
+            false => Some(ReplicaSet { cost, replicas }),
         }
     }
 }

@@ -47,10 +47,10 @@ impl Facility<'_> {
     }
 
     fn edges(&self) -> Edges {
-        let (model, lowered) = (&*self.model, Lowered::new(&self.model, &self.cuts));
+        let (lists, lowered) = (&*self.lists, Lowered::new(&self.lists, &self.cuts));
         let (mut found, mut met) = (Vec::new(), Vec::new());
-        for (at, client) in model.clients.iter().enumerate() {
-            let costs = &model.costs[client.list.clone()];
+        for (at, client) in lists.clients.iter().enumerate() {
+            let costs = &lists.costs[client.list.clone()];
             let cost = |entry: usize| match lowered.of(at) {
                 Some((listed, outside)) => listed.get(entry).copied().unwrap_or(outside),
                 None => costs.get(entry).copied().unwrap_or(client.outside) as f64,
@@ -78,7 +78,7 @@ impl Facility<'_> {
                     }
                 };
             met.clear();
-            for (entry, (candidate, threshold)) in model.list(client).enumerate() {
+            for (entry, (candidate, threshold)) in lists.list(client).enumerate() {
                 let fraction = self.fraction(candidate);
                 if fraction > FRACTIONAL {
                     offer(&met, served, std::mem::take(&mut widest), count);
@@ -119,8 +119,8 @@ impl Facility<'_> {
         let (mut times, mut held) = (BTreeMap::<u32, i32>::new(), 0.0);
         for &(at, threshold) in &clients {
             let near = self
-                .model
-                .list(&self.model.clients[at as usize])
+                .lists
+                .list(&self.lists.clients[at as usize])
                 .take_while(|it| it.1 <= threshold);
             let mut served = 0.0;
             for (candidate, _) in near {

@@ -4,32 +4,32 @@ use std::sync::Arc;
 
 use replan_model::{Budget, Cost, Stop};
 
-use super::lists::{Extent, Lister};
-use super::model::{Client, Model, Row};
+use super::lister::{Extent, Lister};
+use super::lists::{Client, Lists, Row};
 use super::volume::Volume;
 use super::{Cutting, Dual, Facility, Multipliers, tuning};
+use crate::model::NEVER;
 use crate::relaxation::History;
-use crate::table::NEVER;
-use crate::{Setup, Table};
+use crate::{Model, Setup};
 
 impl<'a> Facility<'a> {
-    /// Relaxes the whole table, leaving out its write tree. It starts from the lists and the bids of
+    /// Relaxes the whole model, leaving out its write tree. It starts from the lists and the bids of
     /// `warm`, if there is one. That must be for the same clients and at least these candidates.
     pub fn new(setup: Setup<'a>, warm: Option<&Dual>, budget: &Budget) -> Result<Self, Stop> {
-        let table = setup.table;
-        let (mut model, bids) =
-            warm.map_or_else(|| first_lists(table, budget), |it| Ok(it.start()))?;
-        model.prices = model
+        let model = setup.model;
+        let (mut lists, bids) =
+            warm.map_or_else(|| first_lists(model, budget), |it| Ok(it.start()))?;
+        lists.prices = lists
             .sites
             .iter()
-            .map(|site| table.price[site.index()])
+            .map(|site| model.price[site.index()])
             .collect();
-        let role: Vec<_> = model
+        let role: Vec<_> = lists
             .sites
             .iter()
-            .map(|site| table.rows.role[site.index()])
+            .map(|site| model.rows.role[site.index()])
             .collect();
-        let rows = rows(table, &model);
+        let rows = rows(model, &lists);
         let mut root = Self {
             setup,
             multipliers: Multipliers {
@@ -42,8 +42,8 @@ impl<'a> Facility<'a> {
             cutting: Cutting::NotYet,
             sharers: 1,
             estimate: 0.0,
-            volume: (!model.room.is_empty()).then(|| Box::new(Volume::default())),
-            model: Arc::new(model),
+            volume: (!lists.room.is_empty()).then(|| Box::new(Volume::default())),
+            lists: Arc::new(lists),
             role,
             rows,
             bound: 0,
@@ -59,11 +59,11 @@ impl<'a> Facility<'a> {
 }
 
 /// Lists that are about as long as the bids will need, and first bids.
-fn first_lists(table: &Table, budget: &Budget) -> Result<(Model, Vec<f64>), Stop> {
+fn first_lists(model: &Model, budget: &Budget) -> Result<(Lists, Vec<f64>), Stop> {
     let _span = tracing::info_span!("lists").entered();
-    let empty = unlisted(table);
+    let empty = unlisted(model);
     let role = vec![replan_model::Role::Free; empty.sites.len()];
-    let (lister, guess) = (Lister::new(table, &empty, &role), Guess::new(table, &empty));
+    let (lister, guess) = (Lister::new(model, &empty, &role), Guess::new(model, &empty));
     let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
         let (_, list) = lister.list(client, Extent::UpTo(NEVER - 1 - client.load), &mut 0);
         let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
@@ -77,52 +77,56 @@ fn first_lists(table: &Table, budget: &Budget) -> Result<(Model, Vec<f64>), Stop
     // Under capacities a list that is cut makes every placement slow to price.
     let is_small = empty.sites.len() <= if empty.room.is_empty() { 2 } else { 16 } * length;
     let extent = Extent::Entries(if is_small { usize::MAX - 1 } else { length });
-    let model = lister.relist(&empty, |_| Some(extent), budget)?;
+    let lists = lister.relist(&empty, |_| Some(extent), budget)?;
     let bid = |it: &Client| {
         guess
-            .bid(&model.costs[it.list.clone()])
+            .bid(&lists.costs[it.list.clone()])
             .min(it.outside as f64)
     };
-    let bids = model.clients.iter().map(bid).collect();
-    Ok((model, bids))
+    let bids = lists.clients.iter().map(bid).collect();
+    Ok((lists, bids))
 }
 
-/// The table's candidates and clients, with empty lists.
-fn unlisted(table: &Table) -> Model {
-    let sites: Vec<_> = table.candidates().collect();
-    let matters = |&site: &_| table.rate(site) > 0 || table.load(site) > 0 || table.restricts(site);
+/// The model's candidates and clients, with empty lists.
+fn unlisted(model: &Model) -> Lists {
+    let sites: Vec<_> = model.candidates().collect();
+    let matters = |&site: &_| model.rate(site) > 0 || model.load(site) > 0 || model.restricts(site);
     let client = |site| Client {
         site,
         list: 0..0,
         outside: 0,
-        is_cut: true,
-        load: table.load(site),
+        is_truncated: true,
+        load: model.load(site),
     };
-    let mut clients: Vec<Client> = table.sites().filter(matters).map(client).collect();
+    let mut clients: Vec<Client> = model.sites().filter(matters).map(client).collect();
     // Sweeps in the order of the input would push every error to one side of the map.
     fastrand::Rng::with_seed(0).shuffle(&mut clients);
     let room =
         |it: &Arc<crate::Capacities>| sites.iter().map(|site| it.room[site.index()]).collect();
-    Model {
-        prices: sites.iter().map(|site| table.price[site.index()]).collect(),
-        room: table.capacities.as_ref().map_or_else(Vec::new, room),
+    Lists {
+        prices: sites.iter().map(|site| model.price[site.index()]).collect(),
+        room: model.capacities.as_ref().map_or_else(Vec::new, room),
         sites,
         clients,
-        ..Model::default()
+        ..Lists::default()
     }
 }
 
-fn rows(table: &Table, model: &Model) -> Vec<Row> {
-    let count = Row {
-        members: (0..model.sites.len() as u32).collect(),
-        low: table.rows.min,
-        high: table.rows.max,
-    };
-    let number = |site| Some(model.sites.binary_search(site).ok()? as u32);
-    let others = table.rows.others.iter().map(|row| Row {
-        members: row.sites.iter().filter_map(number).collect(),
-        low: row.low,
-        high: row.high,
+fn rows(model: &Model, lists: &Lists) -> Vec<Row> {
+    let all = (0..lists.sites.len()).map(|at| (at, true));
+    let count = Row::new(all, model.rows.min, model.rows.max);
+    let others = model.rows.others.iter().map(|row| {
+        let number = |(site, sign)| Some((lists.sites.binary_search(&site).ok()?, sign));
+        // The negative terms of the other sites hold.
+        let held = row
+            .terms()
+            .filter(|&it| !it.1 && number(it).is_none())
+            .count();
+        let (low, high) = match row.high.checked_sub(held) {
+            Some(high) => (row.low.saturating_sub(held), high),
+            None => (row.size(), 0),
+        };
+        Row::new(row.terms().filter_map(number), low, high)
     });
     std::iter::once(count).chain(others).collect()
 }
@@ -137,15 +141,15 @@ struct Guess {
 }
 
 impl Guess {
-    fn new(table: &Table, model: &Model) -> Self {
-        let (mut prices, candidates) = (model.prices.clone(), model.sites.len());
+    fn new(model: &Model, lists: &Lists) -> Self {
+        let (mut prices, candidates) = (lists.prices.clone(), lists.sites.len());
         prices.sort_unstable();
         let price = prices.get(candidates / 4).copied().unwrap_or(0);
         Self {
-            share: price as f64 * candidates as f64 / model.clients.len().max(1) as f64,
-            fewest: candidates / table.rows.max.max(1) * 2 / 3,
-            most: if table.rows.min > 1 {
-                candidates / table.rows.min
+            share: price as f64 * candidates as f64 / lists.clients.len().max(1) as f64,
+            fewest: candidates / model.rows.max.max(1) * 2 / 3,
+            most: if model.rows.min > 1 {
+                candidates / model.rows.min
             } else {
                 candidates
             },

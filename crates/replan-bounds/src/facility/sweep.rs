@@ -8,7 +8,7 @@
 use replan_model::{Budget, Cost, Role, Stop};
 
 use super::cuts::Lowered;
-use super::model::Row;
+use super::lists::Row;
 use super::{Facility, tuning};
 
 /// What a decided candidate wants, which no gain can outweigh.
@@ -50,14 +50,14 @@ impl Facility<'_> {
     fn offers(&self, lowered: &Lowered) -> Vec<f64> {
         let mut offers = vec![0.0; self.role.len()];
         for (at, (client, &bid)) in self
-            .model
+            .lists
             .clients
             .iter()
             .zip(&self.multipliers.bids)
             .enumerate()
         {
             let own = lowered.of(at);
-            for (entry, (candidate, cost)) in self.model.list(client).enumerate() {
+            for (entry, (candidate, cost)) in self.lists.list(client).enumerate() {
                 let offer = bid - own.map_or(cost as f64, |own| own.0[entry]);
                 if offer <= 0.0 {
                     break;
@@ -75,15 +75,15 @@ impl Facility<'_> {
 
     /// By candidate: what the multipliers pay it, less its price.
     pub(super) fn gains(&self) -> Vec<f64> {
-        self.gains_and_steps(&Lowered::new(&self.model, &self.cuts))
+        self.gains_and_steps(&Lowered::new(&self.lists, &self.cuts))
             .0
     }
 
     /// Sets the multiplier on the count to where the best candidates keep it, and takes those as the
     /// first fractions.
     pub(super) fn balance_count(&mut self) {
-        let offers = self.offers(&Lowered::new(&self.model, &[]));
-        let gain = |at: usize| offers[at] - self.model.prices[at] as f64;
+        let offers = self.offers(&Lowered::new(&self.lists, &[]));
+        let gain = |at: usize| offers[at] - self.lists.prices[at] as f64;
         let mut free: Vec<usize> = self.with_role(Role::Free).collect();
         free.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
         let (held, count) = (self.with_role(Role::Required).count(), &self.rows[0]);
@@ -105,19 +105,20 @@ impl Facility<'_> {
     fn gains_and_steps(&self, lowered: &Lowered) -> (Vec<f64>, Vec<f64>) {
         let mut earned = self.offers(lowered);
         let mut owed: Vec<f64> = self
-            .model
+            .lists
             .prices
             .iter()
             .map(|&price| price as f64)
             .collect();
         for (row, &multiplier) in self.rows.iter().zip(&self.multipliers.on_rows) {
-            let sums = if multiplier > 0.0 {
-                &mut earned
-            } else {
-                &mut owed
-            };
-            (row.members().take_while(|_| multiplier != 0.0))
-                .for_each(|at| sums[at] += multiplier.abs());
+            for (at, weight) in row.weights().take_while(|_| multiplier != 0.0) {
+                let sums = if weight * multiplier > 0.0 {
+                    &mut earned
+                } else {
+                    &mut owed
+                };
+                sums[at] += multiplier.abs();
+            }
         }
         let stake = |at: usize| earned[at].max(owed[at].abs());
         let (mut logs, mut weight) = (0.0, 1e-9);
@@ -129,7 +130,7 @@ impl Facility<'_> {
             weight += self.fractions[at];
         }
         let mean_bid =
-            self.multipliers.bids.iter().sum::<f64>() / self.model.clients.len().max(1) as f64;
+            self.multipliers.bids.iter().sum::<f64>() / self.lists.clients.len().max(1) as f64;
         let typical = (logs / weight).exp().max(0.1 * mean_bid).max(1.0);
         let rounds = (self.steps / tuning::SWEEPS).min(8) as i32;
         let penalty = match self.depth {
@@ -148,7 +149,7 @@ impl Facility<'_> {
         budget: &Budget,
     ) -> Result<usize, Stop> {
         let (mut lowered, mut net) = (
-            Lowered::new(&self.model, &self.cuts),
+            Lowered::new(&self.lists, &self.cuts),
             vec![0.0; self.role.len()],
         );
         for (at, bid) in self.multipliers.bids.iter_mut().enumerate() {
@@ -159,7 +160,7 @@ impl Facility<'_> {
             .into_iter()
             .map(|step| Pull { wanted: 0.0, step })
             .collect();
-        let (mut work, model) = (0, &*self.model);
+        let (mut work, lists) = (0, &*self.lists);
         let overshoot = tuning::OVERSHOOT;
         for _ in 0..tuning::SWEEPS {
             let base = |role: Role, fraction: f64| match role {
@@ -170,28 +171,28 @@ impl Facility<'_> {
             for (at, pull) in pulls.iter_mut().enumerate() {
                 pull.wanted = base(self.role[at], self.fractions[at]) + pull.step * gains[at];
             }
-            let mut bound = model.constant as f64;
+            let mut bound = lists.constant as f64;
             let bids = &mut self.multipliers.bids;
-            for (at, (client, bid)) in model.clients.iter().zip(bids.iter_mut()).enumerate() {
-                let candidates = &model.candidates[client.list.clone()];
+            for (at, (client, bid)) in lists.clients.iter().zip(bids.iter_mut()).enumerate() {
+                let candidates = &lists.candidates[client.list.clone()];
                 work += match lowered.of(at) {
                     Some((costs, outside)) => {
                         move_bid(candidates, costs, outside, |it| it, bid, &mut pulls)
                     }
                     None => {
-                        let (costs, outside) = (&model.costs[client.list.clone()], client.outside);
+                        let (costs, outside) = (&lists.costs[client.list.clone()], client.outside);
                         move_bid(candidates, costs, outside, |it| it as f64, bid, &mut pulls)
                     }
                 };
             }
             for cut in &mut self.cuts {
-                work += cut.step(model, &mut lowered, bids, &mut pulls, &mut net);
+                work += cut.step(lists, &mut lowered, bids, &mut pulls, &mut net);
                 bound += cut.multiplier * f64::from(cut.cycle.least);
             }
             bound += bids.iter().sum::<f64>();
             for (row, multiplier) in self.rows.iter().zip(&mut self.multipliers.on_rows).rev() {
                 work += move_multiplier(row, multiplier, &mut pulls);
-                bound += *multiplier * row.side(*multiplier) as f64;
+                bound += *multiplier * row.side(*multiplier);
             }
             for (at, pull) in pulls.iter().enumerate() {
                 let (role, fraction) = (self.role[at], &mut self.fractions[at]);
@@ -283,24 +284,22 @@ fn move_bid<C: Copy>(
 /// passed that place. It stops at zero, where the other side of the row takes over. Returns the work.
 fn move_multiplier(row: &Row, multiplier: &mut f64, pulls: &mut [Pull]) -> usize {
     const TRIES: usize = 8;
-    let Some(first) = row.members().next() else {
+    let Some((first, _)) = row.terms().next() else {
         return 0;
     };
     let held = |shift: f64| {
-        row.members().fold((0.0, 0.0), |(sum, slope), at| {
-            let wanted = pulls[at].wanted + pulls[at].step * shift;
-            let moves = wanted > 0.0 && wanted < 1.0;
-            (
-                sum + wanted.clamp(0.0, 1.0),
-                slope + if moves { pulls[at].step } else { 0.0 },
-            )
-        })
+        row.weights()
+            .fold((0.0, 0.0), |(sum, slope), (at, weight)| {
+                let wanted = pulls[at].wanted + pulls[at].step * weight * shift;
+                let moves = wanted > 0.0 && wanted < 1.0;
+                (
+                    sum + weight * wanted.clamp(0.0, 1.0),
+                    slope + if moves { pulls[at].step } else { 0.0 },
+                )
+            })
     };
     let (mut sum, mut slope) = held(0.0);
-    let target = match *multiplier == 0.0 {
-        true => sum.max(row.low as f64).min(row.high as f64),
-        false => row.side(*multiplier) as f64,
-    };
+    let target = row.target(*multiplier, sum);
     let (lack, mut tries) = (target - sum, 1);
     let (mut short, mut past, mut shift) = (0.0, None, 0.0);
     while tries < TRIES && (target - sum).abs() > 1e-9 + 0.1 * lack.abs() {
@@ -318,8 +317,9 @@ fn move_multiplier(row: &Row, multiplier: &mut f64, pulls: &mut [Pull]) -> usize
         }
     }
     if shift != 0.0 {
-        row.members().for_each(|at| pulls[at].earn(shift));
+        row.weights()
+            .for_each(|(at, weight)| pulls[at].earn(weight * shift));
         *multiplier += shift;
     }
-    tries * row.members.len()
+    tries * row.size()
 }

@@ -4,7 +4,7 @@ use replan_model::Budget;
 use replan_model::testing::instance_on;
 
 use super::Facility;
-use crate::{Relaxation, Setup, Split, Table, Techniques};
+use crate::{Model, Relaxation, Setup, Split, Techniques};
 
 /// Odd cycles of equal links make half replicas pay, which is what the cuts are for.
 #[test]
@@ -16,9 +16,9 @@ fn cuts_raise_the_bound_and_never_past_the_optimum() {
         let mut pairs: Vec<_> = (0..sites).map(|at| (at, (at + 1) % sites)).collect();
         pairs.extend((0..rng.usize(..3)).map(|at| (at, rng.usize(at + 2..sites))));
         let instance = instance_on(&mut rng, sites, &pairs);
-        let mut table = Table::from(&instance);
-        (table.tree_rate, table.price) = (0, (0..sites).map(|_| rng.i64(900..1000)).collect());
-        table.is_client.fill(true);
+        let mut model = Model::from(&instance);
+        (model.tree_rate, model.price) = (0, (0..sites).map(|_| rng.i64(900..1000)).collect());
+        model.is_client.fill(true);
         let neighbours = |at: usize| {
             let pair = if at + 1 < sites {
                 [at, at + 1]
@@ -27,10 +27,10 @@ fn cuts_raise_the_bound_and_never_past_the_optimum() {
             };
             pair.map(SiteId::new).to_vec()
         };
-        table.allowed = Some((0..sites).map(neighbours).collect());
+        model.allowed = Some((0..sites).map(neighbours).collect());
         let all = (1..1u32 << sites).filter_map(|set| {
-            table.evaluate(
-                table
+            model.evaluate(
+                model
                     .sites()
                     .filter(|it| set >> it.index() & 1 == 1)
                     .collect(),
@@ -40,7 +40,7 @@ fn cuts_raise_the_bound_and_never_past_the_optimum() {
             continue;
         };
         let setup = Setup {
-            table: &table,
+            model: &model,
             techniques: Techniques::ALL,
             witness: Some(&optimum),
         };

@@ -7,7 +7,7 @@ pub(super) const SAMPLED_CLIENTS: usize = 12;
 /// A first list is this many times as long as the sample's bids reach, and this many entries more.
 pub(super) const LIST_MARGIN: usize = 2;
 pub(super) const SHORTEST_LIST: usize = 24;
-/// The model is rebuilt without its decided candidates once no more than this share is free.
+/// The lists is rebuilt without its decided candidates once no more than this share is free.
 pub(super) const REDUCE_AT: f64 = 0.8;
 
 /// A network with more links than this for each site is too wide for the label DP.

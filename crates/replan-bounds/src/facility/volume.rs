@@ -57,7 +57,7 @@ impl Facility<'_> {
         // Past this the exact sums could overflow.
         let most = i64::MAX as f64
             / self
-                .model
+                .lists
                 .clients
                 .iter()
                 .map(|it| it.load as f64)
@@ -68,8 +68,8 @@ impl Facility<'_> {
     /// Solves each candidate's continuous knapsack. Returns the number of offers.
     fn accept(&self, bids: &[f64], accepted: &mut Accepted) -> usize {
         accepted.offers.iter_mut().for_each(Vec::clear);
-        for ((at, client), &bid) in (0..).zip(&self.model.clients).zip(bids) {
-            for (candidate, cost) in self.model.list(client).take_while(|it| (it.1 as f64) < bid) {
+        for ((at, client), &bid) in (0..).zip(&self.lists.clients).zip(bids) {
+            for (candidate, cost) in self.lists.list(client).take_while(|it| (it.1 as f64) < bid) {
                 if self.role[candidate] != Role::Forbidden {
                     let (load, gain) = (client.load as f64, bid - cost as f64);
                     accepted.offers[candidate].push(Offer {
@@ -84,7 +84,7 @@ impl Facility<'_> {
         let mut count = 0;
         for (at, offers) in accepted.offers.iter_mut().enumerate() {
             let mut excess =
-                offers.iter().map(|it| it.load).sum::<f64>() - self.model.room[at] as f64;
+                offers.iter().map(|it| it.load).sum::<f64>() - self.lists.room[at] as f64;
             (count, accepted.congestion[at]) = (count + offers.len(), 0.0);
             if excess > 0.0 {
                 // The bits of positive numbers are in their order, and an offer without load comes first.
@@ -104,8 +104,8 @@ impl Facility<'_> {
 
     /// The bound of `trial`, with the candidates that it chooses.
     fn choose(&self, trial: &Multipliers, accepted: &Accepted) -> (f64, Vec<usize>) {
-        let mut bound = self.model.constant as f64 + trial.bids.iter().sum::<f64>();
-        let prices = self.model.prices.iter().zip(&accepted.worth);
+        let mut bound = self.lists.constant as f64 + trial.bids.iter().sum::<f64>();
+        let prices = self.lists.prices.iter().zip(&accepted.worth);
         let mut reduced: Vec<f64> = prices.map(|(&price, worth)| price as f64 - worth).collect();
         for (row, &multiplier) in self
             .rows
@@ -113,14 +113,15 @@ impl Facility<'_> {
             .zip(&trial.on_rows)
             .filter(|it| *it.1 != 0.0)
         {
-            bound += multiplier * row.side(multiplier) as f64;
-            row.members().for_each(|at| reduced[at] -= multiplier);
+            bound += multiplier * row.side(multiplier);
+            row.weights()
+                .for_each(|(at, weight)| reduced[at] -= weight * multiplier);
         }
         let free = || self.with_role(Role::Free);
         let factor = (1u64 << 50) as f64 / free().map(|at| reduced[at].abs()).sum::<f64>().max(1.0);
         let item = |at: usize| Item {
             cost: (reduced[at] * factor) as i64,
-            size: self.model.room[at],
+            size: self.lists.room[at],
             id: at,
         };
         let choice = Cover::new(free().map(item)).solve(self.uncovered_load(), None, i64::MAX);
@@ -146,7 +147,7 @@ impl Facility<'_> {
                 .iter()
                 .for_each(|it| bids[it.client as usize] -= it.share);
         }
-        for ((slope, client), &bid) in bids.iter_mut().zip(&self.model.clients).zip(&trial.bids) {
+        for ((slope, client), &bid) in bids.iter_mut().zip(&self.lists.clients).zip(&trial.bids) {
             *slope = if bid >= client.outside as f64 {
                 slope.min(0.0)
             } else {
@@ -154,13 +155,12 @@ impl Facility<'_> {
             };
         }
         let lack = |(row, &multiplier): (&super::Row, &f64)| {
-            let held = row.members().filter(|&at| is_chosen[at]).count();
-            let target = if multiplier == 0.0 {
-                held.max(row.low).min(row.high)
-            } else {
-                row.side(multiplier)
-            };
-            target as f64 - held as f64
+            let sum = row
+                .weights()
+                .filter(|it| is_chosen[it.0])
+                .map(|it| it.1)
+                .sum();
+            row.target(multiplier, sum) - sum
         };
         let on_rows = self.rows.iter().zip(&trial.on_rows).map(lack).collect();
         Multipliers { bids, on_rows }
@@ -169,7 +169,7 @@ impl Facility<'_> {
     /// How far each multiplier moves for a unit of subgradient. A bid grows with its client's load, and
     /// a row's multiplier with the clients of a replica.
     fn weights(&self) -> Vec<f64> {
-        let clients = &self.model.clients;
+        let clients = &self.lists.clients;
         let mean =
             clients.iter().map(|it| it.load as f64).sum::<f64>() / clients.len().max(1) as f64;
         let replicas = self.fractions.iter().sum::<f64>().max(1.0);
@@ -249,7 +249,7 @@ impl Facility<'_> {
         length: f64,
     ) {
         let (best, on_rows) = (&self.multipliers, &weights[trial.bids.len()..]);
-        for (at, client) in self.model.clients.iter().enumerate() {
+        for (at, client) in self.lists.clients.iter().enumerate() {
             let bid = best.bids[at] + length * weights[at] * direction.bids[at];
             trial.bids[at] = bid.clamp(0.0, client.outside as f64);
         }
@@ -263,7 +263,7 @@ impl Facility<'_> {
             let is_slack = if old + step > 0.0 {
                 row.low == 0
             } else {
-                row.high >= row.members.len()
+                row.high >= row.size()
             };
             trial.on_rows[at] = if crosses || is_slack { 0.0 } else { old + step };
         }

@@ -4,7 +4,7 @@
 //! depends on neither the number of threads nor their speed.
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
+use replan_model::{Budget, Cost, Instance, ReplicaSet, Role, Stop};
 
 use super::bound::{Bound, Layout};
 use super::first::first_replicas;
@@ -21,7 +21,7 @@ use super::tuning::{
 #[non_exhaustive]
 pub struct Bracket {
     /// The cheapest allowed placement that was found.
-    pub best: Option<Candidate>,
+    pub best: Option<ReplicaSet>,
     /// No allowed placement costs less.
     pub lower_bound: Cost,
     /// Why the two do not meet; `None` proves that `best` is optimal, or that no placement exists.
@@ -35,7 +35,7 @@ pub struct Bracket {
 /// several times a second. Memory is linear in the network, plus at most about 1 GB.
 pub fn bracket(
     instance: &Instance,
-    start: Option<Candidate>,
+    start: Option<ReplicaSet>,
     budget: &Budget,
     watch: impl FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
 ) -> Bracket {
@@ -46,7 +46,7 @@ pub fn bracket(
 #[doc(hidden)]
 pub fn bracket_with(
     instance: &Instance,
-    start: Option<Candidate>,
+    start: Option<ReplicaSet>,
     budget: &Budget,
     persists: bool,
     mut watch: impl FnMut(Option<Cost>, Cost) -> Result<(), Stop>,
@@ -120,7 +120,7 @@ fn take_turns(
     // Testing it takes a second search.
     let has_room = budget.check_memory(2 * search_bytes(instance)).is_ok();
     let short_tree = has_room.then(|| ShortTree::of(instance)).flatten();
-    let priced = |best: &Candidate, relaxed: Option<&ShortTree>| {
+    let priced = |best: &ReplicaSet, relaxed: Option<&ShortTree>| {
         relaxed.map_or_else(|| best.clone(), |it| it.price(best))
     };
     // The bound, and the relaxation that it is a bound on, if any.

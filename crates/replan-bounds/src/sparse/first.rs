@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Budget, Candidate, Instance, Role};
+use replan_model::{Budget, Instance, ReplicaSet, Role};
 use replan_paths::{UNREACHABLE, nearest_sources, single_source};
 
 use super::renumber::breadth_first;
@@ -14,7 +14,7 @@ use super::tuning::{COVER_SCANS, FREE_STEPS};
 ///
 /// It finds one whenever one exists, unless both the reach and the replica count are limited: that
 /// is set cover, and `None` then proves nothing. A `budget` that ends makes the placement dearer.
-pub fn first_placement(instance: &Instance, budget: &Budget) -> Option<Candidate> {
+pub fn first_placement(instance: &Instance, budget: &Budget) -> Option<ReplicaSet> {
     instance.evaluate(first_replicas(instance, budget)?)
 }
 

@@ -4,7 +4,7 @@
 //! less than a fixed charge on every replica but one. The instance with this charge and no tree is
 //! easier to bound. That pays if its own best placement has a tree about that short.
 
-use replan_model::{Budget, Candidate, Cost, Instance, MAX_COST, Stop};
+use replan_model::{Budget, Cost, Instance, MAX_COST, ReplicaSet, Stop};
 
 use super::search::Search;
 use super::tuning::{SHORT_TREE_LOSS, SHORT_TREE_TURNS};
@@ -32,7 +32,7 @@ impl ShortTree {
     }
 
     /// `best` as it is priced here.
-    pub fn price(&self, best: &Candidate) -> Candidate {
+    pub fn price(&self, best: &ReplicaSet) -> ReplicaSet {
         let priced = self.instance.evaluate(best.replicas.clone());
         priced.expect("the constraints are the same")
     }
@@ -41,11 +41,11 @@ impl ShortTree {
     pub fn suits(
         &self,
         original: &Instance,
-        best: &Candidate,
+        best: &ReplicaSet,
         turn: u64,
         budget: &Budget,
     ) -> Result<bool, Stop> {
-        let loses_little = |here: &Candidate| {
+        let loses_little = |here: &ReplicaSet| {
             original
                 .evaluate(here.replicas.clone())
                 .is_some_and(|there| {

@@ -4,12 +4,12 @@ use std::time::Instant;
 use fastrand::Rng;
 use replan_graph::Graph;
 use replan_model::testing::{exhaustive, random_instance};
-use replan_model::{Budget, Candidate, Instance, Metric, Stop};
+use replan_model::{Budget, Instance, Metric, ReplicaSet, Stop};
 
 use super::*;
 
 /// Small seeded instances, each with its optimum if it has one.
-fn solved(count: u64) -> impl Iterator<Item = (u64, Instance, Option<Candidate>)> {
+fn solved(count: u64) -> impl Iterator<Item = (u64, Instance, Option<ReplicaSet>)> {
     (0..count).map(|seed| {
         let mut rng = Rng::with_seed(seed);
         let (sites, extra_links) = (rng.usize(1..=9), rng.usize(..8));
@@ -50,7 +50,7 @@ fn bracket_holds_the_optimum_and_mostly_closes() {
     let (mut feasible, mut closed) = (0, 0);
     for (seed, instance, best) in solved(600) {
         let found = bracketed(&instance, &Budget::default());
-        let cost = |best: &Option<Candidate>| best.as_ref().map(|best| best.cost);
+        let cost = |best: &Option<ReplicaSet>| best.as_ref().map(|best| best.cost);
         assert_eq!(cost(&found.best), cost(&best), "seed {seed}");
         if let Some(best) = found.best {
             assert!(found.lower_bound <= best.cost, "seed {seed}");

@@ -91,7 +91,7 @@ impl Ascent {
                 row,
                 candidates,
                 |to| links[to.index()],
-                dense.table.tree_rate,
+                dense.model.tree_rate,
                 dense.longest_link,
                 base,
             );

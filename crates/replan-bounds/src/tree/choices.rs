@@ -79,7 +79,7 @@ impl Choices {
 
     /// The ends of the range of multipliers under which the number of replicas keeps the count.
     pub fn multiplier_range(&self, dense: &Dense, domain: &Domain) -> [Cost; 2] {
-        let (min, max) = (dense.table.rows.min, dense.table.rows.max);
+        let (min, max) = (dense.model.rows.min, dense.model.rows.max);
         if min <= 1 && max >= domain.candidates.len() {
             return [0, 0];
         }
@@ -171,9 +171,9 @@ impl Choices {
             }
         }
         let limit = if multiplier > 0 {
-            dense.table.rows.max
+            dense.model.rows.max
         } else {
-            dense.table.rows.min
+            dense.model.rows.min
         };
         let mut bound = cheapest
             .iter()

@@ -21,14 +21,19 @@ pub(super) struct Clients {
 
 impl Clients {
     pub fn new(dense: &Dense, anchor: SiteId, are_grouped: bool) -> Self {
-        let table = dense.table;
+        let model = dense.model;
         // An idle candidate must be connected before it may count toward a row or offer its capacity.
-        let all_count = table.rows.min > 1 || table.capacities.is_some();
+        let all_count = model.rows.min > 1 || model.capacities.is_some();
         let mut counts = vec![all_count; dense.site_count()];
-        for row in table.rows.others.iter().filter(|row| row.low > 0) {
-            for site in &row.sites {
-                counts[site.index()] = true;
-            }
+        for row in &model.rows.others {
+            let is_rewarded = |sign| {
+                if sign {
+                    row.low > 0
+                } else {
+                    row.high < row.size()
+                }
+            };
+            (row.terms()).for_each(|(site, sign)| counts[site.index()] |= is_rewarded(sign));
         }
         let needs_flow = |&site: &SiteId| {
             let role = dense.role[site.index()];

@@ -1,4 +1,4 @@
-//! A table laid out as square matrices, in which every replica serves its own site for nothing.
+//! A model laid out as square matrices, in which every replica serves its own site for nothing.
 //!
 //! On a graph that is the distance matrix. Elsewhere a candidate may be better served by another
 //! replica, or may have to share its own capacity. Its demand then moves to an extra site of its own.
@@ -9,21 +9,21 @@ use replan_paths::{DistanceMatrix, UNREACHABLE};
 
 use super::lanes::prefetch;
 use super::tuning;
-use crate::Table;
+use crate::Model;
 
 enum Matrices<'a> {
     Routes(&'a Graph, &'a DistanceMatrix),
-    /// A row for each of the table's sites. Access is in whole costs.
+    /// A row for each of the model's sites. Access is in whole costs.
     Given {
         access: Vec<Length>,
         links: Vec<Length>,
     },
 }
 
-/// The table's sites, then the extra ones. Site `v` pays `rate[v]` times its entry in a replica's
+/// The model's sites, then the extra ones. Site `v` pays `rate[v]` times its entry in a replica's
 /// access row, and may not use a replica whose entry is above `reach[v]`.
 pub struct Dense<'a> {
-    pub(super) table: &'a Table,
+    pub(super) model: &'a Model,
     matrices: Matrices<'a>,
     pub(super) rate: Vec<Cost>,
     pub(super) reach: Vec<Length>,
@@ -36,10 +36,10 @@ pub struct Dense<'a> {
 }
 
 impl<'a> Dense<'a> {
-    /// The memory that a search of `table` needs at its root.
-    pub fn bytes_for(table: &Table) -> usize {
-        let (candidates, sites) = (table.candidates().count(), table.site_count());
-        match table.follows_routes() {
+    /// The memory that a search of `model` needs at its root.
+    pub fn bytes_for(model: &Model) -> usize {
+        let (candidates, sites) = (model.candidates().count(), model.site_count());
+        match model.follows_routes() {
             true => Self::bytes_on_graph(candidates, sites),
             // Each site may need an extra one.
             false => (candidates.saturating_mul(2 * sites + 16))
@@ -59,41 +59,41 @@ impl<'a> Dense<'a> {
     }
 
     /// Computes the matrices, unless the network already has them.
-    pub fn new(table: &'a Table, budget: &Budget) -> Result<Self, Stop> {
-        let Some(metric) = table.lengths.metric().filter(|_| table.follows_routes()) else {
-            return Self::given(table, budget);
+    pub fn new(model: &'a Model, budget: &Budget) -> Result<Self, Stop> {
+        let Some(metric) = model.lengths.metric().filter(|_| model.follows_routes()) else {
+            return Self::given(model, budget);
         };
-        let rate: Vec<Cost> = table.sites().map(|site| table.rate(site)).collect();
+        let rate: Vec<Cost> = model.sites().map(|site| model.rate(site)).collect();
         Ok(Self {
-            table,
+            model,
             matrices: Matrices::Routes(metric.graph(), metric.distances(budget)?),
             demand: rate.clone(),
             rate,
-            reach: table.reach.clone(),
-            load: vec![0; table.site_count()],
-            role: table.rows.role.clone(),
+            reach: model.reach.clone(),
+            load: vec![0; model.site_count()],
+            role: model.rows.role.clone(),
             longest_link: UNREACHABLE,
         })
     }
 
-    fn given(table: &'a Table, budget: &Budget) -> Result<Self, Stop> {
-        let sites = table.site_count();
-        let mut role = table.rows.role.clone();
+    fn given(model: &'a Model, budget: &Budget) -> Result<Self, Stop> {
+        let sites = model.site_count();
+        let mut role = model.rows.role.clone();
         let (mut links, mut clients) = (vec![UNREACHABLE; sites * sites], Vec::new());
-        for site in table.sites() {
+        for site in model.sites() {
             budget.check()?;
             let mut costs = vec![UNREACHABLE; sites];
-            table
+            model
                 .lengths
                 .around(site, UNREACHABLE, |other, there, back| {
                     links[site.index() * sites + other.index()] = there.midpoint(back);
                     costs[other.index()] =
-                        table.cost(site, other, there, back).unwrap_or(UNREACHABLE);
+                        model.cost(site, other, there, back).unwrap_or(UNREACHABLE);
                 });
             links[site.index() * (sites + 1)] = 0;
-            if table.is_client[site.index()] {
+            if model.is_client[site.index()] {
                 let stays = role[site.index()] == Role::Forbidden
-                    || (costs[site.index()] == 0 && table.load(site) == 0);
+                    || (costs[site.index()] == 0 && model.load(site) == 0);
                 let column = if stays { site.index() } else { role.len() };
                 role.extend((!stays).then_some(Role::Forbidden));
                 clients.push((site, column, costs));
@@ -106,7 +106,7 @@ impl<'a> Dense<'a> {
         for (site, column, costs) in clients {
             let dearest = costs.iter().copied().filter(|&it| it < UNREACHABLE).max();
             reach[column] = dearest.unwrap_or(0);
-            (rate[column], demand[column], load[column]) = (1, table.rate(site), table.load(site));
+            (rate[column], demand[column], load[column]) = (1, model.rate(site), model.load(site));
             for (row, cost) in access.chunks_exact_mut(width).zip(costs) {
                 row[column] = cost.min(reach[column] + 1);
             }
@@ -119,7 +119,7 @@ impl<'a> Dense<'a> {
             .min(UNREACHABLE / sites as i64);
         links.iter_mut().for_each(|link| *link = missing.min(*link));
         Ok(Self {
-            table,
+            model,
             matrices: Matrices::Given { access, links },
             rate,
             reach,
@@ -168,10 +168,10 @@ impl<'a> Dense<'a> {
         row
     }
 
-    /// The length of a link of the write tree from `replica` to each of the table's sites.
+    /// The length of a link of the write tree from `replica` to each of the model's sites.
     #[inline]
     pub(super) fn link_row(&self, replica: SiteId) -> &[Length] {
-        let sites = self.table.site_count();
+        let sites = self.model.site_count();
         match &self.matrices {
             Matrices::Routes(_, distances) => distances.row(replica),
             Matrices::Given { links, .. } => &links[replica.index() * sites..][..sites],
@@ -205,6 +205,6 @@ impl<'a> Dense<'a> {
     }
 
     pub(super) fn price(&self, site: SiteId) -> Cost {
-        self.table.price[site.index()]
+        self.model.price[site.index()]
     }
 }

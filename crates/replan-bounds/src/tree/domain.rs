@@ -65,7 +65,7 @@ pub(super) struct Domain {
 }
 
 impl Domain {
-    /// Everything that the table allows on `sites`, which are in the order of the anchor's ranks.
+    /// Everything that the model allows on `sites`, which are in the order of the anchor's ranks.
     pub fn new(
         dense: &Dense,
         sites: &[SiteId],
@@ -218,7 +218,7 @@ fn grow_cell(
 }
 
 impl Options {
-    /// All that the table allows for the candidate at `at` among `sites`.
+    /// All that the model allows for the candidate at `at` among `sites`.
     pub fn new(dense: &Dense, sites: &[SiteId], at: usize, has_tree: bool) -> Self {
         let site = sites[at];
         // The first candidate is the root if it is a replica at all, so it has no parent.

@@ -7,12 +7,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Budget, Candidate, Cost, Role};
+use replan_model::{Budget, Cost, ReplicaSet, Role};
 use replan_paths::UNREACHABLE;
 
 use super::Dense;
 use super::spanning::WriteTree;
-use crate::table::RowCounts;
+use crate::model::RowCounts;
 
 /// A site's nearest and second nearest replicas.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl Dense<'_> {
         start: &[SiteId],
         candidates: &[SiteId],
         budget: &Budget,
-    ) -> Option<Candidate> {
+    ) -> Option<ReplicaSet> {
         self.counted_search(start, candidates, budget, &mut 0)
     }
 
@@ -64,13 +64,13 @@ impl Dense<'_> {
         candidates: &[SiteId],
         budget: &Budget,
         work: &mut usize,
-    ) -> Option<Candidate> {
+    ) -> Option<ReplicaSet> {
         let allowed = start
             .iter()
             .copied()
             .filter(|site| self.role[site.index()] == Role::Free);
         let mut replicas: Vec<SiteId> = self
-            .table
+            .model
             .rows
             .sites_with(Role::Required)
             .chain(allowed)
@@ -98,7 +98,7 @@ pub(super) fn savings(
 ) -> Vec<f32> {
     let mut savings = vec![f32::MIN; dense.site_count()];
     // Moves from a set that is not allowed say nothing about the optimum.
-    if dense.table.evaluate(replicas.to_vec()).is_none() {
+    if dense.model.evaluate(replicas.to_vec()).is_none() {
         return savings;
     }
     let (mut search, mut scratch) = (Search::new(dense, replicas.to_vec(), budget), Vec::new());
@@ -120,17 +120,22 @@ impl<'a> Search<'a> {
         replicas.sort_unstable();
         replicas.dedup();
         let clients: Vec<SiteId> = dense.sites().filter(|&it| dense.is_client(it)).collect();
-        let table = dense.table;
+        let model = dense.model;
         let longest = |row: &[Length]| 2.0 * row.iter().copied().max().unwrap_or(0) as f64;
         let traffic = dense.rate.iter().sum::<i64>() as f64
             * longest(dense.access_row(replicas[0]))
-            + table.tree_rate as f64 * longest(dense.link_row(replicas[0]));
-        let dearest = table.price.iter().copied().max().unwrap_or(0) as f64;
-        let others = table.rows.others.iter();
-        let others = others.map(|row| (row.sites.iter().map(|it| it.index()), row.low, row.high));
+            + model.tree_rate as f64 * longest(dense.link_row(replicas[0]));
+        let dearest = model.price.iter().copied().max().unwrap_or(0) as f64;
+        let others = model.rows.others.iter();
+        let others = others.map(|row| {
+            (
+                row.terms().map(|it| (it.0.index(), it.1)),
+                [row.low, row.high],
+            )
+        });
         let mut search = Self {
             dense,
-            rows: RowCounts::new(table.site_count(), others),
+            rows: RowCounts::new(model.site_count(), others),
             budget,
             service: vec![UNSERVED; clients.len()],
             clients,
@@ -196,7 +201,7 @@ impl<'a> Search<'a> {
     }
 
     fn refresh(&mut self) {
-        if self.dense.table.tree_rate > 0 {
+        if self.dense.model.tree_rate > 0 {
             self.tree.span(self.dense, &self.replicas);
         }
         let mut loss = std::mem::take(&mut self.loss);
@@ -230,7 +235,7 @@ impl<'a> Search<'a> {
 
     /// The change in the update cost from adding `added` and dropping the replica at `dropped`.
     fn tree_change(&mut self, added: Option<SiteId>, dropped: Option<usize>) -> f64 {
-        match self.dense.table.tree_rate {
+        match self.dense.model.tree_rate {
             0 => 0.0,
             rate => {
                 rate as f64 * self.tree.change(self.dense, &self.replicas, added, dropped) as f64
@@ -281,7 +286,7 @@ impl<'a> Search<'a> {
     /// Adds or drops greedily until the number of replicas keeps the count.
     fn fit_count(&mut self, candidates: &[SiteId]) -> Option<()> {
         let mut scratch = Vec::new();
-        while self.replicas.len() > self.dense.table.rows.max {
+        while self.replicas.len() > self.dense.model.rows.max {
             self.budget.check().ok()?;
             let free: Vec<usize> = (0..self.replicas.len())
                 .filter(|&at| self.may_drop(at))
@@ -298,7 +303,7 @@ impl<'a> Search<'a> {
             .iter()
             .map(|&site| Reverse((i64::MIN, 0, site)))
             .collect();
-        while self.replicas.len() < self.dense.table.rows.min {
+        while self.replicas.len() < self.dense.model.rows.min {
             let Reverse((_, priced_at, site)) = queue.pop()?;
             if self.is_replica[site.index()] {
                 continue;
@@ -346,7 +351,7 @@ impl<'a> Search<'a> {
             .iter()
             .position(|&replica| replica == site)
             .expect("it is a replica");
-        let saves = self.replicas.len() > self.dense.table.rows.min
+        let saves = self.replicas.len() > self.dense.model.rows.min
             && self.may_drop(at)
             && self.drop_change(at) < -self.noise;
         if saves {
@@ -358,7 +363,7 @@ impl<'a> Search<'a> {
     fn try_add_or_swap(&mut self, site: SiteId, loss: &mut Vec<f64>) -> bool {
         let opening = self.add_change(site, loss);
         let adding = opening + self.tree_change(Some(site), None);
-        let may_add = self.replicas.len() < self.dense.table.rows.max;
+        let may_add = self.replicas.len() < self.dense.model.rows.max;
         let mut best = (
             if may_add {
                 adding + self.row_change(Some(site), None)
@@ -367,7 +372,7 @@ impl<'a> Search<'a> {
             },
             None,
         );
-        let (row, rate) = (self.dense.link_row(site), self.dense.table.tree_rate as f64);
+        let (row, rate) = (self.dense.link_row(site), self.dense.model.tree_rate as f64);
         for (at, &loss) in loss.iter().enumerate() {
             let replica = self.replicas[at];
             // Dropping a replica shortens the tree by at most the distance to its nearest neighbour.
@@ -397,12 +402,12 @@ impl<'a> Search<'a> {
         best.0 < -self.noise
     }
 
-    fn candidate(mut self) -> Option<Candidate> {
+    fn candidate(mut self) -> Option<ReplicaSet> {
         let dense = self.dense;
         if dense.routes().is_none() || !self.rows.are_kept() {
-            return dense.table.evaluate(self.replicas);
+            return dense.model.evaluate(self.replicas);
         }
-        let mut cost = dense.table.tree_rate * self.tree.length();
+        let mut cost = dense.model.tree_rate * self.tree.length();
         for (service, site) in self.service.iter().zip(&self.clients) {
             if service.distance[0] > dense.reach[site.index()] {
                 return None;
@@ -415,7 +420,7 @@ impl<'a> Search<'a> {
             .map(|&site| dense.price(site))
             .sum::<i64>();
         self.replicas.sort_unstable();
-        Some(Candidate {
+        Some(ReplicaSet {
             cost,
             replicas: self.replicas,
         })

@@ -1,7 +1,7 @@
 //! One subproblem of the search: a domain, its multipliers and the bound that they prove.
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Role, Shortlist, Stop};
+use replan_model::{Budget, Cost, ReplicaSet, Role, Shortlist, Stop};
 
 use super::ascent::Ascent;
 use super::choices::{Choices, Outcome};
@@ -48,7 +48,7 @@ pub struct TreeNode<'a> {
 }
 
 impl<'a> TreeNode<'a> {
-    /// Relaxes the whole table. `guide` is a good replica set, or at least some candidate.
+    /// Relaxes the whole model. `guide` is a good replica set, or at least some candidate.
     pub fn new(
         dense: &'a Dense<'a>,
         setup: Setup<'a>,
@@ -60,7 +60,7 @@ impl<'a> TreeNode<'a> {
         let anchor =
             (guide.iter().copied()).min_by_key(|&site| (is_free(site), dense.access_to(site)));
         let anchor = anchor.unwrap_or_default();
-        let mut candidates: Vec<SiteId> = dense.table.candidates().collect();
+        let mut candidates: Vec<SiteId> = dense.model.candidates().collect();
         candidates.sort_by_cached_key(|&site| dense.rank(anchor, site));
         let (count, is_forced) = (candidates.len(), !setup.techniques.full_rows);
         let are_grouped = dense.routes().is_some() && (count >= tuning::GROUPED_FROM || is_forced);
@@ -93,7 +93,7 @@ impl<'a> TreeNode<'a> {
             scale: Scale::below(upper_bound),
             domain,
             flow: Box::new(flow),
-            certain: dense.table.rows.sites_with(Role::Required).collect(),
+            certain: dense.model.rows.sites_with(Role::Required).collect(),
             nearby,
             samples,
             is_widened: false,
@@ -182,7 +182,7 @@ impl<'a> TreeNode<'a> {
 
     /// The candidates that are worth a try, the likeliest first, and how many of them to take.
     fn rounding(&self) -> (Vec<SiteId>, usize) {
-        let (rows, mut fractions) = (&self.dense.table.rows, self.fractions());
+        let (rows, mut fractions) = (&self.dense.model.rows, self.fractions());
         for (site, fraction) in &mut fractions {
             let least = f32::from(u8::from(self.domain.required[site.index()]));
             *fraction = fraction.clamp(least, 1.0);
@@ -249,17 +249,17 @@ impl Relaxation for TreeNode<'_> {
     }
 
     /// Rounds the relaxation and improves the result by local search.
-    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<Candidate> {
-        let table = self.dense.table;
-        let is_due = match table.capacities {
+    fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
+        let model = self.dense.model;
+        let is_due = match model.capacities {
             Some(_) => self.is_root || self.has_stalled(upper_bound),
             None => self.is_root || self.rounds == 1,
         };
         let (sites, count) = is_due.then(|| self.rounding())?;
-        match table.capacities {
+        match model.capacities {
             // Local search does not see capacities.
             Some(_) => (count..=sites.len().min(count + 2))
-                .filter_map(|count| table.evaluate(sites[..count].to_vec()))
+                .filter_map(|count| model.evaluate(sites[..count].to_vec()))
                 .min_by_key(|found| found.cost),
             None => {
                 let may_wait = self.flow.potentials.clients.are_grouped && self.search_debt > 0;
@@ -273,7 +273,7 @@ impl Relaxation for TreeNode<'_> {
     }
 
     fn shortlist_size(&self) -> Option<usize> {
-        let applies = self.dense.routes().is_some() && self.dense.table.rows.others.is_empty();
+        let applies = self.dense.routes().is_some() && self.dense.model.rows.others.is_empty();
         (applies && !self.domain.is_partial).then(|| self.domain.assignment_count())
     }
 
@@ -294,7 +294,7 @@ impl Relaxation for TreeNode<'_> {
         let doubt = |&(_, fraction): &(SiteId, f32)| (fraction - 0.5).abs();
         let Some((site, _)) = undecided.min_by(|a, b| doubt(a).total_cmp(&doubt(b))) else {
             let replicas = self.domain.candidates.iter().map(|it| it.site);
-            return Ok(Split::Leaf(self.dense.table.evaluate(replicas.collect())));
+            return Ok(Split::Leaf(self.dense.model.evaluate(replicas.collect())));
         };
         (self.is_root, self.rounds, self.steps) = (false, 0, 0);
         self.history = History::default();
@@ -312,7 +312,7 @@ impl Relaxation for TreeNode<'_> {
         Ok(Split::Children(vec![with, without]))
     }
 
-    fn keeps(&self, optimum: &Candidate) -> bool {
+    fn keeps(&self, optimum: &ReplicaSet) -> bool {
         let holds = |site: &SiteId| optimum.replicas.contains(site);
         let is_sample = !self.samples.is_empty();
         self.certain.iter().all(holds)

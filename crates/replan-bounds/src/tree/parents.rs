@@ -153,7 +153,7 @@ impl<'a> ArcSearch<'a> {
     #[inline(always)]
     fn length(&self, head: SiteId, tail: SiteId) -> Option<Cost> {
         let Values { dense, scale, .. } = self.values;
-        let cost = dense.table.tree_rate * dense.link_row(head)[tail.index()];
+        let cost = dense.model.tree_rate * dense.link_row(head)[tail.index()];
         scale.is_below_ceiling(cost).then(|| scale.up(cost))
     }
 

@@ -11,8 +11,8 @@ use replan_model::Role;
 use super::Dense;
 use super::domain::Domain;
 use crate::Techniques;
+use crate::model::propagate_row;
 use crate::relaxation::Exhausted;
-use crate::table::consequence;
 
 impl Domain {
     /// Makes `certain` required, and follows the consequences until nothing changes.
@@ -38,23 +38,14 @@ impl Domain {
                     (true, true) => *role = Role::Free,
                 }
             }
-            let rows = &dense.table.rows;
+            let rows = &dense.model.rows;
             let all: Vec<SiteId> = self.candidates.iter().map(|it| it.site).collect();
-            let others = rows
-                .others
-                .iter()
-                .map(|row| (&row.sites, row.low, row.high));
-            for (sites, low, high) in others.chain([(&all, rows.min, rows.max)]) {
-                if let Some(forced) =
-                    consequence(sites.iter().map(|it| role[it.index()]), low, high)?
-                {
-                    for site in sites {
-                        if role[site.index()] == Role::Free {
-                            role[site.index()] = forced;
-                        }
-                    }
-                }
+            for row in &rows.others {
+                let terms = row.terms().map(|(site, sign)| (site.index(), sign));
+                propagate_row(&mut role, terms, [row.low, row.high])?;
             }
+            let terms = all.iter().map(|site| (site.index(), true));
+            propagate_row(&mut role, terms, [rows.min, rows.max])?;
             let is_new = |site: &&SiteId| {
                 role[site.index()] == Role::Required && !self.required[site.index()]
             };

@@ -21,7 +21,7 @@ pub(crate) fn shortlist_from_bids(
 ) -> Result<Option<Shortlist>, Stop> {
     /// No sum of offers may pass this.
     const MOST: f64 = (1u64 << 59) as f64;
-    let (dense, scale) = (&Dense::new(setup.table, budget)?, Scale::below(upper_bound));
+    let (dense, scale) = (&Dense::new(setup.model, budget)?, Scale::below(upper_bound));
     let mut domain = Domain::new(dense, candidates, None, budget)?;
     let factor = scale.factor().min(MOST / bids.iter().sum::<f64>());
     let bids: Vec<Cost> = bids.iter().map(|bid| (bid * factor) as Cost).collect();

@@ -20,7 +20,7 @@ pub(super) fn samples(
 ) -> (Vec<SiteId>, Vec<Vec<SiteId>>) {
     let mut larger = Vec::new();
     // Only an allowed guide makes sure that a sample holds a placement.
-    let is_allowed = dense.table.evaluate(guide.to_vec()).is_some();
+    let is_allowed = dense.model.evaluate(guide.to_vec()).is_some();
     while is_allowed && candidates.len() >= least {
         let fewer = sample(dense, &candidates, guide);
         if 3 * fewer.len() > 2 * candidates.len() {

@@ -7,7 +7,7 @@ use super::choices::Choices;
 use super::domain::Domain;
 use super::spanning::WriteTree;
 use super::{Dense, TreeNode};
-use crate::{Relaxation, Setup, Table, Techniques};
+use crate::{Model, Relaxation, Setup, Techniques};
 
 /// The searches of a partial domain stop early; listing every choice shows whether they may.
 #[test]
@@ -16,21 +16,21 @@ fn a_partial_domain_holds_every_cheapest_choice() {
     for seed in 0..120 {
         let mut rng = Rng::with_seed(seed);
         let (sites, extra_links) = (rng.usize(5..90), rng.usize(..30));
-        let mut table = Table::from(&random_instance(&mut rng, sites, extra_links));
-        table.tree_rate = table.tree_rate.max(1);
-        let dense = Dense::new(&table, &budget).unwrap();
-        let candidates: Vec<SiteId> = table.candidates().collect();
+        let mut model = Model::from(&random_instance(&mut rng, sites, extra_links));
+        model.tree_rate = model.tree_rate.max(1);
+        let dense = Dense::new(&model, &budget).unwrap();
+        let candidates: Vec<SiteId> = model.candidates().collect();
         let Some(guide) = dense.local_search(&[], &candidates, &budget) else {
             continue;
         };
         let mut techniques = Techniques::ALL;
         techniques.full_rows = false;
         let setup = Setup {
-            table: &table,
+            model: &model,
             techniques,
             witness: None,
         };
-        let upper_bound = table.dearest() + 1;
+        let upper_bound = model.dearest() + 1;
         let mut node = TreeNode::new(&dense, setup, &guide.replicas, upper_bound, &budget).unwrap();
         for _ in 0..4 {
             node.flow.advance(&dense, &node.domain, || false);
@@ -41,8 +41,8 @@ fn a_partial_domain_holds_every_cheapest_choice() {
             values.assign(&mut full, &budget).unwrap();
             let [listed, all] = [&node.domain, &full].map(Choices::of);
             assert_eq!(listed.as_child, all.as_child, "seed {seed}");
-            let may_move = table.rows.role[full.anchor.unwrap().index()] != Role::Required;
-            for at in (0..sites).filter(|&at| table.rows.role[at] != Role::Required) {
+            let may_move = model.rows.role[full.anchor.unwrap().index()] != Role::Required;
+            for at in (0..sites).filter(|&at| model.rows.role[at] != Role::Required) {
                 assert!(listed.served[at] <= all.served[at], "seed {seed}");
                 assert!(
                     !may_move || listed.as_root[at] <= all.as_root[at],
@@ -64,9 +64,9 @@ fn a_swap_changes_the_write_tree_as_spanning_it_anew_does() {
     for seed in 0..200 {
         let mut rng = Rng::with_seed(seed);
         let (sites, extra_links) = (rng.usize(3..30), rng.usize(..20));
-        let mut table = Table::from(&random_instance(&mut rng, sites, extra_links));
-        table.tree_rate = 1;
-        let dense = Dense::new(&table, &Budget::default()).unwrap();
+        let mut model = Model::from(&random_instance(&mut rng, sites, extra_links));
+        model.tree_rate = 1;
+        let dense = Dense::new(&model, &Budget::default()).unwrap();
         let spanned = |replicas: &[SiteId]| {
             let mut tree = WriteTree::default();
             tree.span(&dense, replicas);
@@ -95,20 +95,20 @@ fn a_swap_changes_the_write_tree_as_spanning_it_anew_does() {
 fn the_first_bound_already_charges_for_rows() {
     let (budget, path) = (Budget::default(), (1..36).map(|site| (site - 1, site)));
     let metric = Metric::new(Graph::unweighted(36, path).unwrap());
-    let mut table = Table::from(&Instance::new(metric.into()));
-    (table.reads, table.is_client, table.tree_rate) = (vec![100; 36], vec![true; 36], 1);
-    for region in Vec::from_iter(table.sites()).chunks(9) {
-        table.rows.add(region.to_vec(), 0, 1);
+    let mut model = Model::from(&Instance::new(metric.into()));
+    (model.reads, model.is_client, model.tree_rate) = (vec![100; 36], vec![true; 36], 1);
+    for region in Vec::from_iter(model.sites()).chunks(9) {
+        model.rows.add(region.to_vec(), 0, 1);
     }
-    let optimum = table
+    let optimum = model
         .evaluate([4, 13, 22, 31].map(SiteId::new).into())
         .unwrap();
     let setup = Setup {
-        table: &table,
+        model: &model,
         techniques: Techniques::ALL,
         witness: None,
     };
-    let (dense, upper_bound) = (Dense::new(&table, &budget).unwrap(), optimum.cost + 1);
+    let (dense, upper_bound) = (Dense::new(&model, &budget).unwrap(), optimum.cost + 1);
     let mut root = TreeNode::new(&dense, setup, &optimum.replicas, upper_bound, &budget).unwrap();
     assert!(root.tighten(upper_bound));
     let bound = root.bound();

@@ -260,7 +260,7 @@ impl<'a> Head<'a> {
                 *value = self.assignment(*site, distances[site.index()]).value;
             }
             for arc in &mut candidate.arcs {
-                let cost = dense.table.tree_rate * links[arc.tail.index()] + price;
+                let cost = dense.model.tree_rate * links[arc.tail.index()] + price;
                 arc.value = scale.up(cost) + self.as_replica - self.rise(simd, arc.tail);
             }
         }

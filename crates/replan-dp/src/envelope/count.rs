@@ -7,7 +7,7 @@
 //! at the relaxed prices, within `slack` of the relaxed optimum, and so is each of its parts. A pass
 //! that counts keeps only such entries. The slack grows until the placement found lies within it.
 
-use replan_model::{Candidate, Cost, Instance, Role};
+use replan_model::{Cost, Instance, ReplicaSet, Role};
 
 use super::context::{DEAREST, MAX_MULTIPLIER_TERM, Pricing};
 use super::tuning::{FIRST_SLACK_DIVISOR, SLACK_GROWTH};
@@ -17,10 +17,10 @@ pub(crate) trait Priced {
     type Error;
 
     /// The best placement under `pricing`, at its cost without the multiplier.
-    fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, Self::Error>;
+    fn solve(&mut self, pricing: Pricing) -> Result<Option<ReplicaSet>, Self::Error>;
 
     /// The best placement of `counting`, which has the same network and only other costs.
-    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, Self::Error>;
+    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<ReplicaSet>, Self::Error>;
 
     /// The lowest multiplier that it can take.
     fn least_multiplier(&self) -> Cost {
@@ -48,7 +48,7 @@ fn extreme<P: Priced>(
     instance: &Instance,
     fewest: bool,
     engine: &mut P,
-) -> Result<Option<Candidate>, P::Error> {
+) -> Result<Option<ReplicaSet>, P::Error> {
     let instance = uncounted(instance);
     let sites = instance.graph().sites();
     let allowed = sites.filter(|site| instance.role[site.index()] != Role::Forbidden);
@@ -74,7 +74,7 @@ fn extreme<P: Priced>(
 #[derive(Debug, Default)]
 pub(crate) struct Bounds {
     /// The cheapest placement seen that keeps the limits.
-    pub best: Option<Candidate>,
+    pub best: Option<ReplicaSet>,
     /// No such placement costs less.
     pub bound: Cost,
     /// The multiplier that gave the best Lagrangian bound.
@@ -86,7 +86,7 @@ impl Bounds {
         self.best.as_ref().is_some_and(|best| best.cost <= cost)
     }
 
-    fn consider(&mut self, instance: &Instance, placement: &Candidate) {
+    fn consider(&mut self, instance: &Instance, placement: &ReplicaSet) {
         let fits = (instance.min..=instance.max).contains(&placement.replicas.len());
         if fits && !self.costs_at_most(placement.cost) {
             self.best = Some(placement.clone());
@@ -100,7 +100,7 @@ pub(crate) fn solve_within_limits<P: Priced>(
     instance: &Instance,
     engine: &mut P,
     known: &mut Bounds,
-) -> Result<Option<Candidate>, P::Error> {
+) -> Result<Option<ReplicaSet>, P::Error> {
     if !has_room(instance) {
         return Ok(None);
     }
@@ -145,14 +145,14 @@ pub(crate) fn solve_within_limits<P: Priced>(
 /// keeps `limit`. `beyond` is the best placement of any count, and breaks that limit.
 fn best_multiplier<P: Priced>(
     instance: &Instance,
-    mut beyond: Candidate,
+    mut beyond: ReplicaSet,
     limit: i64,
     engine: &mut P,
     known: &mut Bounds,
 ) -> Result<Option<Cost>, P::Error> {
-    let count = |placement: &Candidate| placement.replicas.len() as i64;
+    let count = |placement: &ReplicaSet| placement.replicas.len() as i64;
     let sign = (count(&beyond) - limit).signum();
-    let keeps_limit = |placement: &Candidate| sign * count(placement) <= sign * limit;
+    let keeps_limit = |placement: &ReplicaSet| sign * count(placement) <= sign * limit;
     let Some(mut within) = extreme(instance, sign > 0, engine)?.filter(keeps_limit) else {
         return Ok(None);
     };
@@ -178,7 +178,8 @@ fn best_multiplier<P: Priced>(
             break;
         };
         known.consider(instance, &found);
-        let line = |placement: &Candidate| placement.cost + multiplier * (count(placement) - limit);
+        let line =
+            |placement: &ReplicaSet| placement.cost + multiplier * (count(placement) - limit);
         if line(&found) > known.bound {
             (best, known.bound) = (multiplier, line(&found));
         }

@@ -30,7 +30,7 @@ mod sieve;
 mod tests;
 pub(crate) mod tuning;
 
-use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Stop};
+use replan_model::{Budget, Cost, Halt, Instance, Meter, ReplicaSet, Stop};
 
 use context::Rules;
 use count::Bounds;
@@ -144,12 +144,12 @@ impl<'a> Envelope<'a> {
     /// After [`solve`](Self::solve) has failed: the best placement that it saw, and a lower bound.
     /// Only a search under limits on the count has either to show before its end.
     #[doc(hidden)]
-    pub fn into_partial(self) -> (Option<Candidate>, Cost) {
+    pub fn into_partial(self) -> (Option<ReplicaSet>, Cost) {
         (self.known.best, self.known.bound)
     }
 
     /// A cheapest placement, or `None` if no placement keeps the limits.
-    pub fn solve(&mut self, budget: &Budget) -> Result<Option<Candidate>, EnvelopeError> {
+    pub fn solve(&mut self, budget: &Budget) -> Result<Option<ReplicaSet>, EnvelopeError> {
         let mut passes = Passes {
             instance: self.instance,
             steps: &self.steps,

@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use replan_graph::{Graph, Link};
-use replan_model::{Candidate, Cost, Halt, Instance, Meter, Metric};
+use replan_model::{Cost, Halt, Instance, Meter, Metric, ReplicaSet};
 
 use super::context::{Pricing, Rules};
 use super::count::{Bounds, Priced, has_room, solve_within_limits};
@@ -69,7 +69,7 @@ impl<'a> OneCycle<'a> {
 
     /// Replaces `best` by a cheapest placement, if any is cheaper. If the meter runs out first,
     /// `best` keeps the cheapest so far.
-    pub fn solve(&self, best: &mut Option<Candidate>, meter: &mut Meter) -> Result<(), Halt> {
+    pub fn solve(&self, best: &mut Option<ReplicaSet>, meter: &mut Meter) -> Result<(), Halt> {
         if !has_room(self.instance) {
             return Ok(());
         }
@@ -117,7 +117,7 @@ fn relaxed_bound(passes: &mut Passes, multiplier: Cost) -> Result<Cost, Halt> {
         true => instance.max,
         false => instance.min,
     };
-    let bound = |it: Candidate| it.cost + multiplier * (it.replicas.len() as Cost - limit as Cost);
+    let bound = |it: ReplicaSet| it.cost + multiplier * (it.replicas.len() as Cost - limit as Cost);
     let relaxed = passes.solve(Pricing { multiplier, slack })?;
     Ok(relaxed.map_or(Cost::MAX, bound))
 }
@@ -132,7 +132,7 @@ mod tests {
     use crate::Envelope;
     use crate::envelope::shapes::seeds;
 
-    fn agrees_with(oracle: fn(&Instance) -> Option<Candidate>, sites: usize, seed: u64) {
+    fn agrees_with(oracle: fn(&Instance) -> Option<ReplicaSet>, sites: usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let cycle = rng.usize(3..=sites);
         let mut pairs: Vec<_> = (0..cycle).map(|site| (site, (site + 1) % cycle)).collect();

@@ -1,6 +1,6 @@
 //! Running a plan at one multiplier on the count after another, and reading off the best placement.
 
-use replan_model::{Candidate, Cost, Halt, Instance, Meter};
+use replan_model::{Cost, Halt, Instance, Meter, ReplicaSet};
 
 use super::context::{Context, DEAREST, Pricing, Rules};
 use super::count::Priced;
@@ -16,7 +16,7 @@ pub(super) struct Passes<'a, 'b> {
 }
 
 impl Passes<'_, '_> {
-    fn run(&mut self, instance: &Instance, pricing: Pricing) -> Result<Option<Candidate>, Halt> {
+    fn run(&mut self, instance: &Instance, pricing: Pricing) -> Result<Option<ReplicaSet>, Halt> {
         let mut cx = Context::new(instance, self.rules, pricing, self.meter);
         let (_, whole) = pass::run(self.steps, &mut cx)?.remove(0);
         let is_counted = pricing.slack.is_some();
@@ -33,7 +33,7 @@ impl Passes<'_, '_> {
                 } else {
                     replicas.len()
                 };
-                Candidate {
+                ReplicaSet {
                     cost: plain(best.cost, charged),
                     replicas,
                 }
@@ -44,11 +44,11 @@ impl Passes<'_, '_> {
 impl Priced for Passes<'_, '_> {
     type Error = Halt;
 
-    fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, Halt> {
+    fn solve(&mut self, pricing: Pricing) -> Result<Option<ReplicaSet>, Halt> {
         self.run(self.instance, pricing)
     }
 
-    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, Halt> {
+    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<ReplicaSet>, Halt> {
         self.run(counting, Pricing::default())
     }
 }

@@ -83,7 +83,7 @@ fn equals_exhaustive_search_at_every_count() {
     for seed in seeds(150) {
         let mut rng = Rng::with_seed(seed);
         let mut instance = count::uncounted(&thin_instance(&mut rng, 11));
-        let all: Vec<Candidate> = all_placements(&instance).collect();
+        let all: Vec<ReplicaSet> = all_placements(&instance).collect();
         for limits in (1..=11).flat_map(|count| [(count, count), (1, count), (count, 11)]) {
             (instance.min, instance.max) = limits;
             let allowed = all

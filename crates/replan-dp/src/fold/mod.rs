@@ -13,7 +13,7 @@ mod roles;
 mod tests;
 
 use replan_graph::{HangingTrees, Link, SiteId};
-use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
+use replan_model::{Budget, Cost, Instance, ReplicaSet, Role, Stop};
 
 use crate::envelope::context::Pricing;
 use crate::envelope::count::{self, Bounds, Priced};
@@ -99,7 +99,7 @@ impl Kernel {
     }
 
     /// The original's placement for one of the kernel's, if it is known to keep the original's limits.
-    pub fn expand(&self, placement: &Candidate) -> Option<Candidate> {
+    pub fn expand(&self, placement: &ReplicaSet) -> Option<ReplicaSet> {
         let count = self.settled.len() + placement.replicas.len();
         let fits = (self.counts[0]..=self.counts[1]).contains(&count);
         (fits && self.purpose != Purpose::Fewest).then(|| self.unfold(placement))
@@ -116,7 +116,7 @@ impl Kernel {
         }
     }
 
-    fn unfold(&self, placement: &Candidate) -> Candidate {
+    fn unfold(&self, placement: &ReplicaSet) -> ReplicaSet {
         let chosen = placement
             .replicas
             .iter()
@@ -124,7 +124,7 @@ impl Kernel {
         let mut replicas: Vec<SiteId> = chosen.chain(self.settled.iter().copied()).collect();
         replicas.sort_unstable();
         let cost = placement.cost + self.constant - self.multiplier * replicas.len() as Cost;
-        Candidate { cost, replicas }
+        ReplicaSet { cost, replicas }
     }
 }
 
@@ -160,8 +160,8 @@ impl Kernel {
 pub fn solve_folded<E: From<Stop>>(
     instance: &Instance,
     budget: &Budget,
-    solve: impl FnMut(&Kernel) -> Result<Option<Candidate>, E>,
-) -> Result<Option<Candidate>, E> {
+    solve: impl FnMut(&Kernel) -> Result<Option<ReplicaSet>, E>,
+) -> Result<Option<ReplicaSet>, E> {
     budget.check_memory(Planner::bytes_for(instance.graph()))?;
     let forest = Forest::new(instance);
     let budget = budget.less_memory(forest.bytes());
@@ -181,13 +181,13 @@ struct Folder<'a, F> {
     solve: F,
 }
 
-impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<Candidate>, E>> Folder<'_, F> {
+impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<ReplicaSet>, E>> Folder<'_, F> {
     fn run(
         &mut self,
         instance: &Instance,
         pricing: Pricing,
         purpose: Purpose,
-    ) -> Result<Option<Candidate>, E> {
+    ) -> Result<Option<ReplicaSet>, E> {
         let Some(roles) = roles::decide(instance, &self.forest, pricing, &self.budget)? else {
             return Ok(None);
         };
@@ -213,10 +213,10 @@ impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<Candidate>, E>> Folder<'_
     }
 }
 
-impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<Candidate>, E>> Priced for Folder<'_, F> {
+impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<ReplicaSet>, E>> Priced for Folder<'_, F> {
     type Error = E;
 
-    fn solve(&mut self, pricing: Pricing) -> Result<Option<Candidate>, E> {
+    fn solve(&mut self, pricing: Pricing) -> Result<Option<ReplicaSet>, E> {
         let purpose = match pricing.slack {
             Some(_) => Purpose::Restricted,
             None if self.instance.min > 1 || self.instance.limits_max() => Purpose::Relaxed,
@@ -225,7 +225,7 @@ impl<E: From<Stop>, F: FnMut(&Kernel) -> Result<Option<Candidate>, E>> Priced fo
         self.run(self.instance, pricing, purpose)
     }
 
-    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<Candidate>, E> {
+    fn solve_counting(&mut self, counting: &Instance) -> Result<Option<ReplicaSet>, E> {
         self.run(counting, Pricing::default(), Purpose::Fewest)
     }
 

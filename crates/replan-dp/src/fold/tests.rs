@@ -9,7 +9,7 @@ use super::*;
 use crate::Envelope;
 use crate::envelope::shapes::{instance_on, seeds, thin_pairs};
 
-fn by_envelope(instance: &Instance) -> Option<Candidate> {
+fn by_envelope(instance: &Instance) -> Option<ReplicaSet> {
     Envelope::new(instance)
         .unwrap()
         .solve(&Budget::default())
@@ -21,9 +21,9 @@ fn by_envelope(instance: &Instance) -> Option<Candidate> {
 fn check(
     instance: &Instance,
     optimum: Option<Cost>,
-    engine: fn(&Instance) -> Option<Candidate>,
+    engine: fn(&Instance) -> Option<ReplicaSet>,
 ) -> usize {
-    let is_priced_right = |placement: &Candidate| {
+    let is_priced_right = |placement: &ReplicaSet| {
         assert_eq!(
             instance.evaluate(placement.replicas.clone()).as_ref(),
             Some(placement)

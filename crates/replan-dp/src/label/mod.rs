@@ -35,7 +35,7 @@ mod usable_links;
 mod walk;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Halt, Instance, Meter, Shortlist, Stop};
+use replan_model::{Budget, Halt, Instance, Meter, ReplicaSet, Shortlist, Stop};
 use replan_treewidth::TreeDecomposition;
 
 use self::lists::Lists;
@@ -72,7 +72,7 @@ pub fn solve_labels(
     instance: &Instance,
     decomposition: &TreeDecomposition,
     budget: &Budget,
-) -> Result<Option<Candidate>, Stop> {
+) -> Result<Option<ReplicaSet>, Stop> {
     let order = decomposition.elimination_order();
     let mut meter = Meter::new(budget);
     Halt::settle(alone(instance, &order, Rules::ALL, &mut meter))
@@ -82,7 +82,7 @@ pub fn solve_labels(
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// This allowed set is optimal, or else the caller's incumbent is. Its cost is exact.
-    Cheapest(Candidate),
+    Cheapest(ReplicaSet),
     /// Nothing is cheaper than the caller's incumbent.
     NothingCheaper,
     /// The work ran out, and nothing is known.
@@ -119,7 +119,7 @@ fn alone(
     order: &[SiteId],
     rules: Rules,
     meter: &mut Meter,
-) -> Result<Candidate, Halt> {
+) -> Result<ReplicaSet, Halt> {
     let program = Program::of_every_label(instance, rules, meter)?;
     let walk = Walk::new(instance.graph(), order, &meter.budget_left())?;
     solve::solve(&program, &walk, 0, meter)
@@ -130,7 +130,7 @@ fn shortlisted(
     shortlist: &Shortlist,
     rules: Rules,
     meter: &mut Meter,
-) -> Result<Candidate, Halt> {
+) -> Result<ReplicaSet, Halt> {
     let mut lists = Lists::new(instance, shortlist, rules, meter)?;
     let bridges = lists.propagate(meter)?;
     let (program, graph) = contract::contract(&lists, &bridges, meter)?;

@@ -1,6 +1,6 @@
 //! Filling the tables, one step of the walk at a time.
 
-use replan_model::{Candidate, Cost, Halt, Meter};
+use replan_model::{Cost, Halt, Meter, ReplicaSet};
 use replan_partition::PackedPartition;
 
 use super::blocks::{Blocks, WideBlocks};
@@ -16,7 +16,7 @@ pub(super) fn solve(
     walk: &Walk,
     slack: Cost,
     meter: &mut Meter,
-) -> Result<Candidate, Halt> {
+) -> Result<ReplicaSet, Halt> {
     meter.hold(walk.bytes())?;
     let held = meter.held;
     match Run::<PackedPartition>::new(program, walk, slack, meter)?.solve() {
@@ -29,7 +29,7 @@ pub(super) fn solve(
 }
 
 impl<B: Blocks> Run<'_, '_, B> {
-    pub fn solve(mut self) -> Result<Candidate, Halt> {
+    pub fn solve(mut self) -> Result<ReplicaSet, Halt> {
         // Each finished table, with the first step of its subtree.
         let mut stack: Vec<(Table<B>, usize)> = Vec::new();
         for (index, step) in self.walk.steps().enumerate() {
@@ -79,7 +79,7 @@ impl<B: Blocks> Run<'_, '_, B> {
         }
     }
 
-    fn best_of(&self, table: &Table<B>) -> Result<Candidate, Halt> {
+    fn best_of(&self, table: &Table<B>) -> Result<ReplicaSet, Halt> {
         let allowed = self.counts.min..=self.counts.max;
         let entries = table
             .entries
@@ -93,6 +93,6 @@ impl<B: Blocks> Run<'_, '_, B> {
         replicas.extend(certain.map(|it| it.site));
         replicas.sort_unstable();
         let cost = best.cost;
-        Ok(Candidate { cost, replicas })
+        Ok(ReplicaSet { cost, replicas })
     }
 }

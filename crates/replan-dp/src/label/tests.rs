@@ -32,7 +32,7 @@ fn draw(seed: u64) -> (Rng, Instance) {
 }
 
 /// The cost of a result, which must be that of its replicas.
-fn checked_cost(instance: &Instance, result: Result<Candidate, Halt>) -> Option<Cost> {
+fn checked_cost(instance: &Instance, result: Result<ReplicaSet, Halt>) -> Option<Cost> {
     if result == Err(Halt::Infeasible) {
         return None;
     }
@@ -71,7 +71,7 @@ fn alone_it_equals_exhaustive_search() {
 
 /// A shortlist for the incumbent `optimum + 1`, with random reduced costs and no more slack than the
 /// promise needs. It is found by trying every optimal set with every cheapest assignment and tree.
-fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[Candidate]) -> Shortlist {
+fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[ReplicaSet]) -> Shortlist {
     let (graph, distances) = (instance.graph(), all_pairs(instance.graph()));
     let (n, largest) = (graph.site_count(), [0, 1, 5, 100][rng.usize(..4)]);
     let mut reduced_costs = || -> Vec<Cost> {
@@ -84,7 +84,7 @@ fn random_shortlist(rng: &mut Rng, instance: &Instance, optima: &[Candidate]) ->
         |site: SiteId, replica: SiteId| label_reduced_cost[site.index() * n + replica.index()];
     let link = |a: SiteId, b: SiteId| link_reduced_cost[a.min(b).index() * n + a.max(b).index()];
 
-    let greatest_reduced_cost = |set: &Candidate| -> Cost {
+    let greatest_reduced_cost = |set: &ReplicaSet| -> Cost {
         let cells = nearest_sources(graph, &set.replicas);
         let labels = graph.sites().map(|site| {
             let demand = instance.demand[site.index()];
@@ -162,7 +162,7 @@ fn on_a_shortlist_it_finds_the_promised_optimum() {
     let mut work = [0; 2];
     for seed in 0..3000 {
         let (mut rng, instance) = draw(seed);
-        let mut optima: Vec<Candidate> = all_placements(&instance).collect();
+        let mut optima: Vec<ReplicaSet> = all_placements(&instance).collect();
         let Some(optimum) = optima.iter().map(|set| set.cost).min() else {
             let found = solve_shortlist(
                 &instance,

@@ -14,7 +14,7 @@ mod full_set;
 mod tests;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Halt, Instance, Meter, Role, Stop};
+use replan_model::{Budget, Cost, Halt, Instance, Meter, ReplicaSet, Role, Stop};
 use replan_partition::Partition;
 use replan_paths::DistanceMatrix;
 use replan_treewidth::{NiceDecomposition, NiceNode, TreeDecomposition};
@@ -28,7 +28,7 @@ pub fn solve_paper(
     instance: &Instance,
     decomposition: &TreeDecomposition,
     budget: &Budget,
-) -> Result<Option<Candidate>, Stop> {
+) -> Result<Option<ReplicaSet>, Stop> {
     let mut meter = Meter::new(budget);
     Halt::settle(distances(instance, &mut meter).and_then(|distances| {
         let mut paper = Paper {
@@ -50,7 +50,7 @@ struct Paper<'a> {
 
 impl Paper<'_> {
     /// Figure 1, with the traceback of Theorem 1. Corrected: children come before their parents.
-    fn solve(&mut self, nice: &NiceDecomposition) -> Result<Candidate, Halt> {
+    fn solve(&mut self, nice: &NiceDecomposition) -> Result<ReplicaSet, Halt> {
         let mut sets: Vec<FullSet> = Vec::new();
         for (p, &node) in nice.nodes().iter().enumerate() {
             let mut take = |child: usize| std::mem::take(&mut sets[child]);
@@ -73,7 +73,7 @@ impl Paper<'_> {
             .iter()
             .filter(|(_, it)| it.interior >= self.instance.min);
         let (_, best) = (allowed.min_by_key(|(_, it)| it.cost)).ok_or(Halt::Infeasible)?;
-        Ok(Candidate {
+        Ok(ReplicaSet {
             cost: best.cost as Cost,
             replicas: self.traces.sites(best.trace),
         })

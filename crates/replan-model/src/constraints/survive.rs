@@ -128,7 +128,12 @@ impl Kind for Survive<'_> {
             listed += sites.len();
             sites.retain(|site| rows.role[site.index()] != Role::Forbidden);
             let (low, high) = (2, sites.len());
-            (listed <= MOST_LISTED && budget.check().is_ok()).then_some(Row { sites, low, high })
+            (listed <= MOST_LISTED && budget.check().is_ok()).then_some(Row {
+                sites,
+                low,
+                high,
+                ..Row::default()
+            })
         };
         // Without a limit, all sites of a component reach the same.
         let balls: Vec<Row> = match self.1.is_none() && network.reach_is_transitive() {

@@ -2,7 +2,7 @@
 
 pub(crate) mod tuning;
 
-use replan_model::{Budget, Candidate, Cost, Instance, Stop};
+use replan_model::{Budget, Cost, Instance, ReplicaSet, Stop};
 
 use self::tuning::SHARE_OF_TIME;
 use crate::search::{Outcome, Search, cheaper};
@@ -10,7 +10,7 @@ use crate::search::{Outcome, Search, cheaper};
 /// What the shortcuts that gave up have found.
 #[derive(Default)]
 pub(crate) struct Known {
-    pub best: Option<Candidate>,
+    pub best: Option<ReplicaSet>,
     pub bound: Cost,
     /// Whether an exact engine could have gone on with more memory.
     pub lacked_memory: bool,

@@ -4,15 +4,15 @@
 //! all traffic, and it is slow to show that no placement exists. Both are questions about whole
 //! numbers: the fewest replicas that keep the constraints, and the most that the incumbent's cost buys.
 
-use replan_bounds::Table;
-use replan_model::{Candidate, Cost, Role, Stop};
+use replan_bounds::Model;
+use replan_model::{Cost, ReplicaSet, Role, Stop};
 
 use super::{Effort, Job};
 use crate::search::{Outcome, Search, cheaper};
 
-/// Solves the table through its count, if that is where its difficulty lies.
-pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Option<Outcome> {
-    let (table, rows) = (job.table, &job.table.rows);
+/// Solves the model through its count, if that is where its difficulty lies.
+pub(super) fn solve(job: &Job, best: Option<&ReplicaSet>, search: &Search) -> Option<Outcome> {
+    let (model, rows) = (job.model, &job.model.rows);
     let is_lost = best.is_none() && job.upper_bound.is_none();
     if !search.techniques.counts
         || search.witness.is_some()
@@ -20,12 +20,12 @@ pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Opt
     {
         return None;
     }
-    let price = |site: replan_graph::SiteId| table.price[site.index()];
+    let price = |site: replan_graph::SiteId| model.price[site.index()];
     let floor = rows.sites_with(Role::Free).map(price).min()?;
     let (held, paid) =
         (rows.sites_with(Role::Required)).fold((0, 0), |sum, it| (sum.0 + 1, sum.1 + price(it)));
     // Every further replica costs at least `floor`.
-    let affordable = |best: &Candidate| {
+    let affordable = |best: &ReplicaSet| {
         let more = (best.cost - paid).checked_div(floor);
         more.map_or(usize::MAX, |more| held + more as usize)
     };
@@ -33,7 +33,7 @@ pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Opt
     if !is_lost && !is_dear {
         return None;
     }
-    let (mut best, mut narrowed, mut search) = (best.cloned(), table.clone(), search.clone());
+    let (mut best, mut narrowed, mut search) = (best.cloned(), model.clone(), search.clone());
     search.techniques.counts = false;
     narrowed
         .rows
@@ -43,8 +43,8 @@ pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Opt
         .map(|best| best.replicas.clone())
         .unwrap_or_default();
     let is_restricted = !rows.others.is_empty()
-        || table.capacities.is_some()
-        || table.sites().any(|site| table.restricts(site));
+        || model.capacities.is_some()
+        || model.sites().any(|site| model.restricts(site));
     if is_restricted && (is_lost || narrowed.rows.min < narrowed.rows.max) {
         let fewest = fewest_replicas(&narrowed, &start, is_lost, &search);
         let Some(found) = fewest.best else {
@@ -52,7 +52,7 @@ pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Opt
                 Outcome::stopped(best, 0, stop)
             }));
         };
-        best = cheaper(best, table.evaluate(found.replicas.clone()));
+        best = cheaper(best, model.evaluate(found.replicas.clone()));
         if let Some(stop) = fewest.stopped.filter(|&stop| stop != Stop::GapReached) {
             let bound = paid + (fewest.bound - held as Cost).max(0) * floor;
             return Some(Outcome::stopped(best, bound, stop));
@@ -75,7 +75,7 @@ pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Opt
     (rows.sites_with(Role::Free)).for_each(|site| narrowed.price[site.index()] -= shared);
     let offset = shared * narrowed.rows.min.saturating_sub(held) as Cost;
     let job = Job {
-        table: &narrowed,
+        model: &narrowed,
         start: &start,
         upper_bound: job.upper_bound.map(|upper_bound| upper_bound - offset),
         ..*job
@@ -86,18 +86,18 @@ pub(super) fn solve(job: &Job, best: Option<&Candidate>, search: &Search) -> Opt
 /// Solves the covering problem in which every replica costs 1 and nothing else costs anything. If
 /// `any_will_do`, it ends at the first placement.
 fn fewest_replicas(
-    table: &Table,
+    model: &Model,
     start: &[replan_graph::SiteId],
     any_will_do: bool,
     search: &Search,
 ) -> Outcome {
-    let mut cover = table.clone();
+    let mut cover = model.clone();
     cover.reads.fill(0);
     cover.writes.fill(0);
     cover.price.fill(1);
     cover.tree_rate = 0;
     // As an upper bound the most replicas prune and fix, which they would not do as a row.
-    let most = std::mem::replace(&mut cover.rows.max, table.site_count());
+    let most = std::mem::replace(&mut cover.rows.max, model.site_count());
     let job = Job {
         start,
         upper_bound: Some(most as Cost + 1),

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use replan_bounds::{Relaxation, Split};
-use replan_model::{Candidate, Cost, Stop};
+use replan_model::{Cost, ReplicaSet, Stop};
 
 use super::Context;
 use super::node::{End, Node};
@@ -65,7 +65,7 @@ impl<R: Relaxation> Queue<R> {
 /// What a dive leaves.
 struct Dive<R> {
     open: Vec<R>,
-    best: Option<Candidate>,
+    best: Option<ReplicaSet>,
     /// Why it could not go on, with the bound of the subproblem that it was at.
     stopped: Option<(Cost, Stop)>,
     work: usize,
@@ -75,7 +75,7 @@ struct Dive<R> {
 pub(super) fn explore<R: Relaxation>(
     context: &Context,
     root: R,
-    best: Option<Candidate>,
+    best: Option<ReplicaSet>,
 ) -> Outcome {
     let _span = tracing::info_span!("bound and branch").entered();
     let mut queue = Queue {
@@ -144,7 +144,7 @@ pub(super) fn explore<R: Relaxation>(
 fn dive<R: Relaxation>(
     context: &Context,
     top: R,
-    best: Option<Candidate>,
+    best: Option<ReplicaSet>,
     floor: Option<Cost>,
 ) -> Dive<R> {
     let (search, mut node) = (context.search, Node::new(context, best, floor));

@@ -9,9 +9,9 @@ mod tests;
 mod treeless;
 mod tuning;
 
-use replan_bounds::{Dense, Dual, Facility, Relaxation, Setup, Table, TreeNode, sparse};
+use replan_bounds::{Dense, Dual, Facility, Model, Relaxation, Setup, TreeNode, sparse};
 use replan_graph::SiteId;
-use replan_model::{Candidate, Cost, Instance, Stop};
+use replan_model::{Cost, Instance, ReplicaSet, Stop};
 use replan_paths::DistanceMatrix;
 
 use self::node::{End, Node};
@@ -30,23 +30,23 @@ pub(crate) enum Effort {
     Proof,
 }
 
-/// A table, with what is known about it beforehand.
+/// A model, with what is known about it beforehand.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
-    pub table: &'a Table,
+    pub model: &'a Model,
     pub effort: Effort,
     /// A placement to start from; it may be empty, or break a row.
     pub start: &'a [SiteId],
-    /// Only placements that cost less are of interest. If there is none, the table counts as infeasible.
+    /// Only placements that cost less are of interest. If there is none, the model counts as infeasible.
     pub upper_bound: Option<Cost>,
-    /// Multipliers from a table with the same clients.
+    /// Multipliers from a model with the same clients.
     pub warm: Option<&'a Dual>,
 }
 
 impl<'a> Job<'a> {
-    pub fn new(table: &'a Table, effort: Effort) -> Self {
+    pub fn new(model: &'a Model, effort: Effort) -> Self {
         Self {
-            table,
+            model,
             effort,
             start: &[],
             upper_bound: None,
@@ -66,7 +66,7 @@ struct Context<'a> {
 
 impl Context<'_> {
     /// Only placements that cost less than this are of interest.
-    fn upper_bound(&self, best: Option<&Candidate>) -> Cost {
+    fn upper_bound(&self, best: Option<&ReplicaSet>) -> Cost {
         match (&self.search.witness, best) {
             // Even an optimal incumbent must not excuse a step that loses the witness.
             (Some(witness), _) => witness.cost + 1,
@@ -78,12 +78,12 @@ impl Context<'_> {
 
 /// Searches a connected instance.
 pub(crate) fn solve_instance(task: &Task, effort: Effort, search: &Search) -> Outcome {
-    let table = Table::from(task.instance);
+    let model = Model::from(task.instance);
     let start = task.start;
     let outcome = solve(
         &Job {
             start,
-            ..Job::new(&table, effort)
+            ..Job::new(&model, effort)
         },
         search,
     );
@@ -100,27 +100,27 @@ pub(crate) fn is_worth_a_tree(sites: usize, search: &Search) -> bool {
     sites <= TREE_UP_TO || search.budget.memory.is_some()
 }
 
-/// Whether the relaxation with a write tree can take `table`.
-pub(crate) fn fits_dense(table: &Table, search: &Search) -> bool {
-    is_worth_a_tree(table.site_count(), search)
-        && search.budget.check_memory(Dense::bytes_for(table)).is_ok()
+/// Whether the relaxation with a write tree can take `model`.
+pub(crate) fn fits_dense(model: &Model, search: &Search) -> bool {
+    is_worth_a_tree(model.site_count(), search)
+        && search.budget.check_memory(Dense::bytes_for(model)).is_ok()
 }
 
 /// Searches until it has a proof, has made its effort, or must stop.
 pub(crate) fn solve(job: &Job, search: &Search) -> Outcome {
-    if job.table.rows.is_contradictory || job.table.candidates().next().is_none() {
+    if job.model.rows.is_contradictory || job.model.candidates().next().is_none() {
         return Outcome::proven(None);
     }
-    let instance = job.table.as_instance();
+    let instance = job.model.as_instance();
     let context = Context {
         search,
         instance: instance.as_ref(),
-        ceiling: job.upper_bound.unwrap_or_else(|| job.table.dearest() + 1),
+        ceiling: job.upper_bound.unwrap_or_else(|| job.model.dearest() + 1),
     };
-    let mut best = job.table.evaluate(job.start.to_vec());
-    let result = match job.table.tree_rate {
+    let mut best = job.model.evaluate(job.start.to_vec());
+    let result = match job.model.tree_rate {
         0 => without_tree(job, &context, &mut best),
-        _ if fits_dense(job.table, search) => with_tree(job, &context, &mut best),
+        _ if fits_dense(job.model, search) => with_tree(job, &context, &mut best),
         _ => return treeless::solve(job, search),
     };
     let mut outcome = result.unwrap_or_else(|stop| Outcome::stopped(best, 0, stop));
@@ -130,38 +130,38 @@ pub(crate) fn solve(job: &Job, search: &Search) -> Outcome {
 }
 
 /// Computes a graph's distances if they are worth their memory, and returns what they leave of `search`.
-pub(crate) fn with_distances<'a>(table: &Table, search: &Search<'a>) -> Result<Search<'a>, Stop> {
-    let bytes = DistanceMatrix::bytes_for(table.site_count());
-    let fits = table.site_count() <= MATRIX_UP_TO && search.budget.check_memory(2 * bytes).is_ok();
+pub(crate) fn with_distances<'a>(model: &Model, search: &Search<'a>) -> Result<Search<'a>, Stop> {
+    let bytes = DistanceMatrix::bytes_for(model.site_count());
+    let fits = model.site_count() <= MATRIX_UP_TO && search.budget.check_memory(2 * bytes).is_ok();
     match fits {
-        true => hold_distances(table, search),
+        true => hold_distances(model, search),
         false => Ok(search.clone()),
     }
 }
 
-fn hold_distances<'a>(table: &Table, search: &Search<'a>) -> Result<Search<'a>, Stop> {
-    let Some(metric) = table.lengths.metric() else {
+fn hold_distances<'a>(model: &Model, search: &Search<'a>) -> Result<Search<'a>, Stop> {
+    let Some(metric) = model.lengths.metric() else {
         return Ok(search.clone());
     };
-    let bytes = DistanceMatrix::bytes_for(table.site_count());
+    let bytes = DistanceMatrix::bytes_for(model.site_count());
     search.report(Stage::Distances, None, 0)?;
     tracing::info_span!("distances").in_scope(|| metric.distances(&search.budget))?;
     Ok(search.within(search.budget.less_memory(bytes)))
 }
 
-fn setup<'a>(table: &'a Table, search: &'a Search) -> Setup<'a> {
+fn setup<'a>(model: &'a Model, search: &'a Search) -> Setup<'a> {
     Setup {
-        table,
+        model,
         techniques: search.techniques,
         witness: search.witness.as_deref(),
     }
 }
 
-fn with_tree(job: &Job, context: &Context, best: &mut Option<Candidate>) -> Result<Outcome, Stop> {
-    let (table, search) = (job.table, &hold_distances(job.table, context.search)?);
+fn with_tree(job: &Job, context: &Context, best: &mut Option<ReplicaSet>) -> Result<Outcome, Stop> {
+    let (model, search) = (job.model, &hold_distances(job.model, context.search)?);
     let (dense, candidates) = (
-        Dense::new(table, &search.budget)?,
-        Vec::from_iter(table.candidates()),
+        Dense::new(model, &search.budget)?,
+        Vec::from_iter(model.candidates()),
     );
     let improve = |start: &[_]| {
         let _span = tracing::info_span!("local search").entered();
@@ -183,7 +183,7 @@ fn with_tree(job: &Job, context: &Context, best: &mut Option<Candidate>) -> Resu
     let root = tracing::info_span!("relax").in_scope(|| {
         TreeNode::new(
             &dense,
-            setup(table, search),
+            setup(model, search),
             guide,
             upper_bound,
             &search.budget,
@@ -200,10 +200,10 @@ fn with_tree(job: &Job, context: &Context, best: &mut Option<Candidate>) -> Resu
 fn without_tree(
     job: &Job,
     context: &Context,
-    best: &mut Option<Candidate>,
+    best: &mut Option<ReplicaSet>,
 ) -> Result<Outcome, Stop> {
-    let search = &with_distances(job.table, context.search)?;
-    let mut root = Facility::new(setup(job.table, search), job.warm, &search.budget)?;
+    let search = &with_distances(job.model, context.search)?;
+    let mut root = Facility::new(setup(job.model, search), job.warm, &search.budget)?;
     // The relaxation guides local search, so a first placement takes a few rounds.
     for _ in 0..WARM_UP_ROUNDS {
         if best.is_some() || job.upper_bound.is_some() || !search.techniques.local_search {
@@ -223,7 +223,7 @@ fn finish<R: Relaxation>(
     job: &Job,
     context: &Context,
     mut root: R,
-    best: Option<Candidate>,
+    best: Option<ReplicaSet>,
 ) -> Outcome {
     let rounds = match job.effort {
         Effort::Glance => GLANCE_ROUNDS,

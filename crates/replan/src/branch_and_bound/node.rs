@@ -2,7 +2,7 @@
 
 use replan_bounds::Relaxation;
 use replan_dp::{Verdict, solve_shortlist};
-use replan_model::{Candidate, Cost, Instance, Stop};
+use replan_model::{Cost, Instance, ReplicaSet, Stop};
 
 use super::Context;
 use super::pace::Pace;
@@ -21,7 +21,7 @@ pub(super) enum End {
 /// Works on subproblems one after another, and keeps the incumbent between them.
 pub(super) struct Node<'a> {
     context: &'a Context<'a>,
-    pub best: Option<Candidate>,
+    pub best: Option<ReplicaSet>,
     /// The least bound of all open subproblems; `None` at the root.
     pub floor: Option<Cost>,
     /// The vector operations done so far.
@@ -29,7 +29,7 @@ pub(super) struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    pub fn new(context: &'a Context<'a>, best: Option<Candidate>, floor: Option<Cost>) -> Self {
+    pub fn new(context: &'a Context<'a>, best: Option<ReplicaSet>, floor: Option<Cost>) -> Self {
         Self {
             context,
             best,
@@ -42,7 +42,7 @@ impl<'a> Node<'a> {
         self.context.upper_bound(self.best.as_ref())
     }
 
-    pub fn offer(&mut self, found: Option<Candidate>) {
+    pub fn offer(&mut self, found: Option<ReplicaSet>) {
         self.best = cheaper(self.best.take(), found);
     }
 

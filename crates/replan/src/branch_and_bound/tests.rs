@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use replan_bounds::{Capacities, Table, Techniques};
+use replan_bounds::{Capacities, Model, Techniques};
 use replan_graph::SiteId;
 use replan_model::testing::{instance_on, random_instance};
-use replan_model::{Budget, Candidate, Cost};
+use replan_model::{Budget, Cost, ReplicaSet};
 
 use super::{Effort, Job};
 use crate::search::{Search, Task};
@@ -15,16 +15,16 @@ fn search(techniques: Techniques) -> Search<'static> {
     Search::new(Budget::default(), techniques, 0.0, None)
 }
 
-fn optimum(table: &Table, search: &Search) -> Option<Candidate> {
-    let outcome = super::solve(&Job::new(table, Effort::Proof), search);
+fn optimum(model: &Model, search: &Search) -> Option<ReplicaSet> {
+    let outcome = super::solve(&Job::new(model, Effort::Proof), search);
     assert_eq!(outcome.stopped, None);
     let best = outcome.best?;
-    assert_eq!(table.evaluate(best.replicas.clone()).as_ref(), Some(&best));
+    assert_eq!(model.evaluate(best.replicas.clone()).as_ref(), Some(&best));
     Some(best)
 }
 
-fn cost(table: &Table, techniques: Techniques) -> Option<Cost> {
-    optimum(table, &search(techniques)).map(|best| best.cost)
+fn cost(model: &Model, techniques: Techniques) -> Option<Cost> {
+    optimum(model, &search(techniques)).map(|best| best.cost)
 }
 
 /// `base` with each switch flipped in turn, and `base` itself.
@@ -40,8 +40,8 @@ fn around(base: Techniques) -> impl Iterator<Item = Techniques> {
 }
 
 /// A graph with ties and zeros, and some of the time rows, barred assignments or capacities.
-fn random_table(rng: &mut Rng, sites: usize, extra_links: usize) -> Table {
-    let mut table = Table::from(&random_instance(rng, sites, extra_links));
+fn random_model(rng: &mut Rng, sites: usize, extra_links: usize) -> Model {
+    let mut model = Model::from(&random_instance(rng, sites, extra_links));
     let subset = |rng: &mut Rng, share: u8| {
         (0..sites)
             .map(SiteId::new)
@@ -50,22 +50,29 @@ fn random_table(rng: &mut Rng, sites: usize, extra_links: usize) -> Table {
     };
     for _ in 0..[0, 0, 1, 3][rng.usize(..4)] {
         let (members, low) = (subset(rng, 2), rng.usize(..3));
-        table
+        model
             .rows
             .add(members, low, low + [0, 1, sites][rng.usize(..3)]);
     }
-    if rng.u8(..5) == 0 {
-        table.allowed = Some((0..sites).map(|_| subset(rng, 3)).collect());
+    if rng.u8(..4) == 0 {
+        let (near, far) = model.sites().partition(|_| rng.bool());
+        let low = rng.i64(-2..3);
+        model
+            .rows
+            .add_signed(near, far, low, low + [0, 1, 99][rng.usize(..3)]);
     }
     if rng.u8(..5) == 0 {
-        let total: i64 = table.reads.iter().sum();
+        model.allowed = Some((0..sites).map(|_| subset(rng, 3)).collect());
+    }
+    if rng.u8(..5) == 0 {
+        let total: i64 = model.reads.iter().sum();
         let room = (0..sites)
             .map(|_| rng.i64(0..=total.min(5 * total / sites as i64 + 1)))
             .collect();
-        let load = table.reads.clone();
-        table.capacities = Some(Arc::new(Capacities { load, room }));
+        let load = model.reads.clone();
+        model.capacities = Some(Arc::new(Capacities { load, room }));
     }
-    table
+    model
 }
 
 #[test]
@@ -74,19 +81,19 @@ fn each_technique_alone_and_with_the_others_gives_the_optimum() {
     for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
         let (sites, extra_links) = (rng.usize(1..=9), rng.usize(..10));
-        let table = random_table(&mut rng, sites, extra_links);
+        let model = random_model(&mut rng, sites, extra_links);
         let members = |set: u32| {
-            table
+            model
                 .sites()
                 .filter(|it| set >> it.index() & 1 == 1)
                 .collect()
         };
-        let all = (1..1 << sites).filter_map(|set| table.evaluate(members(set)));
+        let all = (1..1 << sites).filter_map(|set| model.evaluate(members(set)));
         let expected = all.map(|found| found.cost).min();
         infeasible += usize::from(expected.is_none());
         for techniques in around(Techniques::NONE).chain(around(Techniques::ALL)) {
             assert_eq!(
-                cost(&table, techniques),
+                cost(&model, techniques),
                 expected,
                 "seed {seed}, {techniques:?}"
             );
@@ -105,14 +112,14 @@ fn no_step_loses_the_optimum_of_a_larger_table() {
     for seed in 0..150 {
         let mut rng = Rng::with_seed(seed);
         let (sites, extra_links) = (rng.usize(12..=24), rng.usize(..20));
-        let table = random_table(&mut rng, sites, extra_links);
-        let best = optimum(&table, &search(Techniques::ALL));
+        let model = random_model(&mut rng, sites, extra_links);
+        let best = optimum(&model, &search(Techniques::ALL));
         let mut techniques = Techniques::ALL;
         (techniques.local_search, techniques.dp) = (false, rng.bool());
         techniques.full_rows = seed % 2 == 0;
         let expected = best.as_ref().map(|best| best.cost);
         watched += usize::from(best.is_some());
-        let found = optimum(&table, &search(techniques).watching(best));
+        let found = optimum(&model, &search(techniques).watching(best));
         assert_eq!(found.map(|found| found.cost), expected, "seed {seed}");
     }
     assert!(watched > 60, "only {watched} were feasible");
@@ -128,7 +135,7 @@ fn the_sparse_search_hands_over_without_losing_the_optimum() {
             .collect();
         pairs.extend((7..sites).step_by(4).map(|v| (v - 7, v)));
         let instance = &instance_on(&mut rng, sites, &pairs);
-        let best = optimum(&Table::from(instance), &search(Techniques::ALL));
+        let best = optimum(&Model::from(instance), &search(Techniques::ALL));
         let task = Task {
             instance,
             start: &[],
@@ -145,9 +152,9 @@ fn the_sparse_search_hands_over_without_losing_the_optimum() {
 #[should_panic = "lost the known optimum"]
 fn a_placement_that_is_not_optimal_is_reported_as_lost() {
     let pairs: Vec<_> = (1..30).map(|v| (v - 1, v)).collect();
-    let mut table = Table::from(&instance_on(&mut Rng::with_seed(1), 30, &pairs));
-    (table.price, table.tree_rate) = (vec![1000; 30], 1);
-    let mut claimed = table.evaluate(table.sites().collect()).unwrap();
-    claimed.cost = cost(&table, Techniques::ALL).unwrap();
-    optimum(&table, &search(Techniques::ALL).watching(Some(claimed)));
+    let mut model = Model::from(&instance_on(&mut Rng::with_seed(1), 30, &pairs));
+    (model.price, model.tree_rate) = (vec![1000; 30], 1);
+    let mut claimed = model.evaluate(model.sites().collect()).unwrap();
+    claimed.cost = cost(&model, Techniques::ALL).unwrap();
+    optimum(&model, &search(Techniques::ALL).watching(Some(claimed)));
 }

@@ -1,4 +1,4 @@
-//! A table whose write tree is too large to relax.
+//! A model whose write tree is too large to relax.
 //!
 //! Leaving the tree out gives a true bound. For placements, each replica pays instead for about the
 //! length that one more adds to the tree, which each round takes from the last one's placement.
@@ -11,10 +11,10 @@ use crate::Stage;
 use crate::search::{Outcome, Search, cheaper};
 
 pub(super) fn solve(job: &Job, search: &Search) -> Outcome {
-    let (table, mut bare) = (job.table, job.table.clone());
+    let (model, mut bare) = (job.model, job.model.clone());
     bare.tree_rate = 0;
-    let (mut best, mut bound, mut charge) = (table.evaluate(job.start.to_vec()), 0, 0);
-    let mut stop = match super::is_worth_a_tree(table.site_count(), search) {
+    let (mut best, mut bound, mut charge) = (model.evaluate(job.start.to_vec()), 0, 0);
+    let mut stop = match super::is_worth_a_tree(model.site_count(), search) {
         true => Stop::MemoryLimit,
         false => Stop::HeuristicOnly,
     };
@@ -37,12 +37,12 @@ pub(super) fn solve(job: &Job, search: &Search) -> Outcome {
         };
         let count = found.replicas.len() as Cost;
         let without_tree = found.cost - charge * count;
-        let whole = table.evaluate(found.replicas);
+        let whole = model.evaluate(found.replicas);
         // A tree on k points of a plane grows as the root of k.
         let marginal =
             (whole.as_ref()).map_or(charge, |whole| (whole.cost - without_tree) / (2 * count));
         let next =
-            marginal.min((replan_model::MAX_COST - table.dearest()) / table.site_count() as Cost);
+            marginal.min((replan_model::MAX_COST - model.dearest()) / model.site_count() as Cost);
         bare.price
             .iter_mut()
             .for_each(|price| *price += next - charge);

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Role, Stop};
+use replan_model::{Budget, Cost, Instance, ReplicaSet, Role, Stop};
 use replan_paths::{Cells, UNREACHABLE, single_source};
 
 use crate::margins::BRIEF;
@@ -100,7 +100,7 @@ impl<'a> Prices<'a> {
 
     /// What `budget` leaves if `answer` must be priced again within it. That takes a search from
     /// each replica or from each writer.
-    pub fn before_pricing(&self, answer: Option<&Candidate>, budget: &Budget) -> Budget {
+    pub fn before_pricing(&self, answer: Option<&ReplicaSet>, budget: &Budget) -> Budget {
         let replicas = answer.map_or(0, |answer| answer.replicas.len());
         budget.less_time(self.time_for(replicas.min(self.writers)))
     }
@@ -111,7 +111,7 @@ impl<'a> Prices<'a> {
         &mut self,
         replicas: Vec<SiteId>,
         budget: &Budget,
-    ) -> Result<Option<Candidate>, Stop> {
+    ) -> Result<Option<ReplicaSet>, Stop> {
         let unlimited = Budget::default();
         let is_brief = self.time_for(2 * replicas.len()) <= BRIEF;
         let budget = if is_brief { &unlimited } else { budget };

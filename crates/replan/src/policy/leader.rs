@@ -1,6 +1,6 @@
 //! Choosing the primary, and for a quorum its size and the radius of its majority.
 //!
-//! Each choice leaves a table without a tree. They all have the same clients, so one set of bids bounds
+//! Each choice leaves a model without a tree. They all have the same clients, so one set of bids bounds
 //! them all at little cost. The choice of least bound is looked at more closely each time it comes up,
 //! and most are never solved. A range of radii is one choice: it pays for the least radius and allows
 //! the greatest, and is halved until it is a single one.
@@ -8,9 +8,9 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use replan_bounds::{Dual, Table};
+use replan_bounds::{Dual, Model};
 use replan_graph::{Length, SiteId};
-use replan_model::{Candidate, Cost, Role, Stop, WritePolicy};
+use replan_model::{Cost, ReplicaSet, Role, Stop, WritePolicy};
 use replan_paths::UNREACHABLE;
 
 use super::Writes;
@@ -47,7 +47,7 @@ struct Chooser<'a> {
     /// By size of the quorum.
     duals: BTreeMap<usize, Dual>,
     queue: BinaryHeap<Reverse<Choice>>,
-    best: Option<Candidate>,
+    best: Option<ReplicaSet>,
     /// The least bound of the choices that were left unproven, and why the first one was.
     unproven: Option<(Cost, Stop)>,
 }
@@ -58,14 +58,14 @@ pub(super) fn solve(
     effort: Effort,
     search: &Search,
 ) -> Result<Outcome, Stop> {
-    let (table, sent) = (&writes.table, writes.sent_to_each(search)?);
+    let (model, sent) = (&writes.model, writes.sent_to_each(search)?);
     let sizes = match writes.problem.policy() {
-        WritePolicy::Quorum => table.rows.min..=table.rows.max.min(table.candidates().count()),
+        WritePolicy::Quorum => model.rows.min..=model.rows.max.min(model.candidates().count()),
         _ => 0..=0,
     };
     let may_lead = |&site: &SiteId| writes.problem.constraints().may_lead(site);
     let leaders =
-        (table.candidates().filter(may_lead)).filter_map(|it| Some((sent[it.index()]?, it)));
+        (model.candidates().filter(may_lead)).filter_map(|it| Some((sent[it.index()]?, it)));
     let choices = leaders.flat_map(|(bound, primary)| {
         sizes.clone().map(move |size| {
             let radii = [0, if size > 1 { UNREACHABLE - 1 } else { 0 }];
@@ -78,7 +78,7 @@ pub(super) fn solve(
             })
         })
     });
-    let choice_count = table.site_count().saturating_mul(sizes.clone().count());
+    let choice_count = model.site_count().saturating_mul(sizes.clone().count());
     search
         .budget
         .check_memory(choice_count.saturating_mul(size_of::<Choice>()))?;
@@ -123,42 +123,42 @@ impl Chooser<'_> {
         })
     }
 
-    /// What the choice adds to the cost of its table.
+    /// What the choice adds to the cost of its model.
     fn offset(&self, choice: &Choice) -> Cost {
         self.sent[choice.primary.index()].unwrap_or(0) + self.writes.total() * choice.radii[0]
     }
 
-    /// The table that all choices of this size relax to, with the prices of a primary that is `onward`
+    /// The model that all choices of this size relax to, with the prices of a primary that is `onward`
     /// from each site.
-    fn sized(&self, size: usize, onward: &[Length]) -> Table {
+    fn sized(&self, size: usize, onward: &[Length]) -> Model {
         let total = self.writes.total();
         if size == 0 {
             let reachable =
                 |site: SiteId| Some(onward[site.index()]).filter(|&it| it < UNREACHABLE);
             return self.writes.charging(|site| Some(total * reachable(site)?));
         }
-        let mut table = self.writes.table.clone();
-        table.rows.count(size, size);
-        self.writes.problem.add_majority_rows(size, &mut table.rows);
-        table
+        let mut model = self.writes.model.clone();
+        model.rows.count(size, size);
+        self.writes.problem.add_majority_rows(size, &mut model.rows);
+        model
     }
 
     fn work_on(&mut self, mut choice: Choice) -> Result<(), Stop> {
         let (_, onward) = self.writes.through(choice.primary);
-        let mut table = self.sized(choice.size, &onward);
-        if table.rows.is_contradictory {
+        let mut model = self.sized(choice.size, &onward);
+        if model.rows.is_contradictory {
             return Ok(());
         }
         if !self.duals.contains_key(&choice.size) {
             // The most central primary comes first, and lends its prices. It must not bar any site.
-            let mut typical = table.clone();
-            typical.rows.role.clone_from(&self.writes.table.rows.role);
+            let mut typical = model.clone();
+            typical.rows.role.clone_from(&self.writes.model.rows.role);
             self.duals
                 .insert(choice.size, Dual::new(&typical, &self.search.budget)?);
         }
-        table.rows.decide(choice.primary, Role::Required);
+        model.rows.decide(choice.primary, Role::Required);
         let majority = choice.size / 2 + 1;
-        let mut radii: Vec<Length> = table
+        let mut radii: Vec<Length> = model
             .candidates()
             .map(|site| onward[site.index()])
             .collect();
@@ -177,16 +177,16 @@ impl Chooser<'_> {
         choice = self.narrowed(choice, [least, greatest]);
         let is_inside = |site: SiteId| onward[site.index()] <= greatest;
         match choice.step {
-            _ if table.rows.is_contradictory => {}
+            _ if model.rows.is_contradictory => {}
             Step::Screen => {
-                let bound = self.duals[&choice.size].bound(&table, majority, is_inside);
+                let bound = self.duals[&choice.size].bound(&model, majority, is_inside);
                 self.requeue(choice, bound, Step::Relax);
             }
             Step::Settle if least < greatest => {
                 let half = radii.len() / 2;
                 let near = self.narrowed(choice, [least, radii[half - 1]]);
                 self.requeue(near, 0, Step::Screen);
-                // The farther half has the same table, so it keeps the bound that this one has.
+                // The farther half has the same model, so it keeps the bound that this one has.
                 self.requeue(
                     self.narrowed(choice, [radii[half], greatest]),
                     0,
@@ -194,18 +194,18 @@ impl Chooser<'_> {
                 );
             }
             step => {
-                table.rows.add(
-                    table.sites().filter(|&it| is_inside(it)).collect(),
+                model.rows.add(
+                    model.sites().filter(|&it| is_inside(it)).collect(),
                     majority,
                     usize::MAX,
                 );
-                table.rows.simplify();
+                model.rows.simplify();
                 let effort = if step == Step::Relax {
                     Effort::Root
                 } else {
                     Effort::Proof
                 };
-                return self.search_table(choice, &table, effort);
+                return self.search_table(choice, &model, effort);
             }
         }
         Ok(())
@@ -221,7 +221,7 @@ impl Chooser<'_> {
         }
     }
 
-    /// Queues `choice` for `step`, now that its table is known to cost at least `bound`.
+    /// Queues `choice` for `step`, now that its model is known to cost at least `bound`.
     fn requeue(&mut self, choice: Choice, bound: Cost, step: Step) {
         let bound = choice.bound.max(self.offset(&choice) + bound);
         self.queue.push(Reverse(Choice {
@@ -231,14 +231,14 @@ impl Chooser<'_> {
         }));
     }
 
-    fn search_table(&mut self, choice: Choice, table: &Table, effort: Effort) -> Result<(), Stop> {
+    fn search_table(&mut self, choice: Choice, model: &Model, effort: Effort) -> Result<(), Stop> {
         let job = Job {
             upper_bound: self
                 .best
                 .is_some()
                 .then(|| self.upper_bound() - self.offset(&choice)),
             warm: self.duals.get(&choice.size),
-            ..Job::new(table, effort)
+            ..Job::new(model, effort)
         };
         let outcome = branch_and_bound::solve(&job, &self.search.apart());
         let is_empty = outcome.best.is_none() && outcome.stopped.is_none();

@@ -1,22 +1,22 @@
 //! Write policies as reductions to tables.
 //!
-//! The tree policy is a table as it is. Direct writes only change the replicas' prices, and so does
+//! The tree policy is a model as it is. Direct writes only change the replicas' prices, and so does
 //! a primary once it is chosen. A quorum also needs its size and its radius chosen.
 
 mod leader;
 
-use replan_bounds::Table;
+use replan_bounds::Model;
 use replan_graph::{Length, SiteId};
-use replan_model::{Candidate, Cost, Problem, Role, Stop, WritePolicy};
+use replan_model::{Cost, Problem, ReplicaSet, Role, Stop, WritePolicy};
 use replan_paths::UNREACHABLE;
 
 use crate::branch_and_bound::{self, Effort, Job, with_distances};
 use crate::search::{Outcome, Search};
 
-/// A table with the writes that it leaves out.
+/// A model with the writes that it leaves out.
 pub(crate) struct Writes<'a> {
     pub problem: &'a Problem,
-    pub table: Table,
+    pub model: Model,
     /// By site; all zero under the tree policy.
     pub writes: Vec<Cost>,
 }
@@ -24,28 +24,28 @@ pub(crate) struct Writes<'a> {
 impl Writes<'_> {
     /// Finds the cheapest placement under the problem's policy.
     pub fn solve(&self, start: &[SiteId], effort: Effort, search: &Search) -> Outcome {
-        let solve_table = |table: &Table, search: &Search| {
+        let solve_table = |model: &Model, search: &Search| {
             branch_and_bound::solve(
                 &Job {
                     start,
-                    ..Job::new(table, effort)
+                    ..Job::new(model, effort)
                 },
                 search,
             )
         };
         let attempt = || match self.problem.policy() {
             WritePolicy::Quorum => {
-                leader::solve(self, start, effort, &with_distances(&self.table, search)?)
+                leader::solve(self, start, effort, &with_distances(&self.model, search)?)
             }
-            _ if self.total() == 0 => Ok(solve_table(&self.table, search)),
+            _ if self.total() == 0 => Ok(solve_table(&self.model, search)),
             WritePolicy::Direct => {
-                let sent = self.sent_to_each(&with_distances(&self.table, search)?)?;
+                let sent = self.sent_to_each(&with_distances(&self.model, search)?)?;
                 Ok(solve_table(
                     &self.charging(|site| sent[site.index()]),
                     search,
                 ))
             }
-            _ => leader::solve(self, start, effort, &with_distances(&self.table, search)?),
+            _ => leader::solve(self, start, effort, &with_distances(&self.model, search)?),
         };
         attempt().unwrap_or_else(|stop| Outcome::stopped(self.evaluate(start.to_vec()), 0, stop))
     }
@@ -54,25 +54,25 @@ impl Writes<'_> {
         self.writes.iter().sum()
     }
 
-    /// The table with `extra` added to each candidate's price. One that has none is forbidden.
-    fn charging(&self, extra: impl Fn(SiteId) -> Option<Cost>) -> Table {
-        let mut table = self.table.clone();
-        for site in self.table.candidates() {
+    /// The model with `extra` added to each candidate's price. One that has none is forbidden.
+    fn charging(&self, extra: impl Fn(SiteId) -> Option<Cost>) -> Model {
+        let mut model = self.model.clone();
+        for site in self.model.candidates() {
             match extra(site) {
-                Some(extra) => table.price[site.index()] += extra,
-                None => table.rows.decide(site, Role::Forbidden),
+                Some(extra) => model.price[site.index()] += extra,
+                None => model.rows.decide(site, Role::Forbidden),
             }
         }
-        table
+        model
     }
 
     /// By site: what it costs that every write is sent there, if all can be.
     fn sent_to_each(&self, search: &Search) -> Result<Vec<Option<Cost>>, Stop> {
         let (mut sums, mut writers) = (vec![(0, 0); self.writes.len()], 0);
-        for (writer, &writes) in self.table.sites().zip(&self.writes).filter(|it| *it.1 > 0) {
+        for (writer, &writes) in self.model.sites().zip(&self.writes).filter(|it| *it.1 > 0) {
             search.budget.check()?;
             writers += 1;
-            self.table
+            self.model
                 .lengths
                 .around(writer, UNREACHABLE, |site, there, _| {
                     let (sum, count) = &mut sums[site.index()];
@@ -91,7 +91,7 @@ impl Writes<'_> {
         let (mut sum, mut unsent) = (0, self.total());
         let mut onward = vec![if unsent > 0 { UNREACHABLE } else { 0 }; self.writes.len()];
         if unsent > 0 {
-            self.table
+            self.model
                 .lengths
                 .around(site, UNREACHABLE, |other, there, back| {
                     let writes = self.writes[other.index()];
@@ -104,8 +104,8 @@ impl Writes<'_> {
     }
 
     /// Prices `replicas` under the policy; `None` if they break a constraint.
-    pub fn evaluate(&self, replicas: Vec<SiteId>) -> Option<Candidate> {
-        let mut found = self.table.evaluate(replicas)?;
+    pub fn evaluate(&self, replicas: Vec<SiteId>) -> Option<ReplicaSet> {
+        let mut found = self.model.evaluate(replicas)?;
         let (replicas, policy) = (&found.replicas, self.problem.policy());
         let led_by = |&primary: &SiteId| {
             let (sent, onward) = self.through(primary);

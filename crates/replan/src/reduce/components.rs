@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use replan_graph::{Graph, Length, Link, SiteId};
-use replan_model::{Candidate, Instance, Metric};
+use replan_model::{Instance, Metric, ReplicaSet};
 use replan_paths::nearest_sources;
 use replan_treewidth::TreeDecomposition;
 
@@ -74,7 +74,7 @@ fn solve_apart(reduced: &Reduced, engine: Engine, search: &Search) -> Result<Out
     let counted = reduced.whole.min > parts.len() || reduced.whole.limits_max();
     let for_all = search.budget.share_of_time(if counted { 0.5 } else { 1.0 });
     let mut sites_left: usize = parts.iter().map(|sites| sites.len()).sum();
-    let mut total = Outcome::proven(Some(Candidate {
+    let mut total = Outcome::proven(Some(ReplicaSet {
         cost: 0,
         replicas: Vec::new(),
     }));

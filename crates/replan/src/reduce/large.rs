@@ -1,10 +1,10 @@
-//! Rules and policies on a graph that is too large for a table of all pairs.
+//! Rules and policies on a graph that is too large for a model of all pairs.
 //!
 //! The paper's model without them is a relaxation, and the engines for large graphs bound it. If its
 //! placement breaks a row, the rows alone are solved for one near it. That decides the role of every
 //! site that a row could object to, and the same engines then place the rest.
 
-use replan_bounds::Table;
+use replan_bounds::Model;
 use replan_graph::SiteId;
 use replan_model::{Budget, Role, Rows, Stop};
 
@@ -48,7 +48,7 @@ pub(super) fn solve(
     if outcome.best.is_some() || outcome.stopped.is_none() {
         return Ok(outcome);
     }
-    let kept = keep_rows(&writes.table, &wanted, search);
+    let kept = keep_rows(&writes.model, &wanted, search);
     let Some(replicas) = kept.best.clone().map(|best| best.replicas) else {
         return Ok(Outcome {
             bound: outcome.bound,
@@ -81,11 +81,11 @@ pub(super) fn solve(
     ))
 }
 
-/// A set that keeps the rows of `table`, with few sites beyond `wanted` and as many of those as fit.
-fn keep_rows(table: &Table, wanted: &[SiteId], search: &Search) -> Outcome {
-    let mut bare = Table::new(table.lengths.clone(), table.rows.clone());
+/// A set that keeps the rows of `model`, with few sites beyond `wanted` and as many of those as fit.
+fn keep_rows(model: &Model, wanted: &[SiteId], search: &Search) -> Outcome {
+    let mut bare = Model::new(model.lengths.clone(), model.rows.clone());
     // One more than the price keeps dear sites out. Its logarithm keeps the sum small.
-    bare.price = table
+    bare.price = model
         .price
         .iter()
         .map(|&price| 1 + i64::from((price + 1).ilog2()))
@@ -102,13 +102,8 @@ fn keep_rows(table: &Table, wanted: &[SiteId], search: &Search) -> Outcome {
         &search.apart().within(budget).with_gap(1.0),
     );
     if let Some(best) = &mut outcome.best {
-        let rows = &table.rows;
-        let held = |row: &replan_model::Row| {
-            row.sites
-                .iter()
-                .filter(|it| best.replicas.binary_search(it).is_ok())
-                .count()
-        };
+        let rows = &model.rows;
+        let held = |row: &replan_model::Row| row.held(&best.replicas);
         let mut room: Vec<usize> = rows.others.iter().map(|row| row.high - held(row)).collect();
         let mut added = Vec::new();
         for site in wanted

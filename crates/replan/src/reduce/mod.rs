@@ -124,8 +124,8 @@ impl Question<'_> {
             return Ok(writes.solve(self.start, effort, &search));
         };
         let is_too_large = is_large
-            && writes.table.tree_rate > 0
-            && (effort == Effort::Glance || !fits_dense(&writes.table, search));
+            && writes.model.tree_rate > 0
+            && (effort == Effort::Glance || !fits_dense(&writes.model, search));
         if known.stopped.is_none() || (is_too_large && self.shares.is_none()) {
             return Ok(known);
         }
@@ -139,8 +139,8 @@ impl Question<'_> {
     /// The optimum that the caller wants watched, if the search takes the question as one table.
     fn witness(
         &self,
-        price: impl FnOnce(Vec<SiteId>) -> Option<replan_model::Candidate>,
-    ) -> Option<replan_model::Candidate> {
+        price: impl FnOnce(Vec<SiteId>) -> Option<replan_model::ReplicaSet>,
+    ) -> Option<replan_model::ReplicaSet> {
         let is_watched =
             !self.options.witness.is_empty() && self.problem.policy() == WritePolicy::Tree;
         is_watched.then(|| price(self.options.witness.clone()))?

@@ -1,8 +1,8 @@
-//! A problem as a table of costs.
+//! A problem as a model of costs.
 
 use std::sync::Arc;
 
-use replan_bounds::{Capacities, Table};
+use replan_bounds::{Capacities, Model};
 use replan_graph::SiteId;
 use replan_model::{Budget, Cost, MAX_COST, Problem, Scaled, Stop, WritePolicy};
 use replan_paths::UNREACHABLE;
@@ -84,24 +84,24 @@ pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writ
             .map(|it| it * question.refinement())
             .collect::<Vec<_>>()
     };
-    let mut table = Table::new(scaled.lengths.clone(), question.rows.clone());
+    let mut model = Model::new(scaled.lengths.clone(), question.rows.clone());
     let mut writes = refined(&scaled.writes);
     if problem.policy() == WritePolicy::Tree {
-        table.tree_rate = writes.iter().sum();
-        std::mem::swap(&mut table.writes, &mut writes);
+        model.tree_rate = writes.iter().sum();
+        std::mem::swap(&mut model.writes, &mut writes);
     }
-    table.reads = refined(&scaled.reads);
-    table.price = refined(&question.prices());
-    table.is_client = network
+    model.reads = refined(&scaled.reads);
+    model.price = refined(&question.prices());
+    model.is_client = network
         .sites()
         .map(|site| problem.has_demand(site))
         .collect();
-    table.capacities = question.shares.map(|shares| Arc::clone(&shares.capacities));
-    table.is_complete = scaled.lengths.is_complete();
+    model.capacities = question.shares.map(|shares| Arc::clone(&shares.capacities));
+    model.is_complete = scaled.lengths.is_complete();
     let Some(limit) = problem.constraints().max_distance else {
         return Ok(Writes {
             problem,
-            table,
+            model,
             writes,
         });
     };
@@ -109,7 +109,7 @@ pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writ
         let reach = scaled.reach(limit);
         problem
             .clients()
-            .for_each(|site| table.reach[site.index()] = reach);
+            .for_each(|site| model.reach[site.index()] = reach);
     }
     // Where a client takes its nearest replica, a reach that rounding has widened can be mended later.
     let may_go_farther = scaled.is_directed || question.shares.is_some();
@@ -127,12 +127,12 @@ pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writ
                 .and(budget.check())
                 .map(|()| sites)
         };
-        table.allowed = Some(network.sites().map(&mut within).collect::<Result<_, _>>()?);
-        table.reach.fill(UNREACHABLE);
+        model.allowed = Some(network.sites().map(&mut within).collect::<Result<_, _>>()?);
+        model.reach.fill(UNREACHABLE);
     }
     Ok(Writes {
         problem,
-        table,
+        model,
         writes,
     })
 }

@@ -15,7 +15,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Candidate, Cost, Halt, Instance, Meter, Role, Stop};
+use replan_model::{Cost, Halt, Instance, Meter, ReplicaSet, Role, Stop};
 
 use super::clusters::Clusters;
 use crate::attempt::tuning::{CLUSTER_WORK_PER_PAIR, CLUSTERS_FROM, FEW, MOST_CLUSTER_STEPS};
@@ -123,7 +123,7 @@ fn explore(
 }
 
 /// One placement of a subproblem, from the middle of its clusters, if that is allowed.
-fn sample(instance: &Instance, clusters: &Clusters, chosen: &[usize]) -> Option<Candidate> {
+fn sample(instance: &Instance, clusters: &Clusters, chosen: &[usize]) -> Option<ReplicaSet> {
     let picks = chosen.chunk_by(|a, b| a == b).flat_map(|same| {
         let members = clusters.members(same[0]);
         &members[(members.len() - same.len()) / 2..][..same.len()]

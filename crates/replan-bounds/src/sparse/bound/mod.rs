@@ -27,7 +27,7 @@ mod subtree;
 mod tests;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Meter, Stop};
+use replan_model::{Budget, Cost, Instance, Meter, ReplicaSet, Stop};
 
 use super::cells::Cells;
 use crate::sparse::tuning::{
@@ -62,7 +62,7 @@ impl<'a> Bound<'a> {
     pub fn new(
         instance: &'a Instance,
         layout: &'a Layout<'a>,
-        best: &Candidate,
+        best: &ReplicaSet,
         budget: &'a Budget,
     ) -> Result<Self, Stop> {
         let (sites, links) = (instance.site_count(), instance.graph().link_count());
@@ -109,7 +109,7 @@ impl<'a> Bound<'a> {
     }
 
     /// Raises the bound for about `steps` steps. After an error only `value` is of any use.
-    pub fn advance(&mut self, best: &Candidate, steps: u64) -> Result<(), Stop> {
+    pub fn advance(&mut self, best: &ReplicaSet, steps: u64) -> Result<(), Stop> {
         let end = self.meter.spent() + steps;
         while self.meter.spent() < end && !self.is_finished && self.value < best.cost {
             if self.needs_regrouping {
@@ -123,7 +123,7 @@ impl<'a> Bound<'a> {
         Ok(())
     }
 
-    fn regroup(&mut self, best: &Candidate) -> Result<(), Stop> {
+    fn regroup(&mut self, best: &ReplicaSet) -> Result<(), Stop> {
         let (size, most) = (self.group_size, self.most_entries);
         if self.relaxation.regroup(best, size, most, &mut self.meter)? {
             self.needs_regrouping = false;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use replan_graph::SiteId;
-use replan_model::{Candidate, Cost, Instance, Meter, Stop};
+use replan_model::{Cost, Instance, Meter, ReplicaSet, Stop};
 
 use super::balls::{Balls, Explorer, Radii};
 use super::groups::{Groups, Member, groups};
@@ -37,7 +37,7 @@ impl<'a> Relaxation<'a> {
     pub fn new(
         instance: &'a Instance,
         layout: &'a Layout<'a>,
-        best: &Candidate,
+        best: &ReplicaSet,
         cells: &Cells,
     ) -> Self {
         let graph = instance.graph();
@@ -94,7 +94,7 @@ impl<'a> Relaxation<'a> {
     /// called again before [`Self::step`], if they take more than `most` entries.
     pub fn regroup(
         &mut self,
-        best: &Candidate,
+        best: &ReplicaSet,
         size: usize,
         most: usize,
         meter: &mut Meter,

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use replan_graph::{Graph, SiteId};
 use replan_model::testing::{all_placements, random_instance};
-use replan_model::{Budget, Candidate, MAX_COST};
+use replan_model::{Budget, MAX_COST, ReplicaSet};
 
 use super::prizes::PrizeTree;
 use super::{Cells, Layout, Meter, Relaxation};
@@ -61,7 +61,7 @@ fn any_radii_and_any_groups_give_a_true_bound() {
             let values = instance.demand.iter_mut().chain(&mut instance.price);
             (values.chain([&mut instance.tree_rate])).for_each(|value| *value *= factor);
         }
-        let placements: Vec<Candidate> = all_placements(&instance).collect();
+        let placements: Vec<ReplicaSet> = all_placements(&instance).collect();
         let Some(optimum) = placements.iter().map(|found| found.cost).min() else {
             continue;
         };

@@ -11,7 +11,7 @@ mod tests;
 mod write_tree;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Candidate, Cost, Instance, Meter, Stop};
+use replan_model::{Budget, Cost, Instance, Meter, ReplicaSet, Stop};
 
 use moves::Mover;
 use state::State;
@@ -25,7 +25,7 @@ pub(super) struct Search<'a> {
     state: State<'a>,
     mover: Mover,
     meter: Meter<'a>,
-    pub best: Option<Candidate>,
+    pub best: Option<ReplicaSet>,
     /// Where the next cycle starts instead of the best placement.
     suggestion: Option<Vec<SiteId>>,
     has_last_suggestion: bool,
@@ -48,7 +48,7 @@ impl<'a> Search<'a> {
     pub fn new(
         instance: &'a Instance,
         start: Vec<SiteId>,
-        best: Option<Candidate>,
+        best: Option<ReplicaSet>,
         budget: &'a Budget,
     ) -> Self {
         Self {

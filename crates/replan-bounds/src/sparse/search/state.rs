@@ -1,7 +1,7 @@
 //! A placement that can be changed and priced in time proportional to the change.
 
 use replan_graph::{Link, SiteId};
-use replan_model::{Candidate, Cost, Instance, Meter, Stop};
+use replan_model::{Cost, Instance, Meter, ReplicaSet, Stop};
 
 use super::write_tree::WriteTree;
 use crate::sparse::cells::Cells;
@@ -60,11 +60,11 @@ impl<'a> State<'a> {
     }
 
     /// The placement as a result; its cost is exact right after [`Self::load`].
-    pub fn candidate(&self) -> Candidate {
+    pub fn candidate(&self) -> ReplicaSet {
         let mut replicas = self.replicas.clone();
         replicas.sort_unstable();
         let cost = self.score.cost;
-        Candidate { cost, replicas }
+        ReplicaSet { cost, replicas }
     }
 
     /// Starts afresh from `replicas`, which must be distinct and not empty.

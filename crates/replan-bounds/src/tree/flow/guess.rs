@@ -23,9 +23,12 @@ impl Flow {
         // Only a side that the guide meets exactly can have a multiplier.
         let mut tight_sides = vec![Vec::new(); self.slots.len()];
         for (at, (side, members)) in self.sides.iter().zip(&members).enumerate() {
-            let members = members.iter().map(|&slot| slot as usize);
-            if members.clone().filter(|&slot| is_held(slot)).count() == side.limit {
-                members.for_each(|slot| tight_sides[slot].push(at));
+            let held =
+                |slots: &[u32]| slots.iter().filter(|&&it| is_held(it as usize)).count() as i64;
+            if held(&members[1]) - held(&members[0]) == side.limit {
+                for (slots, is_charged) in members.iter().zip([false, true]) {
+                    (slots.iter()).for_each(|&it| tight_sides[it as usize].push((at, is_charged)));
+                }
             }
         }
         let mut moves = Vec::from_iter(0..self.slots.len());
@@ -44,16 +47,18 @@ impl Flow {
 }
 
 /// Shares out what is left of a move's `saving` among the `tight` ones of `sides`.
-fn cancel(sides: &mut [Side], tight: &[usize], mut saving: f32, is_drop: bool) {
+fn cancel(sides: &mut [Side], tight: &[(usize, bool)], mut saving: f32, is_drop: bool) {
     // A side that the move would break charges for it, and the others pay for it.
-    let sign = |side: &Side| if side.is_upper == is_drop { -1.0 } else { 1.0 };
+    let sign = |is_charged: bool| if is_charged == is_drop { -1.0 } else { 1.0 };
     let mut movable = 0.0;
-    for side in tight.iter().map(|&at| &sides[at]) {
-        saving -= sign(side) * side.multiplier.now;
-        movable += f32::from(u8::from(sign(side) > 0.0 || side.multiplier.now > 0.0));
+    for &(at, is_charged) in tight {
+        saving -= sign(is_charged) * sides[at].multiplier.now;
+        movable += f32::from(u8::from(
+            sign(is_charged) > 0.0 || sides[at].multiplier.now > 0.0,
+        ));
     }
-    for &at in tight.iter().filter(|_| saving > 0.0 && movable > 0.0) {
-        let moved = sides[at].multiplier.now + sign(&sides[at]) * saving / movable;
+    for &(at, is_charged) in tight.iter().filter(|_| saving > 0.0 && movable > 0.0) {
+        let moved = sides[at].multiplier.now + sign(is_charged) * saving / movable;
         sides[at].multiplier = Pulled::at(moved.max(0.0));
     }
 }

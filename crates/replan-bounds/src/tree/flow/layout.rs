@@ -135,7 +135,7 @@ impl Flow {
 
 impl Arc {
     pub fn new(dense: &Dense, slot_of: &[u32], tail: SiteId, head: SiteId) -> Self {
-        let cost = dense.table.tree_rate * dense.link_row(head)[tail.index()] + dense.price(head);
+        let cost = dense.model.tree_rate * dense.link_row(head)[tail.index()] + dense.price(head);
         Self {
             tail: slot_of[tail.index()] as usize,
             head: slot_of[head.index()] as usize,

@@ -2,6 +2,7 @@
 //! potentials and the multipliers answer them.
 
 use super::mix::Mix;
+use super::multipliers::Members;
 use super::shares::Served;
 use super::step::Halves;
 use super::{Flow, Slot};
@@ -27,7 +28,7 @@ struct Round {
     stiffness: f32,
     anchor_slot: Option<usize>,
     /// The slots in each side of a row.
-    members: Vec<Vec<u32>>,
+    members: Vec<Members>,
     /// By slot: the multiplier on its capacity that the costs of the shares include.
     charged: Vec<f32>,
 }
@@ -81,7 +82,7 @@ impl Flow {
             (self.shares).charge_loads(&changes, &self.loads, &self.potentials.weights);
         }
         let roots = self.step_roots(round, mix);
-        let has_rewards = !self.loads.is_empty() || self.sides.iter().any(|side| !side.is_upper);
+        let has_rewards = !self.loads.is_empty() || self.sides.iter().any(|side| side.has_rewards);
         if has_rewards {
             (self.shares).reward(|row| self.slots[row].reward, &self.potentials.weights);
         }

@@ -25,7 +25,7 @@ impl Flow {
         guide: &[SiteId],
         typical_cost: Cost,
     ) -> Self {
-        let capacities = dense.table.capacities.as_ref();
+        let capacities = dense.model.capacities.as_ref();
         let count = clients.sites.len().max(1) as f64;
         let demand = |site: &SiteId| dense.demand[site.index()] as f64;
         let mean_demand = (clients.sites.iter().map(demand).sum::<f64>() / count).max(1e-9);

@@ -6,10 +6,10 @@ mod transport;
 use std::sync::Arc;
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Candidate, Cost, Instance, Lengths, MAX_COST, Role, Rows};
+use replan_model::{Cost, Instance, Lengths, MAX_COST, ReplicaSet, Role, Rows};
 use replan_paths::{UNREACHABLE, nearest_sources};
 
-pub(crate) use self::rows::{RowCounts, consequence};
+pub(crate) use self::rows::{RowCounts, propagate_row};
 pub(crate) use self::transport::Transport;
 
 /// The cost of what is not allowed. It can be added to any real cost.
@@ -30,7 +30,7 @@ pub struct Capacities {
 /// All lists are by site. No number is negative, and no placement costs more than [`MAX_COST`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Table {
+pub struct Model {
     /// What it costs to send a unit of data.
     pub lengths: Lengths,
     /// What a site pays for a unit of length from its replica.
@@ -55,24 +55,24 @@ pub struct Table {
     pub is_complete: bool,
 }
 
-impl From<&Instance> for Table {
+impl From<&Instance> for Model {
     fn from(instance: &Instance) -> Self {
         let n = instance.site_count();
-        let mut table = Self::new(Arc::clone(&instance.metric).into(), Rows::new(n));
+        let mut model = Self::new(Arc::clone(&instance.metric).into(), Rows::new(n));
         let needs = |at: usize| instance.demand[at] > 0 || instance.reach[at] < UNREACHABLE;
-        table.is_client = (0..n).map(needs).collect();
-        table.reads.clone_from(&instance.demand);
-        table.reach.clone_from(&instance.reach);
-        table.price.clone_from(&instance.price);
-        table.rows.role.clone_from(&instance.role);
-        table.rows.count(instance.min, instance.max);
-        table.tree_rate = instance.tree_rate;
-        table
+        model.is_client = (0..n).map(needs).collect();
+        model.reads.clone_from(&instance.demand);
+        model.reach.clone_from(&instance.reach);
+        model.price.clone_from(&instance.price);
+        model.rows.role.clone_from(&instance.role);
+        model.rows.count(instance.min, instance.max);
+        model.tree_rate = instance.tree_rate;
+        model
     }
 }
 
-impl Table {
-    /// A table with no clients and no prices; set the fields to give it some.
+impl Model {
+    /// A model with no clients and no prices; set the fields to give it some.
     pub fn new(lengths: Lengths, rows: Rows) -> Self {
         let n = rows.role.len();
         Self {
@@ -181,7 +181,7 @@ impl Table {
     }
 
     /// Prices `replicas`; `None` if they break a row or cannot serve every client.
-    pub fn evaluate(&self, mut replicas: Vec<SiteId>) -> Option<Candidate> {
+    pub fn evaluate(&self, mut replicas: Vec<SiteId>) -> Option<ReplicaSet> {
         replicas.sort_unstable();
         replicas.dedup();
         if !self.rows.allow(&replicas) {
@@ -205,7 +205,7 @@ impl Table {
         };
         let prices: Cost = replicas.iter().map(|site| self.price[site.index()]).sum();
         let cost = access + self.tree_rate * tree + prices;
-        Some(Candidate { cost, replicas })
+        Some(ReplicaSet { cost, replicas })
     }
 
     /// Calls `visit(client, cost)` for each client that `replica` may serve.
