@@ -191,3 +191,17 @@ pub fn prepared(data: &[u8]) {
     }
     network(Some(Format::Prepared), &data);
 }
+
+/// A plan, which must come back the same once it has been saved.
+pub fn plan(data: &[u8]) {
+    let save = |text: &str| {
+        let spec = replan_question::Spec::from_plan(text, "plan.toml")?;
+        // Options may exclude each other, but must not panic.
+        let _ = spec.settings();
+        spec.to_plan("plan.toml")
+    };
+    match save(&String::from_utf8_lossy(data)) {
+        Ok(saved) => assert_eq!(save(&saved), Ok(saved)),
+        Err(error) => assert!(!error.to_string().contains(char::is_control)),
+    }
+}

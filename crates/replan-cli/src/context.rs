@@ -12,7 +12,7 @@ use serde::Serialize;
 use crate::stderr::write_above;
 
 /// The flags of every command.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "General", next_display_order = 900)]
 pub struct GlobalArgs {
     /// Print the result as JSON

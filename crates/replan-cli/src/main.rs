@@ -19,10 +19,11 @@ mod watchdog;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::commands::{Command, Solve};
+use crate::commands::Command;
 use crate::context::{Context, GlobalArgs};
+use crate::flags::plan;
 use crate::status::Status;
 
 const EXAMPLES: &str = "\
@@ -47,35 +48,25 @@ struct Cli {
     global: GlobalArgs,
 }
 
-/// The arguments after `solve`.
-#[derive(Parser)]
-struct SolveAlone {
-    #[command(flatten)]
-    solve: Solve,
-    #[command(flatten)]
-    global: GlobalArgs,
-}
-
-/// Defining every command's flags takes longer than solving a small network, so a good `solve`
-/// skips the others. Help and every error come from the full definition.
-fn parse() -> Cli {
-    let mut arguments = std::env::args_os().skip(1).peekable();
-    if arguments.peek().is_some_and(|first| first == "solve")
-        && let Ok(SolveAlone { solve, global }) = SolveAlone::try_parse_from(arguments)
-    {
-        let command = Command::Solve(solve);
-        return Cli { command, global };
-    }
-    Cli::parse()
-}
-
 fn main() -> ExitCode {
-    let started = Instant::now();
-    let cli = parse();
-    trace::show(cli.global.verbose, started);
-    let context = Context::new(started, &cli.global);
-    let status = cli.command.run(&context);
+    let mut context = Context::new(Instant::now(), &GlobalArgs::default());
+    let status = run(&mut context);
     status
         .unwrap_or_else(|error| Status::report(&error, &context))
         .into()
+}
+
+fn run(context: &mut Context) -> anyhow::Result<Status> {
+    let cli = Cli::from_arg_matches(&plan::parse(Cli::command())?)?;
+    trace::show(cli.global.verbose, context.started);
+    *context = Context::new(context.started, &cli.global);
+    let stated = plan::stated();
+    stated.check()?;
+    if !stated.unused.is_empty() {
+        let keys = Vec::from_iter(stated.unused.iter().map(|key| key.in_plan())).join(", ");
+        context.note(format_args!(
+            "this command has no use for the plan's {keys}"
+        ));
+    }
+    cli.command.run(context)
 }

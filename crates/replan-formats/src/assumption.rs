@@ -65,6 +65,16 @@ impl AssumptionKind {
     }
 }
 
+/// A choice between two readings of the input, as the option that would have made it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Guess {
+    /// The option's name as front ends have it, such as `decimal_mark`.
+    pub option: &'static str,
+    /// Its value as a user types it; `true` for a switch.
+    pub value: String,
+}
+
 /// One guess. It displays as one line that names what it touched and the option that changes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,6 +83,8 @@ pub struct Assumption {
     pub kind: AssumptionKind,
     /// The line to show, free of control characters.
     pub message: String,
+    /// The options that give the same reading without a guess. It is empty where there was no choice.
+    pub guesses: Vec<Guess>,
     /// If it says that a unit was dropped from some values: their place, and the unit.
     pub(crate) dropped_unit: Option<(String, &'static str)>,
 }
@@ -97,6 +109,26 @@ pub(crate) struct Notes(pub Vec<Assumption>);
 impl Notes {
     pub fn add(&mut self, kind: AssumptionKind, message: impl AsRef<str>) {
         self.push(kind, message.as_ref(), None);
+    }
+
+    /// Notes a choice between readings, with each option and value that would have made it. A
+    /// strict reading refuses it unless these options are given, and a saved plan gains them.
+    pub fn guess(
+        &mut self,
+        kind: AssumptionKind,
+        message: impl AsRef<str>,
+        options: &[(&'static str, &str)],
+    ) {
+        let guess = |&(option, value): &(_, &str)| Guess {
+            option,
+            value: value.to_owned(),
+        };
+        self.keep(Assumption {
+            kind,
+            message: printable(message.as_ref()).into_owned(),
+            guesses: options.iter().map(guess).collect(),
+            dropped_unit: None,
+        });
     }
 
     pub fn add_dropped_unit(&mut self, place: String, unit: &'static str) {
@@ -136,6 +168,7 @@ impl Notes {
         self.keep(Assumption {
             kind,
             message,
+            guesses: Vec::new(),
             dropped_unit,
         });
     }

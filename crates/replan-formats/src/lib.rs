@@ -46,7 +46,7 @@ mod unit;
 mod wording;
 mod words;
 
-pub use assumption::{Assumption, AssumptionKind};
+pub use assumption::{Assumption, AssumptionKind, Guess};
 pub use error::{Error, ErrorKind, ReadOption};
 pub use export::{write_assignment, write_geojson, write_graphml};
 pub use finder::{SiteFinder, SitesError};
@@ -60,5 +60,5 @@ pub use options::{
 };
 pub use parse::transcribe::workbook::{is_zip, sheet_names};
 pub use prepared::to_prepared;
-pub use rules::{RuleError, RuleOption, RuleOptions};
+pub use rules::{RuleError, RuleOption, RuleOptions, RuleValues};
 pub use source::Source;

@@ -8,29 +8,15 @@ use crate::wording::quoted;
 
 /// The attribute of a whole network that holds it.
 pub(crate) const KEY: &str = "write_policy";
-const ALL: [WritePolicy; 4] = [
-    WritePolicy::Tree,
-    WritePolicy::Direct,
-    WritePolicy::Primary,
-    WritePolicy::Quorum,
-];
-
-pub(crate) fn name(policy: WritePolicy) -> String {
-    format!("{policy:?}").to_lowercase()
-}
-
-pub(crate) fn has_primary(policy: WritePolicy) -> bool {
-    matches!(policy, WritePolicy::Primary | WritePolicy::Quorum)
-}
 
 /// The policy that is called `given`.
 pub(crate) fn named(given: &str) -> Result<WritePolicy, String> {
-    let found = (ALL.into_iter()).find(|&policy| name(policy).eq_ignore_ascii_case(given));
+    let found = (WritePolicy::ALL.iter().copied()).find(|it| it.name().eq_ignore_ascii_case(given));
     found.ok_or_else(|| {
         format!(
             "{}, which is none of {}",
             quoted(given),
-            ALL.map(name).join(", ")
+            Vec::from_iter(WritePolicy::ALL.iter().map(|it| it.name())).join(", ")
         )
     })
 }

@@ -136,7 +136,11 @@ pub(crate) fn code_page(
         "{name} is not UTF-8 and was read as {}; `encoding` changes that",
         guess.name()
     );
-    notes.add(AssumptionKind::Encoding, message);
+    notes.guess(
+        AssumptionKind::Encoding,
+        message,
+        &[("encoding", guess.name())],
+    );
     Ok(guess)
 }
 

@@ -21,6 +21,38 @@ pub enum WritePolicy {
     Quorum,
 }
 
+impl WritePolicy {
+    /// Every policy.
+    pub const ALL: &[Self] = &[Self::Tree, Self::Direct, Self::Primary, Self::Quorum];
+
+    /// The word that users know it by.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Tree => "tree",
+            Self::Direct => "direct",
+            Self::Primary => "primary",
+            Self::Quorum => "quorum",
+        }
+    }
+
+    /// Whether all writes go through one of the replicas.
+    pub fn has_primary(self) -> bool {
+        match self {
+            Self::Tree | Self::Direct => false,
+            Self::Primary | Self::Quorum => true,
+        }
+    }
+
+    /// Whether a write is priced by the way to a majority of the replicas. The cost then depends on
+    /// their number, which needs a limit, and a majority must outlive every failure.
+    pub fn waits_for_majority(self) -> bool {
+        match self {
+            Self::Tree | Self::Direct | Self::Primary => false,
+            Self::Quorum => true,
+        }
+    }
+}
+
 /// Each site's reads, writes and storage price for one object.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

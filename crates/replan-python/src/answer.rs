@@ -1,63 +1,21 @@
 //! `solve`, `sweep` and `cost`, and the views of what they find.
 
 use std::io;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use replan::{Options, Placement, RuleCost, Solution, Sweep};
-use replan_formats::{Latency, ReadOptions, SiteFinder, Source, pace};
-use replan_question::{Purpose, Question, QuestionError, Request, Sheets};
+use replan_formats::SiteFinder;
+use replan_question::{Purpose, Question, QuestionError};
 use replan_report::Report;
 
+use crate::asked::{Asked, PROBLEM, SEARCH};
 use crate::errors::{InfeasibleError, bad_input, no_placement};
-use crate::input::Input;
 use crate::keywords::Keywords;
 use crate::worker::{self, Interrupt, guarded};
-
-/// All that makes a question, in a form that can leave the GIL.
-struct Asked {
-    network: Input,
-    sites: Option<Input>,
-    latency: Option<Input>,
-    reading: ReadOptions,
-    sheets: Sheets,
-    request: Request,
-    unit: Option<String>,
-}
-
-impl Asked {
-    fn new(network: Input, keywords: &Keywords<'_>) -> PyResult<Self> {
-        let ((mut reading, sheets), request) = (keywords.read_options()?, keywords.request()?);
-        reading.other_attributes = request.attributes();
-        reading.latency = keywords.take("latency")?.map(Latency::Attribute);
-        Ok(Self {
-            network,
-            sites: keywords.take("sites")?,
-            latency: keywords.take("latency_table")?,
-            unit: keywords.take("unit")?,
-            reading,
-            sheets,
-            request,
-        })
-    }
-
-    fn read(mut self, purpose: Purpose) -> Result<Question, QuestionError> {
-        let mut open = |input: Input| input.open(&mut self.sheets);
-        let (network, sites) = (open(self.network)?, self.sites.map(&mut open).transpose()?);
-        if let Some(table) = self.latency {
-            self.reading.latency = Some(Latency::Table(open(table)?));
-        }
-        self.sheets.finish()?;
-        let mut loaded = replan_formats::read(network, sites, &self.reading)?;
-        if let Some(unit) = &self.unit {
-            loaded.network = loaded.network.with_unit(unit);
-        }
-        Question::new(loaded, &self.request, purpose)
-    }
-}
 
 enum Found {
     Solved(Solution, Option<Vec<RuleCost>>),
@@ -73,11 +31,12 @@ pub struct Answer {
 }
 
 #[pyfunction]
-pub fn solve(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+pub fn solve(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
     let keywords = Keywords(keywords);
-    let explains = keywords.flag("explain")?;
+    let asked = Asked::new(&keywords, SEARCH, &["unit", "explain"])?;
+    let explains = asked.words("explain") == ["true"];
     search(
-        network,
+        asked,
         keywords,
         ("solve", Purpose::Solve),
         move |question, options| match explains {
@@ -92,23 +51,28 @@ pub fn solve(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, I
 }
 
 #[pyfunction]
-pub fn sweep(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+pub fn sweep(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+    let keywords = Keywords(keywords);
+    let asked = Asked::new(&keywords, SEARCH, &["unit"])?;
     search(
-        network,
-        Keywords(keywords),
+        asked,
+        keywords,
         ("sweep", Purpose::Sweep),
         |question, options| question.sweep(options).map(Found::Swept),
     )
 }
 
 #[pyfunction]
-pub fn cost(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
+pub fn cost(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
     let (py, keywords) = (keywords.py(), Keywords(keywords));
-    let replicas: Vec<String> = keywords.take("replicas")?.unwrap_or_default();
-    let asked = Asked::new(network, &keywords)?;
+    let mut asked = Asked::new(&keywords, PROBLEM, &["unit", "replicas"])?;
     keywords.finish("cost")?;
+    let replicas = asked.words("replicas");
+    if replicas.is_empty() {
+        return Err(PyTypeError::new_err("cost() needs `replicas`"));
+    }
     worker::run(py, None, move |_| {
-        let mut question = asked.read(Purpose::Price).map_err(bad_input)?;
+        let mut question = asked.question(Purpose::Price)?;
         let replicas = SiteFinder::new(question.problem.network()).find_all(&replicas);
         let replicas =
             replicas.map_err(|cause| bad_input(QuestionError::Sites("replicas", cause)))?;
@@ -123,24 +87,19 @@ pub fn cost(network: Input, keywords: Bound<'_, PyDict>) -> PyResult<(Answer, In
 }
 
 fn search(
-    network: Input,
+    mut asked: Asked,
     keywords: Keywords<'_>,
     (function, purpose): (&str, Purpose),
     find: impl FnOnce(&Question, &Options) -> Result<Found, replan::SolveError> + Send + 'static,
 ) -> PyResult<(Answer, Interrupt)> {
-    let (py, started) = (keywords.0.py(), Instant::now());
-    let (asked, mut options) = (Asked::new(network, &keywords)?, keywords.search_options()?);
-    let decomposition: Option<PathBuf> = keywords.take("decomposition")?;
+    let (py, started, mut options) = (keywords.0.py(), Instant::now(), asked.options());
     keywords.finish(function)?;
     worker::run(py, options.threads, move |interrupt| {
-        let question = asked.read(purpose).map_err(bad_input)?;
-        if let Some(path) = decomposition {
-            let network = question.problem.network();
-            let read =
-                |file| pace::read_network_decomposition(file, network.graph(), network.names());
-            options.decomposition =
-                Some(Source::open(path).and_then(read).map_err(bad_input)?.into());
-        }
+        let question = asked.question(purpose)?;
+        let decomposition = asked
+            .settings
+            .load_decomposition(question.problem.network());
+        options.decomposition = decomposition.map_err(bad_input)?;
         options.time_limit = options
             .time_limit
             .map(|limit| limit.saturating_sub(started.elapsed()));

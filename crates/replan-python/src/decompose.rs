@@ -5,10 +5,11 @@ use std::time::Instant;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use replan::SiteId;
+use replan_question::Group;
 use replan_treewidth::{NiceDecomposition, NiceNode, Options};
 
-use crate::errors::{InternalError, LimitError, bad_input, spell};
-use crate::input::Input;
+use crate::asked::Asked;
+use crate::errors::{InternalError, LimitError, spell};
 use crate::keywords::Keywords;
 use crate::worker::{self, Interrupt};
 
@@ -38,12 +39,10 @@ fn node(node: &NiceNode) -> Node {
 }
 
 #[pyfunction]
-pub fn decompose(
-    network: Input,
-    keywords: Bound<'_, PyDict>,
-) -> PyResult<(Decomposition, Interrupt)> {
+pub fn decompose(keywords: Bound<'_, PyDict>) -> PyResult<(Decomposition, Interrupt)> {
     let (py, keywords) = (keywords.py(), Keywords(keywords));
-    let ((reading, mut sheets), limits) = (keywords.file_options()?, keywords.limits()?);
+    let mut asked = Asked::new(&keywords, &[Group::Network, Group::File, Group::Limit], &[])?;
+    let limits = asked.options();
     let (is_heuristic, is_nice) = (keywords.flag("heuristic")?, keywords.flag("nice")?);
     let mut options = Options::default();
     options.deadline = limits
@@ -54,9 +53,7 @@ pub fn decompose(
     keywords.finish("decompose")?;
     worker::run(py, limits.threads, move |interrupt| {
         options.interrupt = Some(interrupt);
-        let source = network.open(&mut sheets).map_err(bad_input)?;
-        sheets.finish().map_err(bad_input)?;
-        let network = replan_formats::read_topology(source, &reading).map_err(bad_input)?;
+        let network = asked.load_topology()?;
         let found = match is_heuristic {
             true => replan_treewidth::heuristic(&network.graph, &options),
             false => replan_treewidth::exact(&network.graph, &options),

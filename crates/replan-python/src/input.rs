@@ -1,11 +1,9 @@
-//! A file, a text or an array, on its way to a reader.
-
-use std::path::PathBuf;
+//! A text or an array, on its way to a reader.
 
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use replan_formats::{Format, Source};
-use replan_question::{QuestionError, Sheets};
+use replan_question::QuestionError;
 
 /// A copy of a buffer of doubles, row by row. Python code may change the original at any time.
 #[derive(FromPyObject)]
@@ -19,22 +17,20 @@ fn copy_of(buffer: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
     }
 }
 
-/// Those from memory begin with the name that messages call them by.
+/// Each begins with the name that messages call it by.
 #[derive(FromPyObject)]
 pub enum Input {
     Text(String, String),
     Matrix(String, Vec<String>, Vec<String>, Floats),
-    Path(PathBuf),
 }
 
 impl Input {
-    pub fn open(self, sheets: &mut Sheets) -> Result<Source, QuestionError> {
+    pub fn open(self) -> Result<Source, QuestionError> {
         Ok(match self {
             Self::Text(name, text) => Source::from_bytes(name, text),
             Self::Matrix(name, rows, columns, cells) => {
                 Source::from_matrix(name, rows, columns, &cells.0)?
             }
-            Self::Path(path) => sheets.open(&path)?,
         })
     }
 }

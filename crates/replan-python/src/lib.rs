@@ -5,6 +5,7 @@
 #![cfg(feature = "extension")]
 
 mod answer;
+mod asked;
 mod decompose;
 mod errors;
 mod input;
@@ -19,6 +20,8 @@ mod _native {
     use crate::decompose::decompose;
     #[pymodule_export]
     use crate::input::format_of_header;
+    #[pymodule_export]
+    use crate::keywords::shapes;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

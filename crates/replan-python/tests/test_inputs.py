@@ -140,3 +140,16 @@ def test_the_p_median_of_spopt() -> None:
         print(repr(best))
         assert best.status == "optimal" and set(best.replicas) <= set(matrix.columns)
         assert best.cost.total == pytest.approx(2_848_268_129.71, abs=0.005)
+
+
+def test_a_plan_holds_the_question_and_a_keyword_replaces_its_key(tmp_path) -> None:
+    points, plan = tmp_path / "points.csv", tmp_path / "plan.toml"
+    points.write_text("name,x,y\na,1.5,2.5\nb,30.5,4.5\nc,61.5,40.5\n")
+    with pytest.raises(replan.InputError, match="`coordinates`"):
+        replan.solve(points, strict=True)
+    best = replan.solve(points, exactly=1, forbid=["b"], save_plan=plan)
+    assert replan.solve(plan=plan, strict=True).cost == best.cost
+    assert replan.solve(plan=plan, max=2, forbid=[]).replicas in (["a", "c"], ["b", "c"])
+    assert replan.cost(plan=plan, replicas="b").details["faults"]
+    with pytest.raises(replan.InputError, match="it is an input"):
+        replan.solve(plan=plan, save_plan=points)

@@ -1,9 +1,10 @@
 //! Why a request makes no question.
 
 use std::fmt;
+use std::path::PathBuf;
 
 use replan::{InvalidDecomposition, ProblemError};
-use replan_formats::{RuleError, SitesError};
+use replan_formats::{Assumption, RuleError, SitesError};
 
 /// Why a [`Request`](crate::Request) and a network make no question.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +28,20 @@ pub enum QuestionError {
     Problem(ProblemError),
     /// The decomposition is not one of the network.
     Decomposition(InvalidDecomposition),
+    /// This plan is wrong, perhaps in this line, for this reason.
+    Plan(PathBuf, Option<usize>, String),
+    /// No option has this name.
+    UnknownOption(String),
+    /// The value of the option of this name is wrong, for this reason.
+    Value(&'static str, String),
+    /// The option of this name is given with one of these, which it excludes.
+    Excluded(&'static str, &'static [&'static str]),
+    /// No network is given.
+    NoNetwork,
+    /// Two files are standard input.
+    SharedInput,
+    /// A strict reading would have to make these guesses.
+    Guessed(Vec<Assumption>),
 }
 
 /// How messages name an option unless a front end has its own way.
@@ -60,6 +75,38 @@ impl QuestionError {
                 )
             }
             Self::Decomposition(error) => error.to_string(),
+            Self::Plan(path, Some(line), cause) => {
+                format!("{}, line {line}: {cause}", path.display())
+            }
+            Self::Plan(path, None, cause) => format!("{}: {cause}", path.display()),
+            Self::UnknownOption(name) => crate::spec::unknown(name),
+            Self::Value(option, cause) => format!("{}: {cause}", spell(option)),
+            Self::Excluded(option, others) => {
+                let others = Vec::from_iter(others.iter().map(|other| spell(other)));
+                format!(
+                    "{} cannot be given with {}",
+                    spell(option),
+                    others.join(" or ")
+                )
+            }
+            Self::NoNetwork => "no network is given".into(),
+            Self::SharedInput => "only one of the files can be standard input".into(),
+            Self::Guessed(assumptions) => {
+                let notes = assumptions
+                    .iter()
+                    .map(|it| format!("({})", it.describe(&spell)));
+                let guesses = assumptions.iter().flat_map(|it| &it.guesses);
+                let options = guesses.map(|guess| match guess.value.as_str() {
+                    "true" => spell(guess.option),
+                    value => format!("{} {value:?}", spell(guess.option)),
+                });
+                format!(
+                    "{} refuses to guess {}; to agree, give {}",
+                    spell("strict"),
+                    Vec::from_iter(notes).join(" and "),
+                    Vec::from_iter(options).join(" and ")
+                )
+            }
             Self::Problem(error) => match error {
                 ProblemError::RequiredAndForbidden(_) => {
                     format!("{error}: see {require} and {forbid}")

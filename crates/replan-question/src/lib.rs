@@ -7,6 +7,7 @@ mod notes;
 mod question;
 mod request;
 mod sheets;
+mod spec;
 #[cfg(test)]
 mod tests;
 mod warnings;
@@ -20,6 +21,7 @@ pub use replan::Options;
 pub use replan_formats::RuleOption;
 pub use request::{Purpose, Request};
 pub use sheets::Sheets;
+pub use spec::{Group, Input, Key, Settings, Shape, Spec};
 
 /// Runs the examples of the manual's page on the libraries.
 #[cfg(doctest)]

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use replan::{
     Options, Placement, PriceError, Problem, Rule, RuleCost, SiteId, Solution, SolveError, Sweep,
-    TreeDecomposition, WritePolicy,
+    TreeDecomposition,
 };
 use replan_formats::{Loaded, ReadOptions, Source};
 use replan_report::{Current, Report};
@@ -53,7 +53,7 @@ impl Question {
         purpose: Purpose,
     ) -> Result<Self, QuestionError> {
         let (mut limits, rules) = request.look_up(&loaded, purpose)?;
-        if purpose == Purpose::Price && loaded.workload.policy == WritePolicy::Quorum {
+        if purpose == Purpose::Price && loaded.workload.policy.waits_for_majority() {
             // Only a search needs a largest size.
             limits
                 .max

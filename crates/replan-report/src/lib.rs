@@ -24,8 +24,6 @@ mod sweep;
 mod text;
 
 pub use current::Current;
-#[doc(hidden)]
 pub use figures::{rounded, shows_in};
-#[doc(hidden)]
 pub use replan::wording::printable;
 pub use report::Report;

@@ -31,8 +31,6 @@ const BYTES_PER_ITEM: usize = 160;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Decompose {
-    /// The network, in any format and perhaps gzipped; "-" reads standard input
-    network: PathBuf,
     /// Search until the width is proven or a limit is met [default]
     #[arg(long)]
     exact: bool,
@@ -68,16 +66,11 @@ pub struct Decompose {
 
 impl Decompose {
     pub fn run(&self, context: &Context) -> Result<Status> {
-        let inputs = [self.network.as_path()];
+        let inputs = self.file.0.paths();
         files::check_outputs(self.write_graph.as_deref().as_slice(), &inputs)?;
-        let read = || {
-            let _span = tracing::info_span!("reading").entered();
-            let mut sheets = self.file.sheets();
-            let source = sheets.open(&self.network)?;
-            sheets.finish()?;
-            anyhow::Ok(replan_formats::read_topology(source, &self.file.options())?)
-        };
-        let network = self.watchdog(context).reading(&inputs, read)?;
+        let network = self
+            .watchdog(context)
+            .reading(&inputs, || self.file.load())?;
         network
             .assumptions
             .iter()

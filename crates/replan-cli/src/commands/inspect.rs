@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use replan::{CoordinateSystem, Decimal, Graph, Link, Network, PointDistance, WritePolicy};
+use replan::{CoordinateSystem, Decimal, Graph, Link, Network, PointDistance};
 use replan_formats::{Attribute, Loaded, Origin};
 use replan_report::json::Number;
 use replan_report::printable;
@@ -181,12 +181,7 @@ impl<'a> Inspection<'a> {
             reads: Quantity::new(&description.reads, workload.reads.iter().copied()),
             writes: Quantity::new(&description.writes, workload.writes.iter().copied()),
             storage: Quantity::new(&description.storage, workload.storage.iter().copied()),
-            write_policy: match workload.policy {
-                WritePolicy::Direct => "direct",
-                WritePolicy::Primary => "primary",
-                WritePolicy::Quorum => "quorum",
-                _ => "tree",
-            },
+            write_policy: workload.policy.name(),
             replica_count: loaded.replica_count,
             site_attributes: columns(&description.site_attributes),
             link_attributes: columns(&description.link_attributes),

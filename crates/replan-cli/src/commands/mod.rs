@@ -13,13 +13,12 @@ mod validate;
 
 use anyhow::Result;
 
-pub use self::solve::Solve;
 use crate::context::Context;
 use crate::status::Status;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Solve(Solve),
+    Solve(solve::Solve),
     Cost(cost::Cost),
     Sweep(sweep::Sweep),
     Inspect(inspect::Inspect),

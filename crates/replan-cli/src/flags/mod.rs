@@ -1,8 +1,9 @@
 //! Flags that several commands share, and how they become the library's types.
 
 mod constraints;
+pub mod keys;
 mod output;
-mod rules;
+pub mod plan;
 mod search;
 pub mod values;
 

@@ -14,6 +14,7 @@ fn the_json_of_a_proven_placement() {
     ));
     let replica = |site, sites, loss| json!({"site": site, "sites": sites, "reads": sites, "writes": sites, "loss": loss});
     let expected = json!({
+        "version": env!("CARGO_PKG_VERSION"),
         "status": "optimal",
         "cost": {"total": 33, "access": 4, "update": 15, "storage": 14},
         "lower_bound": 33,

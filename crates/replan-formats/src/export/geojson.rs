@@ -20,7 +20,7 @@ pub fn write_geojson(
         return Err(io::Error::new(io::ErrorKind::InvalidInput, reason));
     }
     let id = |site| Quoted(problem.network().names().id(site));
-    let policy = policy::name(problem.policy());
+    let policy = problem.policy().name();
     write!(
         out,
         r#"{{"type":"FeatureCollection","{}":"{policy}","features":["#,

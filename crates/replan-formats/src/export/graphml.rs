@@ -70,7 +70,7 @@ pub fn write_graphml(
     };
     write!(out, r#"<graph edgedefault="{edges}">"#)?;
     data(out, "total_cost", placement.cost.total)?;
-    data(out, policy::KEY, policy::name(problem.policy()))?;
+    data(out, policy::KEY, problem.policy().name())?;
     if axes == ["x", "y"] {
         // Without this, a small drawing would be taken for degrees.
         data(out, "crs", "plane")?;

@@ -6,7 +6,7 @@ use replan_model::Decimal;
 use super::Object;
 use crate::synonyms::{OBJECT, READS, SIZE, WRITES, folded};
 use crate::wording::quoted;
-use crate::{RuleOption, RuleOptions, SiteFinder, policy};
+use crate::{RuleOption, RuleOptions, RuleValues, SiteFinder, policy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Field {
@@ -112,7 +112,7 @@ pub(super) fn rules(
     finder: &SiteFinder,
 ) -> Result<RuleOptions, String> {
     let mut rules = RuleOptions::default();
-    let several = option.takes_count() || option == RuleOption::Survive;
+    let several = option.takes_count() || option.values() == RuleValues::Failure;
     let uses = texts
         .iter()
         .flat_map(|text| text.split(move |c| several && c == ';'));

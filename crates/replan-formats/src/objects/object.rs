@@ -3,7 +3,7 @@
 use replan_graph::SiteId;
 use replan_model::{Constraints, Decimal, Network, Workload, WritePolicy};
 
-use crate::{RuleError, RuleOption, RuleOptions, policy};
+use crate::{RuleError, RuleOption, RuleOptions};
 
 /// What one object asks for. Sites that it does not name neither read nor write it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -70,7 +70,7 @@ impl Object {
     ) -> Result<(), RuleError> {
         let mut rules = self.rules.clone();
         // A default primary gives way to an object's policy that has none.
-        let has_primary = self.policy.is_none_or(policy::has_primary);
+        let has_primary = self.policy.is_none_or(WritePolicy::has_primary);
         rules.fill(defaults, |option| {
             has_primary || option != RuleOption::Primary
         });
@@ -94,7 +94,12 @@ impl Object {
         let text = serde_json::to_vec(&(exact(self.size()), demand, limits));
         // What the first release lacked counts only where it is given.
         let mut text = text.unwrap_or_default();
-        text.extend(self.policy.map(policy::name).unwrap_or_default().bytes());
+        text.extend(
+            self.policy
+                .map(WritePolicy::name)
+                .unwrap_or_default()
+                .bytes(),
+        );
         text.extend(self.rules.checksum().into_iter().flat_map(u32::to_le_bytes));
         crc32fast::hash(&text)
     }

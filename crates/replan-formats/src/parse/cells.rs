@@ -100,7 +100,7 @@ impl<'a> Matrix<'a> {
         let message = format!(
             "{file} is read as a rectangle of {rows} by {columns}; `format` or `routing` changes that"
         );
-        notes.add(AssumptionKind::Format, message);
+        notes.guess(AssumptionKind::Format, message, &[("format", "rectangle")]);
     }
 
     /// Settles what the zeros mean.
@@ -126,7 +126,18 @@ impl<'a> Matrix<'a> {
                 }
                 Zeros::NoLink => format!("0 in {zeros} is no link; `zeros` length changes that"),
             };
-            notes.add(AssumptionKind::Lengths, message);
+            notes.guess(
+                AssumptionKind::Lengths,
+                message,
+                &[(
+                    "zeros",
+                    if meaning == Zeros::Length {
+                        "length"
+                    } else {
+                        "no-link"
+                    },
+                )],
+            );
         }
         if let (Zeros::Length, Some(lengths)) = (meaning, &mut self.draft.lengths) {
             self.draft.links.append(&mut self.zeros);

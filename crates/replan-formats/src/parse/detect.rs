@@ -48,7 +48,7 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
             let message = "the first line is read as pmed's numbers of sites, links and medians; \
                            `format` edge-list changes that";
             if !text.name.contains("pmed") {
-                notes.add(AssumptionKind::Format, message);
+                notes.guess(AssumptionKind::Format, message, &[("format", "pmed")]);
             }
             Ok(Format::Pmed)
         }

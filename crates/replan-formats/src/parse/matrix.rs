@@ -71,7 +71,7 @@ impl<'a> Matrix<'a> {
             "{} is read as a matrix whose sites are numbered from 1; `format` changes that",
             self.draft.text.name
         );
-        notes.add(AssumptionKind::Format, message);
+        notes.guess(AssumptionKind::Format, message, &[("format", "matrix")]);
         let (mut rows, mut row) = (json.array()?, 0);
         while json.more(&mut rows)? {
             let (from, mut cells, mut column) = (self.numbered(row), json.array()?, 0);

@@ -78,9 +78,21 @@ pub(crate) fn of_points(
             other_system(found.system),
         );
         let message = format!("distances are {origin}; `coordinates` {other} changes that");
-        notes.add(AssumptionKind::Coordinates, message);
+        notes.guess(
+            AssumptionKind::Coordinates,
+            message,
+            &[("coordinates", system_name(found.system))],
+        );
     }
     Ok(found)
+}
+
+/// The value of `coordinates` that is `system`.
+pub(super) fn system_name(system: CoordinateSystem) -> &'static str {
+    match system {
+        CoordinateSystem::Degrees => "degrees",
+        _ => "plane",
+    }
 }
 
 /// The value of `coordinates` that is not `system`.

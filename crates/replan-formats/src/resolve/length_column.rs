@@ -52,9 +52,11 @@ pub(crate) fn choose(
             }
             let name = column.map(|column| attributes.name(column));
             if let Some(name) = name.filter(|name| LENGTH.rank(name) != Some(0)) {
-                let name = quoted(name);
-                let message = format!("lengths are the links' {name}; `lengths` changes that");
-                notes.add(AssumptionKind::Lengths, message);
+                let message = format!(
+                    "lengths are the links' {}; `lengths` changes that",
+                    quoted(name)
+                );
+                notes.guess(AssumptionKind::Lengths, message, &[("length", name)]);
             }
             Ok(column)
         }

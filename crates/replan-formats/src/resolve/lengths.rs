@@ -4,7 +4,7 @@ use replan_graph::{Graph, SiteId};
 use replan_model::{Coordinates, Decimal, DecimalError};
 
 use super::Sites;
-use super::coordinates::other_system;
+use super::coordinates::{other_system, system_name};
 use super::geometry::Geometry;
 use super::length_column::is_label;
 use crate::assumption::Notes;
@@ -159,7 +159,7 @@ pub(crate) fn without_attribute(
                 "links have no lengths and their sites no coordinates, so each link is one hop; {}",
                 length_advice(draft)
             );
-            notes.add(AssumptionKind::Lengths, message);
+            notes.guess(AssumptionKind::Lengths, message, &[("hops", "true")]);
             hops()
         }
     }
@@ -218,7 +218,14 @@ fn measure(
              `Lengths::Hops`, `coordinates` {other} or {}",
             length_advice(draft)
         );
-        notes.add(AssumptionKind::Lengths, message);
+        notes.guess(
+            AssumptionKind::Lengths,
+            message,
+            &[
+                ("length", "coordinates"),
+                ("coordinates", system_name(coordinates.system)),
+            ],
+        );
     }
     let describe = |touched: &mut dyn Iterator<Item = SiteId>| {
         let mut all = Touched::default();

@@ -183,13 +183,17 @@ impl Merger {
             };
             let message =
                 format!("parallel links join {pairs}: the {which} counts; `parallel` changes that");
-            notes.add(AssumptionKind::ParallelLinks, message);
+            notes.guess(
+                AssumptionKind::ParallelLinks,
+                message,
+                &[("parallel", which)],
+            );
         }
-        let which = match self.directions.filter(|_| self.any_directed) {
+        let (which, word) = match self.directions.filter(|_| self.any_directed) {
             None => return,
-            Some(Directions::Mean) => "mean",
-            Some(Directions::Shortest) => "shorter",
-            Some(Directions::Longest) => "longer",
+            Some(Directions::Mean) => ("mean", "mean"),
+            Some(Directions::Shortest) => ("shorter", "shortest"),
+            Some(Directions::Longest) => ("longer", "longest"),
         };
         let taken = match format {
             Format::Matrix | Format::Rectangle if is_routed => {
@@ -198,12 +202,12 @@ impl Merger {
             }
             _ => "directed links are taken as undirected",
         };
-        let message = match self.differing.describe("link") {
-            Some(links) => format!(
-                "{taken}; the two directions of {links} differ: the {which} counts; `directions` changes that"
-            ),
-            None => taken.to_owned(),
+        let Some(links) = self.differing.describe("link") else {
+            return notes.add(AssumptionKind::Directed, taken);
         };
-        notes.add(AssumptionKind::Directed, message);
+        let message = format!(
+            "{taken}; the two directions of {links} differ: the {which} counts; `directions` changes that"
+        );
+        notes.guess(AssumptionKind::Directed, message, &[("directions", word)]);
     }
 }

@@ -293,9 +293,10 @@ impl Quantity {
             _ => (*name, sites.file),
         };
         if amount.attribute.is_none() && self.synonyms.rank(attribute) != Some(0) {
-            notes.add(
+            notes.guess(
                 self.kind,
                 format!("{name} taken from {origin}; {option} changes that"),
+                &[(self.kind.name(), attribute)],
             );
         }
         match (lacking.describe("site"), number, self.missing) {

@@ -1,17 +1,18 @@
 //! From the values of options to rules, for the command's flags and a catalogue's objects alike.
 
 mod error;
+mod given;
 mod option;
 mod value;
 
 use replan_graph::SiteId;
-use replan_model::{Constraints, Decimal, Failure, Network, Rule, SiteSet, Workload, WritePolicy};
+use replan_model::{Constraints, Decimal, Network, SiteSet, Workload};
 
 pub use self::error::RuleError;
-pub use self::option::RuleOption;
+use self::given::Given;
+pub use self::option::{RuleOption, RuleValues};
 use self::value::Value;
 use crate::SiteFinder;
-use crate::wording::quoted;
 
 /// Rules as a user states them, with their sites and attributes found in one network.
 ///
@@ -59,7 +60,7 @@ impl RuleOptions {
         words: &[&str],
         finder: &SiteFinder,
     ) -> Result<(), String> {
-        let value = Value::read(option, words, finder)?;
+        let value = Value::read(option.values(), words, finder)?;
         if self.values(option).any(|held| *held == value) {
             return Ok(());
         }
@@ -84,7 +85,7 @@ impl RuleOptions {
 
     /// Takes over those options of `defaults` that are `wanted` and not stated here.
     pub(crate) fn fill(&mut self, defaults: &Self, wanted: impl Fn(RuleOption) -> bool) {
-        let lacks = |it: &&Stated| wanted(it.option) && self.values(it.option).next().is_none();
+        let lacks = |it: &&Stated| wanted(it.option) && !self.is_stated(it.option);
         let added: Vec<Stated> = defaults.0.iter().filter(lacks).cloned().collect();
         self.0.extend(added);
         self.0.sort_by_key(|stated| stated.option);
@@ -107,28 +108,24 @@ impl RuleOptions {
         workload: &mut Workload,
         constraints: &mut Constraints,
     ) -> Result<(), RuleError> {
-        self.check_needs(workload.policy)?;
-        constraints.rules.extend(self.rules());
-        let candidates = self.sites(RuleOption::Candidates);
-        let may_hold = |site: SiteId| {
-            let lists = [
-                network.candidates(),
-                candidates.as_ref().map(|it| &it.sites[..]),
-            ];
-            (lists.iter().flatten()).all(|sites| sites.binary_search(&site).is_ok())
-                && !constraints.forbidden.contains(&site)
+        let given = |option| Given {
+            option,
+            all: self,
+            network,
+            policy: workload.policy,
+            forbidden: &constraints.forbidden,
         };
-        let amounts = |option: RuleOption, is_needed: &dyn Fn(SiteId) -> bool| {
-            (self.amounts(option, network, is_needed))
-                .map_err(|cause| RuleError::Value(option, cause))
-        };
-        let current = self.current();
-        let is_new = |site| may_hold(site) && current.binary_search(&site).is_err();
-        if let Some(prices) = amounts(RuleOption::AddCost, &is_new)? {
+        for &option in RuleOption::ALL
+            .iter()
+            .filter(|&&option| self.is_set(option))
+        {
+            constraints.rules.extend(option.rules()(&given(option))?);
+        }
+        if self.is_set(RuleOption::AddCost) {
+            let current = self.current();
+            let prices = given(RuleOption::AddCost).amounts(&current)?;
             *workload = workload.clone().with_add_cost(prices, &current);
         }
-        let capacity = amounts(RuleOption::Capacity, &may_hold)?;
-        constraints.rules.extend(capacity.map(Rule::Capacity));
         Ok(())
     }
 
@@ -152,36 +149,9 @@ impl RuleOptions {
         self.values(option).any(|value| *value != Value::Lifted)
     }
 
-    fn check_needs(&self, policy: WritePolicy) -> Result<(), RuleError> {
-        let has_primary = crate::policy::has_primary(policy);
-        if self.is_set(RuleOption::Primary) && !has_primary {
-            return Err(RuleError::NeedsPrimary);
-        }
-        let has_current = self.values(RuleOption::Current).next().is_some();
-        let mut migration = [RuleOption::MaxAdded, RuleOption::AddCost].into_iter();
-        match migration.find(|&option| self.is_set(option) && !has_current) {
-            Some(option) => Err(RuleError::NeedsCurrent(option)),
-            None => Ok(()),
-        }
-    }
-
-    /// Every rule but the capacities.
-    fn rules(&self) -> Vec<Rule> {
-        let within = self.number(RuleOption::FailoverDistance);
-        let mut rules = Vec::from_iter(self.sites(RuleOption::Candidates).map(Rule::Candidates));
-        rules.extend(self.0.iter().filter_map(|stated| match &stated.value {
-            Value::Rule(rule) => Some(rule.clone()),
-            Value::Failure(failure) => Some(Rule::Survive(failure.clone(), within)),
-            _ => None,
-        }));
-        if within.is_some() && self.values(RuleOption::Survive).next().is_none() {
-            rules.push(Rule::Survive(Failure::Site, within));
-        }
-        if let Some(&Value::Count(most)) = self.values(RuleOption::MaxAdded).next() {
-            rules.push(Rule::MaxAdded(self.current().into(), most));
-        }
-        rules.extend(self.sites(RuleOption::Primary).map(Rule::Primary));
-        rules
+    /// Whether it is given at all, if only to lift a default.
+    fn is_stated(&self, option: RuleOption) -> bool {
+        self.values(option).next().is_some()
     }
 
     /// The union of the lists that `option` has.
@@ -205,33 +175,5 @@ impl RuleOptions {
             Value::Number(number) => Some(number),
             _ => None,
         })
-    }
-
-    /// Each site's number under `option`. One that has none must have no need for it, and gets 0.
-    fn amounts(
-        &self,
-        option: RuleOption,
-        network: &Network,
-        is_needed: &dyn Fn(SiteId) -> bool,
-    ) -> Result<Option<Vec<Decimal>>, String> {
-        let fallback = self.number(option);
-        let column = self.values(option).find_map(|value| match value {
-            Value::Column(name, numbers) => Some((name, numbers)),
-            _ => None,
-        });
-        let Some((name, numbers)) = column else {
-            return Ok(fallback.map(|number| vec![number; network.site_count()]));
-        };
-        let of_site = |site: SiteId| match numbers.get(site.index()).and_then(|&x| x).or(fallback) {
-            None if is_needed(site) => Err(format!(
-                "site {} may hold a replica, but has no value for the attribute {}; \
-                 give a number as well, for such sites",
-                quoted(network.names().id(site)),
-                quoted(name)
-            )),
-            number => Ok(number.unwrap_or_default()),
-        };
-        let all: Result<_, _> = network.sites().map(of_site).collect();
-        all.map(Some)
     }
 }

@@ -1,76 +1,107 @@
-//! The options that state rules.
+//! The options that state rules. Flags, a plan's keys, Python's keywords, an object's fields and the
+//! checksum of a batch all follow from this list.
 
-/// An option of [`RuleOptions`](super::RuleOptions), with the values that it takes. `SITES` is a list
-/// as users type it, and `X` is an attribute of the sites or a number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum RuleOption {
-    /// `SITES`: only these may hold a replica.
-    Candidates,
-    /// `ATTRIBUTE K`: at least K replicas for each value of the attribute.
-    MinPer,
-    /// `ATTRIBUTE K`: at most K replicas for each value of the attribute.
-    MaxPer,
-    /// `SITES K`: at least K replicas among these sites.
-    MinIn,
-    /// `SITES K`: at most K replicas among these sites.
-    MaxIn,
+use replan_model::{Failure, Rule};
+
+use super::RuleError;
+use super::given::Given;
+
+/// What one use of a [`RuleOption`] takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleValues {
+    /// `SITES`: lists of sites, as users type them.
+    Sites,
+    /// `ATTRIBUTE K`: an attribute of the sites, and a count.
+    PerValue,
+    /// `SITES K`: lists of sites, and a count.
+    Among,
     /// `site` or `ATTRIBUTE`: what may fail at once.
-    Survive,
-    /// `D`: how far a site may be from a replica after a failure.
-    FailoverDistance,
-    /// `SITES`: today's replicas.
-    Current,
-    /// `N`: the most replicas that are not among today's.
-    MaxAdded,
-    /// `X`: the one-off price of such a replica.
-    AddCost,
-    /// `X`: the most load that a replica serves.
-    Capacity,
-    /// `SITES`: the primary is one of these.
-    Primary,
+    Failure,
+    /// `N`: a number of replicas.
+    Count,
+    /// `D`: a distance.
+    Distance,
+    /// `X`: an attribute of the sites, or a number.
+    Amount,
+}
+
+/// A row has an option's help, its name, what it takes, and the rules that it stands for.
+macro_rules! rule_options {
+    ($(#[doc = $help:literal] $option:ident($name:literal, $values:ident) => $rules:expr,)+) => {
+        /// An option of [`RuleOptions`](super::RuleOptions).
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum RuleOption {
+            $(#[doc = $help] $option,)+
+        }
+
+        impl RuleOption {
+            /// Every option.
+            pub const ALL: &[Self] = &[$(Self::$option),+];
+
+            /// Its name in `snake_case`.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$option => $name,)+ }
+            }
+
+            /// What it does, in a line.
+            pub fn help(self) -> &'static str {
+                match self { $(Self::$option => $help.trim_start(),)+ }
+            }
+
+            /// What one use of it takes.
+            pub fn values(self) -> RuleValues {
+                match self { $(Self::$option => RuleValues::$values,)+ }
+            }
+
+            /// Asked only of an option that has a value.
+            pub(super) fn rules(self) -> fn(&Given<'_>) -> Result<Vec<Rule>, RuleError> {
+                match self { $(Self::$option => $rules,)+ }
+            }
+        }
+    };
+}
+
+// Checksums follow this order, so a new option goes last.
+rule_options! {
+    /// Only these sites may hold a replica
+    Candidates("candidates", Sites) => |it| Ok(vec![Rule::Candidates(it.sites())]),
+    /// Keep at least K replicas for each value of an attribute of the sites; may be repeated
+    MinPer("min_per", PerValue) => |it| Ok(it.per_value(Rule::MinPer)),
+    /// Keep at most K replicas for each value; may be repeated
+    MaxPer("max_per", PerValue) => |it| Ok(it.per_value(Rule::MaxPer)),
+    /// Keep at least K replicas among these sites; may be repeated
+    MinIn("min_in", Among) => |it| Ok(it.among(Rule::MinIn)),
+    /// Keep at most K replicas among these sites; may be repeated
+    MaxIn("max_in", Among) => |it| Ok(it.among(Rule::MaxIn)),
+    /// Still serve all demand if any one site, or all sites with one value, fail; may be repeated
+    Survive("survive", Failure) => |it| {
+        let within = it.all.number(Self::FailoverDistance);
+        Ok(it.failures().map(|failure| Rule::Survive(failure, within)).collect())
+    },
+    /// How far a site may be from a replica after a failure; alone it implies --survive site
+    FailoverDistance("failover_distance", Distance) => |it| {
+        let alone = Rule::Survive(Failure::Site, Some(it.number()));
+        Ok(Vec::from_iter((!it.all.is_stated(Self::Survive)).then_some(alone)))
+    },
+    /// Today's replicas, to compare with: the saving, and what to add and remove
+    Current("current", Sites) => |_| Ok(Vec::new()),
+    /// Keep at most N replicas that are not among --current
+    MaxAdded("max_added", Count) => |it| Ok(vec![Rule::MaxAdded(it.current()?.into(), it.count())]),
+    /// The one-off price of a replica that is not among --current: an attribute or a number
+    AddCost("add_cost", Amount) => |it| it.current().map(|_| Vec::new()),
+    /// The most demand that a replica serves: an attribute or a number
+    Capacity("capacity", Amount) => |it| Ok(vec![Rule::Capacity(it.amounts(&[])?)]),
+    /// The sites that may be the primary, under --write-policy primary or quorum
+    Primary("primary", Sites) => |it| match it.policy.has_primary() {
+        true => Ok(vec![Rule::Primary(it.sites())]),
+        false => Err(RuleError::NeedsPrimary),
+    },
 }
 
 impl RuleOption {
-    /// Every option.
-    pub const ALL: &[Self] = &[
-        Self::Candidates,
-        Self::MinPer,
-        Self::MaxPer,
-        Self::MinIn,
-        Self::MaxIn,
-        Self::Survive,
-        Self::FailoverDistance,
-        Self::Current,
-        Self::MaxAdded,
-        Self::AddCost,
-        Self::Capacity,
-        Self::Primary,
-    ];
-
-    /// Its name in `snake_case`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Candidates => "candidates",
-            Self::MinPer => "min_per",
-            Self::MaxPer => "max_per",
-            Self::MinIn => "min_in",
-            Self::MaxIn => "max_in",
-            Self::Survive => "survive",
-            Self::FailoverDistance => "failover_distance",
-            Self::Current => "current",
-            Self::MaxAdded => "max_added",
-            Self::AddCost => "add_cost",
-            Self::Capacity => "capacity",
-            Self::Primary => "primary",
-        }
-    }
-
     /// Whether a count follows each of its values.
     pub fn takes_count(self) -> bool {
-        matches!(
-            self,
-            Self::MinPer | Self::MaxPer | Self::MinIn | Self::MaxIn
-        )
+        matches!(self.values(), RuleValues::PerValue | RuleValues::Among)
     }
 }

@@ -1,9 +1,9 @@
 //! One value of an option, looked up in a network.
 
 use replan_graph::SiteId;
-use replan_model::{Attribute, Decimal, Failure, Network, Rule, SiteSet};
+use replan_model::{Attribute, Decimal, Failure, Network, SiteSet};
 
-use super::RuleOption;
+use super::RuleValues;
 use crate::finder::find_attribute;
 use crate::wording::quoted;
 use crate::{Amount, SiteFinder};
@@ -12,7 +12,9 @@ use crate::{Amount, SiteFinder};
 pub(super) enum Value {
     /// The option is stated as having no value, which lifts a default.
     Lifted,
-    Rule(Rule),
+    /// An attribute's name, and a count.
+    PerValue(String, usize),
+    Among(SiteSet, usize),
     Sites(SiteSet),
     Failure(Failure),
     Count(usize),
@@ -22,32 +24,39 @@ pub(super) enum Value {
 }
 
 impl Value {
-    pub fn read(option: RuleOption, words: &[&str], finder: &SiteFinder) -> Result<Self, String> {
-        use RuleOption::*;
+    pub fn read(kind: RuleValues, words: &[&str], finder: &SiteFinder) -> Result<Self, String> {
         let network = finder.network();
         let name = |text| attribute(text, network).map(|it| it.name().to_owned());
-        Ok(match (option, words) {
-            (_, []) => Self::Lifted,
-            (Candidates | Current | Primary, lists) => Self::Sites(sites(lists, finder)?),
-            (MinPer, [key, k]) => Self::Rule(Rule::MinPer(name(key)?, count(k)?)),
-            (MaxPer, [key, k]) => Self::Rule(Rule::MaxPer(name(key)?, count(k)?)),
-            (MinIn, [lists @ .., k]) if !lists.is_empty() => {
-                Self::Rule(Rule::MinIn(sites(lists, finder)?, count(k)?))
+        let only = || match words {
+            [word] => Ok(*word),
+            _ => Err("it takes one value"),
+        };
+        if words.is_empty() {
+            return Ok(Self::Lifted);
+        }
+        Ok(match kind {
+            RuleValues::Sites => Self::Sites(sites(words, finder)?),
+            RuleValues::PerValue => match words {
+                [key, k] => Self::PerValue(name(key)?, count(k)?),
+                _ => return Err("it takes an attribute and a count".into()),
+            },
+            RuleValues::Among => match words {
+                [lists @ .., k] if !lists.is_empty() => {
+                    Self::Among(sites(lists, finder)?, count(k)?)
+                }
+                _ => return Err("it takes sites and a count".into()),
+            },
+            RuleValues::Failure if only()?.eq_ignore_ascii_case("site") => {
+                Self::Failure(Failure::Site)
             }
-            (MaxIn, [lists @ .., k]) if !lists.is_empty() => {
-                Self::Rule(Rule::MaxIn(sites(lists, finder)?, count(k)?))
-            }
-            (Survive, [key]) if key.eq_ignore_ascii_case("site") => Self::Failure(Failure::Site),
-            (Survive, [key]) => {
-                let name = name(key).map_err(|why| format!("{why}; \"site\" is any one site"))?;
+            RuleValues::Failure => {
+                let name =
+                    name(only()?).map_err(|why| format!("{why}; \"site\" is any one site"))?;
                 Self::Failure(Failure::Domain(name))
             }
-            (FailoverDistance, [text]) => Self::Number(number(text)?),
-            (MaxAdded, [text]) => Self::Count(count(text)?),
-            (AddCost | Capacity, [text]) => amount(text, network)?,
-            (MinPer | MaxPer, _) => return Err("it takes an attribute and a count".into()),
-            (MinIn | MaxIn, _) => return Err("it takes sites and a count".into()),
-            _ => return Err("it takes one value".into()),
+            RuleValues::Count => Self::Count(count(only()?)?),
+            RuleValues::Distance => Self::Number(number(only()?)?),
+            RuleValues::Amount => amount(only()?, network)?,
         })
     }
 
@@ -60,21 +69,17 @@ impl Value {
         };
         let exact = |x: &Decimal| (x.mantissa(), x.exponent());
         let text = match self {
-            Self::Rule(Rule::MinPer(name, k) | Rule::MaxPer(name, k)) => {
-                serde_json::to_vec(&(groups(name), k))
-            }
-            Self::Rule(Rule::MinIn(set, k) | Rule::MaxIn(set, k)) => {
-                serde_json::to_vec(&(of_set(set), k))
-            }
+            Self::PerValue(name, k) => serde_json::to_vec(&(groups(name), k)),
+            Self::Among(set, k) => serde_json::to_vec(&(of_set(set), k)),
             Self::Sites(set) => serde_json::to_vec(&of_set(set)),
             Self::Failure(Failure::Domain(name)) => serde_json::to_vec(&groups(name)),
-            Self::Failure(_) => serde_json::to_vec("site"),
+            Self::Failure(other) => serde_json::to_vec(&other.to_string()),
             Self::Count(count) => serde_json::to_vec(count),
             Self::Number(number) => serde_json::to_vec(&exact(number)),
             Self::Column(_, numbers) => serde_json::to_vec(&Vec::from_iter(
                 numbers.iter().map(|x| x.as_ref().map(exact)),
             )),
-            Self::Lifted | Self::Rule(_) => Ok(Vec::new()),
+            Self::Lifted => Ok(Vec::new()),
         };
         crc32fast::hash(&text.unwrap_or_default())
     }

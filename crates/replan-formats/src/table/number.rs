@@ -156,8 +156,8 @@ pub(crate) struct Numbers {
     chosen: Option<DecimalMark>,
     evidence: Option<Evidence>,
     unit: Option<&'static str>,
-    /// The first value that could have meant another number, and what it was read as.
-    guessed: Option<(String, String)>,
+    /// The first value that could have meant another number, what it was read as, and by which mark.
+    guessed: Option<(String, String, &'static str)>,
 }
 
 impl Numbers {
@@ -214,15 +214,15 @@ impl Numbers {
         // Semicolons are what a spreadsheet writes where the comma is the decimal mark.
         let semicolons = self.delimiter == Some(Delimiter::Semicolon);
         let has_point = number.contains('.');
-        let (plain, is_guess) = match evidence {
-            Evidence::Only(DecimalMark::Point) => (point, !has_point),
-            Evidence::Only(DecimalMark::Comma) => (comma, has_point),
-            Evidence::None if has_point => (point, semicolons),
-            Evidence::None if semicolons => (comma, true),
+        let (plain, mark, is_guess) = match evidence {
+            Evidence::Only(DecimalMark::Point) => (point, "point", !has_point),
+            Evidence::Only(DecimalMark::Comma) => (comma, "comma", has_point),
+            Evidence::None if has_point => (point, "point", semicolons),
+            Evidence::None if semicolons => (comma, "comma", true),
             _ => return Err(NumberError::Ambiguous),
         };
         if is_guess && self.guessed.is_none() {
-            self.guessed = Some((quoted(number), plain.to_string()));
+            self.guessed = Some((quoted(number), plain.to_string(), mark));
         }
         Ok(plain)
     }
@@ -232,12 +232,12 @@ impl Numbers {
         if let Some(unit) = self.unit {
             notes.add_dropped_unit(place(), unit);
         }
-        if let Some((written, read)) = &self.guessed {
+        if let Some((written, read, mark)) = &self.guessed {
             let message = format!(
                 "{}: {written} was read as {read}, and others like it; `decimal_mark` changes that",
                 place()
             );
-            notes.add(AssumptionKind::Numbers, message);
+            notes.guess(AssumptionKind::Numbers, message, &[("decimal_mark", mark)]);
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Which placements are allowed.
 //!
 //! Each kind of [`Rule`] is one file here. It says how a placement breaks the rule, and which
-//! [`Rows`] stand for it in the engines. To add one, write its file and list it in `rule.rs`.
+//! [`Rows`] stand for it in the engines. To add one, write its file and list it in [`Rule`].
 
+mod all;
 mod capacity;
 mod count;
 mod distance;
@@ -10,17 +11,21 @@ mod migration;
 mod per_value;
 mod primary;
 mod roles;
-mod rule;
+mod site_set;
 mod subset;
 mod survive;
 mod violation;
 
-use replan_graph::SiteId;
+use replan_graph::{Names, SiteId};
 
-pub use self::rule::{Rule, SiteSet};
+pub use self::all::Constraints;
+#[allow(deprecated)]
+pub use self::all::Limits;
+pub(crate) use self::all::tidy;
+pub use self::site_set::SiteSet;
 pub use self::survive::{Failover, Failure};
 pub use self::violation::Violation;
-use crate::{Budget, Decimal, Network, Placement, Problem, ProblemError, Rows, WritePolicy};
+use crate::{Budget, Decimal, Placement, Problem, ProblemError, Rows};
 
 /// What each kind of rule can tell.
 trait Kind {
@@ -40,190 +45,108 @@ trait Kind {
     fn broken_rows(&self, _problem: &Problem, _placement: &Placement, _rows: &mut Rows) {}
 }
 
-/// Which placements are allowed. The default allows any with at least one replica.
-///
-/// ```
-/// use replan_model::{Constraints, Rule};
-///
-/// let spread = Constraints::default().with(Rule::Max(3)).with(Rule::MaxPer("region".into(), 1));
-/// assert_eq!((spread.max, spread.rules.len()), (Some(3), 1));
-/// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// One thing that a placement must keep.
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
-pub struct Constraints {
-    /// The fewest replicas. There is always at least one.
-    pub min: usize,
-    /// The most replicas.
-    pub max: Option<usize>,
-    /// Sites that must hold a replica.
-    pub required: Vec<SiteId>,
-    /// Sites that must not.
-    pub forbidden: Vec<SiteId>,
-    /// How far a site that reads or writes may be from its replica, in latency if the network has one.
-    pub max_distance: Option<Decimal>,
-    /// Every other rule.
-    pub rules: Vec<Rule>,
+pub enum Rule {
+    /// At least this many replicas.
+    Min(usize),
+    /// At most this many replicas.
+    Max(usize),
+    /// These sites hold a replica.
+    Require(SiteSet),
+    /// These sites hold none.
+    Forbid(SiteSet),
+    /// Only these sites may hold a replica.
+    Candidates(SiteSet),
+    /// Every site with demand has a replica within this distance.
+    MaxDistance(Decimal),
+    /// At least this many replicas for each value that this attribute has at any site.
+    MinPer(String, usize),
+    /// At most this many replicas for each value of this attribute.
+    MaxPer(String, usize),
+    /// At least this many replicas among these sites.
+    MinIn(SiteSet, usize),
+    /// At most this many replicas among these sites.
+    MaxIn(SiteSet, usize),
+    /// After any one such failure every site with demand still reaches a replica, within the distance
+    /// if one is given. Under a quorum, a majority of the replicas also remains.
+    Survive(Failure, Option<Decimal>),
+    /// At most this many replicas that are not among these, today's.
+    MaxAdded(SiteSet, usize),
+    /// The most load that a replica at each site serves. A site's demand may be split among replicas.
+    Capacity(Vec<Decimal>),
+    /// The primary is one of these sites.
+    Primary(SiteSet),
 }
 
-/// The earlier name of [`Constraints`].
-#[deprecated(note = "use `Constraints`")]
-pub type Limits = Constraints;
+impl Rule {
+    fn kind(&self) -> Box<dyn Kind + '_> {
+        const ANY: usize = usize::MAX;
+        match self {
+            &Self::Min(low) => Box::new(count::Count(low..=ANY)),
+            &Self::Max(high) => Box::new(count::Count(0..=high)),
+            Self::Require(set) => Box::new(roles::Required(&set.sites)),
+            Self::Forbid(set) => Box::new(roles::Forbidden(&set.sites)),
+            Self::Candidates(set) => Box::new(roles::Candidates(&set.sites)),
+            &Self::MaxDistance(limit) => Box::new(distance::MaxDistance(limit)),
+            Self::MinPer(name, low) => Box::new(per_value::PerValue(name, *low..=ANY)),
+            Self::MaxPer(name, high) => Box::new(per_value::PerValue(name, 0..=*high)),
+            Self::MinIn(set, low) => Box::new(subset::Subset(set, *low..=ANY)),
+            Self::MaxIn(set, high) => Box::new(subset::Subset(set, 0..=*high)),
+            Self::Survive(failure, within) => Box::new(survive::Survive(failure, *within)),
+            Self::MaxAdded(current, most) => Box::new(migration::MaxAdded(current, *most)),
+            Self::Capacity(capacity) => Box::new(capacity::Capacity(capacity)),
+            Self::Primary(set) => Box::new(primary::Primary(set)),
+        }
+    }
 
-impl Constraints {
-    /// Adds `rule`, to the field that stands for it if there is one.
-    pub fn with(mut self, rule: Rule) -> Self {
-        match rule {
-            Rule::Min(count) => self.min = self.min.max(count),
-            Rule::Max(count) => self.max = Some(count.min(self.max.unwrap_or(count))),
-            Rule::Require(set) => self.required.extend(set.sites),
-            Rule::Forbid(set) => self.forbidden.extend(set.sites),
-            Rule::MaxDistance(limit) => {
-                self.max_distance = Some(limit.min(self.max_distance.unwrap_or(limit)));
+    fn sites_mut(&mut self) -> Option<&mut Vec<SiteId>> {
+        match self {
+            Self::Require(set)
+            | Self::Forbid(set)
+            | Self::Candidates(set)
+            | Self::MinIn(set, _)
+            | Self::MaxIn(set, _)
+            | Self::MaxAdded(set, _)
+            | Self::Primary(set) => Some(&mut set.sites),
+            Self::Min(_)
+            | Self::Max(_)
+            | Self::MaxDistance(_)
+            | Self::MinPer(..)
+            | Self::MaxPer(..)
+            | Self::Survive(..)
+            | Self::Capacity(_) => None,
+        }
+    }
+
+    /// The rule as an option with its values, such as `max_per region 2`. `spell` turns an option's
+    /// name into the one that the reader knows it by.
+    pub fn describe(&self, names: &Names, spell: impl Fn(&str) -> String) -> String {
+        let per = |name: &str, count| format!("{} {count}", name.escape_debug());
+        let among = |set: &SiteSet, count| format!("{} {count}", set.describe(names));
+        let (option, values) = match self {
+            Self::Min(count) => ("min", count.to_string()),
+            Self::Max(count) => ("max", count.to_string()),
+            Self::Require(set) => ("require", set.describe(names)),
+            Self::Forbid(set) => ("forbid", set.describe(names)),
+            Self::Candidates(set) => ("candidates", set.describe(names)),
+            Self::MaxDistance(limit) => ("max_distance", limit.to_string()),
+            Self::MinPer(name, count) => ("min_per", per(name, count)),
+            Self::MaxPer(name, count) => ("max_per", per(name, count)),
+            Self::MinIn(set, count) => ("min_in", among(set, count)),
+            Self::MaxIn(set, count) => ("max_in", among(set, count)),
+            Self::Survive(failure, None) => ("survive", failure.to_string()),
+            Self::Survive(failure, Some(limit)) => {
+                let within = spell("failover_distance");
+                ("survive", format!("{failure} {within} {limit}"))
             }
-            rule => self.rules.push(rule),
-        }
-        self
-    }
-
-    /// Every rule, those of the fields first.
-    pub fn all(&self) -> Vec<Rule> {
-        let set = |sites: &Vec<SiteId>| (!sites.is_empty()).then(|| sites.clone().into());
-        let fields = [
-            (self.min > 1).then_some(Rule::Min(self.min)),
-            self.max.map(Rule::Max),
-            set(&self.required).map(Rule::Require),
-            set(&self.forbidden).map(Rule::Forbid),
-            self.max_distance.map(Rule::MaxDistance),
-        ];
-        (fields.into_iter().flatten())
-            .chain(self.rules.iter().cloned())
-            .collect()
-    }
-
-    /// Each site's capacity, if a rule sets them.
-    pub fn capacity(&self) -> Option<&[Decimal]> {
-        self.rules.iter().find_map(|rule| match rule {
-            Rule::Capacity(capacity) => Some(&capacity[..]),
-            _ => None,
-        })
-    }
-
-    /// Whether the rules let `site` be the primary. Their lists must be sorted.
-    #[doc(hidden)]
-    pub fn may_lead(&self, site: SiteId) -> bool {
-        let bars = |rule: &Rule| matches!(rule, Rule::Primary(set) if !set.holds(site));
-        !self.rules.iter().any(bars)
-    }
-
-    /// The same constraints with every rule in its field and every list sorted.
-    pub(crate) fn tidied(&self, network: &Network) -> Result<Self, ProblemError> {
-        let mut tidied: Self = self.all().into_iter().collect();
-        tidied.min = tidied.min.max(1);
-        if let Some(max) = tidied.max.filter(|&max| max < tidied.min) {
-            return Err(ProblemError::MinAboveMax(tidied.min, max));
-        }
-        let others = tidied.rules.iter_mut().filter_map(Rule::sites_mut);
-        for sites in others.chain([&mut tidied.required, &mut tidied.forbidden]) {
-            tidy(sites, network.site_count())?;
-        }
-        let is_forbidden = |site: &&SiteId| tidied.forbidden.binary_search(site).is_ok();
-        match tidied.required.iter().find(is_forbidden) {
-            Some(&site) => Err(ProblemError::RequiredAndForbidden(
-                network.names().id(site).into(),
-            )),
-            None => Ok(tidied),
-        }
-    }
-}
-
-impl FromIterator<Rule> for Constraints {
-    fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> Self {
-        rules.into_iter().fold(Self::default(), Self::with)
-    }
-}
-
-/// Sorts `sites` and drops repeats. Fails if one is not among `site_count`.
-pub(crate) fn tidy(sites: &mut Vec<SiteId>, site_count: usize) -> Result<(), ProblemError> {
-    sites.sort_unstable();
-    sites.dedup();
-    match sites.last() {
-        Some(&last) if last.index() >= site_count => Err(ProblemError::UnknownSite(last)),
-        _ => Ok(()),
-    }
-}
-
-impl Problem {
-    /// Every way in which `placement` breaks the constraints, decided on the numbers as given. It
-    /// must have been priced on the same network and workload.
-    pub fn check(&self, placement: &Placement) -> Vec<Violation> {
-        let mut broken = Vec::new();
-        self.each_kind(|kind| kind.check(self, placement, &mut broken));
-        broken
-    }
-
-    /// Whether neither the network nor a rule bars `site` by name from holding a replica.
-    pub fn is_candidate(&self, site: SiteId) -> bool {
-        let constraints = self.constraints();
-        let bars = |rule: &Rule| matches!(rule, Rule::Candidates(set) if !set.holds(site));
-        (self.network().candidates()).is_none_or(|sites| sites.binary_search(&site).is_ok())
-            && constraints.forbidden.binary_search(&site).is_err()
-            && !constraints.rules.iter().any(bars)
-    }
-
-    /// The sets of sites in which the rules count replicas: each value of an attribute that one uses,
-    /// named `attribute=value`, and each list of sites.
-    pub fn groups(&self) -> Vec<SiteSet> {
-        let (mut groups, mut attributes) = (Vec::new(), Vec::new());
-        for rule in &self.constraints().rules {
-            match rule {
-                Rule::MinPer(name, _)
-                | Rule::MaxPer(name, _)
-                | Rule::Survive(Failure::Domain(name), _)
-                    if !attributes.contains(&name) =>
-                {
-                    attributes.push(name);
-                    let attribute = self.network().attribute(name).into_iter();
-                    groups.extend(attribute.flat_map(|it| per_value::named_groups(self, it)));
-                }
-                Rule::MinIn(set, _) | Rule::MaxIn(set, _) => groups.push(set.clone()),
-                _ => {}
-            }
-        }
-        let mut seen = std::collections::BTreeSet::new();
-        groups.retain(|group| seen.insert((group.name.clone(), group.sites.clone())));
-        groups
-    }
-
-    /// The constraints as rows. On a large network some are left to [`Self::add_broken_rows`].
-    #[doc(hidden)]
-    pub fn rows(&self, budget: &Budget) -> Rows {
-        let mut rows = Rows::new(self.network().site_count());
-        self.each_kind(|kind| kind.rows(self, &mut rows, budget));
-        rows.simplify();
-        rows
-    }
-
-    /// Adds rows that every allowed placement keeps and `placement` breaks.
-    #[doc(hidden)]
-    pub fn add_broken_rows(&self, placement: &Placement, rows: &mut Rows) {
-        self.each_kind(|kind| kind.broken_rows(self, placement, rows));
-    }
-
-    pub(crate) fn validate_rules(&self) -> Result<(), ProblemError> {
-        if self.policy() == WritePolicy::Quorum && self.constraints().max.is_none() {
-            return Err(ProblemError::QuorumWithoutMax);
-        }
-        (self.constraints().rules.iter()).try_for_each(|rule| rule.kind().validate(self))
-    }
-
-    fn each_kind(&self, mut visit: impl FnMut(&dyn Kind)) {
-        if let Some(sites) = self.network().candidates() {
-            visit(&roles::Candidates(sites));
-        }
-        for rule in self.constraints().all() {
-            visit(&*rule.kind());
-        }
+            Self::MaxAdded(_, count) => ("max_added", count.to_string()),
+            Self::Capacity(_) => return spell("capacity"),
+            Self::Primary(set) => ("primary", set.describe(names)),
+        };
+        format!("{} {values}", spell(option))
     }
 }

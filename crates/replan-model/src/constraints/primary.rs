@@ -1,16 +1,13 @@
 //! Which sites may be the primary.
 
 use super::{Kind, SiteSet, Violation};
-use crate::{Budget, Placement, Problem, ProblemError, Rows, WritePolicy};
+use crate::{Budget, Placement, Problem, ProblemError, Rows};
 
 pub(super) struct Primary<'a>(pub &'a SiteSet);
 
 impl Kind for Primary<'_> {
     fn validate(&self, problem: &Problem) -> Result<(), ProblemError> {
-        match problem.policy() {
-            WritePolicy::Primary | WritePolicy::Quorum => Ok(()),
-            _ => Err(ProblemError::NoPrimary),
-        }
+        (problem.policy().has_primary().then_some(())).ok_or(ProblemError::NoPrimary)
     }
 
     fn check(&self, _: &Problem, placement: &Placement, broken: &mut Vec<Violation>) {

@@ -10,7 +10,7 @@ use replan_graph::SiteId;
 use super::per_value::{named_groups, validate_attribute};
 use super::{Kind, Rule, SiteSet, Violation};
 use crate::rows::undominated;
-use crate::{Budget, Decimal, Placement, Problem, ProblemError, Role, Row, Rows, WritePolicy};
+use crate::{Budget, Decimal, Placement, Problem, ProblemError, Role, Row, Rows};
 
 /// The sites that the first rows may list in all. Clients past that get theirs once they are stranded.
 const MOST_LISTED: usize = 8_000_000;
@@ -112,7 +112,7 @@ impl Kind for Survive<'_> {
         let worst = problem.worst_failover(placement, self.0);
         let stranded = worst.filter(|worst| self.strands(worst.next));
         broken.extend(stranded.map(|worst| Violation::Failover(worst, self.1)));
-        if problem.policy() == WritePolicy::Quorum {
+        if problem.policy().waits_for_majority() {
             let (domains, count) = (Domains::new(problem, self.0), placement.replicas.len());
             let lost = placement.replicas.iter().map(|&site| domains.holding(site));
             let largest = lost.max_by_key(|set| placement.count_among(&set.sites));
@@ -182,7 +182,6 @@ impl Problem {
     }
 
     /// Adds the rows under which a majority of `count` replicas outlives every failure that a rule names.
-    #[doc(hidden)]
     pub fn add_majority_rows(&self, count: usize, rows: &mut Rows) {
         let spare = count - (count / 2 + 1);
         for rule in &self.constraints().rules {

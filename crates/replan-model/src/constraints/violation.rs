@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use replan_graph::{Names, SiteId};
 
-use super::{Failover, SiteSet};
+use super::{Failover, Rule, SiteSet};
 use crate::Decimal;
 
 /// One way in which a placement breaks the constraints. Where several sites break one rule, it has
@@ -34,6 +34,8 @@ pub enum Violation {
     Overloaded(SiteId, Decimal, Decimal),
     /// None of the replicas is among these sites, which alone may be the primary.
     NoPrimary(SiteSet),
+    /// It breaks this rule, as this clause says.
+    Unmet(Rule, String),
 }
 
 impl Violation {
@@ -88,6 +90,7 @@ impl Violation {
                 "site {:?} serves a load of {load}, and its capacity is {capacity}",
                 id(site)
             ),
+            Self::Unmet(_, clause) => clause.clone(),
             Self::NoPrimary(set) => {
                 format!(
                     "it has no replica in {} to be the primary",

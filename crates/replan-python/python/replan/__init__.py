@@ -11,8 +11,8 @@ needed only to make their own objects.
 
 from ._api import cost, decompose, solve, sweep
 from ._errors import InfeasibleError, InputError, InternalError, LimitError, ReplanError, ReplanWarning
-from ._keywords import Keywords
 from ._native import VERSION as __version__
+from ._options import Keywords
 from ._results import Cost, Decomposition, NiceNode, Result, Sweep
 
 __all__ = [

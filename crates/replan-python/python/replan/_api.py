@@ -6,9 +6,11 @@ from typing import Any, TypeVar, Unpack
 
 from . import _native
 from ._errors import ReplanWarning
-from ._keywords import FileKeywords, Keywords, LimitKeywords, ProblemKeywords, SiteList, converted
+from ._keywords import converted
+from ._options import FileKeywords, Keywords, LimitKeywords, ProblemKeywords
 from ._results import Decomposition, NiceNode, Result, Sweep
 from ._sites import Sites
+from ._values import SiteList
 
 T = TypeVar("T")
 
@@ -17,12 +19,15 @@ class DecomposeKeywords(FileKeywords, LimitKeywords, total=False):
     seed: int
 
 
-def solve(network: Any, sites: Any = None, *, explain: bool = False, **keywords: Unpack[Keywords]) -> Result:
+def solve(
+    network: Any = None, sites: Any = None, *, explain: bool | None = None, **keywords: Unpack[Keywords]
+) -> Result:
     """Finds the cheapest placement, and proves it.
 
     Args:
         network: A path to a file in any format, a NetworkX graph, a NumPy or pandas matrix, or a DataFrame of
             links or points. A matrix whose rows and columns are different sites is clients by candidates.
+            It may be left out if `plan`, a TOML file of options, names it.
         sites: A path or a DataFrame with a row for each site: its `reads`, `writes` and `storage`, and
             attributes for rules to use.
         explain: Solve again without each rule, and list the savings in `details["explain"]`.
@@ -42,7 +47,7 @@ def solve(network: Any, sites: Any = None, *, explain: bool = False, **keywords:
     return _ask(_native.solve, Result, network, {**keywords, "sites": sites, "explain": explain})
 
 
-def sweep(network: Any, sites: Any = None, **keywords: Unpack[Keywords]) -> Sweep:
+def sweep(network: Any = None, sites: Any = None, **keywords: Unpack[Keywords]) -> Sweep:
     """Finds the cheapest placement for each number of replicas from `min` to `max`.
 
     Without `max` it goes on while that is of use. The time limit is for all counts together. The arguments and
@@ -51,7 +56,9 @@ def sweep(network: Any, sites: Any = None, **keywords: Unpack[Keywords]) -> Swee
     return _ask(_native.sweep, Sweep, network, {**keywords, "sites": sites})
 
 
-def cost(network: Any, sites: Any = None, *, replicas: SiteList, **keywords: Unpack[ProblemKeywords]) -> Result:
+def cost(
+    network: Any = None, sites: Any = None, *, replicas: SiteList = None, **keywords: Unpack[ProblemKeywords]
+) -> Result:
     """Prices the placement with these `replicas`, and lists the rules that it breaks in `faults`.
 
     The other arguments are those of `solve`. It raises `InfeasibleError` if some demand reaches no replica.
@@ -60,7 +67,7 @@ def cost(network: Any, sites: Any = None, *, replicas: SiteList, **keywords: Unp
 
 
 def decompose(
-    network: Any, *, heuristic: bool = False, nice: bool = False, **keywords: Unpack[DecomposeKeywords]
+    network: Any = None, *, heuristic: bool = False, nice: bool = False, **keywords: Unpack[DecomposeKeywords]
 ) -> Decomposition:
     """Finds a tree decomposition of least width.
 
@@ -70,8 +77,8 @@ def decompose(
         nice: Give the nice form, with its `nodes`.
         **keywords: The limits and the options for reading of `solve`, and the `seed` of all random choices.
     """
-    source, given, sites = converted(network, {**keywords, "heuristic": heuristic, "nice": nice})
-    found, interrupt = _native.decompose(source, given)
+    given, sites = converted(network, {**keywords, "heuristic": heuristic, "nice": nice})
+    found, interrupt = _native.decompose(given)
     site = [sites.object(id_) for id_ in found.pop("ids")]
     found["bags"] = [[site[at] for at in bag] for bag in found["bags"]]
     if nice:
@@ -80,13 +87,13 @@ def decompose(
 
 
 def _ask(
-    function: Callable[[object, dict[str, Any]], tuple[_native.Answer, BaseException | None]],
+    function: Callable[[dict[str, Any]], tuple[_native.Answer, BaseException | None]],
     kind: Callable[[_native.Answer, Sites], T],
     network: Any,
     keywords: dict[str, Any],
 ) -> T:
-    source, given, sites = converted(network, keywords)
-    answer, interrupt = function(source, given)
+    given, sites = converted(network, keywords)
+    answer, interrupt = function(given)
     result = _unless(interrupt, kind(answer, sites))
     for message in answer.warnings():
         warnings.warn(message, ReplanWarning, stacklevel=3)

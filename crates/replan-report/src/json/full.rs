@@ -65,6 +65,7 @@ struct Whole<'a>(&'a Report<'a>);
 impl Serialize for Whole<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (report, mut map) = (self.0, serializer.serialize_map(None)?);
+        map.serialize_entry("version", env!("CARGO_PKG_VERSION"))?;
         match report.sweep {
             None => report.plan_fields(&mut map, &report.plan)?,
             Some(sweep) => {

@@ -6,7 +6,5 @@ mod rules;
 mod writer;
 
 pub use outcome::Outcome;
-#[doc(hidden)]
 pub use outcome::{CostFields, List, Map};
-#[doc(hidden)]
 pub use writer::{Number, write_line};

@@ -1,7 +1,7 @@
 //! Finding a small set of rules that conflict, by asking again without each one.
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Decimal, Placement, PriceError, Problem, Rule, Violation, WritePolicy};
+use replan_model::{Budget, Decimal, Placement, PriceError, Problem, Rule, Violation};
 
 use super::Conflict;
 use crate::solve::search_within;
@@ -35,8 +35,7 @@ pub(crate) fn find_conflict(problem: &Problem, budget: &Budget) -> Conflict {
     let mut rules = problem.constraints().all();
     for at in (0..rules.len()).rev() {
         // A quorum needs a greatest count to be a question at all.
-        let is_needed =
-            matches!(rules[at], Rule::Max(_)) && problem.policy() == WritePolicy::Quorum;
+        let is_needed = matches!(rules[at], Rule::Max(_)) && problem.policy().waits_for_majority();
         if !is_needed && asker.place(&replacing(&rules, at, None)) == Some(None) {
             rules.remove(at);
         }

@@ -31,7 +31,7 @@ pub(crate) fn without_search(problem: &Problem) -> Option<Infeasibility> {
             .filter(|it| constraints.required.binary_search(it).is_err()))
         .count();
         // A quorum does not wait for all of its replicas.
-        let is_joined = problem.policy() != replan_model::WritePolicy::Quorum
+        let is_joined = !problem.policy().waits_for_majority()
             && problem
                 .clients()
                 .any(|site| !problem.writes(site).is_zero());

@@ -3,9 +3,12 @@
 //! Limits on time, memory and threads are left out: they may be why the first run ended.
 
 use replan::{Decimal, Engine, Network, Options, SiteId, WritePolicy};
-use replan_formats::{DecimalMark, Description, Origin, ReadOptions};
+use replan_formats::{DecimalMark, Description, Origin, ReadOptions, RuleOption};
 use replan_question::batch::Batch;
+use replan_question::{Group, Key};
 use serde::{Deserialize, Serialize};
+
+use crate::flags::plan::{Stated, stated};
 
 const VERSION: u32 = 1;
 
@@ -23,6 +26,9 @@ pub struct Fingerprint {
     /// The sites' attributes, which objects may refer to. The first release has none.
     #[serde(default)]
     attributes: Option<u32>,
+    /// The words of the options that no other field follows from, if any are given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    others: Option<u32>,
     /// The file's size and checksum; `None` for a pipe, whose objects are checked one by one.
     objects: Option<(u64, u32)>,
 }
@@ -73,6 +79,35 @@ fn of_attributes(network: &Network, description: &Description) -> u32 {
     }))
 }
 
+/// Whether another field follows from what the option does, or it has no bearing on the results.
+fn is_covered(key: &Key) -> bool {
+    let is_one_of = |names: &str| names.split(' ').any(|name| name == key.name);
+    match key.group {
+        Group::Network | Group::File | Group::Input | Group::Limit | Group::Output => true,
+        Group::Constraint => {
+            RuleOption::ALL
+                .iter()
+                .any(|option| option.name() == key.name)
+                || is_one_of("min max exactly require forbid max_distance")
+        }
+        Group::Search => is_one_of("engine gap decomposition"),
+        Group::Task => is_one_of("objects objects_format"),
+    }
+}
+
+fn of_other_options(stated: &Stated) -> Option<u32> {
+    let keys = stated
+        .spec
+        .keys()
+        .filter(|key| stated.is_used(key) && !is_covered(key));
+    let words = |key: &Key| {
+        let words = stated.spec.uses(key.name).iter().flatten();
+        (key.name, checksum(words.map(|word| word.to_string_lossy())))
+    };
+    let words = Vec::from_iter(keys.map(words));
+    (!words.is_empty()).then(|| checksum(words))
+}
+
 impl Fingerprint {
     pub fn new(
         batch: &Batch,
@@ -91,10 +126,10 @@ impl Fingerprint {
             .links()
             .iter()
             .map(|(a, b, length)| (a.index(), b.index(), exact(length)));
-        let leading = [WritePolicy::Primary, WritePolicy::Quorum];
+        let mut leading = WritePolicy::ALL.iter().filter(|it| it.has_primary());
         let rules = (
             batch.rules.checksum(),
-            leading.iter().position(|&it| it == batch.workload.policy),
+            leading.position(|&it| it == batch.workload.policy),
         );
         let is_direct = batch.workload.policy == WritePolicy::Direct;
         let listed = |sites: &[SiteId]| checksum(sites.iter().map(|site| site.index()));
@@ -129,6 +164,7 @@ impl Fingerprint {
             reading: checksum([(&reading.encoding, has_comma)]),
             rules: (rules != (None, None)).then(|| checksum([rules])),
             attributes: Some(of_attributes(network, description)),
+            others: of_other_options(stated()),
             objects,
         }
     }
@@ -160,6 +196,7 @@ impl Fingerprint {
                 self.search != earlier.search,
                 "--engine or --gap has changed",
             ),
+            (self.others != earlier.others, "the options have changed"),
             (
                 self.reading != earlier.reading,
                 "--encoding or --decimal-mark has changed",

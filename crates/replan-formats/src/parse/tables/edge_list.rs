@@ -111,7 +111,9 @@ fn note_ends(
         "{} {seen}, so {ends} are the links' ends; `ends` changes that",
         text.name
     );
-    notes.add(AssumptionKind::Layout, message);
+    let positions = layout.keys.iter().map(|key| (key + 1).to_string());
+    let positions = Vec::from_iter(positions).join(",");
+    notes.guess(AssumptionKind::Layout, message, &[("ends", &positions)]);
 }
 
 /// The column after the ends, if it has no name or one that a program made up.

@@ -159,6 +159,6 @@ pub(super) fn read<'a>(
     }
     let (file, points) = (text.name, counted(draft.ids.len(), "point"));
     let message = format!("{file} is read as {points}{assumed}; `format` changes that");
-    notes.add(AssumptionKind::Format, message);
+    notes.guess(AssumptionKind::Format, message, &[("format", "points")]);
     Ok(draft)
 }

@@ -60,7 +60,8 @@ impl<'s> Start<'s> {
         };
         let file = self.survey.text.name;
         let message = format!("{file} is read as a matrix {assumed}; `format` changes that");
-        grid.notes.add(AssumptionKind::Format, message);
+        grid.notes
+            .guess(AssumptionKind::Format, message, &[("format", "matrix")]);
         let doubt = (fit == Fit::Implausible).then_some("every distance would be 0");
         Some(Reading {
             plan: Plan::Grid(grid),
