@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use replan::{Network, Options, Problem, SolveError, WritePolicy};
+use replan::{Network, Options, Problem, SolveError};
 use replan_question::{Purpose, Question};
 
 use crate::context::Context;
@@ -15,8 +15,6 @@ use crate::watchdog::Watchdog;
 /// Roughly what the figures of an answer take for each site, and for each replica.
 const FIGURES_PER_SITE: Duration = Duration::from_nanos(400);
 const FIGURES_PER_REPLICA: Duration = Duration::from_micros(8);
-/// What they take for each site or link that a pass from one replica visits.
-const PASS_PER_ITEM: Duration = Duration::from_nanos(80);
 /// The most that they and the output take for each site and link, when replicas are many.
 const SLOWEST_OUTPUT_PER_ITEM: Duration = Duration::from_nanos(1700);
 
@@ -58,23 +56,8 @@ pub fn item_count(network: &Network) -> usize {
 
 /// About how long the figures of a placement of this many `replicas` take.
 fn time_for_figures(problem: &Problem, replicas: usize) -> Duration {
-    let network = problem.network();
-    let has_writes = || {
-        problem
-            .clients()
-            .any(|site| !problem.writes(site).is_zero())
-    };
-    // One search from all replicas is enough where each site uses the nearest, and writes add no more.
-    let is_one_search = network.latencies().is_none()
-        && problem.constraints().capacity().is_none()
-        && match problem.policy() {
-            WritePolicy::Tree | WritePolicy::Direct if network.is_routed() => true,
-            _ => (network.is_routed() || network.point_distance().is_some()) && !has_writes(),
-        };
-    let passes = if is_one_search { 0 } else { replicas };
-    FIGURES_PER_SITE.mul_f64(network.site_count() as f64)
+    FIGURES_PER_SITE.mul_f64(problem.network().site_count() as f64)
         + FIGURES_PER_REPLICA.mul_f64(replicas as f64)
-        + PASS_PER_ITEM.mul_f64(passes as f64 * network.graph().item_count() as f64)
 }
 
 impl QuestionArgs {

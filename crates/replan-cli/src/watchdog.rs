@@ -8,12 +8,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use replan::{SolveError, Stop};
+use replan::{Options, SolveError, Stop};
 
 use crate::context::Context;
 use crate::flags::TimeLimit;
 use crate::status::Status;
-use crate::{allocator, memory};
+use crate::{allocator, interrupt, memory};
 
 /// Smaller files are read in a moment even if they are compressed, and are not worth a thread.
 const SMALL_FILE: u64 = 64 << 10;
@@ -34,6 +34,8 @@ pub struct Watchdog<'a> {
     pub memory_limit: Option<usize>,
     /// Whether to mind what the machine and the control group have left.
     minds_system: bool,
+    /// The time limit, whether or not it is minded here.
+    whole_time: Option<Duration>,
 }
 
 /// Where a step is ended.
@@ -68,6 +70,7 @@ impl<'a> Watchdog<'a> {
             time_limit,
             memory_limit,
             minds_system: true,
+            whole_time: time_limit.0,
         }
     }
 
@@ -101,6 +104,7 @@ impl<'a> Watchdog<'a> {
         let is_short = || memory::ceiling().is_some_and(|most| most < ample_memory());
         Self {
             context: self.context,
+            whole_time: self.whole_time,
             minds_system: items * AMPLE_BYTES_PER_ITEM > LEAST_MEMORY && is_short(),
             time_limit: TimeLimit(self.time_limit.0.filter(|&limit| limit < ample_time)),
             memory_limit: self.memory_limit.filter(|&limit| limit < ample_memory()),
@@ -121,6 +125,14 @@ impl<'a> Watchdog<'a> {
             "is too low for any result on a network this large",
             work,
         )
+    }
+
+    /// The limits of a step that starts now, and after which `afterwards` must be left.
+    pub fn what_is_left(self, afterwards: Duration) -> Options {
+        let mut options = Options::default().with_interrupt(interrupt::flag());
+        let spent = self.context.started.elapsed() + afterwards;
+        options.time_limit = self.whole_time.map(|limit| limit.saturating_sub(spent));
+        options
     }
 
     /// `end` counts from the start of the process.

@@ -1,7 +1,7 @@
 //! What a search may spend, and why it ended early.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// Why a search ended without a proof.
@@ -25,6 +25,9 @@ pub enum Stop {
     /// Only heuristics ran: by choice, or because no exact engine can take the network.
     #[error("heuristic only")]
     HeuristicOnly,
+    /// The search ended, but on rounded numbers that leave the optimum in doubt.
+    #[error("rounding")]
+    Rounding,
 }
 
 /// The time and memory that a search may use. The default is unlimited.
@@ -37,18 +40,42 @@ pub struct Budget {
     pub memory: Option<usize>,
     /// Set from any thread to stop the search.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// How long an interrupt takes to count, and when it was first seen.
+    delay: Option<Arc<(Duration, OnceLock<Instant>)>>,
 }
 
 impl Budget {
     /// Fails once the deadline has passed or the interrupt flag is set. It reads the clock.
     pub fn check(&self) -> Result<(), Stop> {
         let raised = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
-        if self.interrupt.as_ref().is_some_and(raised) {
+        let is_due = |delay: &Arc<(Duration, OnceLock<Instant>)>| {
+            delay.1.get_or_init(Instant::now).elapsed() >= delay.0
+        };
+        if self.interrupt.as_ref().is_some_and(raised) && self.delay.as_ref().is_none_or(is_due) {
             return Err(Stop::Interrupted);
         }
         match self.deadline {
             Some(deadline) if Instant::now() >= deadline => Err(Stop::TimeLimit),
             _ => Ok(()),
+        }
+    }
+
+    /// As [`check`](Self::check), but only at every few thousandth `step` of a loop of cheap ones.
+    pub(crate) fn check_at(&self, step: usize) -> Result<(), Stop> {
+        match step % 4096 {
+            4095 => self.check(),
+            _ => Ok(()),
+        }
+    }
+
+    /// The budget of a step that saves what a search has found. It ends `grace` after the deadline,
+    /// or after now if that has passed, and goes on as long after an interrupt.
+    pub fn with_grace(&self, grace: Duration) -> Self {
+        let later = |deadline: Instant| deadline.max(Instant::now()).checked_add(grace);
+        Self {
+            deadline: self.deadline.and_then(later),
+            delay: Some(Arc::new((grace, OnceLock::new()))),
+            ..self.clone()
         }
     }
 
@@ -66,13 +93,11 @@ impl Budget {
     }
 
     /// The budget of a step that may take `share`, from 0 to 1, of the time that is left.
-    #[doc(hidden)]
     pub fn share_of_time(&self, share: f64) -> Self {
         self.less_time(self.time_left().unwrap_or_default().mul_f64(1.0 - share))
     }
 
     /// The budget of a step that must end `time` before the deadline.
-    #[doc(hidden)]
     pub fn less_time(&self, time: Duration) -> Self {
         let earlier = |deadline: Instant| deadline.checked_sub(time).unwrap_or_else(Instant::now);
         Self {
@@ -82,7 +107,6 @@ impl Budget {
     }
 
     /// What is left for a step while its caller holds `bytes`.
-    #[doc(hidden)]
     pub fn less_memory(&self, bytes: usize) -> Self {
         Self {
             memory: self.memory.map(|memory| memory.saturating_sub(bytes)),

@@ -10,10 +10,12 @@ use crate::{Decimal, Problem, ProblemError, Role, Scaled, Workload};
 
 /// How far above the cost that the medians suggest the first ceiling lies.
 const HEADROOM: f64 = 100.0;
+/// Under capacities a length is lowered to where this power of ten of the least demand costs the
+/// ceiling. A smaller share may then pay too little, which pricing the answer shows.
+const SLIVER: i16 = -2;
 
 impl Problem {
     /// A ceiling that most problems' optimum lies under.
-    #[doc(hidden)]
     pub fn likely_ceiling(&self) -> Decimal {
         let (network, sites) = (self.network(), self.network().site_count() as f64);
         let demand = median(network.sites().map(|at| self.reads(at) + self.writes(at)));
@@ -32,7 +34,6 @@ impl Problem {
 
     /// The numbers under `ceiling`, with no price on a site whose `role` is decided, and whether any
     /// number had to be lowered.
-    #[doc(hidden)]
     pub fn scaled_below(
         &self,
         ceiling: Decimal,
@@ -40,20 +41,26 @@ impl Problem {
     ) -> Result<(Scaled, bool), ProblemError> {
         let network = self.network();
         let demands = (network.sites()).flat_map(|site| [self.reads(site), self.writes(site)]);
-        // A capacity can send a sliver of a demand anywhere, so then only prices are lowered.
         let costing_ceiling = |least: Option<Decimal>| {
-            let least = least.filter(|_| self.constraints().capacity().is_none())?;
+            let least = least?;
             // A link of the write tree may pay only half of a length.
             let exponent = (2.0 * ceiling.to_f64() / least.to_f64()).log10().ceil();
             Some(Decimal::new(1, exponent.clamp(-100.0, 101.0) as i16))
         };
-        let longest = costing_ceiling(least_positive(demands));
+        // A capacity can send a sliver of a demand anywhere, so then no demand is lowered.
+        let splits = self.constraints().capacity().is_some();
+        let share = if splits {
+            Decimal::new(1, SLIVER)
+        } else {
+            Decimal::ONE
+        };
+        let longest = costing_ceiling(least_positive(demands).map(|least| least * share));
         let capped = longest.and_then(|longest| network.capped(longest));
         let shortest = match capped.as_ref().unwrap_or(network).links() {
             [] => Some(Decimal::new(1, network.finest_exponent() as i16)),
             links => least_positive(links.iter().map(|link| link.2)),
         };
-        let most_demand = costing_ceiling(shortest);
+        let most_demand = costing_ceiling(shortest).filter(|_| !splits);
 
         let mut is_lowered = capped.is_some();
         let mut column = |most: Option<Decimal>, value: &dyn Fn(SiteId) -> Decimal| {
@@ -77,6 +84,18 @@ impl Problem {
         scaled.has_exact_lengths &= capped.is_none();
         // Which direction is within a limit may differ, though both were lowered to the same.
         scaled.is_directed = network.extent().is_directed;
+        scaled.most_replicas = scaled
+            .most_replicas
+            .min(self.constraints().max.unwrap_or(usize::MAX));
+        let free = network
+            .sites()
+            .filter(|site| role[site.index()] == Role::Free);
+        let least_price = free
+            .map(|site| scaled.price[site.index()])
+            .min()
+            .unwrap_or(0);
+        let required = role.iter().filter(|&&role| role == Role::Required).count();
+        scaled.cheap_replicas = (required, scaled.cost_value(least_price - 1).to_f64());
         Ok((scaled, is_lowered))
     }
 }

@@ -24,6 +24,7 @@ mod counting;
 mod decimal;
 mod direct;
 mod instance;
+mod itemised;
 mod judge;
 mod meter;
 mod metric;

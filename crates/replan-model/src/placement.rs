@@ -2,7 +2,8 @@
 
 use replan_graph::SiteId;
 
-use crate::{Decimal, Problem};
+use crate::judge::KnownLosses;
+use crate::{Decimal, Problem, Stop};
 
 /// The parts of a placement's cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,11 +69,12 @@ pub struct Placement {
     pub primary: Option<SiteId>,
     /// Every share of each site that is split, in the order of the sites.
     pub shares: Vec<Share>,
-    /// For each replica, what it costs that every write is sent to it; empty under the tree policy.
-    #[doc(hidden)]
-    pub direct_updates: Vec<Decimal>,
+    /// Under direct writes, what it costs for each replica that every write is sent to it.
+    pub(crate) direct_updates: Vec<Decimal>,
     /// Under capacities, each replica's load.
     pub(crate) loads: Vec<Decimal>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) losses: KnownLosses,
 }
 
 impl Placement {
@@ -167,4 +169,7 @@ pub enum PriceError {
     /// The replicas cannot take all demand.
     #[error("{0}")]
     OverCapacity(Shortfall),
+    /// The budget ended first.
+    #[error("the placement was not priced: {0}")]
+    Stopped(#[from] Stop),
 }

@@ -86,17 +86,23 @@ impl Problem {
         workload: &Workload,
         constraints: &Constraints,
     ) -> Result<Self, ProblemError> {
+        Self::unconstrained(network, workload)?.with_constraints(constraints)
+    }
+
+    pub(crate) fn unconstrained(
+        network: &Network,
+        workload: &Workload,
+    ) -> Result<Self, ProblemError> {
         check_workload(network, workload)?;
         let scaled = Scaled::new(network, workload)?;
         let is_whole = scaled.is_exact() && workload.migration.is_empty();
-        let unconstrained = Self {
+        Ok(Self {
             network: network.clone(),
             constraints: Constraints::default(),
             policy: workload.policy,
             scaled: Arc::new(scaled),
             given: (!is_whole).then(|| Arc::new(workload.clone())),
-        };
-        unconstrained.with_constraints(constraints)
+        })
     }
 
     /// The same network and workload under other constraints, sharing their data.
@@ -211,7 +217,7 @@ impl Problem {
     pub fn rounding_error(&self, total: Decimal) -> Option<f64> {
         /// What one step of arithmetic on a [`Decimal`] can lose, with room for a few a site.
         const LOST_AT_A_SITE: f64 = 1e-17;
-        let may_divide = self.constraints.capacity().is_some() && total.mantissa() > 10u64.pow(17);
+        let may_divide = self.constraints.capacity().is_some() && total.mantissa() > 10u64.pow(14);
         let lost = LOST_AT_A_SITE * self.network.site_count() as f64 * total.to_f64();
         (may_divide || !self.scaled.is_exact()).then_some(lost)
     }

@@ -5,10 +5,10 @@ use replan_paths::UNREACHABLE;
 
 use crate::network::Lengths;
 use crate::units::{Rounding, Units, power_of_ten, takes_means};
-use crate::{Cost, Decimal, Network, ProblemError, Workload};
+use crate::{Cost, Decimal, Network, ProblemError, Workload, WritePolicy};
 
 /// Lengths, demand and prices in units in which no placement's cost can overflow.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Scaled {
     /// What it costs to send a unit of data.
@@ -26,8 +26,14 @@ pub struct Scaled {
     pub(crate) units: Units,
     /// How far rounding can move one distance.
     length_error: f64,
-    /// How far rounding can move the cost of any placement, in all and as a share of that cost.
+    /// How far rounding can move the cost of a placement: in all but for the next, and as a share of that cost.
     rounding: Rounding,
+    /// How much further each replica can move it, through the writes that reach that one.
+    error_of_a_replica: f64,
+    /// The most replicas that writes reach.
+    pub(crate) most_replicas: usize,
+    /// No more than the first number of replicas cost less than the second each.
+    pub(crate) cheap_replicas: (usize, f64),
 }
 
 impl Scaled {
@@ -54,17 +60,27 @@ impl Scaled {
 
         // A request travels at most one path, and a write one more for each replica.
         let total = |list: &[Cost]| list.iter().sum::<Cost>() as f64 * power_of_ten(units.demand);
-        let sites = network.site_count() as f64;
-        let paths = total(&reads) + total(&writes) * (1.0 + sites);
         let longest = network.extent().longest + lengths.rounding.absolute;
         let (a, b) = (lengths.rounding.relative, demand.relative);
         let rounding = Rounding {
-            absolute: paths * lengths.rounding.absolute
-                + demand.absolute * (1.0 + sites) * longest
+            absolute: (total(&reads) + total(&writes)) * lengths.rounding.absolute
+                + demand.absolute * longest
                 + prices.absolute,
             relative: prices.relative.max(a).max(b).max(a + b + a * b),
         };
+        let error_of_a_replica = match total(&writes) {
+            0.0 => 0.0,
+            writes => writes * lengths.rounding.absolute + demand.absolute * longest,
+        };
         Ok(Self {
+            error_of_a_replica,
+            // A quorum waits for one replica beyond the primary.
+            most_replicas: if workload.policy == WritePolicy::Quorum {
+                1
+            } else {
+                reads.len()
+            },
+            cheap_replicas: (reads.len(), 0.0),
             lengths: lengths.lengths,
             reads,
             writes,
@@ -95,7 +111,24 @@ impl Scaled {
     /// How far a placement that costs `total` here can be from its cost before rounding.
     pub fn error(&self, total: Decimal) -> f64 {
         let Rounding { absolute, relative } = self.rounding;
-        absolute.min(relative * total.to_f64())
+        let ((cheap, price), total) = (self.cheap_replicas, total.to_f64());
+        let replicas = (self.most_replicas as f64).min(cheap as f64 + total / price);
+        (absolute + replicas * self.error_of_a_replica).min(relative * total)
+    }
+
+    /// The same numbers with at least `amount` added to the price of each of `sites`, and what was
+    /// added; `None` if the integers have no room for that.
+    pub fn with_surcharge(&self, sites: &[SiteId], amount: Decimal) -> Option<(Self, Decimal)> {
+        let units = amount.floor_units(self.units.cost()).saturating_add(1);
+        // The units leave a hundredth of the range free.
+        if units.saturating_mul(sites.len().max(1) as u128) > crate::MAX_COST as u128 / 200 {
+            return None;
+        }
+        let mut dearer = self.clone();
+        sites
+            .iter()
+            .for_each(|site| dearer.price[site.index()] += units as Cost);
+        Some((dearer, self.cost_value(units as Cost)))
     }
 
     /// Whether `site` reads or writes.

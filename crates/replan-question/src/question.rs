@@ -26,6 +26,7 @@ pub struct Question {
     /// What a prepared file holds.
     decomposition: Option<Arc<TreeDecomposition>>,
     pub(crate) spell: fn(&str) -> String,
+    given_as: Vec<(&'static str, &'static str)>,
 }
 
 impl Question {
@@ -68,6 +69,7 @@ impl Question {
             assumptions: request.assumptions(&loaded, purpose),
             decomposition: loaded.decomposition.map(Arc::new),
             spell: request.speller(),
+            given_as: request.given_as(),
         })
     }
 
@@ -132,6 +134,7 @@ impl Question {
     fn completed(&self, options: &Options) -> Options {
         let mut options = options.clone();
         options.spell.get_or_insert(self.spell);
+        options.given_as.extend(&self.given_as);
         if let Some(today) = self.today().filter(|_| options.start.is_empty()) {
             options.start.clone_from(&today.replicas);
         }

@@ -113,6 +113,16 @@ impl Request {
         self.spell.unwrap_or(as_field)
     }
 
+    /// The options that follow from another, each with that other.
+    pub(crate) fn given_as(&self) -> Vec<(&'static str, &'static str)> {
+        let counts = [("min", "exactly"), ("max", "exactly")];
+        let mut pairs = Vec::from_iter(counts.into_iter().filter(|_| self.exactly.is_some()));
+        if self.rules.iter().all(|rule| rule.0 != RuleOption::Survive) {
+            pairs.push(("survive", "failover_distance"));
+        }
+        pairs
+    }
+
     /// The count that the file asks for, if that applies.
     pub(crate) fn count_of_file(&self, loaded: &Loaded, purpose: Purpose) -> Option<usize> {
         let is_open = self.min.or(self.max).or(self.exactly).is_none();

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use replan::{
-    Costs, Decimal, Names, Placement, Problem, ReplicaService, RuleCost, Service, SiteId, Solution,
-    Sweep,
+    Costs, Decimal, Names, Options, Placement, Problem, ReplicaService, RuleCost, Service, SiteId,
+    Solution, Sweep,
 };
 
 use crate::figures::{Change, approximate, counted, percent, rounded};
@@ -45,9 +45,26 @@ impl<'a> Report<'a> {
 
     /// The report on what solving `problem` found.
     pub fn of_solution(problem: &'a Problem, solution: &'a Solution) -> Self {
-        let mut report = Self::of_placement(problem, &solution.placement);
-        report.plan.solution = Some(solution);
-        report
+        Self::of_solution_within(problem, solution, &Options::default())
+    }
+
+    /// The same, without the figures for which the limits in `options` leave no time.
+    pub fn of_solution_within(
+        problem: &'a Problem,
+        solution: &'a Solution,
+        options: &Options,
+    ) -> Self {
+        let plan = Plan {
+            placement: &solution.placement,
+            service: Cow::Owned(Service::within(problem, &solution.placement, options)),
+            solution: Some(solution),
+        };
+        Self::of_plan(problem, plan, None)
+    }
+
+    /// Which figures there was no time for, if any, as a sentence.
+    pub fn left_out(&self) -> Option<String> {
+        self.plan.left_out()
     }
 
     /// The report on a sweep of `problem`.
@@ -198,11 +215,27 @@ impl Plan<'_> {
         ))
     }
 
+    pub fn left_out(&self) -> Option<String> {
+        let unknown = self
+            .service
+            .replicas
+            .iter()
+            .filter(|it| !it.is_loss_known)
+            .count();
+        let replicas = counted(unknown, "replica");
+        (unknown > 0).then(|| {
+            format!(
+                "\"If lost\" is left out for {replicas}: the limits left no room to work it out."
+            )
+        })
+    }
+
     /// That change for people, or why there is none.
     pub fn if_lost(&self, replica: &ReplicaService) -> String {
         match (self.loss(replica), replica.shortfall_without) {
             (Some(change), _) => change.to_string(),
             (_, Some(load)) => format!("no room for {}", rounded(load)),
+            _ if !replica.is_loss_known => "?".into(),
             _ => "outage".into(),
         }
     }

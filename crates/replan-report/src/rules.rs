@@ -55,7 +55,11 @@ impl Report<'_> {
             format!("Primary: {}{}.", self.name(site), mean.unwrap_or_default())
         });
         let failovers = plan.service.failovers.iter().map(|it| self.failover(&it.1));
-        primary.into_iter().chain(failovers).collect()
+        primary
+            .into_iter()
+            .chain(failovers)
+            .chain(plan.left_out())
+            .collect()
     }
 
     fn failover(&self, worst: &Failover) -> String {

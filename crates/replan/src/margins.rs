@@ -7,13 +7,27 @@
 use std::time::Duration;
 
 use replan_graph::Graph;
-use replan_model::Instance;
+use replan_model::{Instance, Problem, Rows, Rule, WritePolicy};
 
 /// A step this short may run past the deadline, so small networks keep nothing back.
 pub(crate) const BRIEF: Duration = Duration::from_millis(250);
 
 /// What any search holds for each site and link, to find one placement and to price it.
 const LEAST_BYTES_PER_ITEM: usize = 80;
+
+/// No plain pass is taken to be quicker for each site and link. Only a graph's can be timed.
+const LEAST_PASS_PER_ITEM: Duration = Duration::from_nanos(100);
+/// The plain passes that it takes to fit demand into capacities, and to check one kind of failure.
+const PASSES_TO_SPLIT: f64 = 40.0;
+const PASSES_TO_FAIL_OVER: f64 = 10.0;
+/// Writes that take a pass for each replica are allowed so many, unless the rules tell better.
+const LIKELY_REPLICAS: usize = 16;
+
+/// How long pricing may go on once the budget has ended. Without a price there is no answer at all.
+pub(crate) fn pricing_grace(problem: &Problem) -> Duration {
+    let items = problem.network().site_count() + problem.network().links().len();
+    Duration::from_secs(1).max(Duration::from_micros(5).mul_f64(items as f64))
+}
 
 /// How long a plain pass takes for each site and link.
 #[derive(Clone, Copy, Default)]
@@ -40,9 +54,34 @@ impl Speed {
         Duration::from_secs_f64(seconds).saturating_sub(BRIEF)
     }
 
-    /// The time to keep back for pricing an answer.
-    pub fn to_price(self, graph: &Graph) -> Duration {
-        self.margin(graph, passes_to_price(graph))
+    /// The time to keep back for pricing and checking an answer, and for finding its needless replicas.
+    pub fn to_judge(self, problem: &Problem, rows: &Rows) -> Duration {
+        let (network, graph) = (problem.network(), problem.graph());
+        let search = if network.is_routed() {
+            passes_to_price(graph)
+        } else {
+            2.0
+        };
+        let has_writes = problem.scaled().writes.iter().any(|&writes| writes > 0);
+        let mut passes = 2.0 * search;
+        if has_writes && problem.policy() != WritePolicy::Tree {
+            // A length between points is worked out far quicker than it is searched for.
+            let each = if network.is_routed() { search } else { 0.1 };
+            passes += each * LIKELY_REPLICAS.min(rows.max).max(rows.min) as f64;
+        }
+        for rule in &problem.constraints().rules {
+            passes += match rule {
+                Rule::Capacity(_) => PASSES_TO_SPLIT,
+                Rule::Survive(..) => PASSES_TO_FAIL_OVER,
+                _ => 0.0,
+            };
+        }
+        let pass = (self.seconds_per_item * graph.item_count() as f64).max(
+            LEAST_PASS_PER_ITEM.as_secs_f64()
+                * (network.site_count() + network.links().len()) as f64
+                * f64::from(!network.is_routed()),
+        );
+        Duration::from_secs_f64(pass * passes).saturating_sub(BRIEF)
     }
 
     /// The time to keep back for finding a first placement.
@@ -78,7 +117,7 @@ mod tests {
         let graph = path(100);
         let margin = |milliseconds| {
             let speed = Speed::of_pass(&graph, Duration::from_millis(milliseconds));
-            speed.to_price(&graph).as_secs_f64()
+            speed.margin(&graph, 1.5).as_secs_f64()
         };
         assert_eq!(margin(100), 0.0);
         assert!((margin(1000) - 1.25).abs() < 1e-6);

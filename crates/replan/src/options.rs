@@ -122,9 +122,14 @@ pub struct Options {
     /// Turns an option's name in a message, such as `max_distance`, into the one that the reader knows
     /// it by. By default it stays as it is.
     pub spell: Option<fn(&str) -> String>,
+    /// Options that the reader did not give, each with the one that stood for it, such as `("min", "exactly")`.
+    /// Messages name the second.
+    pub given_as: Vec<(&'static str, &'static str)>,
     /// Whether an infeasible problem is spared the searches that narrow its conflict.
     #[doc(hidden)]
     pub is_terse: bool,
+    /// Whether needless replicas may stay, since any placement will do.
+    pub(crate) keeps_needless: bool,
     /// For debugging: an optimal placement. The search panics at the first step that loses it.
     #[doc(hidden)]
     pub witness: Vec<SiteId>,
@@ -180,6 +185,8 @@ impl Options {
     }
 
     pub(crate) fn spelled(&self, name: &str) -> String {
+        let given = self.given_as.iter().find(|pair| pair.0 == name);
+        let name = given.map_or(name, |pair| pair.1);
         self.spell.map_or_else(|| name.into(), |spell| spell(name))
     }
 

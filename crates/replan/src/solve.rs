@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use replan_model::{Budget, Problem};
 
-use crate::infeasible::{find_conflict, without_search};
+use crate::infeasible::{counts_out, find_conflict, without_search};
 use crate::{Conflict, Decision, Infeasibility, Options, Solution, SolveError, verify, width};
 
 /// Narrowing a conflict may take this many times as long as its proof did, or else this long.
@@ -77,7 +77,8 @@ fn decide_within(
         };
         decomposition.validate(problem.graph()).map_err(unfit)?;
     }
-    if let Some(solution) = search_within(problem, options, budget.clone())? {
+    let is_counted_out = tracing::info_span!("count").in_scope(|| counts_out(problem, &budget));
+    if !is_counted_out && let Some(solution) = search_within(problem, options, budget.clone())? {
         return Ok(Decision::Placed(Box::new(solution)));
     }
     let conflict = || {
@@ -93,7 +94,8 @@ fn decide_within(
                 rules: problem.constraints().all(),
                 ..Conflict::default()
             },
-            false => tracing::info_span!("conflict").in_scope(|| find_conflict(problem, &budget)),
+            false => tracing::info_span!("conflict")
+                .in_scope(|| find_conflict(problem, is_counted_out, &budget)),
         }
     };
     let why =
@@ -206,7 +208,7 @@ mod tests {
         assert!(reason(1, |_| {}).contains("3 components (such as \"0\" and \"2\")"));
         assert!(
             reason(0, |limits| limits.min = 8)
-                .ends_with("is 8, but the sites that may hold one number 7")
+                .ends_with("min is 8, but the sites that may hold a replica number 7")
         );
         let forbidden = reason(0, |limits| {
             limits.forbidden = [2, 3].map(SiteId::new).into()

@@ -42,7 +42,12 @@ impl Solve {
         let to_write = args
             .output
             .time_to_write(problem, solution.placement.replicas.len());
-        let mut report = watchdog.computing(to_write, || Report::of_solution(problem, &solution));
+        let rest = watchdog.what_is_left(to_write);
+        let figures = || Report::of_solution_within(problem, &solution, &rest);
+        let mut report = watchdog.computing(to_write, figures);
+        if context.json {
+            context.note_all(report.left_out().as_slice());
+        }
         if let Some(costs) = &rule_costs {
             report = report.with_rule_costs(costs, spell);
         }

@@ -4,6 +4,7 @@
 //! many of each *class* hold a replica. Rules on a few attributes leave a tiny integer program,
 //! however many sites there are.
 
+mod rules;
 mod simplex;
 #[cfg(test)]
 mod tests;
@@ -45,6 +46,16 @@ impl Rows {
     /// the rows need it adds sites up to `wanted` in all, as far as they allow. The result does not
     /// depend on the clock unless `budget` ends. The time is near-linear in the size of the rows.
     pub fn keeping_set(&self, preference: &[SiteId], wanted: usize, budget: &Budget) -> Counted {
+        self.keeping_also(None, preference, wanted, budget)
+    }
+
+    fn keeping_also<'a>(
+        &'a self,
+        extra: Option<Weighted<'a>>,
+        preference: &[SiteId],
+        wanted: usize,
+        budget: &Budget,
+    ) -> Counted {
         if self.is_contradictory {
             return Counted::Infeasible;
         }
@@ -54,7 +65,8 @@ impl Rows {
             .filter(|site| self.role[site.index()] == Role::Free)
             .filter(|site| !std::mem::replace(&mut is_listed[site.index()], true))
             .collect();
-        let (program, class) = self.program(&free);
+        let rows = Vec::from_iter(self.others.iter().map(Weighted::from).chain(extra));
+        let (program, class) = self.program(&rows, &free);
         let order = || free.iter().map(|site| class[site.index()]);
         let mut sites: Vec<SiteId> = self.sites_with(Role::Required).collect();
 
@@ -80,12 +92,12 @@ impl Rows {
     }
 
     /// The program on the `free` sites, and by site its class. Classes are numbered as `free` meets them.
-    fn program(&self, free: &[SiteId]) -> (Program, Vec<usize>) {
+    fn program(&self, rows: &[Weighted], free: &[SiteId]) -> (Program, Vec<usize>) {
         let is_free = |site: SiteId| self.role[site.index()] == Role::Free;
         let (mut class, mut class_count) = (vec![0; self.role.len()], 1);
-        for row in &self.others {
+        for row in rows {
             let mut parts = FxHashMap::default();
-            for (site, weight) in terms_of(row).filter(|term| is_free(term.0)) {
+            for (site, weight) in (row.terms)().filter(|term| is_free(term.0)) {
                 let fresh = class_count + parts.len();
                 let own = &mut class[site.index()];
                 *own = *parts.entry((*own, weight)).or_insert(fresh);
@@ -103,10 +115,10 @@ impl Rows {
         }
 
         let mut last_row = vec![usize::MAX; sizes.len()];
-        let mut constraints = Vec::with_capacity(self.others.len() + 1);
-        for (at, row) in self.others.iter().enumerate() {
+        let mut constraints = Vec::with_capacity(rows.len() + 1);
+        for (at, row) in rows.iter().enumerate() {
             let (mut terms, mut held) = (Vec::new(), 0);
-            for (site, weight) in terms_of(row).filter(|term| term.1 != 0) {
+            for (site, weight) in (row.terms)().filter(|term| term.1 != 0) {
                 let own = class[site.index()];
                 match self.role[site.index()] {
                     Role::Required => held += weight,
@@ -116,8 +128,7 @@ impl Rows {
                     _ => {}
                 }
             }
-            let (low, high) = (row.low as i64, row.high as i64);
-            let (low, high) = (low.saturating_sub(held), high.saturating_sub(held));
+            let (low, high) = (row.low - held, row.high - held);
             constraints.push(Constraint { terms, low, high });
         }
         let held = self.sites_with(Role::Required).count() as i64;
@@ -206,7 +217,21 @@ impl<'a> Greedy<'a> {
     }
 }
 
-/// The sites of `row` with their weights.
-fn terms_of(row: &Row) -> impl Iterator<Item = (SiteId, i64)> + '_ {
-    row.sites.iter().map(|&site| (site, 1))
+/// A row on sites, as `low ≤ Σ weight × replica ≤ high`.
+struct Weighted<'a> {
+    terms: Box<dyn Fn() -> Box<dyn Iterator<Item = (SiteId, i64)> + 'a> + 'a>,
+    low: i64,
+    high: i64,
+}
+
+impl<'a> From<&'a Row> for Weighted<'a> {
+    fn from(row: &'a Row) -> Self {
+        let weighted = |(site, is_for)| (site, if is_for { 1 } else { -1 });
+        let against = row.against.len() as i64;
+        Self {
+            terms: Box::new(move || Box::new(row.terms().map(weighted))),
+            low: row.low as i64 - against,
+            high: row.high as i64 - against,
+        }
+    }
 }

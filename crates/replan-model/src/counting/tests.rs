@@ -26,7 +26,9 @@ fn a_set_is_found_just_if_exhaustive_search_finds_one() {
         }
         for _ in 0..rng.usize(..8) {
             let low = rng.usize(..3);
-            rows.add(members(rng.u32(..1 << SITES)), low, low + rng.usize(..3));
+            let (set, high) = (rng.u32(..1 << SITES), low + rng.usize(..3));
+            let against = members(rng.u32(..1 << SITES) & if seed % 3 == 0 { !set } else { 0 });
+            rows.add_signed(members(set), against, low as i64, high as i64);
         }
         let mut preference = members(rng.u32(..1 << SITES));
         rng.shuffle(&mut preference);

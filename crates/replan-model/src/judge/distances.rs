@@ -1,11 +1,16 @@
 //! Distances as given, on a graph, in a table or between points.
 
+use rayon::prelude::*;
 use replan_graph::SiteId;
 
 use super::exact::{Links, with_links};
 use super::routes::{self, Forest};
-use crate::network::{Layout, Points};
-use crate::{Decimal, Network, WriteLink};
+use super::space::{Space, anywhere};
+use crate::network::{Layout, Pair, Points};
+use crate::{Budget, Decimal, Network, Stop, WriteLink};
+
+/// A second thread is woken only for twice as many sites.
+const SITES_A_THREAD: usize = 5000;
 
 /// What lies between a site and a replica.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +25,35 @@ pub struct Way {
 }
 
 impl Way {
+    /// From a site to itself.
+    pub(super) const NONE: Self = Self {
+        read: Decimal::ZERO,
+        write: Decimal::ZERO,
+        distance: Decimal::ZERO,
+    };
+
     fn even(length: Decimal, distance: Decimal) -> Self {
         Self {
             read: length,
             write: length,
             distance,
+        }
+    }
+
+    fn along<L: Links>(links: &L, distance: &L::Distance) -> Self {
+        Self::even(links.length(distance), links.measure(distance))
+    }
+
+    pub(super) fn straight(points: &Points, units: i64) -> Self {
+        let length = points.length(units);
+        Self::even(length, length)
+    }
+
+    /// What a link of the write tree costs: the mean of the two directions.
+    pub(super) fn mean(&self) -> Decimal {
+        match self.read == self.write {
+            true => self.read,
+            false => (self.read + self.write) * Decimal::new(5, -1),
         }
     }
 }
@@ -41,29 +70,83 @@ type TwoNearest = [Option<(SiteId, Decimal)>; 2];
 
 impl Network {
     /// By site: its way to `replica`, if it has any.
-    #[doc(hidden)]
     pub fn ways_to(&self, replica: SiteId) -> Vec<Option<Way>> {
+        self.sites().map(self.way_finder(replica)).collect()
+    }
+
+    /// Gives the way of a site to `replica`. Only a graph takes a search beforehand.
+    pub(crate) fn way_finder(&self, replica: SiteId) -> Box<dyn Fn(SiteId) -> Option<Way> + '_> {
         match self.layout() {
             Layout::Routed(_) => with_links!(self, links => {
-                let way = |to: &_| Way::even(links.length(to), links.measure(to));
-                let routes = Forest::grow(links, &[replica]).routes.into_iter();
-                routes.map(|route| route.map(|route| way(&route.distance))).collect()
+                let routes = Forest::grow(&links, &[replica]).routes;
+                Box::new(move |site| Some(Way::along(&links, &routes[site.index()].as_ref()?.distance)))
             }),
-            Layout::Pairs(pairs) => {
-                let mut ways = vec![None; self.site_count()];
-                for pair in pairs.of(replica) {
-                    ways[pair.other.index()] = Some(Way {
-                        read: self.link_length(pair.there),
-                        write: self.link_length(pair.back),
-                        distance: self.link_measure(pair.back),
-                    });
-                }
-                ways
+            Layout::Pairs(pairs) => Box::new(move |site| {
+                let pairs = pairs.of(replica);
+                let at = pairs.binary_search_by_key(&site, |pair| pair.other);
+                Some(self.way_of(&pairs[at.ok()?]))
+            }),
+            Layout::Points(points) => {
+                Box::new(move |site| Some(Way::straight(points, points.units(site, replica))))
             }
-            Layout::Points(points) => (self.sites())
-                .map(|site| points.length(points.units(site, replica)))
-                .map(|length| Some(Way::even(length, length)))
-                .collect(),
+        }
+    }
+
+    /// Shows `visit` each site that is within `limit` of `replica`, with its way there. The time
+    /// depends on how many those are.
+    pub(super) fn each_way(
+        &self,
+        replica: SiteId,
+        limit: Option<Decimal>,
+        visit: &mut dyn FnMut(SiteId, Way),
+    ) {
+        match (self.layout(), limit) {
+            (Layout::Pairs(pairs), _) => (pairs.of(replica).iter())
+                .map(|pair| (pair.other, self.way_of(pair)))
+                .filter(|(_, way)| limit.is_none_or(|limit| way.distance <= limit))
+                .for_each(|(site, way)| visit(site, way)),
+            (_, None) => {
+                let way_of = self.way_finder(replica);
+                (self.sites().filter_map(|site| Some((site, way_of(site)?))))
+                    .for_each(|(site, way)| visit(site, way));
+            }
+            (Layout::Routed(_), Some(limit)) => with_links!(self, links => {
+                let visit = &mut |site, distance: &_| visit(site, Way::along(&links, distance));
+                routes::ball(&links, replica, limit, visit);
+            }),
+            (Layout::Points(points), Some(limit)) => {
+                let most =
+                    i64::try_from(limit.floor_units(points.extent.finest)).unwrap_or(i64::MAX);
+                (points.near(replica, most))
+                    .map(|site| (site, points.units(site, replica)))
+                    .filter(|&(_, units)| units <= most)
+                    .for_each(|(site, units)| visit(site, Way::straight(points, units)));
+            }
+        }
+    }
+
+    /// Shows `visit(site, replica, way)` the `count` nearest of `replicas` for each site of a graph,
+    /// by length, no two of which share a `domain`.
+    pub(super) fn several_nearest(
+        &self,
+        replicas: &[SiteId],
+        domain: &dyn Fn(SiteId) -> usize,
+        count: usize,
+        budget: &Budget,
+        visit: &mut dyn FnMut(SiteId, SiteId, Way),
+    ) -> Result<(), Stop> {
+        with_links!(self, links => {
+            let visit = &mut |site, replica, to: &_| visit(site, replica, Way::along(&links, to));
+            routes::several_nearest(&links, replicas, domain, count, budget, visit)
+        })
+    }
+
+    /// The way from the other site of a replica's `pair`.
+    fn way_of(&self, pair: &Pair) -> Way {
+        Way {
+            read: self.link_length(pair.there),
+            write: self.link_length(pair.back),
+            distance: self.link_measure(pair.back),
         }
     }
 
@@ -83,7 +166,7 @@ impl Network {
     pub(super) fn nearest(&self, replicas: &[SiteId], with_forest: bool) -> Option<Cells> {
         match self.layout() {
             Layout::Routed(_) => with_links!(self, links => {
-                let forest = Forest::grow(links, replicas);
+                let forest = Forest::grow(&links, replicas);
                 let routes = || forest.routes.iter().map(Option::as_ref);
                 let length = |route: &routes::Route<_>| links.length(&route.distance);
                 Some(Cells {
@@ -94,10 +177,12 @@ impl Network {
             }),
             Layout::Pairs(_) => None,
             Layout::Points(points) => {
-                let found = nearest_points(points, self, replicas, None).into_iter();
-                let (replica, length) = (found.map(|[first, _]| first.unzip()))
-                    .map(|(replica, length)| (replica, length.unwrap_or_default()))
-                    .unzip();
+                let space = Space::new(points, replicas);
+                let nearest = |site| {
+                    let (units, replica) = nearest_point(&space, replicas, site);
+                    (Some(replica), points.length(units))
+                };
+                let (replica, length) = self.sites_in_parallel().map(nearest).unzip();
                 let forest = Vec::new();
                 Some(Cells {
                     replica,
@@ -108,49 +193,93 @@ impl Network {
         }
     }
 
+    fn sites_in_parallel(&self) -> impl IndexedParallelIterator<Item = SiteId> {
+        let sites = (0..self.site_count()).into_par_iter();
+        sites.with_min_len(SITES_A_THREAD).map(SiteId::new)
+    }
+
     /// By site: the nearest of `replicas`, and the nearest that has another number in `domains`.
     /// Distances are in latency if the network has one.
-    #[doc(hidden)]
     pub fn two_nearest(&self, replicas: &[SiteId], domains: &[usize]) -> Vec<TwoNearest> {
-        match self.layout() {
-            Layout::Routed(_) if self.latencies().is_none() => {
-                with_links!(self, links => routes::two_nearest(links, replicas, domains))
-            }
-            Layout::Points(points) => nearest_points(points, self, replicas, Some(domains)),
-            _ => {
-                let mut found = vec![[None; 2]; self.site_count()];
-                for &replica in replicas {
-                    for (found, way) in found.iter_mut().zip(self.ways_to(replica)) {
-                        if let Some(way) = way {
-                            offer(found, (way.distance, replica), Some(domains));
-                        }
-                    }
-                }
-                let flip = |held: Option<(Decimal, SiteId)>| held.map(|held| (held.1, held.0));
-                found.into_iter().map(|both| both.map(flip)).collect()
-            }
+        let mut replicas = replicas.to_vec();
+        replicas.sort_unstable();
+        let domain = |site: SiteId| domains[site.index()];
+        if let (Layout::Points(points), false) = (self.layout(), replicas.is_empty()) {
+            let mut space = Space::new(points, &replicas);
+            space.label(domain);
+            let both = |site: SiteId| {
+                let first = nearest_point(&space, &replicas, site);
+                let second = space.nearest(site, Some(domain(first.1)), anywhere());
+                [Some(first), second].map(|it| it.map(|(units, at)| (at, points.length(units))))
+            };
+            return self.sites_in_parallel().map(both).collect();
         }
+        let mut found: Vec<TwoNearest> = vec![[None; 2]; self.site_count()];
+        let mut limit = None;
+        if self.is_routed() {
+            let visit = &mut |site: SiteId, replica, way: Way| {
+                offer(&mut found[site.index()], (replica, way.distance), domains);
+            };
+            // Nothing stops an unlimited budget.
+            let _ = self.several_nearest(&replicas, &domain, 2, &Budget::default(), visit);
+            if self.latencies().is_none() {
+                return found;
+            }
+            // The nearest by length need not be the quickest, but the quickest are no slower.
+            limit = found.iter().flatten().flatten().map(|it| it.1).max();
+        }
+        for replica in replicas {
+            self.each_way(replica, limit, &mut |site, way| {
+                offer(&mut found[site.index()], (replica, way.distance), domains);
+            });
+        }
+        found
     }
 
     /// The sites that are within `limit` of `site`, in latency if the network has one; with no limit,
     /// all that it reaches. They are in ascending order.
-    #[doc(hidden)]
     pub fn within(&self, site: SiteId, limit: Option<Decimal>) -> Vec<SiteId> {
-        match self.layout() {
-            Layout::Routed(_) => with_links!(self, links => routes::ball(links, site, limit)),
-            Layout::Pairs(pairs) => (pairs.of(site).iter())
-                .filter(|pair| limit.is_none_or(|limit| self.link_measure(pair.there) <= limit))
-                .map(|pair| pair.other)
-                .collect(),
-            Layout::Points(points) => {
-                let units = limit.map_or(u128::MAX, |it| it.floor_units(points.extent.finest));
-                let units = i64::try_from(units).unwrap_or(i64::MAX);
-                let mut near = Vec::from_iter(points.near(site, units));
-                near.retain(|&other| points.units(site, other) <= units);
-                near.sort_unstable();
-                near
+        let mut near = Vec::new();
+        match (self.layout(), limit) {
+            (Layout::Pairs(pairs), _) => near.extend(
+                (pairs.of(site).iter())
+                    .filter(|pair| limit.is_none_or(|limit| self.link_measure(pair.there) <= limit))
+                    .map(|pair| pair.other),
+            ),
+            (Layout::Points(_), None) => near.extend(self.sites()),
+            (_, None) if self.metric().components().0.count() == 1 => near.extend(self.sites()),
+            // No route is so long, and a ball takes only the time of its own component.
+            (_, limit) => {
+                let limit = limit.unwrap_or(Decimal::new(1, 200));
+                self.each_way(site, Some(limit), &mut |other, _| near.push(other));
             }
         }
+        near.sort_unstable();
+        near
+    }
+
+    /// The sites that are [`within`](Self::within) `limit` of any of the ascending `sites`.
+    pub fn within_any(&self, sites: &[SiteId], limit: Decimal) -> impl Iterator<Item = SiteId> {
+        let is_symmetric = self.reach_is_transitive() && self.latencies().is_none();
+        let near: Vec<SiteId> = match (is_symmetric && !sites.is_empty())
+            .then(|| self.nearest(sites, false))
+            .flatten()
+        {
+            Some(Cells {
+                replica, length, ..
+            }) => (self.sites())
+                .filter(|site| replica[site.index()].is_some() && length[site.index()] <= limit)
+                .collect(),
+            None => {
+                let mut is_near = vec![false; self.site_count()];
+                let all = sites
+                    .iter()
+                    .flat_map(|&site| self.within(site, Some(limit)));
+                all.filter(|site| !std::mem::replace(&mut is_near[site.index()], true))
+                    .collect()
+            }
+        };
+        near.into_iter()
     }
 
     /// Whether a site reaches all that the sites which it reaches do.
@@ -173,50 +302,25 @@ impl Network {
     }
 }
 
-/// Keeps the least of all offers, and the least from another domain if there are `domains`.
-fn offer<D: Ord + Copy>(
-    [first, second]: &mut [Option<(D, SiteId)>; 2],
-    mut new: (D, SiteId),
-    domains: Option<&[usize]>,
-) {
+/// Keeps the least of all offers, and the least from another of the `domains`.
+fn offer([first, second]: &mut TwoNearest, mut new: (SiteId, Decimal), domains: &[usize]) {
+    let rank = |(replica, distance): (SiteId, Decimal)| (distance, replica);
     let best = first.get_or_insert(new);
-    if new < *best {
+    if rank(new) < rank(*best) {
         std::mem::swap(&mut new, best);
     }
-    let differs = domains.is_some_and(|of| of[new.1.index()] != of[best.1.index()]);
-    if differs && second.is_none_or(|second| new < second) {
+    let differs = domains[new.0.index()] != domains[best.0.index()];
+    if differs && second.is_none_or(|second| rank(new) < rank(second)) {
         *second = Some(new);
     }
 }
 
-/// Scans the replicas outward along one axis, until that axis alone puts them too far.
-fn nearest_points(
-    points: &Points,
-    network: &Network,
-    replicas: &[SiteId],
-    domains: Option<&[usize]>,
-) -> Vec<TwoNearest> {
-    let mut sorted = replicas.to_vec();
-    sorted.sort_by(|&a, &b| points.key(a).total_cmp(&points.key(b)));
-    let search = |site: SiteId| {
-        let (mut found, key) = ([None; 2], points.key(site));
-        let (left, right) = sorted.split_at(sorted.partition_point(|&it| points.key(it) < key));
-        for side in [
-            &mut right.iter() as &mut dyn Iterator<Item = _>,
-            &mut left.iter().rev(),
-        ] {
-            for &replica in side {
-                let last: Option<((i64, bool), _)> = found[usize::from(domains.is_some())];
-                let least = (points.key(replica) - key).abs() - 2.0;
-                if last.is_some_and(|((units, _), _)| least > units as f64) {
-                    break;
-                }
-                // Of replicas in one place, a site takes its own.
-                let rank = (points.units(site, replica), replica != site);
-                offer(&mut found, (rank, replica), domains);
-            }
-        }
-        found.map(|held| held.map(|((units, _), replica)| (replica, points.length(units))))
-    };
-    network.sites().map(search).collect()
+/// Of replicas in one place, a site takes its own. `space` holds the ascending `replicas`.
+fn nearest_point(space: &Space, replicas: &[SiteId], site: SiteId) -> (i64, SiteId) {
+    match replicas.binary_search(&site) {
+        Ok(_) => (0, site),
+        Err(_) => space
+            .nearest(site, None, anywhere())
+            .unwrap_or_else(anywhere),
+    }
 }

@@ -126,7 +126,7 @@ impl<N: Count> Wide<N> {
     }
 }
 
-impl<N: Count> Links for Wide<N> {
+impl<N: Count> Links for &Wide<N> {
     type Distance = [N; 2];
 
     fn site_count(&self) -> usize {
@@ -197,7 +197,7 @@ macro_rules! with_links {
         use $crate::judge::exact::{Plain, Routes};
         match Routes::of($network) {
             Routes::Plain => {
-                let $links = &Plain($network.graph(), $network.finest_exponent());
+                let $links = Plain($network.graph(), $network.finest_exponent());
                 $call
             }
             Routes::Wide($links) => $call,

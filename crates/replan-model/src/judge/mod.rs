@@ -8,25 +8,40 @@ mod distances;
 mod exact;
 mod flow;
 mod losses;
+mod offers;
+mod primary;
 mod routes;
 mod shares;
+mod space;
+#[cfg(test)]
+mod tests;
 mod update;
 
 use replan_graph::SiteId;
 
 pub use self::distances::Way;
 pub(crate) use self::exact::Routes;
+pub(crate) use self::losses::KnownLosses;
 pub use self::losses::Outage;
 pub use self::shares::Loads;
-use crate::{Costs, Decimal, Placement, PriceError, Problem, WritePolicy};
+use crate::{Budget, Costs, Decimal, Placement, PriceError, Problem, WritePolicy};
 
 impl Problem {
     /// Prices `replicas`, whether or not they keep the constraints: [`check`](Self::check) tells that.
     /// Each site uses its cheapest replica within the distance limit, or of all if none is.
     ///
-    /// On a routed network under the tree policy it takes O(m log n) time. Other policies, a latency
-    /// and capacities take that for each replica.
+    /// It takes near-linear time, with two exceptions. Direct writes, a primary and a quorum take up to
+    /// a pass over the network for each replica, and capacities take longer the more demand they displace.
     pub fn price(&self, replicas: &[SiteId]) -> Result<Placement, PriceError> {
+        self.price_within(replicas, &Budget::default())
+    }
+
+    /// As [`price`](Self::price), but what takes more than a pass over the network ends with `budget`.
+    pub fn price_within(
+        &self,
+        replicas: &[SiteId],
+        budget: &Budget,
+    ) -> Result<Placement, PriceError> {
         let mut replicas = replicas.to_vec();
         replicas.sort_unstable();
         replicas.dedup();
@@ -51,11 +66,12 @@ impl Problem {
             shares: Vec::new(),
             direct_updates: Vec::new(),
             loads: Vec::new(),
+            losses: KnownLosses::default(),
         };
         let network = self.network();
         let cells = network.nearest(&placement.replicas, self.policy() == WritePolicy::Tree);
-        self.assign(&mut placement, cells)?;
-        self.price_updates(&mut placement)?;
+        self.assign(&mut placement, cells, budget)?;
+        self.price_updates(&mut placement, budget)?;
         let cost = &mut placement.cost;
         cost.total = cost.access + cost.update + cost.storage + cost.migration;
         Ok(placement)

@@ -5,10 +5,10 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use petgraph::unionfind::UnionFind;
 use replan_graph::SiteId;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::exact::Links;
-use crate::{Decimal, WriteLink};
+use crate::{Budget, Decimal, Stop, WriteLink};
 
 /// How a site reaches a source. The derived order is the tie rule of `replan_paths`.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -160,57 +160,73 @@ impl<'a, L: Links> Forest<'a, L> {
     }
 }
 
-/// By site: its nearest source by length, and the nearest in another of the `domains`.
-pub(super) fn two_nearest<L: Links>(
+/// Shows `visit(site, source, distance)` each site's `count` nearest sources that differ in their
+/// `domain`, the nearest first.
+pub(super) fn several_nearest<L: Links>(
     links: &L,
     sources: &[SiteId],
-    domains: &[usize],
-) -> Vec<[Option<(SiteId, Decimal)>; 2]> {
-    let mut found: Vec<[Option<(SiteId, Decimal)>; 2]> = vec![[None; 2]; links.site_count()];
-    let vacancy = |found: &[Option<(SiteId, Decimal)>; 2], source: SiteId| match found {
-        [None, _] => Some(0),
-        [Some((first, _)), None] if domains[first.index()] != domains[source.index()] => Some(1),
-        _ => None,
+    domain: &dyn Fn(SiteId) -> usize,
+    count: usize,
+    budget: &Budget,
+    visit: &mut dyn FnMut(SiteId, SiteId, &L::Distance),
+) -> Result<(), Stop> {
+    const VACANT: u32 = u32::MAX;
+    budget.check_memory(links.site_count() * count * size_of::<u32>())?;
+    // By site, the domains that it has met.
+    let mut met = vec![VACANT; links.site_count() * count];
+    let vacancy = |met: &[u32], site: SiteId, domain: u32| {
+        let mut slots = site.index() * count..(site.index() + 1) * count;
+        let slot = slots.find(|&slot| met[slot] == VACANT || met[slot] == domain)?;
+        (met[slot] == VACANT).then_some(slot)
     };
     let start = |&site| Reverse((L::Distance::default(), site, site));
     let mut queue: BinaryHeap<_> = sources.iter().map(start).collect();
-    while let Some(Reverse((distance, source, site))) = queue.pop() {
-        if let Some(rank) = vacancy(&found[site.index()], source) {
-            found[site.index()][rank] = Some((source, links.length(&distance)));
+    for step in 1.. {
+        let Some(Reverse((distance, source, site))) = queue.pop() else {
+            break;
+        };
+        budget.check_at(step)?;
+        let domain = domain(source) as u32;
+        if let Some(slot) = vacancy(&met, site, domain) {
+            met[slot] = domain;
+            visit(site, source, &distance);
             for (head, length) in links.arcs(site) {
-                if vacancy(&found[head.index()], source).is_some() {
+                if vacancy(&met, head, domain).is_some() {
                     queue.push(Reverse((L::add(&distance, &length), source, head)));
                 }
             }
         }
     }
-    found
+    Ok(())
 }
 
-/// The sites whose route from `centre` measures at most `limit`, in ascending order.
-pub(super) fn ball<L: Links>(links: &L, centre: SiteId, limit: Option<Decimal>) -> Vec<SiteId> {
-    let is_near = |distance: &L::Distance| limit.is_none_or(|it| links.measure(distance) <= it);
+/// Shows `visit` each site whose route from `centre` measures at most `limit`, with that route's distance.
+pub(super) fn ball<L: Links>(
+    links: &L,
+    centre: SiteId,
+    limit: Decimal,
+    visit: &mut dyn FnMut(SiteId, &L::Distance),
+) {
     let mut queue = BinaryHeap::from([Reverse((L::Distance::default(), centre, true))]);
     // Both measures grow along a route, so nothing near is found once no queued route is near.
-    let (mut settled, mut near_in_queue) = (FxHashMap::default(), 1);
+    let (mut settled, mut near_in_queue) = (FxHashSet::default(), 1);
     while near_in_queue > 0
         && let Some(Reverse((distance, site, near))) = queue.pop()
     {
         near_in_queue -= usize::from(near);
-        if settled.contains_key(&site) {
+        if !settled.insert(site) {
             continue;
         }
-        settled.insert(site, near);
-        for (head, length) in links.arcs(site).filter(|arc| !settled.contains_key(&arc.0)) {
+        if near {
+            visit(site, &distance);
+        }
+        for (head, length) in links.arcs(site).filter(|arc| !settled.contains(&arc.0)) {
             let onward = L::add(&distance, &length);
-            let near = near && is_near(&onward);
+            let near = near && links.measure(&onward) <= limit;
             near_in_queue += usize::from(near);
             queue.push(Reverse((onward, head, near)));
         }
     }
-    let mut near = Vec::from_iter(settled.into_iter().filter(|it| it.1).map(|it| it.0));
-    near.sort_unstable();
-    near
 }
 
 #[cfg(test)]

@@ -4,13 +4,15 @@ use std::cmp::Reverse;
 
 use replan_graph::SiteId;
 
-use super::access::Choice;
 use super::flow::{Arcs, Flow};
+use super::offers::Choice;
 use crate::units::Column;
-use crate::{Decimal, Placement, PriceError, Problem, Share, Shortfall};
+use crate::{Budget, Decimal, Placement, PriceError, Problem, Share, Shortfall};
 
 /// The digits of the total load that `u128` holds, with room to add.
 const LOAD_DIGITS: f64 = 37.0;
+/// At first the sites list about so many replicas in all, and each at least the second number.
+const FIRST_LISTED: (usize, usize) = if cfg!(test) { (0, 2) } else { (300_000, 4) };
 
 /// Every site's load and capacity in a unit in which all are whole.
 #[derive(Clone, Debug)]
@@ -34,19 +36,10 @@ impl Loads {
             .map(|it| self.capacity[it.index()])
             .collect()
     }
-
-    /// The load that `flow` has no room for.
-    pub(super) fn unmet(&self, flow: &Flow) -> Decimal {
-        self.value(flow.unmet.iter().map(|unmet| unmet.1).sum())
-    }
 }
-
-/// The parts of one site's load, each with the replica that serves it.
-type Parts = Vec<(Decimal, Choice)>;
 
 impl Problem {
     /// `None` without capacities, or if they and the loads span too many digits.
-    #[doc(hidden)]
     pub fn exact_loads(&self) -> Option<Loads> {
         let capacity = self.constraints().capacity()?;
         let loads = || self.network().sites().map(|site| self.load(site));
@@ -71,34 +64,85 @@ impl Problem {
     }
 
     /// Moves demand away from the cheapest replicas, as far as their capacities demand.
-    pub(super) fn fit_capacities(&self, placement: &mut Placement) -> Result<(), PriceError> {
+    pub(super) fn fit_capacities(
+        &self,
+        placement: &mut Placement,
+        budget: &Budget,
+    ) -> Result<(), PriceError> {
         let Some(exact) = self.exact_loads() else {
             return Ok(());
         };
-        let room = exact.room(&placement.replicas);
+        let (replicas, room) = (placement.replicas.clone(), exact.room(&placement.replicas));
         let mut held = vec![0; room.len()];
         for (load, replica) in exact.load.iter().zip(&placement.assignment) {
-            if let Some(at) = replica.and_then(|it| placement.replicas.binary_search(&it).ok()) {
+            if let Some(at) = replica.and_then(|it| replicas.binary_search(&it).ok()) {
                 held[at] += load;
             }
         }
         if held.iter().zip(&room).any(|(held, room)| held > room) {
-            let arcs = Arcs::new(self, &placement.replicas, 0);
-            let flow = Flow::new(&arcs, &exact.load, room.clone());
-            if let Some(&(site, _)) = flow.unmet.first() {
-                return Err(PriceError::OverCapacity(Shortfall {
-                    sites: flow.competitors(),
-                    example: self.id(site),
-                    amount: exact.unmet(&flow),
-                }));
-            }
-            held = (room.iter().zip(&flow.room))
-                .map(|(all, left)| all - left)
-                .collect();
-            self.adopt(placement, &self.parts(&flow, &exact));
+            self.transport(&replicas, &exact, budget, &mut |flow| {
+                held.clone_from(&flow.held);
+                self.adopt(placement, flow, &exact);
+            })?;
         }
         placement.loads = held.into_iter().map(|units| exact.value(units)).collect();
         Ok(())
+    }
+
+    /// Whether every site may use every replica, so that only the sum of the capacities counts.
+    pub(crate) fn pools_capacity(&self) -> bool {
+        self.constraints().max_distance.is_none() && self.scaled().lengths.is_complete()
+    }
+
+    /// Gives `take` the cheapest flow to the ascending `replicas`. Each site lists only its cheapest
+    /// few, and more if the flow shows that another might do better.
+    pub(super) fn transport(
+        &self,
+        replicas: &[SiteId],
+        exact: &Loads,
+        budget: &Budget,
+        take: &mut dyn FnMut(&Flow),
+    ) -> Result<(), PriceError> {
+        let (sites, room) = (|| self.network().sites(), exact.room(replicas));
+        let lack = (exact.load.iter().sum::<u128>())
+            .saturating_sub(room.iter().fold(0, |a, b| b.saturating_add(a)));
+        if lack > 0 && self.pools_capacity() {
+            let all = sites().filter(|site| exact.load[site.index()] > 0);
+            return Err(self.shortfall(all.collect(), lack, exact));
+        }
+        let first = (FIRST_LISTED.0 / sites().len()).max(FIRST_LISTED.1);
+        let mut wanted: Vec<usize> =
+            (sites().map(|site| if self.has_demand(site) { first } else { 0 })).collect();
+        loop {
+            let offers = self.offers(replicas, &|site| wanted[site.index()], budget)?;
+            let arcs = Arcs::new(self, replicas, offers, budget)?;
+            let flow = Flow::new(&arcs, &exact.load, room.clone(), budget)?;
+            let doubtful = flow.doubtful();
+            if doubtful.is_empty() {
+                return match flow.unmet() {
+                    0 => {
+                        take(&flow);
+                        Ok(())
+                    }
+                    unmet => Err(self.shortfall(flow.competitors(), unmet, exact)),
+                };
+            }
+            doubtful.iter().for_each(|site| wanted[site.index()] *= 4);
+        }
+    }
+
+    /// The example is the first of the ascending `sites` to find no room if they are served in turn.
+    fn shortfall(&self, sites: Vec<SiteId>, unmet: u128, exact: &Loads) -> PriceError {
+        let mut later = 0;
+        let first = sites.iter().rev().find(|site| {
+            later += exact.load[site.index()];
+            later >= unmet
+        });
+        PriceError::OverCapacity(Shortfall {
+            example: first.map(|&site| self.id(site)).unwrap_or_default(),
+            sites,
+            amount: exact.value(unmet),
+        })
     }
 
     /// What a unit of the load of `site` pays for `choice`.
@@ -106,48 +150,41 @@ impl Problem {
         choice.cost.checked_div(self.load(site)).unwrap_or_default()
     }
 
-    /// By site, where `flow` takes its load. One without load takes its cheapest replica, whatever
-    /// room that has.
-    pub(super) fn parts(&self, flow: &Flow, exact: &Loads) -> Vec<Parts> {
-        let choices = &flow.arcs.choices;
-        let mut parts = vec![Parts::new(); choices.len()];
-        for (site, &(arc, units)) in flow.served.iter().flatten() {
-            parts[site.index()].push((exact.value(units), choices[site.index()][arc]));
-        }
-        for site in self.clients().filter(|site| exact.load[site.index()] == 0) {
-            let best = flow.open_arcs(site).next();
-            parts[site.index()]
-                .extend(best.map(|(arc, _)| (Decimal::ZERO, choices[site.index()][arc])));
-        }
-        parts
-    }
-
-    /// The access cost of these parts.
-    pub(super) fn cost_of_parts(&self, parts: &[Parts]) -> Decimal {
-        let of_site = |site: SiteId| match &parts[site.index()][..] {
-            [(_, whole)] => whole.cost,
-            split => (split
-                .iter()
-                .map(|(load, it)| *load * self.unit_cost(site, it)))
-            .sum(),
+    /// The access cost of `flow`.
+    pub(super) fn cost_of_flow(&self, flow: &Flow, exact: &Loads) -> Decimal {
+        let of_part = |site: SiteId, (units, choice): (u128, &Choice)| match units
+            == exact.load[site.index()]
+        {
+            true => choice.cost,
+            false => exact.value(units) * self.unit_cost(site, choice),
+        };
+        let of_site = |site| {
+            flow.parts(site)
+                .map(|part| of_part(site, part))
+                .sum::<Decimal>()
         };
         self.clients().map(of_site).sum()
     }
 
-    fn adopt(&self, placement: &mut Placement, parts: &[Parts]) {
-        placement.cost.access = self.cost_of_parts(parts);
-        for (site, parts) in self.network().sites().zip(parts) {
+    fn adopt(&self, placement: &mut Placement, flow: &Flow, exact: &Loads) {
+        placement.cost.access = self.cost_of_flow(flow, exact);
+        for site in self.clients() {
+            let mut parts: Vec<_> = flow.parts(site).collect();
             if let Some((_, main)) = parts.iter().min_by_key(|part| (Reverse(part.0), part.1)) {
                 placement.assignment[site.index()] = Some(main.replica);
                 placement.distances[site.index()] = main.distance;
             }
-            let shares = parts.iter().map(|&(load, choice)| Share {
-                site,
-                replica: choice.replica,
-                load,
-                distance: choice.distance,
-            });
-            placement.shares.extend(shares.filter(|_| parts.len() > 1));
+            if parts.len() > 1 {
+                parts.sort_unstable_by_key(|part| part.1.replica);
+                placement
+                    .shares
+                    .extend(parts.iter().map(|&(units, choice)| Share {
+                        site,
+                        replica: choice.replica,
+                        load: exact.value(units),
+                        distance: choice.distance,
+                    }));
+            }
         }
     }
 }

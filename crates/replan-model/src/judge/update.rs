@@ -1,39 +1,82 @@
 //! What it costs that writes reach the replicas, under each policy.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
 use replan_graph::SiteId;
 
+use super::Way;
 use super::exact::{Links, with_links};
 use super::routes::parents_first;
-use crate::{Decimal, Placement, PriceError, Problem, WriteLink, WritePolicy};
+use super::space::Space;
+use crate::network::Layout;
+use crate::units::Column;
+use crate::{Budget, Decimal, Placement, PriceError, Problem, Stop, WriteLink, WritePolicy};
 
 /// From this many searches, two sweeps of a tree are quicker.
 const SWEEP_FROM: usize = 16;
 /// Without writes the tree costs nothing, so it is spanned only while that is quick.
 const IDLE_TREE_UP_TO: usize = 100_000;
 
+/// A second thread is woken only for twice as many sites, over all searches.
+const SITES_A_THREAD: usize = 20_000;
+/// Rates with no more digits in all can be multiplied by a length between points in `u128`.
+const RATE_DIGITS: f64 = 22.0;
+
 /// A site that writes, and how much.
 type Writer = (SiteId, Decimal);
 
+/// The sites that write.
+pub(crate) struct Writers {
+    rates: Vec<Writer>,
+    pub total: Decimal,
+    /// Between points: the rates as whole numbers if they fit, and the exponent of their unit.
+    whole: Option<(Vec<u128>, i32)>,
+}
+
 impl Problem {
+    pub(crate) fn writers(&self) -> Writers {
+        let rates = self.clients().map(|site| (site, self.writes(site)));
+        let rates: Vec<Writer> = rates.filter(|writer| !writer.1.is_zero()).collect();
+        let values = || rates.iter().map(|writer| writer.1);
+        let whole = self.network().point_distance().and_then(|_| {
+            let column = Column::of(values());
+            let unit =
+                (column.finest).filter(|&it| column.sum.log10() - f64::from(it) < RATE_DIGITS)?;
+            Some((values().map(|rate| rate.floor_units(unit)).collect(), unit))
+        });
+        let total = values().sum();
+        Writers {
+            rates,
+            total,
+            whole,
+        }
+    }
+
     /// Sets the update cost, and the write tree or the primary.
-    pub(super) fn price_updates(&self, placement: &mut Placement) -> Result<(), PriceError> {
-        let writers = self.clients().map(|site| (site, self.writes(site)));
-        let writers: Vec<Writer> = writers.filter(|writer| !writer.1.is_zero()).collect();
-        let total: Decimal = writers.iter().map(|writer| writer.1).sum();
+    pub(super) fn price_updates(
+        &self,
+        placement: &mut Placement,
+        budget: &Budget,
+    ) -> Result<(), PriceError> {
+        let writers = self.writers();
         placement.cost.update = match self.policy() {
-            WritePolicy::Tree => total * self.span(placement, !total.is_zero())?,
+            WritePolicy::Tree => {
+                writers.total * self.span(placement, !writers.total.is_zero(), budget)?
+            }
             WritePolicy::Direct => {
-                let sums = self.sent_to_each(&placement.replicas, &writers);
-                placement.direct_updates = sums.into_iter().collect::<Result<_, _>>()?;
+                placement.direct_updates =
+                    self.sent_to_each(&placement.replicas, &writers, budget)?;
                 placement.direct_updates.iter().copied().sum()
             }
-            WritePolicy::Primary | WritePolicy::Quorum => self.lead(placement, &writers, total)?,
+            WritePolicy::Primary | WritePolicy::Quorum => self.lead(placement, &writers, budget)?,
         };
         Ok(())
     }
 
-    fn apart(&self, from: SiteId, to: SiteId) -> PriceError {
+    pub(super) fn apart(&self, from: SiteId, to: SiteId) -> PriceError {
         match self.network().is_routed() {
             true => PriceError::Separated(self.id(from), self.id(to)),
             false => PriceError::NoWritePair(self.id(from), self.id(to)),
@@ -41,11 +84,21 @@ impl Problem {
     }
 
     /// The length of the write tree, which a routed network already has.
-    fn span(&self, placement: &mut Placement, is_used: bool) -> Result<Decimal, PriceError> {
+    fn span(
+        &self,
+        placement: &mut Placement,
+        is_used: bool,
+        budget: &Budget,
+    ) -> Result<Decimal, PriceError> {
         let (network, replicas) = (self.network(), &placement.replicas);
         let is_quick = replicas.len() * network.site_count() <= IDLE_TREE_UP_TO;
         if !network.is_routed() && (is_used || is_quick) {
-            placement.write_tree = self.prim(replicas);
+            placement.write_tree = match network.layout() {
+                Layout::Points(points) => (Space::spanning_tree(points, replicas, budget)?.iter())
+                    .map(|&(units, ends)| direct_link(ends, points.length(units)))
+                    .collect(),
+                _ => self.prim(replicas, budget)?,
+            };
         }
         if is_used && placement.write_tree.len() + 1 < replicas.len() {
             let mut joined = UnionFind::new(network.site_count());
@@ -59,108 +112,103 @@ impl Problem {
         Ok(placement.write_tree.iter().map(|link| link.length).sum())
     }
 
-    /// A minimum spanning forest in which a link costs the mean of its two directions.
-    fn prim(&self, replicas: &[SiteId]) -> Vec<WriteLink> {
-        let mut outside: Vec<(Option<(Decimal, SiteId)>, SiteId)> =
-            replicas.iter().map(|&site| (None, site)).collect();
+    /// A minimum spanning forest of the ascending `replicas` in a table.
+    fn prim(&self, replicas: &[SiteId], budget: &Budget) -> Result<Vec<WriteLink>, Stop> {
+        // By site: whether it is a replica outside the forest, and its shortest link into that.
+        let mut is_outside = vec![false; self.network().site_count()];
+        replicas
+            .iter()
+            .for_each(|site| is_outside[site.index()] = true);
+        let mut shortest = vec![None; is_outside.len()];
+        let mut queue: BinaryHeap<_> =
+            (replicas.iter().map(|&site| Reverse((true, None, site)))).collect();
         let mut links = Vec::new();
-        while let Some(at) =
-            (0..outside.len()).min_by_key(|&at| (outside[at].0.is_none(), outside[at]))
-        {
-            let (link, newest) = outside.swap_remove(at);
-            links.extend(link.map(|(length, parent)| WriteLink {
-                replicas: [parent, newest],
-                length,
-                route: vec![parent, newest],
-            }));
-            let ways = self.network().ways_to(newest);
-            for (link, site) in &mut outside {
-                let mean = ways[site.index()].map(|way| match way.read == way.write {
-                    true => (way.read, newest),
-                    false => ((way.read + way.write) * Decimal::new(5, -1), newest),
-                });
-                *link = link.take().into_iter().chain(mean).min();
+        while let Some(Reverse((_, link, newest))) = queue.pop() {
+            if !std::mem::take(&mut is_outside[newest.index()]) {
+                continue;
             }
+            budget.check()?;
+            links.extend(link.map(|(length, parent)| direct_link([parent, newest], length)));
+            self.network().each_way(newest, None, &mut |site, way| {
+                let held = &mut shortest[site.index()];
+                if is_outside[site.index()] && held.is_none_or(|held| (way.mean(), newest) < held) {
+                    *held = Some((way.mean(), newest));
+                    queue.push(Reverse((false, *held, site)));
+                }
+            });
         }
-        links
+        Ok(links)
+    }
+
+    /// What it costs that all `writers` send to `replica`, to which `way_of` gives the ways.
+    pub(crate) fn sent_to(
+        &self,
+        replica: SiteId,
+        writers: &Writers,
+        way_of: &dyn Fn(SiteId) -> Option<Way>,
+    ) -> Result<Decimal, PriceError> {
+        if let (Layout::Points(points), Some((rates, unit))) =
+            (self.network().layout(), &writers.whole)
+        {
+            let send =
+                |(rate, writer): (&u128, &Writer)| rate * points.units(writer.0, replica) as u128;
+            let sum = rates.iter().zip(&writers.rates).map(send).sum();
+            return Ok(Decimal::normalised(sum, unit + points.extent.finest));
+        }
+        let send = |&(writer, rate): &Writer| match way_of(writer) {
+            Some(way) => Ok(rate * way.write),
+            None => Err(self.apart(writer, replica)),
+        };
+        writers.rates.iter().map(send).sum()
     }
 
     /// For each replica, what it costs that all `writers` send to it.
     fn sent_to_each(
         &self,
         replicas: &[SiteId],
-        writers: &[Writer],
-    ) -> Vec<Result<Decimal, PriceError>> {
-        let network = self.network();
-        if writers.len().min(replicas.len()) >= SWEEP_FROM
+        writers: &Writers,
+        budget: &Budget,
+    ) -> Result<Vec<Decimal>, PriceError> {
+        let (network, rates) = (self.network(), &writers.rates);
+        if rates.len().min(replicas.len()) >= SWEEP_FROM
             && network.is_routed()
-            && let Some(sums) = with_links!(network, links => sums_on_a_tree(links, writers))
+            && let Some(sums) = with_links!(network, links => sums_on_a_tree(&links, rates))
         {
-            return replicas.iter().map(|site| Ok(sums[site.index()])).collect();
+            return Ok(replicas.iter().map(|site| sums[site.index()]).collect());
         }
-        let mut sums = vec![Ok(Decimal::ZERO); replicas.len()];
-        let mut add = |at: usize, &(writer, writes): &Writer, length: Option<Decimal>| {
-            if let Ok(sum) = sums[at] {
-                let more = length.map(|length| sum + writes * length);
-                sums[at] = more.ok_or_else(|| self.apart(writer, replicas[at]));
-            }
-        };
-        if writers.len() < replicas.len() {
-            for writer in writers {
-                let ways = network.ways_to(writer.0);
-                for (at, replica) in replicas.iter().enumerate() {
-                    add(at, writer, ways[replica.index()].map(|way| way.read));
+        if rates.len() < replicas.len() {
+            let mut sums = vec![Decimal::ZERO; replicas.len()];
+            for &(writer, rate) in rates {
+                budget.check()?;
+                let way_of = network.way_finder(writer);
+                for (sum, &replica) in sums.iter_mut().zip(replicas) {
+                    *sum = *sum
+                        + rate
+                            * way_of(replica)
+                                .ok_or_else(|| self.apart(writer, replica))?
+                                .read;
                 }
             }
-        } else {
-            for (at, &replica) in replicas.iter().enumerate() {
-                let ways = network.ways_to(replica);
-                for writer in writers {
-                    add(at, writer, ways[writer.0.index()].map(|way| way.write));
-                }
-            }
+            return Ok(sums);
         }
-        sums
-    }
-
-    /// Chooses the cheapest primary, among the replicas that the rules allow if there are any.
-    fn lead(
-        &self,
-        placement: &mut Placement,
-        writers: &[Writer],
-        total: Decimal,
-    ) -> Result<Decimal, PriceError> {
-        let replicas = &placement.replicas;
-        let may_lead = |site: SiteId| self.constraints().may_lead(site);
-        let is_open = !replicas.iter().any(|&site| may_lead(site));
-        let sums = self.sent_to_each(replicas, writers);
-        let offers = (replicas.iter().zip(&sums))
-            .filter(|&(&site, _)| is_open || may_lead(site))
-            .map(|(&site, sum)| match total.is_zero() {
-                true => Ok((Decimal::ZERO, site)),
-                false => Ok((sum.clone()? + total * self.onward(site, replicas)?, site)),
-            });
-        let best = offers.min_by_key(|offer| (offer.is_err(), offer.as_ref().ok().copied()));
-        let (cost, primary) = best.unwrap_or(Err(PriceError::NoReplicas))?;
-        placement.primary = Some(primary);
-        placement.direct_updates = sums.into_iter().map(Result::unwrap_or_default).collect();
-        Ok(cost)
-    }
-
-    /// The length that each write costs from `primary` on.
-    fn onward(&self, primary: SiteId, replicas: &[SiteId]) -> Result<Decimal, PriceError> {
-        let ways = self.network().ways_to(primary);
-        let length = |&site: &SiteId| match ways[site.index()] {
-            _ if site == primary => Ok(Decimal::ZERO),
-            Some(way) => Ok(way.read),
-            None => Err(self.apart(primary, site)),
+        let sum = |&replica: &SiteId| {
+            budget.check()?;
+            self.sent_to(replica, writers, &network.way_finder(replica))
         };
-        let mut lengths: Vec<_> = replicas.iter().map(length).collect();
-        if self.policy() == WritePolicy::Primary {
-            return lengths.into_iter().sum();
-        }
-        lengths.sort_by_key(|length| (length.is_err(), length.as_ref().ok().copied()));
-        lengths.swap_remove(replicas.len() / 2)
+        let each = replicas
+            .par_iter()
+            .with_min_len(SITES_A_THREAD.div_ceil(network.site_count()));
+        // Collected whole, so that the error is the first replica's whatever the threads do.
+        each.map(sum).collect::<Vec<_>>().into_iter().collect()
+    }
+}
+
+fn direct_link(replicas: [SiteId; 2], length: Decimal) -> WriteLink {
+    let route = replicas.into();
+    WriteLink {
+        replicas,
+        length,
+        route,
     }
 }
 

@@ -16,7 +16,7 @@ pub use self::attribute::Attribute;
 pub use self::coordinates::{CoordinateSystem, Coordinates};
 pub use self::lengths::Lengths;
 pub(crate) use self::lengths::{Extent, ScaledLengths};
-pub(crate) use self::pairs::Pairs;
+pub(crate) use self::pairs::{Pair, Pairs};
 pub use self::points::PointDistance;
 pub(crate) use self::points::Points;
 use self::routed::Routed;

@@ -172,6 +172,21 @@ impl Points {
         self.keys[site.index()]
     }
 
+    /// Where `site` is in space.
+    pub fn place(&self, site: SiteId) -> [f64; 3] {
+        self.places[site.index()]
+    }
+
+    /// Sites that are within `units` of each other are no farther apart in space.
+    pub fn chord(&self, units: i64) -> f64 {
+        (units as f64 + 2.0) * self.chord_per_unit
+    }
+
+    /// Whether two sites in one place are some way apart.
+    pub fn parts_twins(&self) -> bool {
+        self.distance == PointDistance::TsplibGeo
+    }
+
     /// Some sites, among which are all that lie within `units` of `site`.
     pub fn near(&self, site: SiteId, units: i64) -> impl Iterator<Item = SiteId> + '_ {
         let (centre, reach) = (self.key(site), units as f64 + 2.0);

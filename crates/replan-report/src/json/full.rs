@@ -52,7 +52,7 @@ impl Report<'_> {
             writes: Number(replica.writes),
             load: self.capacity(replica.site).map(|_| Number(replica.load)),
             capacity: self.capacity(replica.site).map(Number),
-            loss: plan.loss(replica),
+            loss: replica.is_loss_known.then(|| plan.loss(replica)),
             shortfall: replica.shortfall_without.map(Number),
         });
         map.serialize_entry("per_replica", &List(replicas))?;
@@ -136,7 +136,8 @@ struct ReplicaFields<'a> {
     load: Option<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     capacity: Option<Number>,
-    loss: Option<Change>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loss: Option<Option<Change>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     shortfall: Option<Number>,
 }

@@ -1,9 +1,12 @@
 //! Finding a small set of rules that conflict, by asking again without each one.
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Decimal, Placement, PriceError, Problem, Rule, Violation};
+use replan_model::{
+    Budget, Counted, Decimal, Placement, PriceError, Problem, Rule, Shortfall, Violation,
+};
 
 use super::Conflict;
+use crate::service::GRACE;
 use crate::solve::search_within;
 use crate::{Engine, Options};
 
@@ -17,13 +20,22 @@ struct Asker<'a> {
     problem: &'a Problem,
     options: Options,
     budget: &'a Budget,
+    /// Whether counting has shown the conflict, and so is all that is asked.
+    only_counts: bool,
+}
+
+/// Whether counting alone shows that `problem` has no placement. The plain limits need no program.
+pub(crate) fn counts_out(problem: &Problem, budget: &Budget) -> bool {
+    !problem.constraints().rules.is_empty()
+        && problem.count_replicas(&budget.with_grace(GRACE)) == Counted::Infeasible
 }
 
 /// Narrows the rules of `problem`, which is known to have no placement, as far as `budget` allows.
-pub(crate) fn find_conflict(problem: &Problem, budget: &Budget) -> Conflict {
+pub(crate) fn find_conflict(problem: &Problem, only_counts: bool, budget: &Budget) -> Conflict {
     let options = Options {
         engine: Engine::Auto,
         gap: 1.0,
+        keeps_needless: true,
         known_width: Some(0),
         ..Options::default()
     };
@@ -31,12 +43,13 @@ pub(crate) fn find_conflict(problem: &Problem, budget: &Budget) -> Conflict {
         problem,
         options,
         budget,
+        only_counts,
     };
     let mut rules = problem.constraints().all();
     for at in (0..rules.len()).rev() {
         // A quorum needs a greatest count to be a question at all.
         let is_needed = matches!(rules[at], Rule::Max(_)) && problem.policy().waits_for_majority();
-        if !is_needed && asker.place(&replacing(&rules, at, None)) == Some(None) {
+        if !is_needed && asker.count(&replacing(&rules, at, None)) == Some(None) {
             rules.remove(at);
         }
     }
@@ -54,6 +67,9 @@ pub(crate) fn find_conflict(problem: &Problem, budget: &Budget) -> Conflict {
             }
             Rule::MaxDistance(limit) => {
                 conflict.least_distance = asker.least_distance(&rules, at, limit)
+            }
+            Rule::Capacity(_) if conflict.shortfall.is_none() && only_counts => {
+                conflict.shortfall = asker.least_shortfall(&rules, at).map(|it| (it, true));
             }
             Rule::Capacity(_) if conflict.shortfall.is_none() => {
                 conflict.shortfall = asker.cheapest_shortfall(&rules, at).map(|it| (it, false));
@@ -77,8 +93,34 @@ impl Asker<'_> {
     /// Some placement that keeps `rules`, or that there is none; `None` if that is not known in time.
     fn place(&self, rules: &[Rule]) -> Option<Option<Placement>> {
         self.budget.check().ok()?;
-        let found = search_within(&self.under(rules), &self.options, self.budget.clone()).ok()?;
+        let problem = self.under(rules);
+        if counts_out(&problem, self.budget) {
+            return Some(None);
+        }
+        let found = search_within(&problem, &self.options, self.budget.clone()).ok()?;
         Some(found.map(|solution| solution.placement))
+    }
+
+    /// As [`place`](Self::place), but only the number of replicas.
+    fn count(&self, rules: &[Rule]) -> Option<Option<usize>> {
+        if !self.only_counts {
+            return Some(self.place(rules)?.map(|placement| placement.replicas.len()));
+        }
+        self.budget.check().ok()?;
+        match self.under(rules).count_replicas(self.budget) {
+            Counted::Kept(sites) => Some(Some(sites.len())),
+            Counted::Infeasible => Some(None),
+            Counted::GaveUp => None,
+        }
+    }
+
+    /// What the most capacity that the rules other than the one at `at` allow has no room for.
+    fn least_shortfall(&self, rules: &[Rule], at: usize) -> Option<Shortfall> {
+        let (problem, others) = (self.under(rules), self.under(&replacing(rules, at, None)));
+        match problem.price_within(&problem.roomiest(&others, self.budget)?, self.budget) {
+            Err(PriceError::OverCapacity(shortfall)) => Some(shortfall),
+            _ => None,
+        }
     }
 
     /// The count nearest to `barred` with which the rule at `at` goes with the others.
@@ -89,12 +131,7 @@ impl Asker<'_> {
         mut barred: usize,
         rule: fn(usize) -> Rule,
     ) -> Option<usize> {
-        let count = |rule| {
-            Some(
-                self.place(&replacing(rules, at, rule))?
-                    .map(|it| it.replicas.len()),
-            )
-        };
+        let count = |rule| self.count(&replacing(rules, at, rule));
         let mut allowed = count(None)??;
         while allowed.abs_diff(barred) > 1 {
             let middle = allowed.midpoint(barred);
@@ -156,7 +193,7 @@ impl Asker<'_> {
             Violation::Failover(..) | Violation::TooFar(..) | Violation::NoPrimary(_) => true,
             _ => false,
         };
-        match problem.price(&sites) {
+        match problem.price_within(&sites, self.budget) {
             Ok(all) => conflict.even_with_all = problem.check(&all).into_iter().find(is_proof),
             Err(PriceError::OverCapacity(shortfall)) => {
                 conflict.shortfall = Some((shortfall, true))
@@ -173,14 +210,16 @@ impl Asker<'_> {
         ) {
             sites.sort_by_key(|site| std::cmp::Reverse(capacity[site.index()]));
             sites.truncate(max);
-            if let Err(PriceError::OverCapacity(shortfall)) = problem.price(&sites) {
+            if let Err(PriceError::OverCapacity(shortfall)) =
+                problem.price_within(&sites, self.budget)
+            {
                 conflict.shortfall = Some((shortfall, true));
             }
         }
     }
 
     /// What the cheapest placement without the capacities at `at` has no room for.
-    fn cheapest_shortfall(&self, rules: &[Rule], at: usize) -> Option<replan_model::Shortfall> {
+    fn cheapest_shortfall(&self, rules: &[Rule], at: usize) -> Option<Shortfall> {
         let options = Options {
             gap: 0.0,
             ..self.options.clone()

@@ -4,9 +4,9 @@ mod conflict;
 mod simple;
 
 use replan_graph::{Names, SiteId};
-use replan_model::{Decimal, Problem, Rule, Shortfall, Violation};
+use replan_model::{Decimal, Failure, Problem, Rule, Shortfall, Violation};
 
-pub(crate) use self::conflict::find_conflict;
+pub(crate) use self::conflict::{counts_out, find_conflict};
 pub(crate) use self::simple::without_search;
 
 /// Why no placement exists.
@@ -75,7 +75,12 @@ impl Infeasibility {
                 spell("largest_component"),
             ),
             Self::TooFewCandidates(count, is_confined) => format!(
-                "the fewest replicas allowed is {}, but the sites that may hold one{} number {count}",
+                "{} is {}, but the sites that may hold a replica{} number {count}",
+                if constraints.min > 1 {
+                    spell("min")
+                } else {
+                    "the fewest replicas allowed".into()
+                },
                 constraints.min,
                 if is_confined {
                     " in the writers' component"
@@ -110,11 +115,17 @@ impl Infeasibility {
 
 impl Conflict {
     fn describe(&self, names: &Names, spell: &dyn Fn(&str) -> String) -> String {
-        let rules: Vec<String> = self
-            .rules
-            .iter()
-            .map(|it| it.describe(names, spell))
-            .collect();
+        let describe = |rule: &Rule| match rule {
+            Rule::Survive(Failure::Site, Some(limit))
+                if spell("survive") == spell("failover_distance") =>
+            {
+                format!("{} {limit}", spell("failover_distance"))
+            }
+            _ => rule.describe(names, spell),
+        };
+        let mut rules: Vec<String> = self.rules.iter().map(describe).collect();
+        // One option may stand for both limits on the count.
+        rules.dedup();
         let mut clauses = vec![match (&self.rules[..], &rules[..]) {
             ([Rule::Max(max), Rule::MaxDistance(_)], [_, distance]) => format!(
                 "{} is {max}, and no placement that small brings every site with demand within {distance}",
@@ -128,14 +139,15 @@ impl Conflict {
             }
         }];
         let replicas = |count: usize| replan_graph::wording::counted(count, "replica");
-        clauses.extend(
-            self.fewest_replicas
-                .map(|it| format!("it takes at least {}", replicas(it))),
-        );
-        clauses.extend(
-            self.most_replicas
-                .map(|it| format!("the rest allow at most {}", replicas(it))),
-        );
+        clauses.extend(match (self.most_replicas, self.fewest_replicas) {
+            // A majority that survives can rule out one count between two that do.
+            (Some(below), Some(above)) => Some(format!(
+                "the nearest counts that would do are {below} and {above}"
+            )),
+            (None, Some(fewest)) => Some(format!("it takes at least {}", replicas(fewest))),
+            (Some(most), None) => Some(format!("the rest allow at most {}", replicas(most))),
+            (None, None) => None,
+        });
         clauses.extend(
             self.least_distance
                 .map(|it| format!("the least distance that would do is {it}")),

@@ -1,17 +1,19 @@
 //! What each replica of a placement does, and what the placement would cost without it.
 
-mod rejoin;
-mod routed;
 #[cfg(test)]
 mod tests;
-mod updates;
-mod ways;
+
+use std::time::Duration;
 
 use replan_graph::SiteId;
-use replan_model::{Decimal, Failover, Failure, Outage, Placement, Problem, Rule};
+use replan_model::{Budget, Decimal, Failover, Failure, Outage, Placement, Problem, Rule};
+
+use crate::Options;
 
 /// On fewer sites, waking a second thread costs more than it saves.
 const PARALLEL_FROM: usize = 5000;
+/// Losses that take no longer are worked out even after a limit or an interrupt.
+pub(crate) const GRACE: Duration = Duration::from_millis(200);
 
 /// How a placement serves its sites.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,19 +52,31 @@ pub struct ReplicaService {
     pub cost_without: Option<Decimal>,
     /// The load that the others have no room for, if that is why they cannot.
     pub shortfall_without: Option<Decimal>,
+    /// Whether there was time to work out those two. If not, both are `None`.
+    pub is_loss_known: bool,
 }
 
 impl Service {
     /// The figures of `placement`, which must have been priced by `problem`. All replicas together
     /// take about as long as pricing it did: on a graph under the tree policy, O(m log m) time.
     pub fn new(problem: &Problem, placement: &Placement) -> Self {
+        Self::budgeted(problem, placement, &Budget::default())
+    }
+
+    /// As [`new`](Self::new), but it leaves out the losses for which the limits in `options` leave no time.
+    pub fn within(problem: &Problem, placement: &Placement, options: &Options) -> Self {
+        Self::budgeted(problem, placement, &options.budget().with_grace(GRACE))
+    }
+
+    pub(crate) fn budgeted(problem: &Problem, placement: &Placement, budget: &Budget) -> Self {
         let served = || Self::without_losses(problem, placement);
-        let lost = || costs_without(problem, placement);
+        let lost = || problem.costs_without_each(placement, budget);
         let (mut service, costs) = match placement.assignment.len() >= PARALLEL_FROM {
             true => rayon::join(served, lost),
             false => (served(), lost()),
         };
-        for (replica, without) in service.replicas.iter_mut().zip(costs) {
+        for (replica, &without) in service.replicas.iter_mut().zip(&*costs) {
+            replica.is_loss_known = without != Err(Outage::Unknown);
             replica.cost_without = without.ok();
             if let Err(Outage::Overload(load)) = without {
                 replica.shortfall_without = Some(load);
@@ -89,6 +103,7 @@ impl Service {
                 load,
                 cost_without: None,
                 shortfall_without: None,
+                is_loss_known: false,
             });
         }
         service.add_requests(problem, placement);
@@ -145,24 +160,4 @@ fn failovers(problem: &Problem, placement: &Placement) -> Vec<(Failure, Failover
         }
     }
     all
-}
-
-/// For each replica, the total cost of the others alone.
-fn costs_without(problem: &Problem, placement: &Placement) -> Vec<Result<Decimal, Outage>> {
-    let (replicas, cost) = (&placement.replicas, placement.cost);
-    if replicas.len() == 1 {
-        return vec![Err(Outage::Unreachable)];
-    }
-    if routed::suits(problem, placement) {
-        let costs = routed::costs_without(problem, placement).into_iter();
-        return costs.map(|cost| cost.ok_or(Outage::Unreachable)).collect();
-    }
-    let access = problem.access_without_each(replicas);
-    let updates = updates::updates_without(problem, placement);
-    let total = |at: usize| {
-        let own = problem.storage(replicas[at]) + problem.migration(replicas[at]);
-        let prices = (cost.storage + cost.migration).saturating_sub(own);
-        Ok(access[at]? + updates[at].ok_or(Outage::Unreachable)? + prices)
-    };
-    (0..replicas.len()).map(total).collect()
 }

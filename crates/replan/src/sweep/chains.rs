@@ -14,6 +14,7 @@ use replan_model::{Budget, Decimal, Problem, Stop};
 
 use super::{SweepCount, has_time, least_share, levelling};
 use crate::margins::searches_that_fit;
+use crate::service::GRACE;
 use crate::{Options, Progress, ProgressCallback, Service, Solution, SolveError, solve};
 
 /// Longer chains share more, and shorter ones spread better over threads.
@@ -92,8 +93,8 @@ impl<'a> Sweeper<'a> {
         overall: Solution,
     ) -> Self {
         let (cheapest, started) = (overall.placement.replicas.len(), Instant::now());
-        let service =
-            (range.contains(&cheapest)).then(|| Service::new(problem, &overall.placement));
+        let service = (range.contains(&cheapest))
+            .then(|| Service::budgeted(problem, &overall.placement, &budget.with_grace(GRACE)));
         let unreached = |_| Mutex::new(Slot::new(Err(SolveError::Stopped(Stop::TimeLimit))));
         let threads = rayon::current_num_threads();
         // A search needs about as much again to improve on its first placement.
@@ -276,7 +277,11 @@ impl<'a> Sweeper<'a> {
                 if solution.lower_bound >= total {
                     (solution.lower_bound, solution.stopped) = (total, None);
                 }
-                let service = Service::new(&problem, &solution.placement);
+                let service = Service::budgeted(
+                    &problem,
+                    &solution.placement,
+                    &self.budget.with_grace(GRACE),
+                );
                 Ok((solution, service))
             }
         };

@@ -3,7 +3,7 @@
 //! Each placement is priced again. No bound may exceed the least price known, which on a small case
 //! is the optimum by exhaustive search, and a proof is a bound that meets its cost.
 
-use replan::{Decimal, Engine, Options, Problem, Progress, Solution, SolveError};
+use replan::{Decimal, Engine, Options, Problem, Progress, Solution, SolveError, Stop};
 
 use super::case::{Case, Costs, Policy, Rounding, Rule};
 use super::oracle::{EXHAUSTIVE_UP_TO, Oracle};
@@ -37,6 +37,8 @@ pub struct Tally {
     pub runs: u64,
     /// Runs that ended without a proof.
     pub stopped: u64,
+    /// Cases in which rounding left the default engine without a proof.
+    pub blurred: u64,
 }
 
 impl Tally {
@@ -75,6 +77,8 @@ pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
         Some(optima) => optima.iter().flatten().min().copied(),
         None => solutions.filter_map(|it| judge.price(it)).min(),
     };
+    let first = results[0].0.as_ref();
+    tally.blurred += u64::from(first.is_ok_and(|it| it.stopped == Some(Stop::Rounding)));
     tally.exhaustive += u64::from(optima.is_some());
     tally.infeasible += u64::from(least.is_none());
     for (run, (result, reports)) in runs.iter().zip(&results) {
@@ -83,6 +87,7 @@ pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
         tally.stopped += u64::from(stopped || matches!(result, Err(SolveError::Stopped(_))));
         let mut verdict = judge.answer(run, result.as_ref(), least);
         verdict = verdict.and_then(|()| judge.reports(reports, least));
+        verdict = verdict.and_then(|()| result.iter().try_for_each(|it| judge.is_lean(it)));
         if let (Duty::Repeat, Ok(first), Ok(again)) = (run.duty, &results[0].0, result)
             && first.is_optimal()
             && again.is_optimal()
@@ -185,7 +190,18 @@ impl Judge<'_> {
             .ok_or(format!("{replicas:?} is not allowed"))?;
         let error = solution.rounding_error;
         self.same_cost(total, price, error)?;
+        let is_rounded = self.problem.rounding_error(total).is_some() || self.case.has_capacities();
         match solution.stopped {
+            None if error.is_some_and(|error| error > 1e-9 * total.to_f64()) => Err(format!(
+                "{total} is called optimal with an error of {error:?}"
+            )),
+            // Only the default engine asks again with other numbers, and under capacities even it may fail.
+            Some(Stop::Rounding)
+                if is_rounded
+                    && (run.options.engine != Engine::Auto || self.case.has_capacities()) =>
+            {
+                self.bound("the bound", solution.lower_bound, error, least)
+            }
             Some(stop) if run.duty == Duty::Prove => Err(format!("no proof: {stop}")),
             None if solution.lower_bound != total => {
                 Err("the proof's bound is not its cost".into())
@@ -197,10 +213,29 @@ impl Judge<'_> {
             }
             None => self.bound("the proven cost", total, error, least),
             Some(_) if solution.lower_bound > total => Err("the bound is above the cost".into()),
-            Some(replan::Stop::GapReached) if solution.gap() > run.options.gap + 1e-9 => {
+            Some(Stop::GapReached) if solution.gap() > run.options.gap + 1e-9 => {
                 Err(format!("the gap {} was not reached", run.options.gap))
             }
             Some(_) => self.bound("the bound", solution.lower_bound, error, least),
+        }
+    }
+
+    /// Fails if the others keep the rules without one of the replicas, and cost no more.
+    fn is_lean(&self, solution: &Solution) -> Result<(), String> {
+        let price = self.price(solution).unwrap_or(0);
+        let replicas = Vec::from_iter(solution.placement.replicas.iter().map(|site| site.index()));
+        // A tie may be lost in the last digits of a price.
+        let error = self.problem.rounding_error(solution.placement.cost.total);
+        let is_needless = |&at: &usize| {
+            let others = [&replicas[..at], &replicas[at + 1..]].concat();
+            let without = (!others.is_empty())
+                .then(|| self.oracle.price(&others))
+                .flatten();
+            without.is_some_and(|cost| cost.saturating_add(self.unit.tolerance(error)) <= price)
+        };
+        match (0..replicas.len().min(EXHAUSTIVE_UP_TO)).find(is_needless) {
+            Some(at) => Err(format!("{replicas:?} can do without {}", replicas[at])),
+            None => Ok(()),
         }
     }
 

@@ -66,8 +66,13 @@ fn main() -> Result<()> {
         }
     }
     println!(
-        "{} cases: {} against exhaustive search, {} infeasible, {} disconnected, {} rounded",
-        tally.cases, tally.exhaustive, tally.infeasible, tally.disconnected, tally.rounded
+        "{} cases: {} against exhaustive search, {} infeasible, {} disconnected, {} rounded, {} left in doubt by that",
+        tally.cases,
+        tally.exhaustive,
+        tally.infeasible,
+        tally.disconnected,
+        tally.rounded,
+        tally.blurred
     );
     println!(
         "{} tables, {} of points, {} with further rules, {} with a primary, {} with capacities",

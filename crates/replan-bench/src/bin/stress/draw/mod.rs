@@ -46,6 +46,9 @@ fn attempt(rng: &mut Rng, seed: u64, is_general: bool) -> Case {
         false => shapes::graph(rng, count),
     };
     numbers::add_numbers(rng, &mut case, &pairs);
+    if !case.links.is_empty() && rng.u8(..12) == 0 {
+        numbers::add_huge_lengths(rng, &mut case);
+    }
     if case.costs == Costs::Table && case.has_any(Set::Client) {
         make_rectangle(rng, &mut case);
     }

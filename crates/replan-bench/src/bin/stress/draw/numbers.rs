@@ -85,3 +85,21 @@ pub fn add_huge_prices(rng: &mut Rng, case: &mut Case) {
         }
     }
 }
+
+/// Everyday lengths, but some of them a huge one that means "no link", and rates of every magnitude.
+pub fn add_huge_lengths(rng: &mut Rng, case: &mut Case) {
+    let (huge, share) = (10u64.pow(rng.u32(9..=17)), rng.u8(1..=5));
+    for link in &mut case.links {
+        link.length = if rng.u8(..10) < share {
+            huge
+        } else {
+            rng.u64(1..=1000)
+        };
+    }
+    let mut number = |digits: u32| rng.u64(1..=999) * 10u64.pow(rng.u32(..=digits));
+    for site in &mut case.sites {
+        site.reads = number(9) * u64::from(site.reads > 0);
+        site.writes = number(6) * u64::from(site.writes > 0);
+        site.storage = u128::from(number(10) * u64::from(site.storage > 0));
+    }
+}

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Decimal, Placement};
 use replan_paths::UNREACHABLE;
+
+use crate::Decimal;
 
 /// A site's way to a replica, which is given by its position in the placement.
 #[derive(Clone, Copy)]
@@ -21,27 +22,22 @@ impl Way {
     };
 }
 
-/// By site: the position of its replica in the placement, or `u32::MAX`.
-fn positions(placement: &Placement) -> Vec<u32> {
-    let mut position = vec![0; placement.assignment.len()];
-    for (at, replica) in placement.replicas.iter().enumerate() {
-        position[replica.index()] = at as u32;
-    }
-    let of = |replica: &Option<SiteId>| replica.map_or(u32::MAX, |it| position[it.index()]);
-    placement.assignment.iter().map(of).collect()
-}
-
-/// With distances in units of `10^unit`.
-pub(super) fn nearest_ways(placement: &Placement, unit: i32) -> Vec<Way> {
-    let way = |(replica, distance): (u32, &Decimal)| match replica {
-        u32::MAX => Way::NONE,
-        _ => Way {
+/// Each site's way to its replica in `assignment`, with `distances` in units of `10^unit`.
+pub(super) fn nearest_ways(
+    replicas: &[SiteId],
+    assignment: &[Option<SiteId>],
+    distances: &[Decimal],
+    unit: i32,
+) -> Vec<Way> {
+    let mut position = vec![0; assignment.len()];
+    (replicas.iter().zip(0..)).for_each(|(replica, at)| position[replica.index()] = at);
+    let way = |(replica, distance): (&Option<SiteId>, &Decimal)| {
+        replica.map_or(Way::NONE, |replica| Way {
             distance: distance.floor_units(unit) as Length,
-            replica,
-        },
+            replica: position[replica.index()],
+        })
     };
-    let sites = positions(placement).into_iter().zip(&placement.distances);
-    sites.map(way).collect()
+    assignment.iter().zip(distances).map(way).collect()
 }
 
 /// Each site's way to the nearest replica but its own. Such a path can end as the way of the first
