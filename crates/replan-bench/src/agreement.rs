@@ -1,7 +1,7 @@
 //! Checking that all who solved a case agree: no bound may be above anyone's cost.
 
+use crate::plan::Plan;
 use crate::record::{Record, Row, Status};
-use crate::suites::Plan;
 
 /// Costs pass through JSON as floating-point numbers, and those of a batch are added up as such.
 const TOLERANCE: f64 = 1e-12;
@@ -60,7 +60,7 @@ fn case_faults(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::record::NO_PLACEMENT;
+    use crate::cases::NO_PLACEMENT;
 
     #[test]
     fn a_bound_above_any_cost_is_a_fault() {

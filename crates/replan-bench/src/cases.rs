@@ -6,8 +6,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::record::NO_PLACEMENT;
-
+/// The bound that says that no placement exists. JSON has no infinity.
+pub const NO_PLACEMENT: f64 = f64::MAX;
 /// Published optima have three decimals, and the peers compute in floating point.
 const QUESTION_MARGIN: [f64; 2] = [0.002, 1e-9];
 
@@ -60,12 +60,22 @@ impl Case {
         }
     }
 
-    /// A network from `replan-bench draw SEED`, with these `flags`.
-    pub fn drawn(seed: u64, description: &str, flags: &str) -> Self {
+    /// A network from `replan-bench COMMAND`, with these `flags`.
+    pub fn drawn(command: &str, description: &str, flags: &str) -> Self {
         let arguments: Vec<String> = flags.split_whitespace().map(Into::into).collect();
+        let short = |word: &String| {
+            if word.len() > 24 {
+                "…".into()
+            } else {
+                word.clone()
+            }
+        };
         Self {
-            name: format!("{description} {}", arguments.join(" ")),
-            inputs: vec![Input::Generated(format!("draw {seed}"))],
+            name: format!(
+                "{description} {}",
+                Vec::from_iter(arguments.iter().map(short)).join(" ")
+            ),
+            inputs: vec![Input::Generated(command.into())],
             arguments,
             ..Self::default()
         }
@@ -118,7 +128,8 @@ impl Case {
                 Ok(path)
             }
         };
-        let names = ["network.json", "objects.jsonl"];
+        // Points are a table, and all else is JSON.
+        let names = ["network", "objects.jsonl"];
         self.inputs.iter().zip(names).map(file).collect()
     }
 }

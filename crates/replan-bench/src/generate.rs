@@ -82,10 +82,14 @@ impl Recipe {
     }
 }
 
-/// By Box and Muller's method.
 fn log_normal(rng: &mut Rng) -> f64 {
+    normal(rng).exp()
+}
+
+/// By Box and Muller's method.
+pub fn normal(rng: &mut Rng) -> f64 {
     let radius = (-2.0 * (1.0 - rng.f64()).ln()).sqrt();
-    (radius * (std::f64::consts::TAU * rng.f64()).cos()).exp()
+    radius * (std::f64::consts::TAU * rng.f64()).cos()
 }
 
 #[derive(Args)]

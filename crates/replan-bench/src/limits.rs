@@ -8,13 +8,15 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use crate::cases::Case;
+use crate::mixed::Shape;
 use crate::{measure, record, table};
 
 /// A generated network, what is asked of it, and the limits to ask it under.
 struct Ladder {
+    /// A class of `generate` or a shape of `question`, and the number of sites.
     network: &'static str,
     tasks: &'static [&'static str],
     seconds: &'static [f64],
@@ -22,7 +24,7 @@ struct Ladder {
     mebibytes: &'static [u32],
 }
 
-const LADDERS: [Ladder; 7] = [
+const LADDERS: [Ladder; 12] = [
     Ladder {
         network: "grid 100",
         tasks: &["solve --engine dp", "decompose"],
@@ -80,7 +82,76 @@ const LADDERS: [Ladder; 7] = [
         seconds: &[2.5, 7.0, 15.0],
         mebibytes: &[380],
     },
+    Ladder {
+        network: "prices 150",
+        tasks: &[
+            "solve --capacity room --max 10",
+            "solve --write-policy quorum --exactly 7 --survive provider",
+        ],
+        seconds: &[0.05, 1.0],
+        mebibytes: &[20],
+    },
+    Ladder {
+        network: "points 10000",
+        tasks: &[
+            "solve --exactly 10 --capacity room",
+            "solve --exactly 300 --capacity room --report out.html",
+            "solve --write-policy quorum --exactly 5 --survive provider",
+            "solve --max-per zone 2 --failover-distance 2500",
+        ],
+        seconds: &[0.5, 3.0],
+        mebibytes: &[60],
+    },
+    Ladder {
+        network: "mesh 100000",
+        tasks: &[
+            "solve --exactly 10 --capacity room",
+            "solve --write-policy quorum --exactly 5 --survive provider",
+            "solve --write-policy primary --min-per zone 3",
+            "solve --survive provider --failover-distance 1500",
+        ],
+        seconds: &[1.5, 6.0],
+        mebibytes: &[200],
+    },
+    Ladder {
+        network: "points 1000000",
+        tasks: &[
+            "solve",
+            "solve --min 100000",
+            "solve --exactly 10 --capacity room",
+            "solve --write-policy quorum --exactly 5 --survive provider",
+            "solve --write-policy direct --max-per zone 2",
+            "solve --min 7 --max-per zone 1",
+        ],
+        seconds: &[5.0, 20.0],
+        mebibytes: &[700],
+    },
+    Ladder {
+        network: "backbone 1000000",
+        tasks: &[
+            "solve --exactly 10 --capacity room",
+            "solve --write-policy quorum --exactly 5 --survive provider",
+            "solve --write-policy primary --min-per zone 1",
+            "solve --survive zone --failover-distance 6000",
+        ],
+        seconds: &[8.0, 30.0],
+        mebibytes: &[900],
+    },
 ];
+
+impl Ladder {
+    fn case(&self) -> Case {
+        let (shape, sites) = self.network.split_once(' ').unwrap_or_default();
+        match Shape::from_str(shape, false) {
+            Ok(Shape::Grid) | Err(_) => Case::generated(self.network),
+            Ok(known) => Case::drawn(
+                &format!("question 1 {sites} {sites} --shape {shape}"),
+                self.network,
+                known.reading_flags(),
+            ),
+        }
+    }
+}
 
 #[derive(Args)]
 pub struct Limits {
@@ -177,7 +248,8 @@ impl Limits {
         scratch: &Path,
         faults: &mut Vec<String>,
     ) -> Result<Vec<Kept>> {
-        let network = Case::generated(ladder.network).files(scratch)?[0].canonicalize()?;
+        let case = ladder.case();
+        let network = case.files(scratch)?[0].canonicalize()?;
         let binary = (self.binary.canonicalize()).context("cannot find --binary")?;
         let longest = ladder.seconds.iter().copied().fold(0.0, f64::max);
         let timed = ladder.seconds.iter().map(|&seconds| (seconds, None));
@@ -192,6 +264,7 @@ impl Limits {
                     .current_dir(scratch)
                     .args(flags.split(' '))
                     .arg(&network)
+                    .args(case.arguments())
                     .arg("--json");
                 let patience = Duration::from_secs_f64(2.0 * seconds + 10.0);
                 let outputs = [&*scratch.join("answer"), &scratch.join("errors")];

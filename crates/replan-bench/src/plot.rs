@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 use plotters::prelude::*;
 
+use crate::plan::Plan;
 use crate::record::{Row, Status};
-use crate::suites::Plan;
 use crate::table::solvers;
 
 type Curve = (String, Vec<(f64, f64)>);

@@ -6,11 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::cases::Case;
-use crate::suites::Plan;
-
-/// The bound that says that no placement exists. JSON has no infinity.
-pub const NO_PLACEMENT: f64 = f64::MAX;
+use crate::cases::{Case, NO_PLACEMENT};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -90,11 +86,11 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn new(plan: &Plan, rows: Vec<Row>) -> Self {
+    pub fn new(suite: &str, time_limit: f64, rows: Vec<Row>) -> Self {
         Self {
-            suite: plan.name.clone(),
+            suite: suite.into(),
             machine: machine(),
-            time_limit: plan.seconds,
+            time_limit,
             rows,
         }
     }

@@ -9,10 +9,10 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use serde::Deserialize;
 
-use crate::Settings;
-use crate::cases::{Case, root};
+use crate::cases::{Case, NO_PLACEMENT, root};
 use crate::measure;
-use crate::record::{NO_PLACEMENT, Row, Status};
+use crate::record::{Row, Status};
+use crate::settings::Settings;
 
 /// A run is repeated only while all runs so far took less than this many seconds.
 const REPEAT_WITHIN: f64 = 0.5;

@@ -4,10 +4,11 @@ use anyhow::{Context, Result};
 use clap::ValueEnum;
 use replan::Techniques;
 
-use crate::Settings;
 use crate::cases::{self, Case};
-use crate::mixed;
+use crate::plan::Plan;
+use crate::settings::Settings;
 use crate::solver::{Program, Solver};
+use crate::{awkward, mixed};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Suite {
@@ -31,8 +32,10 @@ pub enum Suite {
     Median,
     /// Backbones, power grids, roads and the Internet, of 1,100 to 26,000 sites
     Frontier,
-    /// Drawn problems of 50 to 500 sites, with ties, constraints and rates of very different sizes
+    /// Drawn ordinary questions, with every kind of costs, policy and rule
     Mixed,
+    /// Drawn problems of 50 to 500 sites, with ties, constraints and rates of very different sizes
+    Awkward,
     /// The paper's graph classes against the plain dynamic program and exhaustive search
     Classes,
     /// Growth with the number of sites
@@ -51,21 +54,6 @@ pub enum Suite {
     Wide,
     /// Catalogues of objects on one network
     Batch,
-}
-
-/// A suite after the command line's filters.
-pub struct Plan {
-    pub name: String,
-    pub title: String,
-    /// Each case with its solvers; ratios are to the first.
-    pub runs: Vec<(Case, Vec<Solver>)>,
-    pub seconds: f64,
-    /// What grows along the curves, if the cases lie on any.
-    pub axis: &'static str,
-    /// Mean ratios leave out the runs that are quicker than this.
-    pub shortest_counted: f64,
-    /// Whether the slowest cases are listed, and their files kept.
-    pub keeps_slowest: bool,
 }
 
 /// Cases on which the search takes long enough to show a difference, and no longer than seconds.
@@ -87,7 +75,7 @@ impl Suite {
         all.retain(|suite| {
             !matches!(
                 suite,
-                Self::Highs | Self::Continent | Self::Pmed | Self::Mixed
+                Self::Highs | Self::Continent | Self::Pmed | Self::Mixed | Self::Awkward
             ) && !suite.asks_questions()
         });
         all
@@ -124,7 +112,8 @@ impl Suite {
                 Self::Highs | Self::Continent | Self::Pmed | Self::Batch | Self::Frontier => 60.0,
                 Self::Rules | Self::Policies | Self::Capacity | Self::Tables | Self::Median => 60.0,
                 Self::Large | Self::Wide | Self::Threads => 10.0,
-                Self::Backbone | Self::Sites | Self::Width | Self::Replicas | Self::Mixed => 5.0,
+                Self::Backbone | Self::Sites | Self::Width | Self::Replicas => 5.0,
+                Self::Mixed | Self::Awkward => 5.0,
                 Self::Classes | Self::Stages => 1.0,
             }),
             axis: match self {
@@ -138,7 +127,7 @@ impl Suite {
             } else {
                 0.0
             },
-            keeps_slowest: self == Self::Mixed,
+            is_drawn: matches!(self, Self::Mixed | Self::Awkward),
         })
     }
 
@@ -148,6 +137,7 @@ impl Suite {
             let curve = |&class| sizes.iter().map(move |&sites| case(class, sites));
             classes.iter().flat_map(curve).collect()
         };
+        let seeds = (0..settings.draws).map(|at| u64::from(settings.seed) + u64::from(at));
         Ok(match self {
             Self::Backbone | Self::Highs => cases::tier("backbone")?,
             Self::Continent => cases::tier("continent")?,
@@ -163,9 +153,13 @@ impl Suite {
             | Self::Tables
             | Self::Median
             | Self::Frontier => cases::questions(name, &settings.data)?,
-            Self::Mixed => (0..u64::from(settings.draws))
-                .map(|at| mixed::case(u64::from(settings.seed) + at))
-                .collect(),
+            Self::Mixed => {
+                let sizes = [settings.sizes[0], settings.sizes[1]];
+                seeds
+                    .map(|seed| mixed::Recipe::new(seed, sizes).case())
+                    .collect::<Result<_>>()?
+            }
+            Self::Awkward => seeds.map(awkward::case).collect(),
             Self::Classes => growing(
                 &[
                     "tree",

@@ -1,7 +1,16 @@
 //! Results as Markdown.
 
+use std::fs;
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::cases::{Case, NO_PLACEMENT};
+use crate::plan::Plan;
 use crate::record::{Record, Row, Status};
-use crate::suites::Plan;
+
+/// The slowest drawn cases that are listed and kept.
+const KEPT: usize = 10;
 
 /// Three significant digits.
 fn figure(value: f64) -> String {
@@ -64,8 +73,64 @@ pub fn report(plan: &Plan, record: &Record) -> String {
         "### {title}\n\n`cargo xtask bench {name}`, with a limit of {limit} s, on {}.\n\n{}{}",
         record.machine,
         summary(&record.rows, plan.shortest_counted),
-        details(record, plan.axis),
+        if plan.is_drawn {
+            shares(&record.rows)
+        } else {
+            details(record, plan.axis)
+        },
     )
+}
+
+/// Lists the cases with the widest gaps or else the slowest, and keeps their networks in `folder`.
+pub fn slowest(cases: &[&Case], rows: &[Row], folder: &Path) -> Result<String> {
+    let mut runs: Vec<_> = cases.iter().zip(rows).collect();
+    runs.sort_by(|a, b| {
+        (b.1.gap().total_cmp(&a.1.gap())).then(b.1.seconds.total_cmp(&a.1.seconds))
+    });
+    let mut lines = Vec::new();
+    for (place, (case, row)) in (1..=KEPT).zip(runs) {
+        let folder = folder.join(format!("slowest-{place}"));
+        fs::create_dir_all(&folder)?;
+        let file = case.files(&folder)?[0].display().to_string();
+        let command = format!("`replan solve {file} {}`", case.arguments().join(" "));
+        lines.push(vec![
+            row.case.clone(),
+            time(row.seconds),
+            percent(row.gap()),
+            command,
+        ]);
+    }
+    Ok(markdown(
+        &["Slowest", "Time", "Gap", "To repeat it"],
+        &lines,
+    ))
+}
+
+/// What became of drawn cases, as shares of them all.
+fn shares(rows: &[Row]) -> String {
+    let share = |holds: &dyn Fn(&Row) -> bool| {
+        let count = rows.iter().filter(|row| holds(row)).count();
+        format!("{count} ({:.1}%)", 100.0 * count as f64 / rows.len() as f64)
+    };
+    let mut seconds: Vec<f64> = rows.iter().map(|row| row.seconds).collect();
+    seconds.sort_by(f64::total_cmp);
+    let cells = vec![
+        rows.len().to_string(),
+        share(&|row| row.status != Status::Proven),
+        share(&|row| row.gap() > 0.02),
+        share(&|row| row.cost.is_none() && row.lower_bound < NO_PLACEMENT),
+        time(seconds[rows.len() / 2]),
+        time(seconds[rows.len() * 9 / 10]),
+    ];
+    let header = [
+        "Drawn",
+        "Not proven",
+        "Gap above 2%",
+        "No answer",
+        "Median time",
+        "Nine in ten within",
+    ];
+    markdown(&header, &[cells])
 }
 
 /// A line for each solver. A ratio is its time over that of the first solver on the same case.

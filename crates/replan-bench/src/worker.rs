@@ -16,7 +16,7 @@ pub struct Job {
     min: usize,
     #[arg(long)]
     max: Option<usize>,
-    #[arg(long, value_parser = crate::positive)]
+    #[arg(long, value_parser = crate::settings::positive)]
     time_limit: f64,
     /// Switch this pruning stage off
     #[arg(long, value_name = "STAGE")]

@@ -112,8 +112,8 @@ impl Verifier<'_> {
                 _ => return Err(internal("the itemised problem's placement breaks a rule")),
             };
         // Its terms were cut to 19 digits, like those of any price.
-        let error =
-            found.rounding_error.unwrap_or(0.0) + problem.rounding_error(total).unwrap_or(0.0);
+        let error = found.rounding_error.unwrap_or(0.0)
+            + problem.rounding_error(placement.cost.total).unwrap_or(0.0);
         let found = Solution {
             lower_bound: found.lower_bound.saturating_sub(decimal(error)),
             stopped: found

@@ -1,8 +1,6 @@
-//! Mid-sized problems of every kind, drawn from a seed, to find those on which the search stalls.
+//! Mid-sized problems full of ties and extremes, drawn from a seed, to find those on which the search stalls.
 
-use std::fs;
 use std::io::stdout;
-use std::path::Path;
 
 use anyhow::Result;
 use clap::Args;
@@ -11,11 +9,6 @@ use replan_graph::generate;
 use serde_json::{Value, json};
 
 use crate::cases::Case;
-use crate::record::Row;
-use crate::table;
-
-/// The cases that are listed and kept.
-const KEPT: usize = 10;
 
 #[derive(Args)]
 pub struct Draw {
@@ -118,25 +111,7 @@ pub fn case(seed: u64) -> Case {
     let Problem {
         description, flags, ..
     } = Problem::of(seed);
-    Case::drawn(seed, &description, &flags)
-}
-
-/// Lists the slowest cases, and keeps their networks in `folder`.
-pub fn keep_slowest(cases: &[&Case], rows: &[Row], folder: &Path) -> Result<String> {
-    let mut runs: Vec<_> = cases.iter().zip(rows).collect();
-    runs.sort_by(|a, b| b.1.seconds.total_cmp(&a.1.seconds));
-    let mut lines = Vec::new();
-    for (place, (case, row)) in (1..=KEPT).zip(runs) {
-        let folder = folder.join(format!("slowest-{place}"));
-        fs::create_dir_all(&folder)?;
-        let file = case.files(&folder)?[0].display().to_string();
-        let command = format!("`replan solve {file} {}`", case.arguments().join(" "));
-        lines.push(vec![row.case.clone(), table::time(row.seconds), command]);
-    }
-    Ok(table::markdown(
-        &["Slowest", "Time", "To repeat it"],
-        &lines,
-    ))
+    Case::drawn(&format!("draw {seed}"), &description, &flags)
 }
 
 #[cfg(test)]
