@@ -6,9 +6,10 @@ use serde::Deserialize;
 use crate::shell::{capture, cargo};
 
 /// Each library with the workspace crates that it may use, less their `replan-` prefix.
-const LIBRARIES: [(&str, &str); 11] = [
-    ("question", "replan report formats"),
-    ("report", "replan"),
+const LIBRARIES: [(&str, &str); 12] = [
+    ("question", "replan pack report formats"),
+    ("report", "replan pack"),
+    ("pack", "replan model"),
     ("formats", "model treewidth graph"),
     ("replan", "bounds dp model treewidth paths partition graph"),
     ("bounds", "model paths graph"),

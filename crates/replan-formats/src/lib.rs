@@ -48,7 +48,7 @@ mod words;
 
 pub use assumption::{Assumption, AssumptionKind, Guess};
 pub use error::{Error, ErrorKind, ReadOption};
-pub use export::{write_assignment, write_geojson, write_graphml};
+pub use export::{READERS_HEADING, write_assignment, write_geojson, write_graphml, write_readers};
 pub use finder::{SiteFinder, SitesError};
 pub use format::Format;
 pub use load::{read, read_topology};

@@ -4,6 +4,7 @@ pub mod batch;
 mod choice;
 mod error;
 mod notes;
+pub mod pack;
 mod question;
 mod request;
 mod sheets;

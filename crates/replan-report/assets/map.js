@@ -7,7 +7,8 @@ const MARGIN = 46;
 const ROOMY = 700;
 
 class NetworkMap {
-  constructor(page) {
+  /** The dots are sized by `demands`. */
+  constructor(page, demands = page.dots.map((dot) => dot.reads + dot.writes)) {
     this.page = page;
     this.element = byId("map");
     // Places are scaled to a box of side 1000 about the origin, whatever the input's unit.
@@ -29,7 +30,6 @@ class NetworkMap {
       this.land.append(...[-1, 0, 1].map(copy));
       this.element.classList.add("sea");
     }
-    const demands = page.dots.map((dot) => dot.reads + dot.writes);
     const most = Math.max(...demands) || 1;
     const spacings = this.spacings();
     const spacing = (share) => spacings[Math.floor(share * (spacings.length - 1))];
@@ -186,6 +186,10 @@ class NetworkMap {
     const away = ({ at, radius }) => Math.hypot(at[0] - x, at[1] - y) - radius;
     const item = this.items.findLast((item) => away(item) < 0) ?? this.items.reduce((a, b) => (away(a) < away(b) ? a : b));
     if (away(item) > 8) return this.leave();
+    this.describe(event, item);
+  }
+
+  describe(event, item) {
     const dot = this.page.dots[item.dot];
     const replica = this.map.replicas[item.owner];
     const own = [["Reads", number(dot.reads)], ["Writes", number(dot.writes)]];

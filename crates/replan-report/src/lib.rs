@@ -18,6 +18,7 @@ mod current;
 mod figures;
 mod html;
 pub mod json;
+mod pack;
 mod report;
 mod rules;
 mod sweep;
@@ -25,5 +26,6 @@ mod text;
 
 pub use current::Current;
 pub use figures::{rounded, shows_in};
+pub use pack::{PackReport, Today};
 pub use replan::wording::printable;
 pub use report::Report;

@@ -92,6 +92,19 @@ pub struct Progress {
     pub count: Option<usize>,
 }
 
+impl Progress {
+    /// The state of a search that is no sweep.
+    #[doc(hidden)]
+    pub fn new(stage: Stage, best_cost: Option<Decimal>, lower_bound: Decimal) -> Self {
+        Self {
+            stage,
+            best_cost,
+            lower_bound,
+            count: None,
+        }
+    }
+}
+
 /// Called from any thread, often, whenever the [`Progress`] may have changed. It must be quick.
 pub type ProgressCallback = Arc<dyn Fn(&Progress) + Send + Sync>;
 

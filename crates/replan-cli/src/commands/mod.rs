@@ -6,6 +6,7 @@ mod cost;
 mod decompose;
 mod inspect;
 mod man;
+mod pack;
 mod prepare;
 mod solve;
 mod sweep;
@@ -23,6 +24,7 @@ pub enum Command {
     Sweep(sweep::Sweep),
     Inspect(inspect::Inspect),
     Batch(batch::Batch),
+    Pack(pack::Pack),
     Prepare(prepare::Prepare),
     Decompose(decompose::Decompose),
     Validate(validate::Validate),
@@ -39,6 +41,7 @@ impl Command {
             Self::Sweep(command) => command.run(context),
             Self::Inspect(command) => command.run(context),
             Self::Batch(command) => command.run(context),
+            Self::Pack(command) => command.run(context),
             Self::Prepare(command) => command.run(context),
             Self::Decompose(command) => command.run(context),
             Self::Validate(command) => command.run(context),

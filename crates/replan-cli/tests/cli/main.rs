@@ -11,6 +11,7 @@ mod input;
 mod memory;
 mod optima;
 mod outputs;
+mod pack;
 mod plans;
 mod prepare;
 mod process;

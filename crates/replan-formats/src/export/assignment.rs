@@ -69,6 +69,30 @@ pub fn write_assignment(
     Ok(())
 }
 
+/// The first line of a table of [`write_readers`].
+pub const READERS_HEADING: &str = "object,site,replica,distance,reads,writes,share";
+
+/// Writes a row for each site that reads or writes `object`, or for each share of a site that is split. Names
+/// stay text as in [`write_assignment`].
+pub fn write_readers(
+    mut out: impl Write,
+    object: &str,
+    problem: &Problem,
+    placement: &Placement,
+) -> io::Result<()> {
+    let id = |site| Cell(problem.network().names().id(site));
+    let mut services = placement.services().filter(|it| problem.has_demand(it.0));
+    services.try_for_each(|(site, replica, distance, load)| {
+        let (reads, writes) = (problem.reads(site), problem.writes(site));
+        let share = load.map_or(1.0, |load| fraction(problem, site, load));
+        let (object, site, replica) = (Cell(object), id(site), id(replica));
+        writeln!(
+            out,
+            "{object},{site},{replica},{distance},{reads},{writes},{share}"
+        )
+    })
+}
+
 fn role(placement: &Placement, site: SiteId) -> &'static str {
     match placement.replicas.binary_search(&site) {
         _ if placement.primary == Some(site) => "primary",

@@ -5,6 +5,6 @@ mod geojson;
 mod graphml;
 mod view;
 
-pub use self::assignment::write_assignment;
+pub use self::assignment::{READERS_HEADING, write_assignment, write_readers};
 pub use self::geojson::write_geojson;
 pub use self::graphml::write_graphml;

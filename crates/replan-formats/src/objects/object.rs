@@ -26,6 +26,17 @@ impl Object {
         self.size.unwrap_or(Decimal::ONE)
     }
 
+    /// The same object with a size of 1.
+    pub fn per_unit(self) -> Self {
+        Self { size: None, ..self }
+    }
+
+    /// Its replicas today in ascending order, or else those of `defaults`, if either names any or `[]`.
+    pub fn current(&self, defaults: &RuleOptions) -> Option<Vec<SiteId>> {
+        let mut both = [&self.rules, defaults].into_iter();
+        (both.find(|it| it.is_stated(RuleOption::Current))).map(RuleOptions::current)
+    }
+
     /// The object's own demand, with the prices of `network` times the size, and with its write
     /// policy unless the object has its own.
     ///

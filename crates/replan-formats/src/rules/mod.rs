@@ -129,6 +129,32 @@ impl RuleOptions {
         Ok(())
     }
 
+    /// Each site's number under an option of the caller's that takes `X`, where each of `words` is one use. A site
+    /// without one gets 0 if these rules or `forbidden` keep replicas off it, and is otherwise an error.
+    pub fn amounts(
+        &self,
+        words: &[impl AsRef<str>],
+        network: &Network,
+        forbidden: &[SiteId],
+    ) -> Result<Vec<Decimal>, String> {
+        // It is read as a capacity would be.
+        let (option, mut all, finder) =
+            (RuleOption::Capacity, self.clone(), SiteFinder::new(network));
+        all.0.retain(|held| held.option != option);
+        (words.iter()).try_for_each(|word| all.add_words(option, &[word.as_ref()], &finder))?;
+        let given = Given {
+            option,
+            all: &all,
+            network,
+            policy: Default::default(),
+            forbidden,
+        };
+        given.amounts(&[]).map_err(|error| match error {
+            RuleError::Value(_, cause) => cause,
+            other => other.to_string(),
+        })
+    }
+
     /// A checksum of what the options ask for, which is the same in every release; `None` if there
     /// are none.
     pub fn checksum(&self) -> Option<u32> {
@@ -150,7 +176,7 @@ impl RuleOptions {
     }
 
     /// Whether it is given at all, if only to lift a default.
-    fn is_stated(&self, option: RuleOption) -> bool {
+    pub(crate) fn is_stated(&self, option: RuleOption) -> bool {
         self.values(option).next().is_some()
     }
 

@@ -26,9 +26,12 @@ mod written;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use replan::{Constraints, Options, Prepared, Problem, Solution, SolveError, Stop, Workload};
-use replan_formats::{Entry, Loaded, Object, RuleOptions};
+use replan::{
+    Constraints, Options, Prepared, Problem, SiteId, Solution, SolveError, Stop, Workload,
+};
+use replan_formats::{Entry, Loaded, Object, RuleOption, RuleOptions};
 
+pub(crate) use self::record::{Line, Moves, line_at_fault, place, placed_row};
 pub use self::record::{Record, Style, Tally, Verdict};
 pub use self::totals::Totals;
 pub use self::written::Written;
@@ -47,9 +50,10 @@ pub struct Batch {
     pub limits: Constraints,
     /// Its other rules.
     pub rules: RuleOptions,
+    has_capacity: bool,
     /// What messages call the catalogue.
-    file: String,
-    spell: fn(&str) -> String,
+    pub(crate) file: String,
+    pub(crate) spell: fn(&str) -> String,
 }
 
 impl Batch {
@@ -72,6 +76,7 @@ impl Batch {
             workload: loaded.workload.clone(),
             limits,
             rules,
+            has_capacity: (request.rules.iter()).any(|it| it.0 == RuleOption::Capacity),
             file: file.to_owned(),
             spell: request.speller(),
         })
@@ -112,12 +117,28 @@ impl Batch {
 
     /// Why the placements in `totals` may not be what was wanted, a line each.
     pub fn warnings(&self, totals: &Totals) -> Vec<String> {
-        let is_chosen = |site| self.limits.required.binary_search(&site).is_err();
-        let used = totals
-            .sites()
-            .filter(|&(site, stored)| stored.0 > 0 && is_chosen(site));
-        let used: Vec<_> = used.map(|(site, _)| site).collect();
+        let used = totals.sites().filter(|(_, stored)| stored.0 > 0);
+        self.warnings_on(used.map(|(site, _)| site))
+    }
+
+    pub(crate) fn warnings_on(&self, used: impl Iterator<Item = SiteId>) -> Vec<String> {
+        let is_chosen = |site: &SiteId| self.limits.required.binary_search(site).is_err();
+        let used: Vec<_> = used.filter(is_chosen).collect();
         Vec::from_iter(on_marked_sites(self.prepared.network(), &used, self.spell))
+    }
+
+    /// What a reader should know of placing each object alone, a line each.
+    pub fn notes(&self) -> Vec<String> {
+        let [capacity, space] = ["capacity", "space"].map(self.spell);
+        let note = format!(
+            "{capacity} limits the demand that a replica serves, for each object alone; \
+             space that the objects share is `pack`, with {space}"
+        );
+        Vec::from_iter(self.has_capacity.then_some(note))
+    }
+
+    fn current(&self, entry: &Entry) -> Option<Vec<SiteId>> {
+        entry.object.as_ref().ok()?.current(&self.rules)
     }
 
     fn solve(&self, entry: &Entry, options: &Options) -> Result<(Problem, Solution), SolveError> {
@@ -128,11 +149,19 @@ impl Batch {
         let problem =
             object.and_then(|it| self.problem(it).map_err(|why| why.describe(self.spell)));
         let problem = problem.map_err(SolveError::InvalidOptions)?;
-        let solution = self.prepared.solve(&problem, options)?;
+        let solution = match self.current(entry) {
+            // Today's replicas are then kept on a tie.
+            Some(current) => {
+                let mut options = options.clone();
+                options.start = current;
+                self.prepared.solve(&problem, &options)?
+            }
+            None => self.prepared.solve(&problem, options)?,
+        };
         Ok((problem, solution))
     }
 
-    fn problem(&self, object: &Object) -> Result<Problem, QuestionError> {
+    pub(crate) fn problem(&self, object: &Object) -> Result<Problem, QuestionError> {
         let (mut workload, mut limits) =
             (object.workload(&self.workload), object.limits(&self.limits));
         let network = self.prepared.network();

@@ -1,6 +1,6 @@
 //! One object's result, as a line and as a part of the totals.
 
-use replan::{Costs, Decimal, Names, Problem, SiteId, Solution, SolveError};
+use replan::{Costs, Decimal, Names, Placement, Problem, SiteId, Solution, SolveError};
 use replan_formats::Entry;
 use replan_report::json::{Outcome, write_line};
 use replan_report::{printable, rounded};
@@ -69,13 +69,36 @@ pub struct Record {
 }
 
 #[derive(Serialize)]
-struct Line<'a> {
-    object: Option<&'a str>,
+pub(crate) struct Line<'a> {
+    pub object: Option<&'a str>,
     #[serde(flatten)]
-    outcome: Outcome<'a>,
+    pub outcome: Outcome<'a>,
+    #[serde(flatten)]
+    pub moves: Option<Moves<'a>>,
     /// Where a bad object is. It comes last, where the Spark job looks for it.
     #[serde(skip_serializing_if = "Option::is_none")]
-    line: Option<u64>,
+    pub line: Option<u64>,
+}
+
+/// The way from an object's current replicas to its new ones.
+#[derive(Serialize)]
+pub(crate) struct Moves<'a> {
+    add: Vec<&'a str>,
+    remove: Vec<&'a str>,
+}
+
+impl<'a> Moves<'a> {
+    /// Both lists must be in ascending order.
+    pub fn new(names: &'a Names, current: &[SiteId], replicas: &[SiteId]) -> Self {
+        let lacking = |held: &[SiteId], wanted: &[SiteId]| {
+            let absent = wanted.iter().filter(|it| held.binary_search(it).is_err());
+            absent.map(|&site| names.id(site)).collect()
+        };
+        Self {
+            add: lacking(current, replicas),
+            remove: lacking(replicas, current),
+        }
+    }
 }
 
 impl Batch {
@@ -97,18 +120,30 @@ impl Batch {
             }
         };
         let mut line = Vec::with_capacity(256);
+        let names = self.prepared.network().names();
         if style == Style::Json {
+            let current = self.current(entry).filter(|_| result.is_ok());
             let fields = Line {
                 object: entry.name.as_deref(),
                 outcome: match result {
                     Ok((problem, solution)) => Outcome::new(problem, Ok(solution)),
                     Err(error) => Outcome::failure(error),
                 },
+                moves: current.map(|it| Moves::new(names, &it, &tally.replicas)),
                 line: (tally.verdict == Verdict::Error).then(|| line_at_fault(entry)),
             };
             write_line(&mut line, &fields).expect("memory takes any result");
         } else {
-            line.extend(self.as_text(entry, &tally, result.as_ref().err()).bytes());
+            let name = entry.name.as_deref();
+            let text = match result {
+                Ok((_, best)) => placed_row(name, best.is_optimal(), &best.placement, names),
+                Err(error) => {
+                    let status = format!("{:?}", tally.verdict).to_lowercase();
+                    let reason = format!("line {}: {error}", line_at_fault(entry));
+                    row([name.unwrap_or("?"), &status, "", &reason])
+                }
+            };
+            line.extend(text.bytes());
         }
         Record {
             line,
@@ -116,24 +151,30 @@ impl Batch {
             question: entry.checksum(),
         }
     }
+}
 
-    fn as_text(&self, entry: &Entry, tally: &Tally, error: Option<&SolveError>) -> String {
-        let names = self.prepared.network().names();
-        let replicas: Vec<_> = tally
-            .replicas
-            .iter()
-            .map(|&x| familiar_name(names, x))
-            .collect();
-        let (cost, rest) = match error {
-            None => (rounded(tally.cost.total), replicas.join(", ")),
-            Some(error) => (
-                String::new(),
-                format!("line {}: {error}", line_at_fault(entry)),
-            ),
-        };
-        let status = format!("{:?}", tally.verdict).to_lowercase();
-        row([entry.name.as_deref().unwrap_or("?"), &status, &cost, &rest])
-    }
+pub(crate) fn placed_row(
+    name: Option<&str>,
+    is_optimal: bool,
+    placement: &Placement,
+    names: &Names,
+) -> String {
+    let replicas = placement
+        .replicas
+        .iter()
+        .map(|&it| familiar_name(names, it));
+    let (cost, replicas) = (
+        rounded(placement.cost.total),
+        Vec::from_iter(replicas).join(", "),
+    );
+    let status = if is_optimal { "optimal" } else { "feasible" };
+    row([name.unwrap_or("?"), status, &cost, &replicas])
+}
+
+/// Where an object is, for a message about it.
+pub(crate) fn place(file: &str, line: u64, name: Option<&str>) -> String {
+    let name = name.map(|name| format!(", object {name:?}"));
+    format!("{file}, line {line}{}", name.unwrap_or_default())
 }
 
 impl Style {
@@ -157,7 +198,7 @@ pub(super) fn familiar_name(names: &Names, site: SiteId) -> &str {
     label.unwrap_or(names.id(site))
 }
 
-fn line_at_fault(entry: &Entry) -> u64 {
+pub(crate) fn line_at_fault(entry: &Entry) -> u64 {
     let of_error = entry.object.as_ref().err().and_then(|error| error.line());
     of_error.unwrap_or(entry.line)
 }
@@ -182,11 +223,10 @@ impl Tally {
     }
 
     pub(super) fn of_failure(entry: &Entry, file: &str, verdict: Verdict, reason: &str) -> Self {
-        let name = entry.name.as_ref().map(|name| format!(", object {name:?}"));
-        let (line, name) = (line_at_fault(entry), name.unwrap_or_default());
+        let place = place(file, line_at_fault(entry), entry.name.as_deref());
         Self {
             verdict,
-            trouble: Some(format!("{file}, line {line}{name}: {reason}")),
+            trouble: Some(format!("{place}: {reason}")),
             ..Self::default()
         }
     }

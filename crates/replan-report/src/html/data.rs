@@ -1,6 +1,6 @@
 //! The JSON that the page's script draws. Its size is bounded however large the result is.
 
-use replan::{Costs, Decimal, Network, SiteId, SolveError};
+use replan::{Costs, Decimal, Names, Network, SiteId, SolveError};
 use serde::Serialize;
 
 use super::map::{MOST_REPLICAS, Map, map};
@@ -148,7 +148,10 @@ impl Page {
                 .map(safe)
                 .chain(report.rounding())
                 .collect(),
-            notes: notes(&sketch),
+            notes: notes(
+                &sketch,
+                "marked as the replica that serves most of it, or grey if the table does not list that one",
+            ),
             doubt: report.open_counts(),
             positions: sketch.positions,
             links: sketch.links,
@@ -160,7 +163,7 @@ impl Page {
     }
 }
 
-fn about(network: &Network) -> String {
+pub(super) fn about(network: &Network) -> String {
     let costs = match network.point_distance() {
         Some(_) => "as points".into(),
         None if network.is_routed() => counted(network.graph().link_count(), "link"),
@@ -177,7 +180,11 @@ fn about(network: &Network) -> String {
 }
 
 pub(super) fn name(report: &Report, site: SiteId) -> Name {
-    let (id, label) = (report.names().id(site), report.names().label(site));
+    name_in(report.names(), site)
+}
+
+pub(super) fn name_in(names: &Names, site: SiteId) -> Name {
+    let (id, label) = (names.id(site), names.label(site));
     let label = label.filter(|&label| label != id);
     Name(
         printable(label.unwrap_or(id)).into(),
@@ -214,13 +221,13 @@ fn dots(report: &Report, sketch: &Sketch) -> Vec<Dot> {
     dots
 }
 
-/// What the picture leaves out or makes up.
-fn notes(sketch: &Sketch) -> Vec<String> {
+/// What the picture leaves out or makes up. It says how a group of sites is `drawn`.
+pub(super) fn notes(sketch: &Sketch, drawn: &str) -> Vec<String> {
     let mut notes = Vec::new();
     if sketch.is_summary() {
         notes.push(format!(
-            "The map summarises the network as {} of neighbouring sites, each marked as the replica \
-             that serves most of it, or grey if the table does not list that one. The costs are those of the whole network.",
+            "The map summarises the network as {} of neighbouring sites, each {drawn}. \
+             The costs are those of the whole network.",
             counted(sketch.leaders.len(), "group")
         ));
     }

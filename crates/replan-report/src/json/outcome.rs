@@ -8,17 +8,30 @@ use super::Number;
 /// How a search ended, without the site-by-site assignment. It serialises as a map, so
 /// `#[serde(flatten)]` can put other fields beside it.
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome<'a>(Result<(&'a Problem, &'a Solution), &'a SolveError>);
+pub struct Outcome<'a>(Ending<'a>);
+
+#[derive(Clone, Copy, Debug)]
+enum Ending<'a> {
+    Solved(&'a Problem, &'a Solution),
+    /// With whether the whole is optimal.
+    Part(&'a Problem, &'a Placement, bool),
+    Failed(&'a SolveError),
+}
 
 impl<'a> Outcome<'a> {
     /// The view of what solving `problem` returned.
     pub fn new(problem: &'a Problem, result: Result<&'a Solution, &'a SolveError>) -> Self {
-        Self(result.map(|solution| (problem, solution)))
+        Self(result.map_or_else(Ending::Failed, |it| Ending::Solved(problem, it)))
+    }
+
+    /// The view of one object of a packed catalogue. It has no bound of its own, and the status of the whole.
+    pub fn of_part(problem: &'a Problem, placement: &'a Placement, is_optimal: bool) -> Self {
+        Self(Ending::Part(problem, placement, is_optimal))
     }
 
     /// The view of a search that found no placement.
     pub fn failure(error: &'a SolveError) -> Self {
-        Self(Err(error))
+        Self(Ending::Failed(error))
     }
 }
 
@@ -26,11 +39,15 @@ impl Serialize for Outcome<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         match self.0 {
-            Ok((problem, solution)) => {
+            Ending::Solved(problem, solution) => {
                 proof_fields(&mut map, solution)?;
                 placement_fields(&mut map, problem, &solution.placement)?;
             }
-            Err(error) => failure_fields(&mut map, error)?,
+            Ending::Part(problem, placement, is_optimal) => {
+                map.serialize_entry("status", if is_optimal { "optimal" } else { "feasible" })?;
+                placement_fields(&mut map, problem, placement)?;
+            }
+            Ending::Failed(error) => failure_fields(&mut map, error)?,
         }
         map.end()
     }

@@ -2,7 +2,7 @@
 
 mod rules;
 mod sweep;
-mod table;
+pub(crate) mod table;
 
 use std::io::{self, Write};
 

@@ -10,7 +10,7 @@ use crate::printable;
 const NAME_WIDTH: usize = 40;
 
 /// Rows whose cells are aligned to the left or the right.
-pub(super) struct Table {
+pub(crate) struct Table {
     /// `<` or `>` for each column.
     alignments: &'static str,
     rows: Vec<Vec<String>>,
@@ -74,7 +74,7 @@ impl Table {
 }
 
 /// A name that is safe to print and cannot swamp a line. A long one keeps both its ends.
-pub(super) fn shortened(name: &str) -> String {
+pub(crate) fn shortened(name: &str) -> String {
     let name = printable(name);
     if name.width() <= NAME_WIDTH {
         return name.into_owned();

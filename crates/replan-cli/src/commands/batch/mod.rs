@@ -1,5 +1,6 @@
 //! `replan batch`.
 
+mod args;
 mod catalogue;
 mod fingerprint;
 mod lock;
@@ -7,23 +8,20 @@ mod results;
 mod watch;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use replan::SolveError;
-use replan_formats::{Loaded, ObjectsFormat};
 use replan_question::batch::{self, Style, Totals};
-use replan_question::{Purpose, Request, Sheets};
 use replan_report::json::write_line;
 
-use self::catalogue::Catalogue;
+pub use self::args::CatalogueArgs;
 use self::fingerprint::Fingerprint;
 use self::results::ResultsFile;
 use self::watch::Watch;
 use crate::context::Context;
-use crate::files::{check_outputs, write_whole};
-use crate::flags::{ConstraintArgs, SearchArgs, TimeLimit};
-use crate::input::InputArgs;
+use crate::files::write_whole;
+use crate::flags::TimeLimit;
 use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::stderr::write_above;
@@ -37,29 +35,14 @@ Examples:
 Objects:
   {\"object\": \"logo.png\", \"size\": 2.5, \"reads\": {\"Paris\": 90}, \"writes\": {\"Milan\": 1}, \"min\": 2}
   The size multiplies the storage prices, and an object's own rules replace the flags'.
-  The time limit, the gap and any capacity apply to each object alone.";
+  The time limit, the gap and any capacity apply to each object alone; `replan pack` shares space among them.";
 
 /// Find the cheapest placement for each of many objects
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Batch {
     #[command(flatten)]
-    input: InputArgs,
-    /// JSON Lines, or a table of object,site,reads,writes,size; "-" reads standard input
-    #[arg(help_heading = None)]
-    objects: PathBuf,
-    /// The format of OBJECTS, if their content should not decide
-    #[arg(
-        long,
-        value_name = "NAME",
-        hide_short_help = true,
-        help_heading = "Input"
-    )]
-    objects_format: Option<FormatName>,
-    #[command(flatten)]
-    constraints: ConstraintArgs,
-    #[command(flatten)]
-    search: SearchArgs,
+    args: CatalogueArgs,
     /// Write the results to this file, as JSON Lines
     #[arg(long, short, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
@@ -71,37 +54,29 @@ pub struct Batch {
     summary: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum FormatName {
-    /// One JSON object on each line
-    Jsonl,
-    /// One row for each site of each object
-    #[value(alias = "csv")]
-    Table,
-}
-
 impl Batch {
     pub fn run(&self, context: &Context) -> Result<Status> {
-        self.check_paths()?;
+        let (args, state) = (
+            &self.args,
+            self.output.as_deref().and_then(results::state_path),
+        );
+        args.check_paths([&self.output, &self.summary, &state].into_iter().flatten())?;
         let progress = ProgressLine::start(context);
         // The time limit is for each object.
-        let mut watchdog = self.search.watchdog(context);
+        let mut watchdog = args.search.watchdog(context);
         watchdog.time_limit = TimeLimit(None);
-        let (mut sheets, request) = (self.input.sheets(), self.constraints.request());
-        let loaded = watchdog.reading(&self.input.paths(), || {
-            self.load(context, &request, &mut sheets)
-        })?;
-        let given = self.search.read_decomposition(&loaded.network)?;
-        let format = self.objects_format.map(|name| match name {
-            FormatName::Jsonl => ObjectsFormat::JsonLines,
-            FormatName::Table => ObjectsFormat::Table,
-        });
-        let (network, reading) = (&loaded.network, self.input.options()?);
-        let mut catalogue =
-            Catalogue::open(context, &self.objects, format, network, &reading, sheets)?;
-        let mut options = self.search.options(context, given);
-        options.time_limit = self.search.time_limit.0;
+        let load = || args.load(context, Vec::new(), self.output.as_deref());
+        let (loaded, _, sheets) = watchdog.reading(&args.input.paths(), load)?;
+        let given = args.search.read_decomposition(&loaded.network)?;
+        let (network, reading) = (&loaded.network, args.input.options()?);
+        let (mut catalogue, request) = (
+            args.open(context, &loaded, sheets)?,
+            args.constraints.request(),
+        );
+        let mut options = args.search.options(context, given);
+        options.time_limit = args.search.time_limit.0;
         let placer = batch::Batch::new(&loaded, &request, catalogue.name(), &options)?;
+        context.note_all(&placer.notes());
         let style = match context.json || self.output.is_some() {
             true => Style::Json,
             false => Style::Text,
@@ -136,34 +111,6 @@ impl Batch {
         self.conclude(context, ran, &totals, &speed)
     }
 
-    fn check_paths(&self) -> Result<()> {
-        let mut inputs = self.input.paths();
-        inputs.push(&self.objects);
-        inputs.extend(self.search.decomposition.as_deref());
-        let from_stdin = inputs.iter().filter(|&&path| path == "-").count();
-        ensure!(from_stdin <= 1, "only one input can be standard input");
-        let state = self.output.as_deref().and_then(results::state_path);
-        let outputs = [&self.output, &self.summary, &state].into_iter().flatten();
-        check_outputs(&outputs.map(PathBuf::as_path).collect::<Vec<_>>(), &inputs)
-    }
-
-    /// Reads the network, whose own reads and writes play no part.
-    fn load(&self, context: &Context, request: &Request, sheets: &mut Sheets) -> Result<Loaded> {
-        let loaded = self
-            .input
-            .load_with(request.attributes(), sheets, |_| Ok(()))?;
-        context.note_all(&request.assumptions(&loaded, Purpose::Batch));
-        let given = self.input.options()?;
-        if (given.reads, given.writes) != Default::default() {
-            context.warn("--reads and --writes are not used: each object has its own");
-        }
-        let extension = self.output.as_deref().and_then(Path::extension);
-        if extension.is_some_and(|x| x == "csv" || x == "tsv" || x == "txt") {
-            context.note("--output writes JSON Lines, whatever the file is called");
-        }
-        Ok(loaded)
-    }
-
     fn conclude(
         &self,
         context: &Context,
@@ -187,7 +134,10 @@ impl Batch {
             write_whole(path, |out| write_line(out, totals))?;
         }
         if done == 0 {
-            context.warn(format_args!("{} holds no objects", self.objects.display()));
+            context.warn(format_args!(
+                "{} holds no objects",
+                self.args.objects.display()
+            ));
         } else if !context.quiet {
             write_above(&totals.describe(speed, "--summary"));
         }
