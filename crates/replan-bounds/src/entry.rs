@@ -71,7 +71,6 @@ pub fn bound_table(
     model.reads.clone_from(&scaled.reads);
     model.price.clone_from(&scaled.price);
     model.is_client[prices.len()..].fill(true);
-    model.is_complete = scaled.lengths.is_complete();
 
     let first = model.evaluate((0..fewest).map(SiteId::new).collect());
     let (mut best, mut bound) = (first.ok_or(TableError::TooLarge)?, 0);
@@ -129,7 +128,7 @@ fn narrow(
         techniques: Techniques::default(),
         witness: None,
     };
-    let mut root = Facility::new(setup, None, budget)?;
+    let mut root = Facility::new(setup, crate::Warm::Cold, budget)?;
     loop {
         budget.check()?;
         root.advance(best.cost, budget)?;

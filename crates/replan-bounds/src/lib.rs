@@ -1,22 +1,24 @@
 #![doc = include_str!("../README.md")]
 
 pub mod sparse;
+#[cfg(any(test, feature = "testing"))]
+pub mod testing;
 
 mod entry;
 mod facility;
+mod first;
+mod local_search;
 mod model;
 mod relaxation;
 mod techniques;
 mod tree;
 
 pub use entry::{TableBounds, TableError, bound_table};
+pub use facility::{Dual, Facility, Sifter, Warm, needs_sifting};
+pub use first::{first_bound, first_placement};
+pub use model::{Capacities, Model, NEVER, Surcharge};
+pub use relaxation::{Relaxation, Setup, Split};
 #[doc(no_inline)]
 pub use replan_model::Budget;
-#[doc(hidden)]
-pub use {
-    facility::{Dual, Facility},
-    model::{Capacities, Model},
-    relaxation::{Relaxation, Setup, Split},
-    techniques::Techniques,
-    tree::{Dense, TreeNode},
-};
+pub use techniques::Techniques;
+pub use tree::{Dense, TreeNode};

@@ -63,10 +63,19 @@ pub trait Relaxation: Sized + Send {
     fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet>;
 
     /// About how many assignments a [`shortlist`](Self::shortlist) would have, if one can be made.
-    fn shortlist_size(&self) -> Option<usize>;
+    fn shortlist_size(&self) -> Option<usize> {
+        None
+    }
 
     /// What is left for the label DP; `None` if nothing below `upper_bound` is.
-    fn shortlist(&self, upper_bound: Cost, budget: &Budget) -> Result<Option<Shortlist>, Stop>;
+    fn shortlist(&self, _upper_bound: Cost) -> Option<Shortlist> {
+        None
+    }
+
+    /// By site: the multipliers from which a search of a similar model could start, while it has them all.
+    fn multipliers(&self) -> Option<Vec<f64>> {
+        None
+    }
 
     /// Branches.
     fn split(self, upper_bound: Cost, budget: &Budget) -> Result<Split<Self>, Stop>;

@@ -10,20 +10,19 @@ mod ring;
 mod trace;
 
 pub use entry::{Algorithm, DpError, solve};
-#[doc(hidden)]
-pub use envelope::one_cycle::OneCycle;
+
 pub use envelope::{Envelope, EnvelopeError};
-#[doc(hidden)]
+
 pub use fold::{Kernel, solve_folded};
 pub use label::solve_labels;
-#[doc(hidden)]
+
 pub use label::{Verdict, solve_shortlist};
-#[doc(hidden)]
+
 pub use paper::solve_paper;
 pub use replan_graph::{Graph, Link, SiteId};
 #[allow(deprecated)]
 pub use replan_model::Candidate;
 pub use replan_model::{Budget, Instance, Metric, ReplicaSet, Role, Stop};
 pub use replan_treewidth::{TreeDecomposition, min_fill};
-#[doc(hidden)]
+
 pub use ring::{predicted_ring_work, solve_ring};

@@ -35,7 +35,7 @@ pub(crate) fn fits_integers(instance: &Instance) -> bool {
 }
 
 /// Whether it would keep that bound even if every route took every link.
-pub(crate) fn fits_on_any_path(instance: &Instance) -> bool {
+fn fits_on_any_path(instance: &Instance) -> bool {
     let all_links = instance
         .graph()
         .links()

@@ -56,12 +56,11 @@ pub use network::{Attribute, CoordinateSystem, Coordinates, Network, PointDistan
 pub use placement::{Costs, Placement, PriceError, Share, Shortfall, WriteLink};
 pub use problem::{Problem, ProblemError};
 pub use workload::{Workload, WritePolicy};
-#[doc(hidden)]
 pub use {
     direct::weighted_distance_sums,
     judge::{Loads, Outage, Way},
     meter::{Halt, Meter},
-    network::Lengths,
+    network::{Balls, Lengths},
     rows::{Row, Rows},
     scaled::Scaled,
     shortlist::{ListedLabel, ListedLink, Shortlist},

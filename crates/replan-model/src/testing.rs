@@ -95,3 +95,29 @@ pub fn all_placements(instance: &Instance) -> impl Iterator<Item = ReplicaSet> +
 pub fn exhaustive(instance: &Instance) -> Option<ReplicaSet> {
     all_placements(instance).min_by_key(|candidate| candidate.cost)
 }
+
+/// The lengths of `count` points on a plane or the globe, some of which coincide, in any rounding.
+pub fn random_points(rng: &mut fastrand::Rng, count: usize) -> crate::Lengths {
+    use crate::{CoordinateSystem, Coordinates, Network, PointDistance};
+    let system = [CoordinateSystem::Plane, CoordinateSystem::Degrees][rng.usize(..2)];
+    let roundings = [
+        PointDistance::Unrounded,
+        PointDistance::Down,
+        PointDistance::Up,
+    ];
+    let mut coordinate = || f64::from(rng.u8(..24)) * 1.7;
+    let points = (0..count)
+        .map(|_| Some([coordinate(), coordinate()]))
+        .collect();
+    let (names, coordinates) = (
+        replan_graph::Names::numbered(count),
+        Coordinates::new(system, points),
+    );
+    let network = Network::from_points(names, coordinates, roundings[rng.usize(..3)]);
+    let network = network.expect("the points are in range");
+    let exponent = (network.extent().finest + 9 * rng.i32(0..2)).min(0);
+    network
+        .scaled(exponent)
+        .expect("the lengths are in range")
+        .lengths
+}

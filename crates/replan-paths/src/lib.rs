@@ -18,15 +18,15 @@
 mod blocks;
 mod cells;
 mod eliminate;
+mod flood;
 mod matrix;
 mod packed;
 #[cfg(test)]
 mod tests;
 
 pub use cells::{Bridge, Cells, nearest_sources, single_source};
-#[doc(hidden)]
-pub use matrix::all_pairs_until;
-pub use matrix::{DistanceMatrix, all_pairs};
+pub use flood::Flood;
+pub use matrix::{DistanceMatrix, all_pairs, all_pairs_until};
 pub use replan_graph::{Graph, GraphError, Length, Link, SiteId};
 
 /// The distance between sites that no path joins. It can be added to itself without overflow.

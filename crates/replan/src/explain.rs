@@ -5,7 +5,7 @@ use std::time::Instant;
 use replan_graph::SiteId;
 use replan_model::{Decimal, Problem, Rule};
 
-use crate::{Options, Solution, SolveError, solve};
+use crate::{Options, Solution, SolveError, Solver};
 
 /// What a placement would save without one rule.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,20 +50,23 @@ pub fn explain(
 ) -> Result<Vec<RuleCost>, SolveError> {
     let (rules, budget) = (problem.constraints().all(), options.budget());
     let total = solution.placement.cost.total;
-    let mut options = options.clone();
-    options.start.clone_from(&solution.placement.replicas);
-    options.known_width = solution.width;
+    let mut solver = Solver::new(options.clone());
+    solver.options.known_width = solution.width;
     let mut costs = Vec::with_capacity(rules.len());
     for (at, rule) in rules.iter().enumerate() {
         // What one search leaves of its time goes to the rest.
         let left = budget
             .deadline
             .map(|end| end.saturating_duration_since(Instant::now()));
-        options.time_limit = left.map(|left| left.div_f64((rules.len() - at) as f64));
+        solver
+            .options
+            .start
+            .clone_from(&solution.placement.replicas);
+        solver.options.time_limit = left.map(|left| left.div_f64((rules.len() - at) as f64));
         let others = rules[..at].iter().chain(&rules[at + 1..]);
         let relaxed = problem.relaxed_to(others.cloned().collect());
         let started = budget.check().map_err(SolveError::Stopped);
-        let found = match started.and_then(|()| solve(&relaxed, &options)) {
+        let found = match started.and_then(|()| solver.solve(&relaxed)) {
             Err(SolveError::Stopped(_)) => None,
             result => Some(result?),
         };

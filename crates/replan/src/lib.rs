@@ -1,24 +1,23 @@
 #![doc = include_str!("../README.md")]
 
-mod attempt;
 mod batch;
 mod branch_and_bound;
-mod direct;
-mod dp_alone;
-mod engine;
+
 mod explain;
 mod infeasible;
-mod low_treewidth;
+
 mod margins;
 mod options;
+mod plan;
 mod policy;
 mod reduce;
 mod search;
 mod service;
-mod shortcuts;
+
 mod solution;
 mod solve;
-mod sparse;
+mod solver;
+
 mod sweep;
 mod verify;
 mod width;
@@ -28,8 +27,7 @@ pub use explain::{RuleCost, explain};
 
 pub use infeasible::{Conflict, Infeasibility};
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
-#[doc(hidden)]
-pub use replan_bounds::Techniques;
+pub use replan_bounds::{Model, Techniques};
 #[doc(hidden)]
 pub use replan_graph::wording;
 pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};
@@ -43,7 +41,9 @@ pub use replan_model::{
 #[doc(hidden)]
 pub use replan_paths::single_source;
 pub use replan_treewidth::{InvalidDecomposition, TreeDecomposition};
+pub use search::Outcome;
 pub use service::{ReplicaService, Service};
 pub use solution::{Decision, Solution, SolveError};
 pub use solve::{decide, solve};
+pub use solver::Solver;
 pub use sweep::{Sweep, SweepCount, sweep};

@@ -1,13 +1,13 @@
 //! The time and memory that a search keeps back for the steps that no budget can interrupt.
 //!
-//! A first placement and the pricing of the answer each take a few passes over the network. On a
+//! Pricing the answer takes a few passes over the network. On a
 //! million sites that is seconds, and varies severalfold with the machine and with how the sites are
 //! numbered. So the first pass is timed, and the rest are counted in multiples of it.
 
 use std::time::Duration;
 
 use replan_graph::Graph;
-use replan_model::{Instance, Problem, Rows, Rule, WritePolicy};
+use replan_model::{Problem, Rows, Rule, WritePolicy};
 
 /// A step this short may run past the deadline, so small networks keep nothing back.
 pub(crate) const BRIEF: Duration = Duration::from_millis(250);
@@ -49,11 +49,6 @@ impl Speed {
         Self { seconds_per_item }
     }
 
-    fn margin(self, graph: &Graph, passes: f64) -> Duration {
-        let seconds = self.seconds_per_item * graph.item_count() as f64 * passes;
-        Duration::from_secs_f64(seconds).saturating_sub(BRIEF)
-    }
-
     /// The time to keep back for pricing and checking an answer, and for finding its needless replicas.
     pub fn to_judge(self, problem: &Problem, rows: &Rows) -> Duration {
         let (network, graph) = (problem.network(), problem.graph());
@@ -83,13 +78,6 @@ impl Speed {
         );
         Duration::from_secs_f64(pass * passes).saturating_sub(BRIEF)
     }
-
-    /// The time to keep back for finding a first placement.
-    pub fn to_place(self, instance: &Instance) -> Duration {
-        let searches = 1 + u8::from(instance.limits_reach()) + u8::from(instance.min > 1);
-        let graph = instance.graph();
-        self.margin(graph, 1.5 + f64::from(searches) * passes_to_price(graph))
-    }
 }
 
 /// The memory that an instance on `graph` holds, beside the graph.
@@ -110,17 +98,6 @@ mod tests {
 
     fn path(sites: usize) -> Graph {
         Graph::unweighted(sites, (1..sites).map(|site| (site - 1, site))).unwrap()
-    }
-
-    #[test]
-    fn only_a_slow_pass_makes_a_margin() {
-        let graph = path(100);
-        let margin = |milliseconds| {
-            let speed = Speed::of_pass(&graph, Duration::from_millis(milliseconds));
-            speed.margin(&graph, 1.5).as_secs_f64()
-        };
-        assert_eq!(margin(100), 0.0);
-        assert!((margin(1000) - 1.25).abs() < 1e-6);
     }
 
     #[test]

@@ -139,19 +139,17 @@ pub struct Options {
     /// Messages name the second.
     pub given_as: Vec<(&'static str, &'static str)>,
     /// Whether an infeasible problem is spared the searches that narrow its conflict.
-    #[doc(hidden)]
     pub is_terse: bool,
     /// Whether needless replicas may stay, since any placement will do.
     pub(crate) keeps_needless: bool,
     /// For debugging: an optimal placement. The search panics at the first step that loses it.
-    #[doc(hidden)]
     pub witness: Vec<SiteId>,
     /// The width to report, which spares a decomposition when many problems share a network.
-    #[doc(hidden)]
     pub known_width: Option<usize>,
-    /// Switches for tests and benchmarks.
-    #[doc(hidden)]
+    /// A switch for each step and technique.
     pub techniques: Techniques,
+    /// Where a [`Solver`](crate::Solver) keeps its multipliers.
+    pub(crate) memory: Option<crate::search::Memory>,
 }
 
 impl Options {

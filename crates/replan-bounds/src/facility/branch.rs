@@ -4,6 +4,7 @@
 //! there gains nothing. So where cuts pay, which is a sign of islands, a few candidates are tried both
 //! ways first. What they gained is remembered, since it changes little when another island is split.
 
+use petgraph::unionfind::UnionFind;
 use replan_model::{Budget, Cost, Role, Stop};
 
 use super::{Facility, tuning};
@@ -109,23 +110,12 @@ impl Facility<'_> {
     pub(super) fn islands(&self) -> Vec<Vec<usize>> {
         let is_fractional =
             |at: usize| (tuning::FRACTIONAL..1.0 - tuning::FRACTIONAL).contains(&self.fraction(at));
-        let mut leader: Vec<usize> = (0..self.role.len()).collect();
-        let find = |leader: &mut [usize], mut at: usize| {
-            while leader[at] != at {
-                leader[at] = leader[leader[at]];
-                at = leader[at];
-            }
-            at
-        };
+        let mut islands = UnionFind::<usize>::new(self.role.len());
         for client in &self.lists.clients {
             let (mut served, mut first) = (0.0, None);
             for (candidate, _) in self.lists.list(client) {
                 if is_fractional(candidate) {
-                    let (a, b) = (
-                        find(&mut leader, candidate),
-                        *first.get_or_insert(candidate),
-                    );
-                    leader[a] = find(&mut leader, b);
+                    islands.union(candidate, *first.get_or_insert(candidate));
                 }
                 served += self.fraction(candidate);
                 if served > 1.0 - tuning::FRACTIONAL {
@@ -133,8 +123,8 @@ impl Facility<'_> {
                 }
             }
         }
-        let members = (0..leader.len()).filter(|&at| is_fractional(at));
-        let mut members: Vec<_> = members.map(|at| (find(&mut leader, at), at)).collect();
+        let members = (0..self.role.len()).filter(|&at| is_fractional(at));
+        let mut members: Vec<_> = members.map(|at| (islands.find_mut(at), at)).collect();
         members.sort_unstable();
         (members
             .chunk_by(|a, b| a.0 == b.0)

@@ -32,7 +32,7 @@ impl Dual {
                 techniques,
                 witness,
             },
-            None,
+            super::Warm::Cold,
             budget,
         )?;
         for _ in 0..ROUNDS {

@@ -147,7 +147,12 @@ impl Facility<'_> {
         let mut penalties = vec![[0; 2]; reduced.len()];
         let allowance = value(upper_bound - 1) - bound;
         bound += match self.volume {
-            None => self.choose_by_count(&reduced, &mut penalties)?,
+            None => choose_by_count(
+                &self.role,
+                [self.rows[0].low, self.rows[0].high],
+                &reduced,
+                &mut penalties,
+            )?,
             Some(_) => self.choose_by_room(&reduced, allowance, &mut penalties)?,
         };
         let slack = value(upper_bound - 1) - bound;
@@ -158,49 +163,6 @@ impl Facility<'_> {
             by_candidate: penalties,
         };
         (slack >= 0).then_some(exact).ok_or(Exhausted)
-    }
-
-    /// The least sum of reduced costs of free candidates that keep the count. A candidate that is
-    /// forced in or out may take the place of the last one chosen, or leave it to the first one not.
-    fn choose_by_count(
-        &self,
-        reduced: &[i128],
-        penalties: &mut [[i128; 2]],
-    ) -> Result<i128, Exhausted> {
-        let mut free: Vec<(i128, usize)> = self
-            .with_role(Role::Free)
-            .map(|at| (reduced[at], at))
-            .collect();
-        let held = self.with_role(Role::Required).count();
-        let low = self.rows[0].low.saturating_sub(held);
-        let high = self.rows[0].high.checked_sub(held).ok_or(Exhausted)?;
-        if low > high.min(free.len()) {
-            return Err(Exhausted);
-        }
-        let count = free.iter().filter(|it| it.0 < 0).count().clamp(low, high);
-        let first_out = match count < free.len() {
-            true => free.select_nth_unstable(count).1.0,
-            false => IMPOSSIBLE,
-        };
-        let (chosen, others) = free.split_at(count);
-        let last_in = chosen.iter().map(|it| it.0).max().unwrap_or(-IMPOSSIBLE);
-        let refund = if count == high {
-            last_in
-        } else {
-            last_in.max(0)
-        };
-        let replacement = if count == low {
-            first_out
-        } else {
-            first_out.min(0)
-        };
-        chosen
-            .iter()
-            .for_each(|&(reduced, at)| penalties[at][1] = replacement - reduced);
-        others
-            .iter()
-            .for_each(|&(reduced, at)| penalties[at][0] = reduced - refund);
-        Ok(chosen.iter().map(|it| it.0).sum())
     }
 
     /// A bound on the least sum of reduced costs of free candidates whose room holds the load. Only
@@ -269,4 +231,46 @@ impl Facility<'_> {
         }
         has_fixed
     }
+}
+
+/// The least sum of reduced costs of free candidates that keep the count. A candidate that is
+/// forced in or out may take the place of the last one chosen, or leave it to the first one not.
+pub(super) fn choose_by_count(
+    role: &[Role],
+    [low, high]: [usize; 2],
+    reduced: &[i128],
+    penalties: &mut [[i128; 2]],
+) -> Result<i128, Exhausted> {
+    let with_role = |wanted: Role| (0..role.len()).filter(move |&at| role[at] == wanted);
+    let mut free: Vec<(i128, usize)> = with_role(Role::Free).map(|at| (reduced[at], at)).collect();
+    let held = with_role(Role::Required).count();
+    let low = low.saturating_sub(held);
+    let high = high.checked_sub(held).ok_or(Exhausted)?;
+    if low > high.min(free.len()) {
+        return Err(Exhausted);
+    }
+    let count = free.iter().filter(|it| it.0 < 0).count().clamp(low, high);
+    let first_out = match count < free.len() {
+        true => free.select_nth_unstable(count).1.0,
+        false => IMPOSSIBLE,
+    };
+    let (chosen, others) = free.split_at(count);
+    let last_in = chosen.iter().map(|it| it.0).max().unwrap_or(-IMPOSSIBLE);
+    let refund = if count == high {
+        last_in
+    } else {
+        last_in.max(0)
+    };
+    let replacement = if count == low {
+        first_out
+    } else {
+        first_out.min(0)
+    };
+    chosen
+        .iter()
+        .for_each(|&(reduced, at)| penalties[at][1] = replacement - reduced);
+    others
+        .iter()
+        .for_each(|&(reduced, at)| penalties[at][0] = reduced - refund);
+    Ok(chosen.iter().map(|it| it.0).sum())
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 use replan_graph::{Length, SiteId};
-use replan_model::{Budget, Cost, Role, Stop};
+use replan_model::{Balls, Budget, Cost, Role, Stop};
 use replan_paths::UNREACHABLE;
 
 use super::Facility;
@@ -29,17 +29,23 @@ const SETTLED: u32 = u32::MAX - 1;
 #[derive(Clone, Copy)]
 pub(super) enum Extent {
     Entries(usize),
+    /// To every entry of less than this cost, where it is truncated.
+    Below(Cost),
     /// To every entry of at most this cost. No placement of interest uses any other.
     UpTo(Cost),
 }
 
-/// A client with its entries as (cost, candidate).
-type List = (Client, Vec<(Cost, u32)>);
+/// An entry's cost and candidate.
+type Entry = (Cost, u32);
 
 pub(super) struct Lister<'a> {
     model: &'a Model,
     /// By site.
     numbers: Vec<u32>,
+    /// The sites that are not closed.
+    live: Vec<SiteId>,
+    /// Whether they are so few that searching from each is quicker than searching from each client.
+    pub is_by_candidate: bool,
 }
 
 impl<'a> Lister<'a> {
@@ -54,14 +60,24 @@ impl<'a> Lister<'a> {
                 numbers[site.index()] = at as u32;
             }
         }
-        Self { model, numbers }
+        let live: Vec<_> = model
+            .sites()
+            .filter(|it| numbers[it.index()] != CLOSED)
+            .collect();
+        let is_by_candidate = model.lengths.is_local() && 2 * live.len() <= lists.clients.len();
+        Self {
+            model,
+            numbers,
+            live,
+            is_by_candidate,
+        }
     }
 
     /// The allowed assignments of `client` within `radius`, and perhaps others.
-    fn gather(&self, client: SiteId, radius: Length) -> Vec<(Cost, u32)> {
+    fn gather(&self, client: SiteId, radius: Length) -> Vec<Entry> {
         let is_local = self.model.lengths.is_local();
         let is_whole = self.model.lengths.metric().is_some() && !is_local;
-        let mut entries = Vec::with_capacity(if is_whole { self.numbers.len() } else { 0 });
+        let mut entries = Vec::with_capacity(if is_whole { self.live.len() } else { 0 });
         self.model
             .lengths
             .around(client, radius, |other, there, back| {
@@ -75,49 +91,90 @@ impl<'a> Lister<'a> {
         entries
     }
 
+    /// The radius that holds every allowed assignment of `client` that costs at most `most`.
+    fn radius(&self, client: &Client, most: Cost) -> Length {
+        // Costs are rounded down by less than the load.
+        let farthest = (most + client.load).checked_div(self.model.rate(client.site));
+        let farthest = farthest.filter(|_| self.model.lengths.is_local());
+        farthest
+            .unwrap_or(UNREACHABLE)
+            .min(self.model.reach[client.site.index()])
+    }
+
     /// Lists `client`. `radius` is a guess at how far that takes, and becomes a better one.
-    pub fn list(&self, client: &Client, extent: Extent, radius: &mut Length) -> List {
-        let (site, model) = (client.site, self.model);
-        let (rate, reach) = (model.rate(site), model.reach[site.index()]);
-        let (mut entries, mut outside) = (Vec::new(), NEVER);
+    pub fn list(
+        &self,
+        client: &Client,
+        extent: Extent,
+        radius: &mut Length,
+    ) -> (Client, Vec<Entry>) {
+        let count = match extent {
+            Extent::Entries(count) => count,
+            Extent::Below(cost) | Extent::UpTo(cost) => {
+                return self.finish(
+                    client,
+                    extent,
+                    self.gather(client.site, self.radius(client, cost)),
+                );
+            }
+        };
+        let (rate, whole) = (self.model.rate(client.site), self.radius(client, NEVER));
+        let is_local = rate > 0 && self.model.lengths.is_local() && self.model.surcharge.is_none();
+        let mut tried = if is_local { whole.min(*radius) } else { whole };
+        let mut entries = self.gather(client.site, tried);
+        while entries.len() <= count && tried < whole {
+            tried = tried.saturating_mul(2).clamp(1, whole);
+            entries = self.gather(client.site, tried);
+        }
+        let mut outside = NEVER;
+        if entries.len() > count && rate > 0 {
+            outside = entries
+                .select_nth_unstable_by_key(count, |entry| entry.0)
+                .1
+                .0;
+            entries.truncate(count);
+            *radius = outside / rate + outside / rate / 4;
+        }
+        self.ended(client, outside, entries)
+    }
+
+    /// The list of `client` to an `extent` in cost, from all `entries` within the radius for that.
+    fn finish(
+        &self,
+        client: &Client,
+        extent: Extent,
+        mut entries: Vec<Entry>,
+    ) -> (Client, Vec<Entry>) {
+        let mut outside = NEVER;
         match extent {
-            Extent::UpTo(most) => {
-                // Costs are rounded down by less than the load.
-                let farthest = (most + client.load)
-                    .checked_div(rate)
-                    .filter(|_| model.lengths.is_local());
-                entries = self.gather(site, farthest.unwrap_or(UNREACHABLE).min(reach));
-                entries.retain(|entry| entry.0 <= most);
+            Extent::Below(cost)
+                if entries.len() < self.live.len()
+                    && self.radius(client, cost) < self.radius(client, NEVER) =>
+            {
+                outside = cost;
+                entries.retain(|entry| entry.0 < cost);
             }
-            Extent::Entries(count) => {
-                let mut tried = if rate > 0 && model.lengths.is_local() {
-                    *radius
-                } else {
-                    reach
-                };
-                while entries.len() <= count {
-                    entries = self.gather(site, tried.min(reach));
-                    if tried >= reach {
-                        break;
-                    }
-                    tried = tried.saturating_mul(2).max(1);
-                }
-                if entries.len() > count && rate > 0 {
-                    outside = entries
-                        .select_nth_unstable_by_key(count, |entry| entry.0)
-                        .1
-                        .0;
-                    entries.truncate(count);
-                    *radius = outside / rate + outside / rate / 4;
-                }
-            }
+            Extent::UpTo(most) => entries.retain(|entry| entry.0 <= most),
+            _ => {}
         }
+        self.ended(client, outside, entries)
+    }
+
+    /// Sorts `entries`, which lack none that costs less than `outside`, and ends them at any choice that is certain.
+    fn ended(
+        &self,
+        client: &Client,
+        outside: Cost,
+        mut entries: Vec<Entry>,
+    ) -> (Client, Vec<Entry>) {
         entries.sort_unstable_by_key(|entry| entry.0);
-        let mut is_truncated = outside < NEVER;
-        if let Some(&(cost, _)) = entries.iter().find(|entry| entry.1 == SETTLED) {
-            (outside, is_truncated) = (cost, false);
-            entries.retain(|entry| entry.0 < cost);
-        }
+        let settled = entries.iter().find(|entry| entry.1 == SETTLED);
+        let certain = settled
+            .map_or(NEVER, |entry| entry.0)
+            .min(self.model.unserved(client.site));
+        entries.truncate(entries.partition_point(|entry| entry.0 < certain));
+        entries.shrink_to_fit();
+        let (is_truncated, outside) = (outside < certain, outside.min(certain));
         (
             Client {
                 outside,
@@ -128,47 +185,95 @@ impl<'a> Lister<'a> {
         )
     }
 
-    /// `model` with the list of each client for which `extent` gives one made anew.
+    /// By site: all entries within the radius of each client's `extent` in cost.
+    fn gather_by_candidate(
+        &self,
+        clients: &[Client],
+        extents: &[Option<Extent>],
+        budget: &Budget,
+    ) -> Result<Vec<Vec<Entry>>, Stop> {
+        let mut radius = vec![-1; self.model.site_count()];
+        for (client, extent) in clients.iter().zip(extents) {
+            if let Some(Extent::Below(cost) | Extent::UpTo(cost)) = extent {
+                radius[client.site.index()] = self.radius(client, *cost);
+            }
+        }
+        let (mut entries, mut count) = (vec![Vec::new(); radius.len()], 0);
+        let balls = Balls::new(&self.model.lengths, radius);
+        let column = |&site: &SiteId| {
+            let mut column = Vec::new();
+            balls.holding(&[site], |client, length| {
+                column.extend(
+                    (self.model.cost(client, site, length, length)).map(|cost| (client, cost)),
+                );
+            });
+            budget.check().map(|()| column)
+        };
+        for sites in self.live.chunks(CHUNK / 4) {
+            let columns: Vec<_> = sites.par_iter().map(column).collect::<Result<_, _>>()?;
+            for (site, column) in sites.iter().zip(columns) {
+                count += column.len();
+                budget.check_memory(count * Lists::PEAK_BYTES_PER_ENTRY)?;
+                (column.into_iter()).for_each(|(client, cost)| {
+                    entries[client.index()].push((cost, self.numbers[site.index()]))
+                });
+            }
+        }
+        Ok(entries)
+    }
+
+    /// `lists` with the list of each client for which `extent` gives one made anew.
     pub fn relist(
         &self,
         lists: &Lists,
-        extent: impl Fn(usize) -> Option<Extent> + Sync,
+        extent: impl Fn(usize) -> Option<Extent>,
         budget: &Budget,
     ) -> Result<Lists, Stop> {
-        let entries = AtomicUsize::new(lists.costs.len());
-        let list_chunk = |(chunk, clients): (usize, &[Client])| -> Result<Vec<Option<List>>, Stop> {
-            let mut radius = 1;
-            let list = |(at, client): (usize, &Client)| {
-                let Some(extent) = extent(chunk * CHUNK + at) else {
-                    return Ok(None);
-                };
-                budget.check()?;
-                let list = match extent {
-                    Extent::UpTo(most) if most < client.outside => {
-                        let whole = Client {
-                            outside: NEVER,
-                            is_truncated: false,
-                            ..client.clone()
-                        };
-                        (
-                            whole,
-                            lists.list(client).map(|it| (it.1, it.0 as u32)).collect(),
-                        )
-                    }
-                    _ => self.list(client, extent, &mut radius),
-                };
-                let listed = entries.fetch_add(list.1.len(), Relaxed) + list.1.len();
-                budget.check_memory(listed * Lists::PEAK_BYTES_PER_ENTRY)?;
-                Ok(Some((list.0, list.1[..].to_vec())))
+        let (clients, count) = (&lists.clients, AtomicUsize::new(lists.costs.len()));
+        let mut extents: Vec<_> = (0..clients.len()).map(&extent).collect();
+        // A list that already reaches far enough only ceases to be truncated.
+        let suffices = |at: usize| matches!(extent(at), Some(Extent::UpTo(most)) if most < clients[at].outside);
+        (0..clients.len())
+            .filter(|&at| suffices(at))
+            .for_each(|at| extents[at] = None);
+        let mut gathered = match self.is_by_candidate {
+            true => self.gather_by_candidate(clients, &extents, budget)?,
+            false => Vec::new(),
+        };
+        let take = |it: &Client| gathered.get_mut(it.site.index()).map(std::mem::take);
+        let mut made: Vec<_> = clients
+            .iter()
+            .map(take)
+            .zip(clients.iter().cloned())
+            .collect();
+        let list_chunk =
+            |(made, extents): (&mut [(Option<Vec<Entry>>, Client)], &[Option<Extent>])| {
+                let mut radius = 1;
+                for ((entries, client), extent) in made.iter_mut().zip(extents) {
+                    let list;
+                    (*client, list) = match (entries.take(), *extent) {
+                        (_, None) => continue,
+                        (Some(entries), Some(it @ (Extent::Below(_) | Extent::UpTo(_)))) => {
+                            self.finish(client, it, entries)
+                        }
+                        (_, Some(extent)) => self.list(client, extent, &mut radius),
+                    };
+                    budget.check()?;
+                    budget.check_memory(
+                        (count.fetch_add(list.len(), Relaxed) + list.len())
+                            * Lists::PEAK_BYTES_PER_ENTRY,
+                    )?;
+                    *entries = Some(list);
+                }
+                Ok::<_, Stop>(())
             };
-            clients.iter().enumerate().map(list).collect()
-        };
-        let made: Vec<_> = match lists.clients.len() > 2 * CHUNK {
-            true => (lists.clients.par_chunks(CHUNK).enumerate().map(list_chunk))
-                .collect::<Result<_, _>>()?,
-            false => (lists.clients.chunks(CHUNK).enumerate().map(list_chunk))
-                .collect::<Result<_, _>>()?,
-        };
+        match clients.len() > 2 * CHUNK {
+            true => (made.par_chunks_mut(CHUNK).zip(extents.par_chunks(CHUNK)))
+                .try_for_each(list_chunk)?,
+            false => {
+                (made.chunks_mut(CHUNK).zip(extents.chunks(CHUNK))).try_for_each(list_chunk)?
+            }
+        }
         let mut relisted = Lists {
             sites: lists.sites.clone(),
             prices: lists.prices.clone(),
@@ -177,12 +282,13 @@ impl<'a> Lister<'a> {
             constant: lists.constant,
             ..Lists::default()
         };
-        for (old, new) in lists.clients.iter().zip(made.into_iter().flatten()) {
-            match new {
-                Some((client, list)) => {
-                    relisted.push(&client, list.iter().map(|it| (it.1 as usize, it.0)))
-                }
-                None => relisted.push(old, lists.list(old)),
+        for (at, (entries, mut client)) in made.into_iter().enumerate() {
+            if suffices(at) {
+                (client.outside, client.is_truncated) = (NEVER, false);
+            }
+            match entries {
+                Some(list) => relisted.push(&client, list.iter().map(|it| (it.1 as usize, it.0))),
+                None => relisted.push(&client, lists.list(&clients[at])),
             }
         }
         Ok(relisted)
@@ -192,12 +298,12 @@ impl<'a> Lister<'a> {
 impl Facility<'_> {
     fn relist(
         &mut self,
-        extent: impl Fn(usize) -> Option<Extent> + Sync,
+        extent: impl Fn(&Lister, usize) -> Option<Extent>,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let _span = tracing::debug_span!("lists").entered();
         let lister = Lister::new(self.setup.model, &self.lists, &self.role);
-        self.lists = Arc::new(lister.relist(&self.lists, extent, budget)?);
+        self.lists = Arc::new(lister.relist(&self.lists, |at| extent(&lister, at), budget)?);
         self.sharers = 1;
         Ok(())
     }
@@ -215,8 +321,14 @@ impl Facility<'_> {
         if !(0..bids.len()).any(|at| reaches(at, 1.0)) {
             return Ok(());
         }
-        let longer = |at: usize| Extent::Entries(2 * lists.clients[at].list.len() + 4);
-        self.relist(|at| reaches(at, NEAR).then(|| longer(at)), budget)
+        let longer = |lister: &Lister, client: &Client| match lister.is_by_candidate {
+            true => Extent::Below((client.outside + client.outside / 2 + 2).min(NEVER)),
+            false => Extent::Entries(2 * client.list.len() + 4),
+        };
+        self.relist(
+            |lister, at| reaches(at, NEAR).then(|| longer(lister, &lists.clients[at])),
+            budget,
+        )
     }
 
     /// Leaves no list cut.
@@ -231,14 +343,8 @@ impl Facility<'_> {
         }
         let extent = |at: usize| Extent::UpTo(exact.dearest_assignment(at, &lists.clients[at]));
         self.relist(
-            |at| lists.clients[at].is_truncated.then(|| extent(at)),
+            |_, at| lists.clients[at].is_truncated.then(|| extent(at)),
             budget,
         )
-    }
-
-    /// The entries whose candidates are not closed.
-    pub(super) fn live_assignments(&self) -> usize {
-        let is_live = |at: &&u32| self.role[**at as usize] != Role::Forbidden;
-        self.lists.candidates.iter().filter(is_live).count()
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use replan_graph::SiteId;
 use replan_model::Cost;
 
-use crate::model::{NEVER, Transport};
+use crate::model::Transport;
 
 /// A client with its assignments.
 #[derive(Clone, Debug)]
@@ -14,7 +14,7 @@ pub(super) struct Client {
     pub site: SiteId,
     /// Its entries, cheapest first. All cost less than `outside`, or as much if the list is cut.
     pub list: Range<usize>,
-    /// What it pays if no listed candidate serves it; [`NEVER`] if it has no other choice.
+    /// What it pays if no listed candidate serves it; `NEVER` if it has no other choice.
     pub outside: Cost,
     /// Whether the list is cut short, so that `outside` is only the least that any other choice costs.
     pub is_truncated: bool,
@@ -153,20 +153,14 @@ impl Lists {
                 .map(|client| i128::from(cheapest(client)))
                 .sum()
         } else {
-            // The last replica stands for all that are outside the lists.
-            let (mut position, outside) = (vec![0; open.len()], chosen().count());
-            chosen()
-                .enumerate()
-                .for_each(|(at, candidate)| position[candidate] = at);
-            let total = self.clients.iter().map(|client| client.load).sum();
-            let mut transport = Transport::new(chosen().map(|at| self.room[at]).chain([total]));
+            let mut position = vec![0; open.len()];
+            (chosen().enumerate()).for_each(|(at, candidate)| position[candidate] = at);
+            let mut transport = Transport::new(chosen().map(|at| self.room[at]));
             for client in &self.clients {
                 let listed = options(client).map(|(candidate, cost)| (position[candidate], cost));
-                let other = (client.outside < NEVER).then_some((outside, client.outside));
-                transport.add_client(client.load, listed.chain(other))?;
+                transport.add_client(client.load, client.outside, listed)?;
             }
-            let left = (i128::from(upper_bound) - fixed).clamp(0, NEVER.into());
-            transport.solve(left as Cost)?.into()
+            transport.solve(i128::from(upper_bound) - fixed)?
         };
         (fixed + access < upper_bound.into()).then_some((fixed + access) as Cost)
     }

@@ -16,6 +16,7 @@ mod local_search;
 mod reduce;
 mod rounding;
 mod separate;
+mod sift;
 mod start;
 mod sweep;
 #[cfg(test)]
@@ -26,14 +27,16 @@ mod volume;
 use std::sync::Arc;
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Cost, ReplicaSet, Role, Shortlist, Stop};
+use replan_model::{Budget, Cost, ReplicaSet, Role, Stop};
 
 use self::cuts::Cut;
 pub use self::dual::Dual;
 use self::lists::{Lists, Row};
+pub use self::sift::{Sifter, needs_sifting};
+pub use self::start::Warm;
 use self::volume::Volume;
 use crate::relaxation::{Exhausted, History};
-use crate::tree::shortlist_from_bids;
+
 use crate::{Relaxation, Setup, Split};
 
 /// The multipliers, in floating point. Any values give a true bound.
@@ -79,6 +82,8 @@ pub struct Facility<'a> {
     /// The state of the method that takes the place of the sweeps under capacities.
     volume: Option<Box<Volume>>,
     bound: Cost,
+    /// Whether the lists still have every client and candidate.
+    is_whole: bool,
     depth: usize,
     /// The steps taken since the subproblem was made, and by the last look for a placement.
     steps: usize,
@@ -122,6 +127,14 @@ impl Facility<'_> {
         self.volume.is_none()
             && self.setup.techniques.cuts
             && (replicas >= tuning::CUTS_FROM_REPLICAS || is_crowded)
+    }
+
+    fn lambdas_by_site(&self) -> Vec<f64> {
+        let mut lambdas = vec![0.0; self.setup.model.site_count()];
+        for (client, &lambda) in self.lists.clients.iter().zip(&self.multipliers.bids) {
+            lambdas[client.site.index()] = lambda.min(client.outside as f64);
+        }
+        lambdas
     }
 
     /// The candidates that have `role`.
@@ -198,32 +211,8 @@ impl Relaxation for Facility<'_> {
         self.round(upper_bound, budget)
     }
 
-    fn shortlist_size(&self) -> Option<usize> {
-        let model = self.setup.model;
-        let applies = self.depth == 0
-            && self.cutting == Cutting::NotYet
-            && model.follows_routes()
-            && model.rows.others.is_empty()
-            && model.lengths.metric()?.known_distances().is_some()
-            && model.lengths.metric()?.graph().link_count()
-                <= tuning::DP_UP_TO_LINKS_PER_SITE * model.site_count();
-        applies.then(|| model.site_count() + self.live_assignments())
-    }
-
-    fn shortlist(&self, upper_bound: Cost, budget: &Budget) -> Result<Option<Shortlist>, Stop> {
-        let open = self.with_role(Role::Required);
-        let candidates = self.sites_with(open.chain(self.with_role(Role::Free)));
-        let certain = self.sites_with(self.with_role(Role::Required));
-        // A client that the lists has dropped bids what its settled replica costs it.
-        let mut bids = vec![0.0; self.setup.model.site_count()];
-        if !self.lists.settled.is_empty() {
-            let costs = self.setup.model.cheapest_costs(&self.lists.settled);
-            (bids.iter_mut().zip(costs)).for_each(|(bid, cost)| *bid = cost.unwrap_or(0) as f64);
-        }
-        for (client, &bid) in self.lists.clients.iter().zip(&self.multipliers.bids) {
-            bids[client.site.index()] = bid;
-        }
-        shortlist_from_bids(self.setup, &candidates, certain, &bids, upper_bound, budget)
+    fn multipliers(&self) -> Option<Vec<f64>> {
+        self.is_whole.then(|| self.lambdas_by_site())
     }
 
     fn split(mut self, upper_bound: Cost, budget: &Budget) -> Result<Split<Self>, Stop> {

@@ -70,6 +70,7 @@ impl Facility<'_> {
     /// Drops the decided candidates, and each assignment that `prices` rule out.
     pub(super) fn reduce(&mut self, exact: &Penalties) -> Result<(), Exhausted> {
         let old = Arc::clone(&self.lists);
+        self.is_whole = false;
         let kept: Vec<usize> = (0..self.role.len()).filter(|&at| self.stays(at)).collect();
         let mut numbers = vec![GONE; self.role.len()];
         (0..)

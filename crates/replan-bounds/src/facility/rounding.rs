@@ -46,21 +46,30 @@ impl Facility<'_> {
 
     fn round_at_once(&self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
         let mut open = self.rounded();
-        let Some(volume) = &self.volume else {
-            let close = upper_bound + (upper_bound - self.bound);
-            if self.depth < tuning::DEEP || self.lists.cost(&open, close).is_some() {
-                self.local_search(&mut open, budget);
+        let is_worth_a_search = match self.volume {
+            Some(_) => self.depth == 0,
+            None => {
+                self.depth < tuning::DEEP
+                    || (self
+                        .lists
+                        .cost(&open, upper_bound + (upper_bound - self.bound)))
+                    .is_some()
             }
-            return self.placement(&open, upper_bound);
+        };
+        if is_worth_a_search {
+            open = self.local_search(&open, &self.worth_a_move(&open), budget);
+        }
+        let first = self.placement(&open, upper_bound);
+        let Some(volume) = &self.volume else {
+            return first;
         };
         let mut chosen = self.required();
         (volume.chosen.iter()).for_each(|&at| chosen[at] = self.role[at] != Role::Forbidden);
-        let first = self.placement(&chosen, upper_bound);
         let upper_bound = first.as_ref().map_or(upper_bound, |first| first.cost);
-        ((open != chosen)
-            .then(|| self.placement(&open, upper_bound))
-            .flatten())
-        .or(first)
+        (open != chosen)
+            .then(|| self.placement(&chosen, upper_bound))
+            .flatten()
+            .or(first)
     }
 
     pub(super) fn required(&self) -> Vec<bool> {
@@ -72,7 +81,7 @@ impl Facility<'_> {
 
     /// As many candidates as the fractions add up to, within the count and with room for the load.
     /// Those with the largest fractions go first.
-    fn rounded(&self) -> Vec<bool> {
+    pub(super) fn rounded(&self) -> Vec<bool> {
         let (mut open, mut free) = (self.required(), Vec::from_iter(self.with_role(Role::Free)));
         free.sort_by(|&a, &b| self.fractions[b].total_cmp(&self.fractions[a]));
         let (held, sum) = (

@@ -12,13 +12,27 @@ use crate::model::NEVER;
 use crate::relaxation::History;
 use crate::{Model, Setup};
 
+/// What the root starts from.
+#[derive(Clone, Copy, Default)]
+pub enum Warm<'a> {
+    /// Nothing.
+    #[default]
+    Cold,
+    /// The multipliers of a similar model, by site.
+    Multipliers(&'a [f64]),
+    /// The lists and multipliers of a model with the same clients and at least these candidates.
+    Dual(&'a Dual),
+}
+
 impl<'a> Facility<'a> {
-    /// Relaxes the whole model, leaving out its write tree. It starts from the lists and the bids of
-    /// `warm`, if there is one. That must be for the same clients and at least these candidates.
-    pub fn new(setup: Setup<'a>, warm: Option<&Dual>, budget: &Budget) -> Result<Self, Stop> {
+    /// Relaxes the whole model, leaving out its write tree.
+    pub fn new(setup: Setup<'a>, warm: Warm, budget: &Budget) -> Result<Self, Stop> {
         let model = setup.model;
-        let (mut lists, bids) =
-            warm.map_or_else(|| first_lists(model, budget), |it| Ok(it.start()))?;
+        let (mut lists, bids) = match warm {
+            Warm::Cold => first_lists(model, None, budget)?,
+            Warm::Multipliers(lambdas) => first_lists(model, Some(lambdas), budget)?,
+            Warm::Dual(dual) => dual.start(),
+        };
         lists.prices = lists
             .sites
             .iter()
@@ -47,6 +61,7 @@ impl<'a> Facility<'a> {
             role,
             rows,
             bound: 0,
+            is_whole: true,
             depth: 0,
             steps: 0,
             suggested_at: 0,
@@ -59,38 +74,44 @@ impl<'a> Facility<'a> {
 }
 
 /// Lists that are about as long as the bids will need, and first bids.
-fn first_lists(model: &Model, budget: &Budget) -> Result<(Lists, Vec<f64>), Stop> {
-    let _span = tracing::info_span!("lists").entered();
+fn first_lists(
+    model: &Model,
+    lambdas: Option<&[f64]>,
+    budget: &Budget,
+) -> Result<(Lists, Vec<f64>), Stop> {
+    let _span = tracing::debug_span!("lists").entered();
     let empty = unlisted(model);
     let role = vec![replan_model::Role::Free; empty.sites.len()];
     let (lister, guess) = (Lister::new(model, &empty, &role), Guess::new(model, &empty));
-    let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
-        let (_, list) = lister.list(client, Extent::UpTo(NEVER - 1 - client.load), &mut 0);
-        let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
-        let bid = guess.bid(&costs);
-        costs.partition_point(|&cost| (cost as f64) < bid)
-    });
-    let mut reached: Vec<usize> = sample.collect();
-    reached.sort_unstable();
-    let typical = reached.get(reached.len() / 2).copied().unwrap_or(0);
-    let length = tuning::LIST_MARGIN * typical + tuning::SHORTEST_LIST;
-    // Under capacities a list that is cut makes every placement slow to price.
-    let is_small = empty.sites.len() <= if empty.room.is_empty() { 2 } else { 16 } * length;
-    let extent = Extent::Entries(if is_small { usize::MAX - 1 } else { length });
-    let lists = lister.relist(&empty, |_| Some(extent), budget)?;
-    let bid = |it: &Client| {
-        guess
-            .bid(&lists.costs[it.list.clone()])
-            .min(it.outside as f64)
+    let lambda = |client: &Client| lambdas.and_then(|it| it.get(client.site.index()).copied());
+    let pairs = empty.sites.len().saturating_mul(empty.clients.len());
+    let length = match lister.is_by_candidate {
+        true if lambdas.is_some() || pairs <= tuning::ENTRIES[0] => usize::MAX,
+        _ => guess.length(&lister, &empty),
     };
-    let bids = lists.clients.iter().map(bid).collect();
+    let extent = |at: usize| match lambda(&empty.clients[at]).filter(|_| lister.is_by_candidate) {
+        Some(lambda) => Extent::Below(((tuning::LIST_REACH * lambda) as Cost).min(NEVER - 1) + 1),
+        None if length == usize::MAX => Extent::Below(NEVER),
+        None => Extent::Entries(length),
+    };
+    let lists = lister.relist(&empty, |at| Some(extent(at)), budget)?;
+    let first = |it: &Client| {
+        let guess = || guess.bid(&lists.costs[it.list.clone()]);
+        lambda(it).unwrap_or_else(guess).min(it.outside as f64)
+    };
+    let bids = lists.clients.iter().map(first).collect();
     Ok((lists, bids))
 }
 
 /// The model's candidates and clients, with empty lists.
 fn unlisted(model: &Model) -> Lists {
     let sites: Vec<_> = model.candidates().collect();
-    let matters = |&site: &_| model.rate(site) > 0 || model.load(site) > 0 || model.restricts(site);
+    let matters = |&site: &_| {
+        model.rate(site) > 0
+            || model.load(site) > 0
+            || model.restricts(site)
+            || (model.surcharge.is_some() && model.is_client[site.index()])
+    };
     let client = |site| Client {
         site,
         list: 0..0,
@@ -154,6 +175,23 @@ impl Guess {
                 candidates
             },
         }
+    }
+
+    /// How long the first lists must be, by a sample of the clients; `usize::MAX` for whole ones.
+    fn length(&self, lister: &Lister, empty: &Lists) -> usize {
+        let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
+            let (_, list) = lister.list(client, Extent::Below(NEVER), &mut 0);
+            let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
+            let bid = self.bid(&costs);
+            costs.partition_point(|&cost| (cost as f64) < bid)
+        });
+        let mut reached: Vec<usize> = sample.collect();
+        reached.sort_unstable();
+        let typical = reached.get(reached.len() / 2).copied().unwrap_or(0);
+        let length = tuning::LIST_MARGIN * typical + tuning::SHORTEST_LIST;
+        // Under capacities a truncated list makes every placement slow to price.
+        let is_small = empty.sites.len() <= if empty.room.is_empty() { 2 } else { 16 } * length;
+        if is_small { usize::MAX } else { length }
     }
 
     fn bid(&self, costs: &[Cost]) -> f64 {

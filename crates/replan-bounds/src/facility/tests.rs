@@ -52,7 +52,7 @@ fn cuts_raise_the_bound_and_never_past_the_optimum() {
             }
             node.advance(upper_bound, &budget).unwrap();
         };
-        let mut root = Facility::new(setup, None, &budget).unwrap();
+        let mut root = Facility::new(setup, crate::Warm::Cold, &budget).unwrap();
         let before = settle(&mut root);
         if let Split::Children(mut children) = root.split(upper_bound, &budget).unwrap()
             && let [child] = &mut children[..]

@@ -7,11 +7,13 @@ pub(super) const SAMPLED_CLIENTS: usize = 12;
 /// A first list is this many times as long as the sample's bids reach, and this many entries more.
 pub(super) const LIST_MARGIN: usize = 2;
 pub(super) const SHORTEST_LIST: usize = 24;
-/// The lists is rebuilt without its decided candidates once no more than this share is free.
+/// A list that starts from a known multiplier reaches this many times as far.
+pub(super) const LIST_REACH: f64 = 1.3;
+/// The entries that sifting lists at once: so many for each site, within these limits.
+pub(super) const ENTRIES_PER_SITE: usize = 150;
+pub(super) const ENTRIES: [usize; 2] = [2_000_000, 12_000_000];
+/// The lists are rebuilt without their decided candidates once no more than this share is free.
 pub(super) const REDUCE_AT: f64 = 0.8;
-
-/// A network with more links than this for each site is too wide for the label DP.
-pub(super) const DP_UP_TO_LINKS_PER_SITE: usize = 4;
 
 /// The sweeps between two exact bounds.
 pub(super) const SWEEPS: usize = 8;

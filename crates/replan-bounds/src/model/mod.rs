@@ -1,19 +1,20 @@
-//! The form of the problem that branch and bound solves: costs, prices and rows.
+//! The integer model that every step of a search works on.
 
+mod evaluate;
 mod rows;
 mod transport;
 
 use std::sync::Arc;
 
 use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Instance, Lengths, MAX_COST, ReplicaSet, Role, Rows};
-use replan_paths::{UNREACHABLE, nearest_sources};
+use replan_model::{Cost, Instance, Lengths, MAX_COST, Role, Rows};
+use replan_paths::UNREACHABLE;
 
 pub(crate) use self::rows::{RowCounts, propagate_row};
 pub(crate) use self::transport::Transport;
 
 /// The cost of what is not allowed. It can be added to any real cost.
-pub(crate) const NEVER: Cost = i64::MAX / 2;
+pub const NEVER: Cost = i64::MAX / 2;
 
 /// What replicas can serve. A client's demand may be split, and each part pays its share of the cost.
 #[derive(Clone, Debug)]
@@ -22,6 +23,16 @@ pub struct Capacities {
     pub load: Vec<i64>,
     /// By site: how much a replica there can serve; no more than the total load.
     pub room: Vec<i64>,
+}
+
+/// What a client pays on top where its replica is not near. It is the price of a row over
+/// assignments, such as a least share of the reads that is served from nearby.
+#[derive(Clone, Debug)]
+pub struct Surcharge {
+    /// By site: the replicas that are near, in ascending order.
+    pub near: Arc<[Vec<SiteId>]>,
+    /// By site: what it pays at any other.
+    pub cost: Vec<Cost>,
 }
 
 /// Choose replicas that keep the `rows`, at the least sum of their prices, each client's cheapest
@@ -37,12 +48,16 @@ pub struct Model {
     pub reads: Vec<Cost>,
     /// What it pays for a unit of length to its replica.
     pub writes: Vec<Cost>,
-    /// Whether it needs a replica.
+    /// Whether it needs a replica. Every site that reads or writes does.
     pub is_client: Vec<bool>,
     /// How long the way to its replica may be; [`UNREACHABLE`] for no limit.
     pub reach: Vec<Length>,
     /// The only replicas that each client may use, in ascending order, where its reach cannot tell.
     pub allowed: Option<Arc<[Vec<SiteId>]>>,
+    /// What a client may pay instead of being served; [`NEVER`] if it must be, as one with load must.
+    pub unserved: Option<Arc<[Cost]>>,
+    /// What clients pay on top at replicas that are not near.
+    pub surcharge: Option<Surcharge>,
     /// What a replica costs.
     pub price: Vec<Cost>,
     /// What a unit of length of the write tree costs. A link is the mean of its two directions.
@@ -51,8 +66,7 @@ pub struct Model {
     pub rows: Rows,
     /// What replicas can serve, if that is limited.
     pub capacities: Option<Arc<Capacities>>,
-    /// Whether every site can exchange data with every other.
-    pub is_complete: bool,
+    is_complete: bool,
 }
 
 impl From<&Instance> for Model {
@@ -74,19 +88,21 @@ impl From<&Instance> for Model {
 impl Model {
     /// A model with no clients and no prices; set the fields to give it some.
     pub fn new(lengths: Lengths, rows: Rows) -> Self {
-        let n = rows.role.len();
+        let n = lengths.site_count();
         Self {
+            is_complete: lengths.is_complete(),
             lengths,
             reads: vec![0; n],
             writes: vec![0; n],
             is_client: vec![false; n],
             reach: vec![UNREACHABLE; n],
             allowed: None,
+            unserved: None,
+            surcharge: None,
             price: vec![0; n],
             tree_rate: 0,
             rows,
             capacities: None,
-            is_complete: true,
         }
     }
 
@@ -105,21 +121,33 @@ impl Model {
         (self.sites()).filter(|site| self.rows.role[site.index()] != Role::Forbidden)
     }
 
-    /// Whether each site takes its nearest replica on a connected graph, so that the sites along a
-    /// route share their replica.
-    pub fn follows_routes(&self) -> bool {
-        self.lengths.metric().is_some()
-            && self.is_complete
+    pub(crate) fn clients(&self) -> impl Iterator<Item = SiteId> + '_ {
+        self.sites().filter(|site| self.is_client[site.index()])
+    }
+
+    /// Whether every site can exchange data with every other.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// Whether lengths are those of a metric, and each client takes its nearest replica.
+    pub fn takes_nearest(&self) -> bool {
+        self.lengths.triangle_slack().is_some()
             && self.allowed.is_none()
+            && self.unserved.is_none()
+            && self.surcharge.is_none()
             && self.capacities.is_none()
     }
 
-    /// The same problem for the engines that need routes and know no other rows, if it is one of theirs.
-    pub fn as_instance(&self) -> Option<Instance> {
-        let metric = self.lengths.metric()?;
-        if !self.follows_routes() || !self.rows.others.is_empty() {
-            return None;
-        }
+    /// Whether it is the paper's model on a graph, so that [`relaxed_instance`](Self::relaxed_instance)
+    /// leaves nothing out.
+    pub fn is_instance(&self) -> bool {
+        self.lengths.metric().is_some() && self.takes_nearest() && self.rows.others.is_empty()
+    }
+
+    /// On a graph, what the steps that follow routes know of the model. No placement costs more there.
+    pub fn relaxed_instance(&self) -> Option<Instance> {
+        let metric = self.lengths.metric().filter(|_| self.unserved.is_none())?;
         let mut instance = Instance::new(Arc::clone(metric));
         instance.demand = self.sites().map(|site| self.rate(site)).collect();
         instance.price.clone_from(&self.price);
@@ -137,6 +165,11 @@ impl Model {
 
     pub(crate) fn load(&self, site: SiteId) -> i64 {
         (self.capacities.as_ref()).map_or(0, |capacities| capacities.load[site.index()])
+    }
+
+    /// What `site` pays if no replica serves it.
+    pub(crate) fn unserved(&self, site: SiteId) -> Cost {
+        (self.unserved.as_ref()).map_or(NEVER, |costs| costs[site.index()])
     }
 
     /// Whether some replica sets leave `site` without an allowed assignment.
@@ -158,11 +191,13 @@ impl Model {
         back: Length,
     ) -> Option<Cost> {
         let at = client.index();
-        let is_listed = |allowed: &Arc<[Vec<_>]>| allowed[at].binary_search(&replica).is_ok();
+        let is_listed = |lists: &Arc<[Vec<_>]>| lists[at].binary_search(&replica).is_ok();
         if there > self.reach[at] || !self.allowed.as_ref().is_none_or(is_listed) {
             return None;
         }
-        let cost = self.reads[at] * back + self.writes[at] * there;
+        let far = self.surcharge.as_ref().filter(|it| !is_listed(&it.near));
+        let cost =
+            self.reads[at] * back + self.writes[at] * there + far.map_or(0, |it| it.cost[at]);
         Some(match self.load(client) {
             0 => cost,
             load => cost - cost % load,
@@ -171,100 +206,84 @@ impl Model {
 
     /// No allowed placement costs more.
     pub fn dearest(&self) -> Cost {
-        let longest = self.lengths.longest();
+        self.greatest_sum().min(MAX_COST.into()) as Cost
+    }
+
+    fn greatest_sum(&self) -> i128 {
+        let longest = i128::from(self.lengths.longest());
         let own = |site: SiteId| {
-            i128::from(self.rate(site)) * i128::from(longest) + i128::from(self.price[site.index()])
+            let far = self
+                .surcharge
+                .as_ref()
+                .map_or(0, |it| it.cost[site.index()]);
+            let unserved = Some(self.unserved(site)).filter(|&it| it < NEVER);
+            let [reads, writes, price] =
+                [&self.reads, &self.writes, &self.price].map(|it| i128::from(it[site.index()]));
+            (reads + writes) * longest + price + i128::from(far.max(unserved.unwrap_or(0))) * 2
         };
-        let tree = i128::from(self.tree_rate) * i128::from(longest);
-        let tree = tree.saturating_mul(self.site_count() as i128);
-        (self.sites().map(own).fold(tree, i128::saturating_add)).min(MAX_COST.into()) as Cost
+        let tree = (i128::from(self.tree_rate) * longest).saturating_mul(self.site_count() as i128);
+        self.sites().map(own).fold(tree, i128::saturating_add)
     }
 
-    /// Prices `replicas`; `None` if they break a row or cannot serve every client.
-    pub fn evaluate(&self, mut replicas: Vec<SiteId>) -> Option<ReplicaSet> {
-        replicas.sort_unstable();
-        replicas.dedup();
-        if !self.rows.allow(&replicas) {
-            return None;
-        }
-        let (access, tree) = match self.lengths.metric().filter(|_| self.follows_routes()) {
-            Some(metric) => {
-                let (graph, cells) = (metric.graph(), nearest_sources(metric.graph(), &replicas));
-                let trip = |v| self.cost(v, v, cells.distance(v), cells.distance(v));
-                let tree = || {
-                    cells
-                        .spanning_forest(graph)
-                        .iter()
-                        .map(|it| it.length)
-                        .sum()
-                };
-                let access = self.sites().map(trip).sum::<Option<Cost>>()?;
-                (access, if self.tree_rate > 0 { tree() } else { 0 })
+    /// What makes it unfit for a search, if anything.
+    pub fn fault(&self) -> Option<&'static str> {
+        let n = self.lengths.site_count();
+        let mut numbers: Vec<&[i64]> = vec![&self.reads, &self.writes, &self.reach, &self.price];
+        numbers.extend(self.unserved.as_deref());
+        numbers.extend(self.surcharge.iter().map(|it| &it.cost[..]));
+        numbers.extend(
+            self.capacities
+                .iter()
+                .flat_map(|it| [&it.load[..], &it.room[..]]),
+        );
+        let near = || (self.allowed.iter()).chain(self.surcharge.iter().map(|it| &it.near));
+        let sizes = (numbers.iter().map(|it| it.len())).chain(near().map(|it| it.len()));
+        let in_rows = self
+            .rows
+            .others
+            .iter()
+            .flat_map(|it| [&it.sites, &it.against]);
+        let is_set =
+            |it: &Vec<SiteId>| it.is_sorted_by(|a, b| a < b) && it.iter().all(|it| it.index() < n);
+        let total = |list: &[i64]| list.iter().map(|&it| i128::from(it)).sum::<i128>();
+        Some(match () {
+            _ if sizes
+                .chain([self.is_client.len(), self.rows.role.len()])
+                .any(|it| it != n) =>
+            {
+                "a list does not have one entry for each site"
             }
-            None => (self.access(&replicas)?, self.tree_length(&replicas)?),
-        };
-        let prices: Cost = replicas.iter().map(|site| self.price[site.index()]).sum();
-        let cost = access + self.tree_rate * tree + prices;
-        Some(ReplicaSet { cost, replicas })
-    }
-
-    /// Calls `visit(client, cost)` for each client that `replica` may serve.
-    fn each_served(&self, replica: SiteId, mut visit: impl FnMut(SiteId, Cost)) {
-        self.lengths
-            .around(replica, UNREACHABLE, |client, back, there| {
-                if self.is_client[client.index()]
-                    && let Some(cost) = self.cost(client, replica, there, back)
-                {
-                    visit(client, cost);
-                }
-            });
-    }
-
-    /// By site: what its cheapest allowed assignment to one of `replicas` costs, if it is a client with any.
-    pub(crate) fn cheapest_costs(&self, replicas: &[SiteId]) -> Vec<Option<Cost>> {
-        let mut least = vec![None; self.site_count()];
-        for &replica in replicas {
-            self.each_served(replica, |client, cost| {
-                let least = &mut least[client.index()];
-                *least = Some(cost.min(least.unwrap_or(cost)));
-            });
-        }
-        least
-    }
-
-    fn access(&self, replicas: &[SiteId]) -> Option<Cost> {
-        let clients = || self.sites().filter(|site| self.is_client[site.index()]);
-        let Some(capacities) = &self.capacities else {
-            let costs = self.cheapest_costs(replicas);
-            return clients().map(|client| costs[client.index()]).sum();
-        };
-        let mut options = vec![Vec::new(); self.site_count()];
-        for (at, &replica) in replicas.iter().enumerate() {
-            self.each_served(replica, |v, cost| options[v.index()].push((at, cost)));
-        }
-        let mut transport = Transport::new(replicas.iter().map(|it| capacities.room[it.index()]));
-        for client in clients() {
-            transport.add_client(self.load(client), options[client.index()].iter().copied())?;
-        }
-        transport.solve(NEVER)
-    }
-
-    /// Prim's algorithm; `None` if the replicas cannot be joined.
-    fn tree_length(&self, replicas: &[SiteId]) -> Option<Length> {
-        if self.tree_rate == 0 {
-            return Some(0);
-        }
-        let (mut outside, mut to_tree) = (replicas.to_vec(), vec![UNREACHABLE; self.site_count()]);
-        let (mut newest, mut length) = (outside.pop()?, 0);
-        while !outside.is_empty() {
-            self.lengths
-                .around(newest, UNREACHABLE, |other, there, back| {
-                    to_tree[other.index()] = there.midpoint(back).min(to_tree[other.index()]);
-                });
-            let nearest = (0..outside.len()).min_by_key(|&at| to_tree[outside[at].index()])?;
-            newest = outside.swap_remove(nearest);
-            length += Some(to_tree[newest.index()]).filter(|&link| link < UNREACHABLE)?;
-        }
-        Some(length)
+            _ if numbers
+                .concat()
+                .iter()
+                .chain([&self.tree_rate])
+                .any(|&it| it < 0) =>
+            {
+                "a number is negative"
+            }
+            _ if !near().flat_map(|it| &it[..]).chain(in_rows).all(is_set) => {
+                "a list of sites does not ascend, or has a site that does not exist"
+            }
+            _ if self.greatest_sum() > MAX_COST.into()
+                || (self.capacities.iter())
+                    .any(|it| total(&it.load).max(total(&it.room)) > MAX_COST.into()) =>
+            {
+                "a placement's cost or load could overflow"
+            }
+            _ if self
+                .sites()
+                .any(|it| self.rate(it) + self.load(it) > 0 && !self.is_client[it.index()]) =>
+            {
+                "a site with demand is not a client"
+            }
+            _ if self
+                .sites()
+                .any(|it| self.load(it) > 0 && self.unserved(it) < NEVER) =>
+            {
+                "a client with load may go unserved"
+            }
+            _ if self.is_complete != self.lengths.is_complete() => "the lengths were replaced",
+            _ => return None,
+        })
     }
 }

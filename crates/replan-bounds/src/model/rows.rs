@@ -30,11 +30,11 @@ pub(crate) fn propagate_row(
 
 /// The terms that hold in each row, and by how many they break the rows in all.
 pub(crate) struct RowCounts {
-    /// For each row: the fewest, the most, and the present number.
-    rows: Vec<[i64; 3]>,
-    /// For each candidate, its rows in ascending order, with its weights. Empty if there are no rows.
+    /// For each row: the fewest, the most, the present number, and what a breach of one weighs.
+    rows: Vec<[i64; 4]>,
+    /// For each candidate, its rows in ascending order, with its signs. Empty if there are no rows.
     rows_of: Vec<Vec<(u32, i32)>>,
-    /// The sum of all rows' breaches.
+    /// The weight of all breaches.
     breaches: i64,
 }
 
@@ -44,25 +44,60 @@ impl RowCounts {
         candidates: usize,
         rows: impl Iterator<Item = (T, [usize; 2])>,
     ) -> Self {
-        let (mut counts, mut rows_of) = (Vec::new(), Vec::new());
-        for (terms, [low, high]) in rows {
-            rows_of.resize(candidates, Vec::new());
-            let mut held = 0;
-            for (member, sign) in terms {
-                rows_of[member].push((counts.len() as u32, if sign { 1 } else { -1 }));
-                held += i64::from(!sign);
-            }
-            counts.push([low as i64, high as i64, held]);
-        }
         let mut all = Self {
+            rows: Vec::new(),
+            rows_of: Vec::new(),
             breaches: 0,
-            rows: counts,
-            rows_of,
         };
-        all.breaches = (0..all.rows.len() as u32)
-            .map(|row| all.breach(row, 0))
-            .sum();
+        let open = vec![false; candidates];
+        rows.for_each(|(terms, limits)| all.push(terms, limits, &open));
         all
+    }
+
+    /// The rows of `model`, whose candidates are then its sites.
+    pub fn of(model: &super::Model) -> Self {
+        let rows = model.rows.others.iter();
+        Self::new(
+            model.site_count(),
+            rows.map(|row| {
+                (
+                    row.terms().map(|it| (it.0.index(), it.1)),
+                    [row.low, row.high],
+                )
+            }),
+        )
+    }
+
+    /// Adds a row, while the `open` candidates are replicas.
+    pub fn push(
+        &mut self,
+        terms: impl Iterator<Item = (usize, bool)>,
+        [low, high]: [usize; 2],
+        open: &[bool],
+    ) {
+        self.rows_of.resize(open.len(), Vec::new());
+        let (row, mut held) = (self.rows.len() as u32, 0);
+        for (member, sign) in terms {
+            self.rows_of[member].push((row, if sign { 1 } else { -1 }));
+            held += i64::from(open[member] == sign);
+        }
+        self.rows.push([low as i64, high as i64, held, 1]);
+        self.breaches += self.breach(row, 0);
+    }
+
+    /// Makes each broken row weigh more, and returns them, each with whether too few of its terms hold.
+    pub fn stress_broken(&mut self) -> Vec<(usize, bool)> {
+        let mut broken = Vec::new();
+        for (at, [low, high, held, weight]) in self.rows.iter_mut().enumerate() {
+            if *held < *low || *held > *high {
+                (*weight, self.breaches) = (
+                    *weight + 1,
+                    self.breaches + (*low - *held).max(*held - *high),
+                );
+                broken.push((at, *held < *low));
+            }
+        }
+        broken
     }
 
     pub fn is_empty(&self) -> bool {
@@ -114,7 +149,7 @@ impl RowCounts {
     }
 
     fn breach(&self, row: u32, step: i64) -> i64 {
-        let [low, high, held] = self.rows[row as usize];
-        (low - held - step).max(held + step - high).max(0)
+        let [low, high, held, weight] = self.rows[row as usize];
+        weight * (low - held - step).max(held + step - high).max(0)
     }
 }

@@ -43,7 +43,7 @@ pub fn bracket(
 }
 
 /// As [`bracket`], but if it `persists` it goes on when neither gains any more.
-#[doc(hidden)]
+
 pub fn bracket_with(
     instance: &Instance,
     start: Option<ReplicaSet>,

@@ -1,25 +1,15 @@
 //! A first placement, in the time of a few shortest-path searches.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use replan_graph::{Graph, Length, SiteId};
-use replan_model::{Budget, Instance, ReplicaSet, Role};
-use replan_paths::{UNREACHABLE, nearest_sources, single_source};
+use replan_graph::SiteId;
+use replan_model::{Budget, Instance, Role};
+use replan_paths::{Flood, UNREACHABLE, nearest_sources, single_source};
 
 use super::renumber::breadth_first;
 use super::tuning::{COVER_SCANS, FREE_STEPS};
 
-/// An allowed placement, in O(m log n) time and O(n) space.
-///
-/// It finds one whenever one exists, unless both the reach and the replica count are limited: that
-/// is set cover, and `None` then proves nothing. A `budget` that ends makes the placement dearer.
-pub fn first_placement(instance: &Instance, budget: &Budget) -> Option<ReplicaSet> {
-    instance.evaluate(first_replicas(instance, budget)?)
-}
-
-/// A set that keeps every limit except perhaps `max`; `None` proves that no placement exists.
-pub(super) fn first_replicas(instance: &Instance, budget: &Budget) -> Option<Vec<SiteId>> {
+/// A set that keeps every limit except perhaps `max`, in O(m log n) time; `None` proves that no
+/// placement exists. A `budget` that ends makes the set dearer.
+pub(crate) fn first_replicas(instance: &Instance, budget: &Budget) -> Option<Vec<SiteId>> {
     let graph = instance.graph();
     let is_allowed = |site: &SiteId| instance.role[site.index()] != Role::Forbidden;
     let allowed: Vec<SiteId> = graph.sites().filter(is_allowed).collect();
@@ -52,14 +42,14 @@ fn single_replica(instance: &Instance) -> Option<SiteId> {
         true => instance.price[centre.index()] / rate,
         false => UNREACHABLE,
     };
-    let mut ball = Flood::new(instance.graph());
-    ball.spread(&[centre], radius);
-    let estimate = |v: &SiteId| instance.price[v.index()] + rate * ball.distance[v.index()];
-    ball.reached
-        .iter()
-        .copied()
-        .filter(is_allowed)
-        .min_by_key(estimate)
+    let mut ball = Flood::default();
+    ball.spread(instance.graph(), [(centre, 0)], |_| radius);
+    let allowed = ball.reached().filter(|it| is_allowed(&it.0));
+    Some(
+        allowed
+            .min_by_key(|(site, length)| instance.price[site.index()] + rate * length)?
+            .0,
+    )
 }
 
 /// The site that splits the demand evenly in a breadth-first tree.
@@ -108,71 +98,28 @@ fn cover(
     let from_centre = single_source(graph, centre(instance));
     limited.sort_by_cached_key(|&site| reach(site) - from_centre.distance(site));
 
-    let (mut served, mut ball) = (Flood::new(graph), Flood::new(graph));
-    served.spread(replicas, longest);
-    let allowance = COVER_SCANS * (graph.site_count() + 2 * graph.link_count()) + FREE_STEPS;
+    let (mut served, mut ball, mut work) = (Flood::default(), Flood::default(), 0);
+    served.spread(graph, replicas.iter().map(|&site| (site, 0)), |_| longest);
     for site in limited {
-        if served.distance[site.index()] <= reach(site) {
+        if served.distance(site) <= reach(site) {
             continue;
         }
-        let work = served.work + ball.work;
-        if work > allowance || (work > FREE_STEPS && budget.check().is_err()) {
+        if work > COVER_SCANS * graph.site_count() + FREE_STEPS
+            || (work > FREE_STEPS && budget.check().is_err())
+        {
             replicas.extend(nearest.source(site));
             continue;
         }
-        ball.spread(&[site], reach(site));
-        let choice = (ball.reached.iter().copied())
+        ball.spread(graph, [(site, 0)], |_| reach(site));
+        let choice = (ball.reached().map(|it| it.0))
             .filter(|v| instance.role[v.index()] != Role::Forbidden)
             .min_by_key(|&v| (from_centre.distance(v), from_centre.hops(v)))?;
-        for v in &ball.reached {
-            ball.distance[v.index()] = UNREACHABLE;
-        }
+        served.spread(graph, [(choice, 0)], |_| longest);
+        work += ball.reached().len() + served.reached().len();
+        ball.recede();
         replicas.push(choice);
-        served.spread(&[choice], longest);
     }
     replicas.sort_unstable();
     replicas.dedup();
     Some(())
-}
-
-/// Distances to a growing set of sources.
-struct Flood<'a> {
-    graph: &'a Graph,
-    distance: Vec<Length>,
-    /// The sites that the last spread brought nearer.
-    reached: Vec<SiteId>,
-    work: usize,
-}
-
-impl<'a> Flood<'a> {
-    fn new(graph: &'a Graph) -> Self {
-        Self {
-            graph,
-            distance: vec![UNREACHABLE; graph.site_count()],
-            reached: Vec::new(),
-            work: 0,
-        }
-    }
-
-    fn spread(&mut self, sources: &[SiteId], radius: Length) {
-        self.reached.clear();
-        let mut heap: BinaryHeap<_> = sources.iter().map(|&site| Reverse((0, site))).collect();
-        for site in sources {
-            self.distance[site.index()] = 0;
-        }
-        while let Some(Reverse((distance, site))) = heap.pop() {
-            if distance > self.distance[site.index()] {
-                continue;
-            }
-            self.reached.push(site);
-            self.work += 1 + self.graph.neighbours(site).len();
-            for (head, length) in self.graph.arcs(site) {
-                let offer = distance + length;
-                if offer <= radius && offer < self.distance[head.index()] {
-                    self.distance[head.index()] = offer;
-                    heap.push(Reverse((offer, head)));
-                }
-            }
-        }
-    }
 }

@@ -14,10 +14,9 @@ mod short_tree;
 mod tests;
 mod tuning;
 
-#[doc(hidden)]
 pub use drive::bracket_with;
 pub use drive::{Bracket, bracket};
-#[doc(hidden)]
-pub use first::first_placement;
-#[doc(hidden)]
-pub use quick::quick_bound;
+
+pub(crate) use first::first_replicas;
+
+pub(crate) use quick::quick_bound;

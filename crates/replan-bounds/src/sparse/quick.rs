@@ -8,7 +8,7 @@ use replan_graph::{Length, SiteId};
 use replan_model::{Cost, Instance, Role};
 
 /// A weak lower bound on every allowed placement, in O(m + n log n) time and O(n) space.
-pub fn quick_bound(instance: &Instance) -> Cost {
+pub(crate) fn quick_bound(instance: &Instance) -> Cost {
     let graph = instance.graph();
     let shortest_link = |site| graph.arcs(site).map(|(_, length)| length).min();
     let shortest: Vec<Length> = (graph.sites())

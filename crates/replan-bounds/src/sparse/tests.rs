@@ -8,6 +8,10 @@ use replan_model::{Budget, Instance, Metric, ReplicaSet, Stop};
 
 use super::*;
 
+fn first_placement(instance: &Instance, budget: &Budget) -> Option<ReplicaSet> {
+    instance.evaluate(first_replicas(instance, budget)?)
+}
+
 /// Small seeded instances, each with its optimum if it has one.
 fn solved(count: u64) -> impl Iterator<Item = (u64, Instance, Option<ReplicaSet>)> {
     (0..count).map(|seed| {

@@ -8,7 +8,7 @@
 /// keeps its time near-linear.
 pub(super) const COVER_SCANS: usize = 12;
 /// The steps that it may take whatever the network and the budget: a few hundredths of a second.
-pub(super) const FREE_STEPS: usize = 1 << 20;
+pub(super) const FREE_STEPS: usize = 1 << 18;
 
 // Taking turns.
 

@@ -71,9 +71,9 @@ impl Ascent {
             never(candidates.len()),
             never(1),
         );
-        // A graph's matrix is symmetric, and a row is quicker to read than a column.
+        // A metric's matrix is symmetric, and a row is quicker to read than a column.
         let access = |site: SiteId| {
-            let row = dense.routes().map(|_| dense.access_row(site));
+            let row = dense.is_metric().then(|| dense.access_row(site));
             move |to: SiteId| {
                 row.map_or_else(|| dense.access_row(to)[site.index()], |row| row[to.index()])
             }

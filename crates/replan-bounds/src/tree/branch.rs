@@ -1,6 +1,6 @@
 //! What a subproblem with a write tree branches on.
 //!
-//! Closing one candidate gains little if its neighbour is nearly as good. So on a graph the question
+//! Closing one candidate gains little if its neighbour is nearly as good. So in a metric the question
 //! is whether a site's replica is among its nearest candidates: if not they all close, and if so the
 //! site loses its other assignments.
 
@@ -18,7 +18,7 @@ impl Domain {
         site: SiteId,
         fractions: &[(SiteId, f32)],
     ) -> Option<Vec<SiteId>> {
-        if dense.routes().is_none() || !dense.is_client(site) {
+        if !dense.is_metric() || !dense.is_client(site) {
             return None;
         }
         let ranked = fractions.iter().map(|it| (dense.rank(site, it.0), it.1));

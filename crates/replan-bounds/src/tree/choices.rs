@@ -5,7 +5,6 @@
 //! The multiplier on the count is added to each replica's value here. The sum of the choices is a lower
 //! bound, and any placement costs at least that bound plus the reduced costs of its own choices.
 
-use replan_graph::SiteId;
 use replan_model::Cost;
 
 use super::Dense;
@@ -54,20 +53,11 @@ impl Choices {
                 let held = &mut served[assignment.site.index()];
                 *held = assignment.value.min(*held);
             }
-            match domain.anchor {
-                None => as_child[at] = candidate.assignments[0].value,
-                Some(anchor) if anchor == candidate.site => {
-                    as_root[at] = candidate.assignments[0].value
-                }
-                Some(anchor) => {
-                    as_root[at] = std::mem::replace(&mut served[anchor.index()], NONE);
-                    as_child[at] = candidate
-                        .arcs
-                        .iter()
-                        .map(|arc| arc.value)
-                        .min()
-                        .unwrap_or(NONE);
-                }
+            if domain.anchor == candidate.site {
+                as_root[at] = candidate.assignments[0].value;
+            } else {
+                as_root[at] = std::mem::replace(&mut served[domain.anchor.index()], NONE);
+                as_child[at] = (candidate.arcs.iter().map(|arc| arc.value).min()).unwrap_or(NONE);
             }
         }
         Self {
@@ -165,7 +155,7 @@ impl Choices {
             .filter(|(_, value)| **value == NONE)
         {
             *value = 0;
-            let stranded = Some(SiteId::new(at)) != domain.anchor;
+            let stranded = at != domain.anchor.index();
             if stranded && (self.as_root[at] == NONE || forced_root.replace(at).is_some()) {
                 return Err(Exhausted);
             }
@@ -203,19 +193,10 @@ impl Choices {
                 }
             })
             .collect();
-        if domain.anchor.is_some() {
-            let least = root_reduced
-                .iter()
-                .copied()
-                .min()
-                .filter(|&least| least < NONE)
-                .ok_or(Exhausted)?;
-            root_reduced
-                .iter_mut()
-                .filter(|reduced| **reduced < NONE)
-                .for_each(|reduced| *reduced -= least);
-            bound += i128::from(least);
-        }
+        let least = root_reduced.iter().copied().min();
+        let least = least.filter(|&least| least < NONE).ok_or(Exhausted)?;
+        (root_reduced.iter_mut().filter(|it| **it < NONE)).for_each(|reduced| *reduced -= least);
+        bound += i128::from(least);
         Ok(Outcome {
             bound,
             cheapest,

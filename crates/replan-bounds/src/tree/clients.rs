@@ -42,7 +42,7 @@ impl Clients {
             site != anchor && (must_connect || dense.is_client(site))
         };
         let mut sites: Vec<SiteId> = dense.sites().filter(needs_flow).collect();
-        if dense.routes().is_some() {
+        if dense.is_metric() {
             bisect(dense, &mut sites, LANES);
         }
         Self {

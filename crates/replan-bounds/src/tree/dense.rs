@@ -3,6 +3,7 @@
 //! On a graph that is the distance matrix. Elsewhere a candidate may be better served by another
 //! replica, or may have to share its own capacity. Its demand then moves to an extra site of its own.
 
+use rayon::prelude::*;
 use replan_graph::{Graph, Length, SiteId};
 use replan_model::{Budget, Cost, Role, Stop};
 use replan_paths::{DistanceMatrix, UNREACHABLE};
@@ -13,6 +14,8 @@ use crate::Model;
 
 enum Matrices<'a> {
     Routes(&'a Graph, &'a DistanceMatrix),
+    /// The lengths between points.
+    Points(Vec<Length>),
     /// A row for each of the model's sites. Access is in whole costs.
     Given {
         access: Vec<Length>,
@@ -33,46 +36,76 @@ pub struct Dense<'a> {
     pub(super) role: Vec<Role>,
     /// A longer entry in a link row stands for a link that does not exist.
     pub(super) longest_link: Length,
+    /// Each site for which it matters where its replica is, with its rate and its reach.
+    pub(super) clients: Vec<(usize, Cost, Length)>,
 }
 
 impl<'a> Dense<'a> {
     /// The memory that a search of `model` needs at its root.
     pub fn bytes_for(model: &Model) -> usize {
         let (candidates, sites) = (model.candidates().count(), model.site_count());
-        match model.follows_routes() {
-            true => Self::bytes_on_graph(candidates, sites),
+        let full_row = |sites: usize| (sites + 16) * tuning::BYTES_PER_PAIR;
+        let (row, matrix) = match Self::suits_grouping(model) {
+            true if candidates >= tuning::GROUPED_FROM => (
+                tuning::BYTES_PER_ROW + sites * tuning::BYTES_PER_GROUPED_PAIR,
+                sites,
+            ),
+            true => (full_row(sites), sites),
             // Each site may need an extra one.
-            false => (candidates.saturating_mul(2 * sites + 16))
-                .saturating_mul(tuning::BYTES_PER_PAIR)
-                .saturating_add(DistanceMatrix::bytes_for(2 * sites)),
-        }
+            false => (full_row(2 * sites), 2 * sites),
+        };
+        (candidates.saturating_mul(row)).saturating_add(DistanceMatrix::bytes_for(matrix))
     }
 
-    /// The same for a graph of so many `sites`.
-    pub fn bytes_on_graph(candidates: usize, sites: usize) -> usize {
-        let full_row = (sites + 16) * tuning::BYTES_PER_PAIR;
-        let row = match candidates >= tuning::GROUPED_FROM {
-            true => tuning::BYTES_PER_ROW + sites * tuning::BYTES_PER_GROUPED_PAIR,
-            false => full_row,
-        };
-        (candidates.saturating_mul(row)).saturating_add(DistanceMatrix::bytes_for(sites))
+    /// Whether one matrix of lengths tells all costs of `model`, so that nearby clients can share potentials.
+    pub fn suits_grouping(model: &Model) -> bool {
+        model.takes_nearest() && model.is_complete()
     }
 
     /// Computes the matrices, unless the network already has them.
     pub fn new(model: &'a Model, budget: &Budget) -> Result<Self, Stop> {
-        let Some(metric) = model.lengths.metric().filter(|_| model.follows_routes()) else {
-            return Self::given(model, budget);
+        let mut dense = match Self::suits_grouping(model) {
+            true => Self::metric(model, budget)?,
+            false => Self::given(model, budget)?,
+        };
+        let clients = dense
+            .sites()
+            .filter(|&it| dense.is_client(it))
+            .map(SiteId::index);
+        dense.clients = clients
+            .map(|at| (at, dense.rate[at], dense.reach[at]))
+            .collect();
+        Ok(dense)
+    }
+
+    fn metric(model: &'a Model, budget: &Budget) -> Result<Self, Stop> {
+        let matrices = match model.lengths.metric() {
+            Some(metric) => Matrices::Routes(metric.graph(), metric.distances(budget)?),
+            None => {
+                let (sites, mut lengths) = (
+                    Vec::from_iter(model.sites()),
+                    vec![0; model.site_count().pow(2)],
+                );
+                (lengths.par_chunks_mut(sites.len()).zip(&sites)).try_for_each(
+                    |(row, &site)| {
+                        row.copy_from_slice(&model.lengths.links(site, &sites));
+                        budget.check()
+                    },
+                )?;
+                Matrices::Points(lengths)
+            }
         };
         let rate: Vec<Cost> = model.sites().map(|site| model.rate(site)).collect();
         Ok(Self {
             model,
-            matrices: Matrices::Routes(metric.graph(), metric.distances(budget)?),
+            matrices,
             demand: rate.clone(),
             rate,
             reach: model.reach.clone(),
             load: vec![0; model.site_count()],
             role: model.rows.role.clone(),
             longest_link: UNREACHABLE,
+            clients: Vec::new(),
         })
     }
 
@@ -82,13 +115,13 @@ impl<'a> Dense<'a> {
         let (mut links, mut clients) = (vec![UNREACHABLE; sites * sites], Vec::new());
         for site in model.sites() {
             budget.check()?;
-            let mut costs = vec![UNREACHABLE; sites];
+            let mut costs = vec![model.unserved(site); sites];
             model
                 .lengths
                 .around(site, UNREACHABLE, |other, there, back| {
                     links[site.index() * sites + other.index()] = there.midpoint(back);
-                    costs[other.index()] =
-                        model.cost(site, other, there, back).unwrap_or(UNREACHABLE);
+                    let cost = model.cost(site, other, there, back).unwrap_or(UNREACHABLE);
+                    costs[other.index()] = cost.min(costs[other.index()]);
                 });
             links[site.index() * (sites + 1)] = 0;
             if model.is_client[site.index()] {
@@ -127,6 +160,7 @@ impl<'a> Dense<'a> {
             load,
             role,
             longest_link,
+            clients: Vec::new(),
         })
     }
 
@@ -142,15 +176,19 @@ impl<'a> Dense<'a> {
     pub(super) fn routes(&self) -> Option<(&'a Graph, &'a DistanceMatrix)> {
         match self.matrices {
             Matrices::Routes(graph, distances) => Some((graph, distances)),
-            Matrices::Given { .. } => None,
+            _ => None,
         }
+    }
+
+    pub(super) fn is_metric(&self) -> bool {
+        !matches!(self.matrices, Matrices::Given { .. })
     }
 
     #[inline]
     pub(super) fn access_row(&self, replica: SiteId) -> &[Length] {
         match &self.matrices {
             Matrices::Routes(_, distances) => distances.row(replica),
-            Matrices::Given { access, .. } => {
+            Matrices::Points(access) | Matrices::Given { access, .. } => {
                 &access[replica.index() * self.site_count()..][..self.site_count()]
             }
         }
@@ -174,7 +212,9 @@ impl<'a> Dense<'a> {
         let sites = self.model.site_count();
         match &self.matrices {
             Matrices::Routes(_, distances) => distances.row(replica),
-            Matrices::Given { links, .. } => &links[replica.index() * sites..][..sites],
+            Matrices::Points(links) | Matrices::Given { links, .. } => {
+                &links[replica.index() * sites..][..sites]
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use replan_paths::DistanceMatrix;
 
 use super::Dense;
 use super::clients::slots;
-use super::spanning::WriteTree;
+use crate::local_search::WriteTree;
 
 /// A site that a candidate may serve.
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +52,7 @@ pub(super) struct Domain {
     pub candidates: Vec<Options>,
     pub is_candidate: Vec<bool>,
     pub required: Vec<bool>,
-    /// `None` when there are no writes, and so no tree.
-    pub anchor: Option<SiteId>,
+    pub anchor: SiteId,
     /// What the multipliers on rows and capacities add to every placement's value.
     pub constant: i128,
     /// Whether only the cheapest choices are listed, so that the others are still allowed.
@@ -69,7 +68,7 @@ impl Domain {
     pub fn new(
         dense: &Dense,
         sites: &[SiteId],
-        anchor: Option<SiteId>,
+        anchor: SiteId,
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut domain = Self::partial(dense, sites, anchor);
@@ -77,14 +76,14 @@ impl Domain {
             if at % 64 == 63 {
                 budget.check()?;
             }
-            *candidate = Options::new(dense, sites, at, anchor.is_some());
+            *candidate = Options::new(dense, sites, at);
         }
         domain.is_partial = false;
         Ok(domain)
     }
 
     /// The same with no choice listed yet.
-    pub fn partial(dense: &Dense, sites: &[SiteId], anchor: Option<SiteId>) -> Self {
+    pub fn partial(dense: &Dense, sites: &[SiteId], anchor: SiteId) -> Self {
         let mut is_candidate = vec![false; dense.site_count()];
         sites.iter().for_each(|it| is_candidate[it.index()] = true);
         let bare = |&site: &SiteId| Options {
@@ -163,7 +162,7 @@ impl Domain {
         };
         let sites: Vec<SiteId> = open.iter().map(|it| it.site).collect();
         let mut tree = WriteTree::default();
-        tree.span(dense, &sites);
+        tree.span(dense, &Vec::from_iter(sites.iter().map(|it| it.index())));
         let has_arc =
             |[tail, head]: [usize; 2]| open[head].arcs.iter().any(|it| it.tail == sites[tail]);
         open.len() == replicas.len()
@@ -219,10 +218,10 @@ fn grow_cell(
 
 impl Options {
     /// All that the model allows for the candidate at `at` among `sites`.
-    pub fn new(dense: &Dense, sites: &[SiteId], at: usize, has_tree: bool) -> Self {
+    pub fn new(dense: &Dense, sites: &[SiteId], at: usize) -> Self {
         let site = sites[at];
         // The first candidate is the root if it is a replica at all, so it has no parent.
-        let tails = if has_tree && at > 0 { sites } else { &[] };
+        let tails = if at > 0 { sites } else { &[] };
         let mut arcs: Vec<InArc> = tails.iter().map(|&tail| InArc { tail, value: 0 }).collect();
         if !arcs.is_empty() {
             arcs.swap_remove(at);

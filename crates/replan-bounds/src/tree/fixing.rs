@@ -45,7 +45,7 @@ impl Domain {
             along[at] = chain[at];
             candidate.retain_assignments(&mut scratch, |assignment| {
                 let (site, before) = (assignment.site.index(), along[assignment.parent.index()]);
-                along[site] = match Some(assignment.site) == self.anchor {
+                along[site] = match assignment.site == self.anchor {
                     // The candidate is then the root, and its chain is that choice alone.
                     true => (before - chain[at]).saturating_add(outcome.root_reduced[at]),
                     false => before.saturating_add(assignment.value - outcome.cheapest[site]),
@@ -57,9 +57,6 @@ impl Domain {
 
     /// For each candidate, by site: the least reduced cost of a chain of arcs from a root, if within `slack`.
     fn cheapest_chains(&mut self, choices: &Choices, outcome: &Outcome, slack: Cost) -> Vec<Cost> {
-        if self.anchor.is_none() {
-            return outcome.child_reduced.clone();
-        }
         let mut chain: Vec<Cost> = outcome
             .root_reduced
             .iter()

@@ -21,7 +21,7 @@ mod pricing;
 mod propagate;
 mod scale;
 mod shortlist;
-mod spanning;
+
 mod stages;
 #[cfg(test)]
 mod tests;
@@ -30,4 +30,3 @@ mod values;
 
 pub use dense::Dense;
 pub use node::TreeNode;
-pub(crate) use shortlist::shortlist_from_bids;

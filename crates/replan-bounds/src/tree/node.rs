@@ -8,7 +8,7 @@ use super::choices::{Choices, Outcome};
 use super::clients::Clients;
 use super::domain::Domain;
 use super::flow::Flow;
-use super::local_search::savings;
+
 use super::scale::Scale;
 use super::tuning::{self, Patience};
 use super::{Dense, stages};
@@ -63,7 +63,7 @@ impl<'a> TreeNode<'a> {
         let mut candidates: Vec<SiteId> = dense.model.candidates().collect();
         candidates.sort_by_cached_key(|&site| dense.rank(anchor, site));
         let (count, is_forced) = (candidates.len(), !setup.techniques.full_rows);
-        let are_grouped = dense.routes().is_some() && (count >= tuning::GROUPED_FROM || is_forced);
+        let are_grouped = dense.is_metric() && (count >= tuning::GROUPED_FROM || is_forced);
         let sampled_from = match (are_grouped, is_forced) {
             (false, _) => usize::MAX,
             (true, false) => tuning::SAMPLED_FROM,
@@ -74,14 +74,14 @@ impl<'a> TreeNode<'a> {
         let clients = Clients::new(dense, anchor, are_grouped);
         let mut flow = Flow::new(dense, &candidates, anchor, clients, guide, upper_bound);
         let domain = match are_grouped {
-            true => Domain::partial(dense, &candidates, Some(anchor)),
-            false => Domain::new(dense, &candidates, Some(anchor), budget)?,
+            true => Domain::partial(dense, &candidates, anchor),
+            false => Domain::new(dense, &candidates, anchor, budget)?,
         };
         if are_grouped {
             flow.widen(dense, nearby);
         } else if setup.techniques.ascent {
             let _span = tracing::debug_span!("ascent").entered();
-            let savings = || savings(dense, guide, &candidates, upper_bound, budget);
+            let savings = || dense.savings(guide, &candidates, upper_bound, budget);
             let charges = flow.guess_multipliers(dense, savings);
             let clients = &flow.potentials.clients;
             let ascent = Ascent::run(dense, &candidates, anchor, clients, &charges, budget)?;
@@ -250,26 +250,32 @@ impl Relaxation for TreeNode<'_> {
 
     /// Rounds the relaxation and improves the result by local search.
     fn suggest(&mut self, upper_bound: Cost, budget: &Budget) -> Option<ReplicaSet> {
-        let model = self.dense.model;
-        let is_due = match model.capacities {
-            Some(_) => self.is_root || self.has_stalled(upper_bound),
-            None => self.is_root || self.rounds == 1,
-        };
+        let has_capacities = self.dense.model.capacities.is_some();
+        let is_due = self.is_root
+            || if has_capacities {
+                self.has_stalled(upper_bound)
+            } else {
+                self.rounds == 1
+            };
         let (sites, count) = is_due.then(|| self.rounding())?;
-        match model.capacities {
-            // Local search does not see capacities.
-            Some(_) => (count..=sites.len().min(count + 2))
-                .filter_map(|count| model.evaluate(sites[..count].to_vec()))
-                .min_by_key(|found| found.cost),
-            None => {
-                let may_wait = self.flow.potentials.clients.are_grouped && self.search_debt > 0;
-                let tried = match may_wait && !self.has_stalled(upper_bound) {
-                    true => &[],
-                    false => &sites[..],
-                };
-                (self.dense).counted_search(&sites[..count], tried, budget, &mut self.search_debt)
+        let mut start = sites[..count].to_vec();
+        start.sort_unstable();
+        let may_wait = match has_capacities {
+            true => !self.is_root || !self.rounds.is_power_of_two(),
+            false => {
+                self.flow.potentials.clients.are_grouped
+                    && self.search_debt > 0
+                    && !self.has_stalled(upper_bound)
             }
+        };
+        if may_wait && has_capacities {
+            let sets = (count..=sites.len().min(count + 2)).map(|count| sites[..count].to_vec());
+            return sets
+                .filter_map(|it| self.dense.model.evaluate(it))
+                .min_by_key(|it| it.cost);
         }
+        let tried = if may_wait { &[] } else { &sites[..] };
+        (self.dense).local_search(&start, tried, budget, &mut self.search_debt)
     }
 
     fn shortlist_size(&self) -> Option<usize> {
@@ -277,8 +283,8 @@ impl Relaxation for TreeNode<'_> {
         (applies && !self.domain.is_partial).then(|| self.domain.assignment_count())
     }
 
-    fn shortlist(&self, upper_bound: Cost, _: &Budget) -> Result<Option<Shortlist>, Stop> {
-        Ok(self.domain.shortlist(self.dense, self.scale, upper_bound))
+    fn shortlist(&self, upper_bound: Cost) -> Option<Shortlist> {
+        self.domain.shortlist(self.dense, self.scale, upper_bound)
     }
 
     /// Splits on the candidate that is nearest to half a replica, or on the ball around it: first

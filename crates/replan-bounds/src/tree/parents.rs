@@ -192,10 +192,16 @@ impl<'a> ArcSearch<'a> {
 
     #[inline(always)]
     fn search<S: Simd>(&mut self, simd: S, head: SiteId, least: &[Cost], found: &mut Found) {
-        let (graph, distances) = self.values.dense.routes().expect("it is a graph");
+        let (dense, mut frontier, mark) = (self.values.dense, Vec::new(), head.index() as u32);
+        let Some((graph, distances)) = dense.routes() else {
+            // No point lies on the way between two others, so every tail is tried.
+            for tail in self.domain.sites().filter(|&tail| tail != head) {
+                self.try_tail(simd, head, tail, found);
+            }
+            found.frontier = Some(frontier);
+            return;
+        };
         let (row, hops) = (distances.row(head), distances.hops_row(head));
-        let (mut frontier, mark) = (Vec::new(), head.index() as u32);
-        let groups = self.values.clients.group_blocks();
         self.queue.push(head);
         while let Some(site) = self.queue.pop() {
             for (tail, link) in graph.arcs(site) {
@@ -206,16 +212,9 @@ impl<'a> ArcSearch<'a> {
                     continue;
                 }
                 if self.domain.is_candidate[at] {
-                    let Some(length) = self.length(head, tail) else {
+                    let Some(net) = self.try_tail(simd, head, tail, found) else {
                         continue;
                     };
-                    let mut net = length - self.head.most_rise(simd, tail);
-                    self.work += groups + 2;
-                    if net < found.net_at(BORROWED_ARCS) {
-                        net = length - self.head.rise(simd, tail);
-                        self.work += self.values.width(tail);
-                        found.offer((net, tail));
-                    }
                     // The margin spares most searches a second run when `least` falls a little.
                     if net + least[at] - least[at].abs() / 16 >= found.net_at(0) {
                         frontier.push((net, tail));
@@ -226,5 +225,25 @@ impl<'a> ArcSearch<'a> {
             }
         }
         found.frontier = Some(frontier);
+    }
+
+    /// Offers the arc from `tail` if it may be among the best. Returns no more than its net length.
+    #[inline(always)]
+    fn try_tail<S: Simd>(
+        &mut self,
+        simd: S,
+        head: SiteId,
+        tail: SiteId,
+        found: &mut Found,
+    ) -> Option<Cost> {
+        let length = self.length(head, tail)?;
+        let mut net = length - self.head.most_rise(simd, tail);
+        self.work += self.values.clients.group_blocks() + 2;
+        if net < found.net_at(BORROWED_ARCS) {
+            net = length - self.head.rise(simd, tail);
+            self.work += self.values.width(tail);
+            found.offer((net, tail));
+        }
+        Some(net)
     }
 }

@@ -50,7 +50,7 @@ impl Values<'_> {
         }
         let limit = |site: SiteId| {
             let (mut least, rate) = (cheapest[site.index()], dense.rate[site.index()]);
-            if Some(site) == domain.anchor {
+            if site == domain.anchor {
                 return (NONE, Length::MAX);
             }
             if least == NONE {
@@ -78,7 +78,7 @@ impl Values<'_> {
         let (limit, farthest) = self.limits(domain);
         // A site that pays nothing needs one assignment, and of two candidates one is not itself.
         let first_two: Vec<SiteId> = domain.sites().take(2).collect();
-        let is_idle = |site| self.clients.column_of(site).is_none() && Some(site) != domain.anchor;
+        let is_idle = |site| self.clients.column_of(site).is_none() && site != domain.anchor;
         domain
             .candidates
             .par_chunks_mut(64)
@@ -134,7 +134,7 @@ impl Values<'_> {
         let chain = outcome.as_replica();
         let complete = |at: usize| {
             budget.check()?;
-            let mut options = [Options::new(self.dense, &sites, at, true)];
+            let mut options = [Options::new(self.dense, &sites, at)];
             let mut head = Head::new(self);
             vectorised!(simd => head.assign_all(simd, &mut options));
             domain.trim(self.dense, &mut options, (choices, outcome, slack), &chain);

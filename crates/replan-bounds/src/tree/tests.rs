@@ -1,12 +1,12 @@
 use fastrand::Rng;
 use replan_graph::{Graph, SiteId};
-use replan_model::testing::random_instance;
+use replan_model::testing::{random_instance, random_points};
 use replan_model::{Budget, Instance, Metric, Role};
 
 use super::choices::Choices;
 use super::domain::Domain;
-use super::spanning::WriteTree;
 use super::{Dense, TreeNode};
+use crate::local_search::WriteTree;
 use crate::{Model, Relaxation, Setup, Techniques};
 
 /// The searches of a partial domain stop early; listing every choice shows whether they may.
@@ -18,9 +18,12 @@ fn a_partial_domain_holds_every_cheapest_choice() {
         let (sites, extra_links) = (rng.usize(5..90), rng.usize(..30));
         let mut model = Model::from(&random_instance(&mut rng, sites, extra_links));
         model.tree_rate = model.tree_rate.max(1);
+        if seed % 4 == 0 {
+            model.lengths = random_points(&mut rng, sites);
+        }
         let dense = Dense::new(&model, &budget).unwrap();
         let candidates: Vec<SiteId> = model.candidates().collect();
-        let Some(guide) = dense.local_search(&[], &candidates, &budget) else {
+        let Some(guide) = dense.local_search(&[], &candidates, &budget, &mut 0) else {
             continue;
         };
         let mut techniques = Techniques::ALL;
@@ -41,7 +44,7 @@ fn a_partial_domain_holds_every_cheapest_choice() {
             values.assign(&mut full, &budget).unwrap();
             let [listed, all] = [&node.domain, &full].map(Choices::of);
             assert_eq!(listed.as_child, all.as_child, "seed {seed}");
-            let may_move = model.rows.role[full.anchor.unwrap().index()] != Role::Required;
+            let may_move = model.rows.role[full.anchor.index()] != Role::Required;
             for at in (0..sites).filter(|&at| model.rows.role[at] != Role::Required) {
                 assert!(listed.served[at] <= all.served[at], "seed {seed}");
                 assert!(
@@ -67,12 +70,12 @@ fn a_swap_changes_the_write_tree_as_spanning_it_anew_does() {
         let mut model = Model::from(&random_instance(&mut rng, sites, extra_links));
         model.tree_rate = 1;
         let dense = Dense::new(&model, &Budget::default()).unwrap();
-        let spanned = |replicas: &[SiteId]| {
+        let spanned = |replicas: &[usize]| {
             let mut tree = WriteTree::default();
             tree.span(&dense, replicas);
             tree
         };
-        let mut replicas: Vec<SiteId> = dense.sites().collect();
+        let mut replicas: Vec<usize> = (0..sites).collect();
         rng.shuffle(&mut replicas);
         let outsider = replicas.pop();
         replicas.truncate(rng.usize(2..sites));

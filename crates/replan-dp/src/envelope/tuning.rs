@@ -35,6 +35,3 @@ pub(super) const SERIES_WORK_PER_ENTRY: f64 = 80.0;
 
 /// The passes that the search for the multiplier on the count usually takes.
 pub(super) const PASSES_UNDER_A_COUNT: f64 = 10.0;
-
-/// The work, for each site, of building a spanning tree and planning it.
-pub(super) const PLANNING_WORK_PER_SITE: f64 = 10.0;

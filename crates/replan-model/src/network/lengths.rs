@@ -1,13 +1,12 @@
 //! Lengths in integers, behind the one question that a graph, a table and points can all answer.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::cell::Cell;
 use std::sync::Arc;
 
 use replan_graph::{Graph, Length, SiteId};
-use replan_paths::{UNREACHABLE, single_source};
-use rustc_hash::FxHashMap;
+use replan_paths::{Flood, UNREACHABLE, nearest_sources};
 
+use super::kd_tree::KdTree;
 use super::{Pairs, Points};
 use crate::Metric;
 use crate::units::Rounding;
@@ -108,17 +107,7 @@ impl Lengths {
                 Some(matrix) => (matrix.row(site).iter().enumerate())
                     .filter(|&(_, &length)| length <= radius)
                     .for_each(|(other, &length)| visit(SiteId::new(other), length, length)),
-                None if radius == UNREACHABLE - 1 => {
-                    let cells = single_source(metric.graph(), site);
-                    for other in metric
-                        .graph()
-                        .sites()
-                        .filter(|&it| cells.source(it).is_some())
-                    {
-                        visit(other, cells.distance(other), cells.distance(other));
-                    }
-                }
-                None => grow_ball(metric.graph(), site, radius, visit),
+                None => flood(metric.graph(), &[site], |_| radius, visit),
             },
             Source::Pairs(pairs, lengths) => {
                 let length = |link: u32| lengths.get(link as usize).copied().unwrap_or(0);
@@ -127,39 +116,153 @@ impl Lengths {
                 }
             }
             &Source::Points(ref points, unit) => {
-                let reach = (radius + 1).saturating_mul(unit);
-                for other in points.near(site, reach) {
-                    let length = match (points.units(site, other), unit) {
-                        (length, 1) => length,
-                        (length, _) => (length + unit / 2) / unit,
-                    };
-                    visit(other, length, length);
-                }
+                let reach = points.chord_in(radius, unit);
+                points.tree().search(
+                    points.place(site),
+                    |_| reach,
+                    |other, square| {
+                        if square <= reach * reach {
+                            let length = points.length_in(unit, site, other);
+                            visit(other, length, length);
+                        }
+                    },
+                );
             }
         }
+    }
+
+    /// The number of sites.
+    pub fn site_count(&self) -> usize {
+        match &self.0 {
+            Source::Routed(metric) => metric.graph().site_count(),
+            Source::Pairs(pairs, _) => pairs.count(),
+            Source::Points(points, _) => points.count(),
+        }
+    }
+
+    /// If lengths are those of a metric: by how much rounding lets a detour beat the direct way.
+    pub fn triangle_slack(&self) -> Option<Length> {
+        match &self.0 {
+            Source::Routed(_) => Some(0),
+            Source::Pairs(..) => None,
+            Source::Points(..) => Some(3),
+        }
+    }
+
+    /// In a metric, no tree that joins some sites by way of others is shorter than this many
+    /// hundredths of their own spanning tree. The figure for a plane is Chung and Graham's (1985).
+    pub fn steiner_percent(&self) -> Length {
+        match &self.0 {
+            Source::Points(points, _) if points.is_plane() => 82,
+            _ => 50,
+        }
+    }
+
+    /// By site: the nearest of `sources` in either direction, after its length, which is
+    /// [`UNREACHABLE`] if there is none. In a metric the time is near-linear.
+    pub fn nearest(&self, sources: &[SiteId]) -> Vec<(Length, SiteId)> {
+        let sites = (0..self.site_count()).map(SiteId::new);
+        match &self.0 {
+            Source::Routed(metric) if self.is_local() => {
+                let cells = nearest_sources(metric.graph(), sources);
+                sites
+                    .map(|it| (cells.distance(it), cells.source(it).unwrap_or(it)))
+                    .collect()
+            }
+            &Source::Points(ref points, unit) => {
+                let tree = KdTree::new(sources.iter().map(|&it| (it, points.place(it))).collect());
+                let nearest = |site: SiteId| {
+                    let (mut best, reach) = ((UNREACHABLE, site), Cell::new(f64::INFINITY));
+                    tree.search(
+                        points.place(site),
+                        |_| reach.get(),
+                        |source, square| {
+                            if square <= reach.get().powi(2) {
+                                best = best.min((points.length_in(unit, site, source), source));
+                                reach.set(points.chord_in(best.0, unit));
+                            }
+                        },
+                    );
+                    best
+                };
+                sites.map(nearest).collect()
+            }
+            _ => {
+                let mut nearest: Vec<_> = sites.map(|site| (UNREACHABLE, site)).collect();
+                for &source in sources {
+                    self.around(source, UNREACHABLE, |site, there, back| {
+                        nearest[site.index()] =
+                            nearest[site.index()].min((there.min(back), source));
+                    });
+                }
+                nearest
+            }
+        }
+    }
+
+    /// Shares `sites` out among the first `count` of them, each to the nearest. That comes first in its group.
+    pub fn groups(&self, sites: &[SiteId], count: usize) -> Vec<Vec<SiteId>> {
+        let (centres, others) = sites.split_at(count.min(sites.len()));
+        let mut groups: Vec<Vec<SiteId>> = centres.iter().map(|&centre| vec![centre]).collect();
+        if !others.is_empty() {
+            let (nearest, mut group) = (self.nearest(centres), vec![0; self.site_count()]);
+            (centres.iter().enumerate()).for_each(|(at, centre)| group[centre.index()] = at);
+            (others.iter()).for_each(|&it| groups[group[nearest[it.index()].1.index()]].push(it));
+        }
+        groups
+    }
+
+    /// The length of a link of the write tree from `site` to each of `others`: the mean of its two
+    /// directions, or [`UNREACHABLE`].
+    pub fn links(&self, site: SiteId, others: &[SiteId]) -> Vec<Length> {
+        if let &Source::Points(ref points, unit) = &self.0 {
+            return others
+                .iter()
+                .map(|&it| points.length_in(unit, site, it))
+                .collect();
+        }
+        let mut row = vec![UNREACHABLE; self.site_count()];
+        self.around(site, UNREACHABLE, |other, there, back| {
+            row[other.index()] = there.midpoint(back)
+        });
+        others.iter().map(|other| row[other.index()]).collect()
+    }
+
+    /// The length of a minimum spanning tree of the distinct `sites`, if they can be joined.
+    pub fn spanning_length(&self, sites: &[SiteId]) -> Option<Length> {
+        if let Source::Routed(metric) = &self.0 {
+            let tree = nearest_sources(metric.graph(), sites).spanning_forest(metric.graph());
+            return (tree.len() + 1 == sites.len()).then(|| tree.iter().map(|it| it.length).sum());
+        }
+        // Prim's algorithm.
+        let mut outside = sites.to_vec();
+        let (mut newest, mut length) = (outside.pop()?, 0);
+        let mut to_tree = vec![UNREACHABLE; outside.len()];
+        while !outside.is_empty() {
+            let links = to_tree.iter_mut().zip(self.links(newest, &outside));
+            links.for_each(|(least, link)| *least = link.min(*least));
+            let nearest = (0..outside.len()).min_by_key(|&at| to_tree[at])?;
+            newest = outside.swap_remove(nearest);
+            length += Some(to_tree.swap_remove(nearest)).filter(|&link| link < UNREACHABLE)?;
+        }
+        Some(length)
     }
 }
 
-/// Dijkstra's algorithm in time that depends on the ball alone.
-fn grow_ball(
+/// Visits what a flood from `sources` reaches, in time that depends on that alone.
+#[inline]
+pub(super) fn flood(
     graph: &Graph,
-    centre: SiteId,
-    radius: Length,
+    sources: &[SiteId],
+    limit: impl Fn(SiteId) -> Length,
     mut visit: impl FnMut(SiteId, Length, Length),
 ) {
-    let mut queue = BinaryHeap::from([Reverse((0, centre))]);
-    let mut known = FxHashMap::from_iter([(centre, 0)]);
-    while let Some(Reverse((distance, site))) = queue.pop() {
-        if known[&site] < distance {
-            continue;
-        }
-        visit(site, distance, distance);
-        for (next, length) in graph.arcs(site).filter(|arc| distance + arc.1 <= radius) {
-            let held = known.entry(next).or_insert(UNREACHABLE);
-            if distance + length < *held {
-                *held = distance + length;
-                queue.push(Reverse((*held, next)));
-            }
-        }
-    }
+    thread_local!(static SCRATCH: Cell<Flood> = Cell::default());
+    let mut flood = SCRATCH.take();
+    flood.spread(graph, sources.iter().map(|&site| (site, 0)), limit);
+    flood
+        .reached()
+        .for_each(|(site, length)| visit(site, length, length));
+    flood.recede();
+    SCRATCH.set(flood);
 }

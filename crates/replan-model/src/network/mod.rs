@@ -1,8 +1,10 @@
 //! A network as its owner describes it: names, exact lengths, attributes and coordinates.
 
 mod attribute;
+mod balls;
 pub(crate) mod convert;
 mod coordinates;
+mod kd_tree;
 mod lengths;
 mod pairs;
 mod points;
@@ -13,6 +15,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use replan_graph::{Graph, GraphError, Names, SiteId};
 
 pub use self::attribute::Attribute;
+pub use self::balls::Balls;
 pub use self::coordinates::{CoordinateSystem, Coordinates};
 pub use self::lengths::Lengths;
 pub(crate) use self::lengths::{Extent, ScaledLengths};

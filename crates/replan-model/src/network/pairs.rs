@@ -84,6 +84,10 @@ impl Pairs {
         &self.pairs[site.index()]
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.pairs.len()
+    }
+
     pub fn is_complete(&self) -> bool {
         self.pairs.iter().all(|row| row.len() == self.pairs.len())
     }

@@ -1,9 +1,10 @@
 //! Sites on a plane or on the globe, whose distances are computed as they are needed.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use replan_graph::{Names, SiteId};
 
+use super::kd_tree::KdTree;
 use super::lengths::Source;
 use super::{CoordinateSystem, Coordinates, Extent, Lengths, ScaledLengths};
 use crate::units::{Rounding, power_of_ten};
@@ -56,6 +57,7 @@ pub(crate) struct Points {
     order: Vec<(SiteId, [f64; 3])>,
     /// Two places are no farther apart in space than their length in units times this.
     chord_per_unit: f64,
+    tree: OnceLock<KdTree>,
 }
 
 impl Points {
@@ -131,6 +133,7 @@ impl Points {
             keys,
             order,
             chord_per_unit: 1.000_001 * shrink / size / units_per_length,
+            tree: OnceLock::new(),
         })
     }
 
@@ -156,6 +159,34 @@ impl Points {
             PointDistance::Up | PointDistance::TsplibAtt => length.ceil() as i64,
             PointDistance::TsplibGeo => length as i64 + i64::from(a != b),
         }
+    }
+
+    pub(super) fn is_plane(&self) -> bool {
+        self.radius.is_none()
+    }
+
+    /// No two places are farther apart in space if their length is at most `length` times `unit`.
+    pub(super) fn chord_in(&self, length: i64, unit: i64) -> f64 {
+        ((length as f64 + 1.0) * unit as f64 + 2.0) * self.chord_per_unit
+    }
+
+    /// All sites in a k-d tree, which is built on the first call.
+    pub(super) fn tree(&self) -> &KdTree {
+        let sites = (0..).map(SiteId::new);
+        (self.tree).get_or_init(|| KdTree::new(sites.zip(self.places.iter().copied()).collect()))
+    }
+
+    /// The length between `a` and `b` in multiples of `unit`.
+    #[inline]
+    pub(super) fn length_in(&self, unit: i64, a: SiteId, b: SiteId) -> i64 {
+        match (self.units(a, b), unit) {
+            (length, 1) => length,
+            (length, _) => (length + unit / 2) / unit,
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.places.len()
     }
 
     /// No two sites are more units apart.

@@ -4,11 +4,10 @@
 //! all traffic, and it is slow to show that no placement exists. Both are questions about whole
 //! numbers: the fewest replicas that keep the constraints, and the most that the incumbent's cost buys.
 
-use replan_bounds::Model;
+use replan_bounds::{Model, NEVER};
 use replan_model::{Cost, ReplicaSet, Role, Stop};
 
-use super::{Effort, Job};
-use crate::search::{Outcome, Search, cheaper};
+use crate::search::{Effort, Job, Outcome, Search, cheaper};
 
 /// Solves the model through its count, if that is where its difficulty lies.
 pub(super) fn solve(job: &Job, best: Option<&ReplicaSet>, search: &Search) -> Option<Outcome> {
@@ -77,6 +76,7 @@ pub(super) fn solve(job: &Job, best: Option<&ReplicaSet>, search: &Search) -> Op
     let job = Job {
         model: &narrowed,
         start: &start,
+        incumbent: None,
         upper_bound: job.upper_bound.map(|upper_bound| upper_bound - offset),
         ..*job
     };
@@ -95,7 +95,9 @@ fn fewest_replicas(
     cover.reads.fill(0);
     cover.writes.fill(0);
     cover.price.fill(1);
-    cover.tree_rate = 0;
+    (cover.tree_rate, cover.surcharge) = (0, None);
+    let free = |&cost: &Cost| if cost < NEVER { 0 } else { NEVER };
+    cover.unserved = (model.unserved.as_ref()).map(|costs| costs.iter().map(free).collect());
     // As an upper bound the most replicas prune and fix, which they would not do as a row.
     let most = std::mem::replace(&mut cover.rows.max, model.site_count());
     let job = Job {

@@ -4,60 +4,23 @@ mod counts;
 mod explore;
 mod node;
 mod pace;
-#[cfg(test)]
-mod tests;
-mod treeless;
 mod tuning;
 
-use replan_bounds::{Dense, Dual, Facility, Model, Relaxation, Setup, TreeNode, sparse};
-use replan_graph::SiteId;
+use replan_bounds::{Dense, Facility, Model, Relaxation, Setup, TreeNode, Warm};
 use replan_model::{Cost, Instance, ReplicaSet, Stop};
 use replan_paths::DistanceMatrix;
 
 use self::node::{End, Node};
 pub(crate) use self::tuning::MATRIX_UP_TO;
-use self::tuning::{GLANCE_ROUNDS, TREE_UP_TO, WARM_UP_ROUNDS};
+use self::tuning::{GLANCE_ROUNDS, WARM_UP_ROUNDS};
 use crate::Stage;
-use crate::search::{Outcome, Search, Task, cheaper};
-
-/// How far to go.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    /// Local search and the first bounds.
-    Glance,
-    /// All that needs no branching.
-    Root,
-    Proof,
-}
-
-/// A model, with what is known about it beforehand.
-#[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
-    pub model: &'a Model,
-    pub effort: Effort,
-    /// A placement to start from; it may be empty, or break a row.
-    pub start: &'a [SiteId],
-    /// Only placements that cost less are of interest. If there is none, the model counts as infeasible.
-    pub upper_bound: Option<Cost>,
-    /// Multipliers from a model with the same clients.
-    pub warm: Option<&'a Dual>,
-}
-
-impl<'a> Job<'a> {
-    pub fn new(model: &'a Model, effort: Effort) -> Self {
-        Self {
-            model,
-            effort,
-            start: &[],
-            upper_bound: None,
-            warm: None,
-        }
-    }
-}
+use crate::search::{Effort, Job, Outcome, Search, cheaper};
 
 /// What all subproblems of one job share.
 struct Context<'a> {
     search: &'a Search<'a>,
+    model: &'a Model,
+
     /// The table as the label DP takes it, if it can.
     instance: Option<&'a Instance>,
     /// The upper bound before any placement is known.
@@ -76,52 +39,28 @@ impl Context<'_> {
     }
 }
 
-/// Searches a connected instance.
-pub(crate) fn solve_instance(task: &Task, effort: Effort, search: &Search) -> Outcome {
-    let model = Model::from(task.instance);
-    let start = task.start;
-    let outcome = solve(
-        &Job {
-            start,
-            ..Job::new(&model, effort)
-        },
-        search,
-    );
-    match outcome.stopped {
-        Some(stop) if outcome.best.is_none() || outcome.bound == 0 => {
-            outcome.or(Outcome::fallback(task, search, stop))
-        }
-        _ => outcome,
-    }
-}
-
-/// Whether the relaxation with a write tree is worth starting on so many `sites`, if it fits.
-pub(crate) fn is_worth_a_tree(sites: usize, search: &Search) -> bool {
-    sites <= TREE_UP_TO || search.budget.memory.is_some()
-}
-
-/// Whether the relaxation with a write tree can take `model`.
-pub(crate) fn fits_dense(model: &Model, search: &Search) -> bool {
-    is_worth_a_tree(model.site_count(), search)
-        && search.budget.check_memory(Dense::bytes_for(model)).is_ok()
-}
-
 /// Searches until it has a proof, has made its effort, or must stop.
 pub(crate) fn solve(job: &Job, search: &Search) -> Outcome {
-    if job.model.rows.is_contradictory || job.model.candidates().next().is_none() {
+    let model = job.model;
+    if model.rows.is_contradictory || model.candidates().next().is_none() {
         return Outcome::proven(None);
     }
-    let instance = job.model.as_instance();
+    let instance = (model.tree_rate > 0 && model.is_instance())
+        .then(|| model.relaxed_instance())
+        .flatten();
     let context = Context {
         search,
+        model,
         instance: instance.as_ref(),
-        ceiling: job.upper_bound.unwrap_or_else(|| job.model.dearest() + 1),
+        ceiling: job.ceiling(),
     };
-    let mut best = job.model.evaluate(job.start.to_vec());
-    let result = match job.model.tree_rate {
+    let mut best = job
+        .incumbent
+        .cloned()
+        .or_else(|| model.evaluate(job.start.to_vec()));
+    let result = match model.tree_rate {
         0 => without_tree(job, &context, &mut best),
-        _ if fits_dense(job.model, search) => with_tree(job, &context, &mut best),
-        _ => return treeless::solve(job, search),
+        _ => with_tree(job, &context, &mut best),
     };
     let mut outcome = result.unwrap_or_else(|stop| Outcome::stopped(best, 0, stop));
     outcome.best.take_if(|best| best.cost >= context.ceiling);
@@ -166,12 +105,10 @@ fn with_tree(job: &Job, context: &Context, best: &mut Option<ReplicaSet>) -> Res
     let improve = |start: &[_]| {
         let _span = tracing::info_span!("local search").entered();
         let is_on = search.techniques.local_search;
-        is_on.then(|| dense.local_search(start, &candidates, &search.budget))?
+        is_on.then(|| dense.local_search(start, &candidates, &search.budget, &mut 0))?
     };
-    *best = cheaper(improve(job.start), best.take()).or_else(|| {
-        let first = sparse::first_placement(context.instance?, &search.budget)?;
-        cheaper(improve(&first.replicas), Some(first))
-    });
+    let found = improve(job.start).or_else(|| improve(&best.as_ref()?.replicas));
+    *best = cheaper(best.take(), found);
     if let Some(outcome) = counts::solve(job, best.as_ref(), context.search) {
         return Ok(outcome);
     }
@@ -202,15 +139,31 @@ fn without_tree(
     context: &Context,
     best: &mut Option<ReplicaSet>,
 ) -> Result<Outcome, Stop> {
-    let search = &with_distances(job.model, context.search)?;
-    let mut root = Facility::new(setup(job.model, search), job.warm, &search.budget)?;
-    // The relaxation guides local search, so a first placement takes a few rounds.
+    let is_few = 4 * job.model.candidates().count() <= job.model.site_count();
+    let search = &if is_few {
+        context.search.clone()
+    } else {
+        with_distances(job.model, context.search)?
+    };
+    let lambdas = search.memory.recall(job.model);
+    let warm = job
+        .warm
+        .map(Warm::Dual)
+        .or(lambdas.as_deref().map(Warm::Multipliers));
+    let mut root = Facility::new(
+        setup(job.model, search),
+        warm.unwrap_or_default(),
+        &search.budget,
+    )?;
+    // The relaxation guides local search, so a good placement takes a few rounds.
+    let mut is_guided = best.as_ref().is_some_and(|best| best.replicas == job.start);
     for _ in 0..WARM_UP_ROUNDS {
-        if best.is_some() || job.upper_bound.is_some() || !search.techniques.local_search {
+        if is_guided || job.upper_bound.is_some() || !search.techniques.local_search {
             break;
         }
         let advanced = root.advance(context.ceiling, &search.budget);
-        *best = root.suggest(context.ceiling, &search.budget);
+        let found = root.suggest(context.ceiling, &search.budget);
+        (is_guided, *best) = (found.is_some(), cheaper(best.take(), found));
         advanced?;
     }
     Ok(match counts::solve(job, best.as_ref(), context.search) {

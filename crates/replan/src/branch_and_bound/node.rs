@@ -68,6 +68,14 @@ impl<'a> Node<'a> {
         let (techniques, budget) = (search.techniques, &search.budget);
         let mut counted = 0;
         for round in 0.. {
+            if let Some(lambdas) = self
+                .floor
+                .is_none()
+                .then(|| relaxation.multipliers())
+                .flatten()
+            {
+                search.memory.keep(self.context.model, lambdas);
+            }
             if !relaxation.tighten(self.upper_bound()) {
                 assert!(search.witness.is_none(), "the bound lost the known optimum");
                 break;
@@ -118,13 +126,10 @@ impl<'a> Node<'a> {
         let _span = tracing::debug_span!("dp", allowance).entered();
         let search = self.context.search;
         let budget = search.budget.less_memory(relaxation.bytes());
-        let verdict =
-            relaxation
-                .shortlist(self.upper_bound(), &budget)
-                .and_then(|list| match list {
-                    Some(list) => solve_shortlist(instance, &list, &mut allowance, &budget),
-                    None => Ok(Verdict::NothingCheaper),
-                });
+        let verdict = match relaxation.shortlist(self.upper_bound()) {
+            Some(list) => solve_shortlist(instance, &list, &mut allowance, &budget),
+            None => Ok(Verdict::NothingCheaper),
+        };
         let found = match verdict {
             Ok(Verdict::Cheapest(found)) => Some(found),
             Ok(Verdict::NothingCheaper) => None,

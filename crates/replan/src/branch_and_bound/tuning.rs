@@ -3,8 +3,6 @@
 
 /// Up to this many sites a number for every pair is quick to fill, and a proof is likely in seconds.
 pub(crate) const MATRIX_UP_TO: usize = 3500;
-/// Past this many the distances take gigabytes, which only a memory limit can allow.
-pub(crate) const TREE_UP_TO: usize = 12_000;
 /// Enough rounds for the multipliers to show where the good placements are.
 pub(super) const GLANCE_ROUNDS: usize = 6;
 /// The rounds after which a relaxation that has led to no placement is taken to need help.
@@ -36,6 +34,3 @@ pub(super) const HEAD_START_PER_SITE: usize = 60;
 pub(super) const MOST_ENTRIES: usize = 1_500_000;
 /// Otherwise it gets one part in this many of all work.
 pub(super) const DP_SHARE: usize = 4;
-
-/// The rounds in which a price stands in for a write tree that is too large to relax.
-pub(super) const TREELESS_ROUNDS: usize = 4;

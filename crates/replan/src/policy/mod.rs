@@ -1,17 +1,20 @@
-//! Write policies as reductions to tables.
+//! Write policies as reductions to the model.
 //!
 //! The tree policy is a model as it is. Direct writes only change the replicas' prices, and so does
 //! a primary once it is chosen. A quorum also needs its size and its radius chosen.
 
+mod direct;
 mod leader;
+mod sums;
+mod thin_sums;
 
 use replan_bounds::Model;
 use replan_graph::{Length, SiteId};
-use replan_model::{Cost, Problem, ReplicaSet, Role, Stop, WritePolicy};
+use replan_model::{Cost, Problem, ReplicaSet, Role, WritePolicy};
 use replan_paths::UNREACHABLE;
 
-use crate::branch_and_bound::{self, Effort, Job, with_distances};
-use crate::search::{Outcome, Search};
+use crate::search::{Job, Outcome, Search};
+use crate::{SolveError, plan};
 
 /// A model with the writes that it leaves out.
 pub(crate) struct Writes<'a> {
@@ -23,31 +26,12 @@ pub(crate) struct Writes<'a> {
 
 impl Writes<'_> {
     /// Finds the cheapest placement under the problem's policy.
-    pub fn solve(&self, start: &[SiteId], effort: Effort, search: &Search) -> Outcome {
-        let solve_table = |model: &Model, search: &Search| {
-            branch_and_bound::solve(
-                &Job {
-                    start,
-                    ..Job::new(model, effort)
-                },
-                search,
-            )
-        };
-        let attempt = || match self.problem.policy() {
-            WritePolicy::Quorum => {
-                leader::solve(self, start, effort, &with_distances(&self.model, search)?)
-            }
-            _ if self.total() == 0 => Ok(solve_table(&self.model, search)),
-            WritePolicy::Direct => {
-                let sent = self.sent_to_each(&with_distances(&self.model, search)?)?;
-                Ok(solve_table(
-                    &self.charging(|site| sent[site.index()]),
-                    search,
-                ))
-            }
-            _ => leader::solve(self, start, effort, &with_distances(&self.model, search)?),
-        };
-        attempt().unwrap_or_else(|stop| Outcome::stopped(self.evaluate(start.to_vec()), 0, stop))
+    pub fn solve(&self, job: &Job, search: &Search) -> Result<Outcome, SolveError> {
+        match self.problem.policy() {
+            policy if self.total() == 0 && !policy.waits_for_majority() => plan::solve(job, search),
+            policy if policy.has_primary() => leader::solve(self, job, search),
+            _ => direct::solve(self, job, search),
+        }
     }
 
     fn total(&self) -> Cost {
@@ -64,25 +48,6 @@ impl Writes<'_> {
             }
         }
         model
-    }
-
-    /// By site: what it costs that every write is sent there, if all can be.
-    fn sent_to_each(&self, search: &Search) -> Result<Vec<Option<Cost>>, Stop> {
-        let (mut sums, mut writers) = (vec![(0, 0); self.writes.len()], 0);
-        for (writer, &writes) in self.model.sites().zip(&self.writes).filter(|it| *it.1 > 0) {
-            search.budget.check()?;
-            writers += 1;
-            self.model
-                .lengths
-                .around(writer, UNREACHABLE, |site, there, _| {
-                    let (sum, count) = &mut sums[site.index()];
-                    (*sum, *count) = (*sum + writes * there, *count + 1);
-                });
-        }
-        Ok(sums
-            .into_iter()
-            .map(|(sum, count)| (count == writers).then_some(sum))
-            .collect())
     }
 
     /// What it costs that every write is sent to `site`, and by site the length from there onward.

@@ -1,23 +1,13 @@
-//! From a problem to the forms that engines take.
-//!
-//! The paper's model on a graph goes to `routed.rs`, where every engine is at hand. Anything else
-//! becomes a table for branch and bound.
+//! From a problem to the integer model, and on to its write policy.
 
-mod components;
-mod large;
-mod routed;
-mod table;
+mod model;
 
 use replan_graph::SiteId;
 use replan_model::{Cost, Problem, Role, Rows, Scaled, WritePolicy};
 
-pub(crate) use self::table::Shares;
-use crate::branch_and_bound::{Effort, MATRIX_UP_TO, fits_dense};
-use crate::search::{Outcome, Search};
-use crate::{Engine, Options, SolveError};
-
-/// The share of the time for a solve without capacities, which may be the answer.
-const UNCAPACITATED_SHARE: f64 = 0.5;
+pub(crate) use self::model::Shares;
+use crate::search::{Job, Outcome, Search};
+use crate::{Options, SolveError};
 
 /// A problem in integers, with its constraints as rows.
 #[derive(Clone, Copy)]
@@ -69,12 +59,22 @@ impl Question<'_> {
             * required
                 .map(|it| self.scaled.price[it.index()])
                 .sum::<Cost>();
-        let search = search.shifted(constant);
-        let outcome = match self.extension() {
-            None => routed::solve(self, self.options.engine, &search)?,
-            Some(_) => self.solve_as_table(&search)?,
+        let writes = match model::build(self, &search.budget) {
+            Ok(writes) => writes,
+            Err(stop) => return Ok(Outcome::stopped(None, 0, stop)),
         };
-        Ok(outcome.plus(constant))
+        let (options, mut search) = (self.options, search.shifted(constant));
+        search.memory = options.memory.clone().unwrap_or_default();
+        if !options.witness.is_empty() && self.problem.policy() == WritePolicy::Tree {
+            search = search.watching(writes.evaluate(options.witness.clone()));
+        }
+        let job = Job {
+            start: self.start,
+            decomposition: (options.decomposition.as_deref())
+                .filter(|_| options.engine.takes_decomposition()),
+            ..Job::of_engine(&writes.model, options.engine)
+        };
+        Ok(writes.solve(&job, &search)?.plus(constant))
     }
 
     pub fn refinement(&self) -> Cost {
@@ -90,59 +90,5 @@ impl Question<'_> {
             .zip(&self.rows.role)
             .map(price)
             .collect()
-    }
-
-    fn solve_as_table(&self, search: &Search) -> Result<Outcome, SolveError> {
-        let effort = match self.options.engine {
-            Engine::Heuristic => Effort::Glance,
-            _ => Effort::Proof,
-        };
-        let writes = match table::build(self, &search.budget) {
-            Ok(writes) => writes,
-            Err(stop) => return Ok(Outcome::stopped(None, 0, stop)),
-        };
-        let is_large = self.problem.network().is_routed() && self.rows.role.len() > MATRIX_UP_TO;
-        let known = if self.shares.is_some() {
-            let apart = search
-                .apart()
-                .within(search.budget.share_of_time(UNCAPACITATED_SHARE));
-            let free = Question {
-                shares: None,
-                ..*self
-            };
-            let outcome = match free.extension() {
-                None => routed::solve(&free, self.options.engine, &apart)?,
-                Some(_) => free.solve_as_table(&apart)?,
-            };
-            outcome.relaxing(self.refinement(), |replicas| writes.evaluate(replicas))
-        } else if is_large {
-            large::solve(self, &writes, search)?
-        } else {
-            let search = search
-                .clone()
-                .watching(self.witness(|it| writes.evaluate(it)));
-            return Ok(writes.solve(self.start, effort, &search));
-        };
-        let is_too_large = is_large
-            && writes.model.tree_rate > 0
-            && (effort == Effort::Glance || !fits_dense(&writes.model, search));
-        if known.stopped.is_none() || (is_too_large && self.shares.is_none()) {
-            return Ok(known);
-        }
-        let start = known
-            .best
-            .as_ref()
-            .map_or(self.start, |best| &best.replicas);
-        Ok(writes.solve(start, effort, search).or(known))
-    }
-
-    /// The optimum that the caller wants watched, if the search takes the question as one table.
-    fn witness(
-        &self,
-        price: impl FnOnce(Vec<SiteId>) -> Option<replan_model::ReplicaSet>,
-    ) -> Option<replan_model::ReplicaSet> {
-        let is_watched =
-            !self.options.witness.is_empty() && self.problem.policy() == WritePolicy::Tree;
-        is_watched.then(|| price(self.options.witness.clone()))?
     }
 }

@@ -1,7 +1,7 @@
 //! Searching the counts: outward from the cheapest, or upward from the first if the cost only falls.
 //!
-//! They are cut into short *chains*, in which each count starts from its neighbour's
-//! answer. Chains run side by side, and since they are cut alike for any number of
+//! They are cut into short *chains*, in which each count starts from its neighbour's answer and
+//! multipliers. Chains run side by side, and since they are cut alike for any number of
 //! threads, so are the answers.
 
 use std::ops::RangeInclusive;
@@ -15,7 +15,7 @@ use replan_model::{Budget, Decimal, Problem, Stop};
 use super::{SweepCount, has_time, least_share, levelling};
 use crate::margins::searches_that_fit;
 use crate::service::GRACE;
-use crate::{Options, Progress, ProgressCallback, Service, Solution, SolveError, solve};
+use crate::{Options, Progress, ProgressCallback, Service, Solution, SolveError, Solver};
 
 /// Longer chains share more, and shorter ones spread better over threads.
 const CHAIN_LENGTH: usize = 3;
@@ -212,14 +212,15 @@ impl<'a> Sweeper<'a> {
             options.is_terse = true;
             options.memory_limit = self.budget.memory.map(|bytes| bytes / workers);
             while let Some(chain) = chains.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let mut solver = Solver::new(options.clone());
                 for (at, &step) in chain.iter().enumerate() {
                     let turns = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(workers);
                     let turns = turns.max(chain.len() - at) as u32;
                     let share =
                         |left: Duration| (left / turns).max(least_share(self.problem)).min(left);
-                    options.time_limit = self.budget.time_left().map(share);
+                    solver.options.time_limit = self.budget.time_left().map(share);
                     if has_time(self.problem, &self.budget) {
-                        self.improve(step, &mut options);
+                        self.improve(step, &mut solver);
                     }
                 }
             }
@@ -234,7 +235,8 @@ impl<'a> Sweeper<'a> {
     }
 
     /// Searches one count, and keeps the best of what is known about it.
-    fn improve(&self, (count, neighbour): Step, options: &mut Options) {
+    fn improve(&self, (count, neighbour): Step, solver: &mut Solver) {
+        let options = &mut solver.options;
         if !self
             .slot(count)
             .gains_from(options.time_limit, options.memory_limit)
@@ -254,7 +256,7 @@ impl<'a> Sweeper<'a> {
         let mut limits = self.problem.constraints().clone();
         (limits.min, limits.max) = (count, Some(count));
         let problem = (self.problem.with_constraints(&limits)).expect("only the count differs");
-        let found = solve(&problem, options);
+        let (found, options) = (solver.solve(&problem), &solver.options);
 
         let mut slot = self.slot(count);
         slot.tried_with = Some((options.time_limit, options.memory_limit));

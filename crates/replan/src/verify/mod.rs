@@ -327,7 +327,7 @@ fn ask(
         .less_memory(instance_bytes(graph));
     let mut search = Search::new(to_search, options.techniques, options.gap, Some(&observer));
     let share_error = shares.as_ref().map_or(0, |shares| shares.error);
-    (search.speed, search.is_rounded) = (speed, !scaled.is_exact() || share_error > 0);
+    search.is_rounded = !scaled.is_exact() || share_error > 0;
     let outcome = question.solve(&search)?;
     let cost = outcome.best.as_ref().map_or(0, |best| best.cost);
     if outcome.best.is_some() && outcome.bound > cost {

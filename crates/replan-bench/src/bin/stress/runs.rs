@@ -103,7 +103,7 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         }
         // Local search finds most small optima at once, which would hide a rule that cuts them off.
         run.options.techniques.local_search &= rng.u8(..4) == 0;
-        run.options.techniques.shortcuts &= rng.u8(..4) == 0;
+        run.options.techniques.envelope &= rng.u8(..4) == 0;
         runs.push(run);
     }
     if let (true, mut rng) = sometimes(16) {
@@ -128,10 +128,7 @@ pub fn runs(seed: u64, problem: &Problem) -> Vec<Run> {
         let engine = engines.get(rng.usize(..8)).copied().unwrap_or_default();
         let mut run = base("stopped early", Duty::BeHonest, engine);
         let options = &mut run.options;
-        (
-            options.techniques.local_search,
-            options.techniques.shortcuts,
-        ) = (rng.bool(), rng.bool());
+        (options.techniques.local_search, options.techniques.envelope) = (rng.bool(), rng.bool());
         options.techniques.exact_prices = rng.bool();
         let scale = 1 << rng.u32(..=20);
         match rng.u8(..6) {

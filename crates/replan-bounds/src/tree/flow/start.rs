@@ -7,12 +7,12 @@ use super::mix::Pulled;
 use super::multipliers::sides;
 use super::shares::Shares;
 use super::{Arc, Flow, Slot};
+use crate::local_search::WriteTree;
 use crate::tree::Dense;
 use crate::tree::ascent::Ascent;
 use crate::tree::clients::{Clients, NO_SLOT};
 use crate::tree::lanes::{LANES, Lanes, lane, lane_mut};
 use crate::tree::potentials::Potentials;
-use crate::tree::spanning::WriteTree;
 use crate::tree::tuning;
 
 impl Flow {
@@ -98,7 +98,7 @@ impl Flow {
         let Some(&root) = replicas.last() else { return };
         self.slots[slot_of[root.index()] as usize].root = Pulled::at(1.0);
         let (mut tree, mut arc_into) = (WriteTree::default(), vec![None; self.slots.len()]);
-        tree.span(dense, &replicas);
+        tree.span(dense, &Vec::from_iter(replicas.iter().map(|it| it.index())));
         for [parent, child] in tree.links() {
             if dense.link_row(replicas[parent])[replicas[child].index()] > dense.longest_link {
                 continue;

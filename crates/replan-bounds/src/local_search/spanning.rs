@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use replan_graph::{Length, SiteId};
+use replan_graph::Length;
 use replan_paths::UNREACHABLE;
 
-use super::Dense;
+use super::Costs;
 
 /// A link from a replica to its parent, both as positions among the replicas.
 #[derive(Clone, Copy)]
@@ -35,8 +35,8 @@ pub(crate) struct WriteTree {
 }
 
 impl WriteTree {
-    pub fn span(&mut self, dense: &Dense, replicas: &[SiteId]) {
-        self.whole = Tree::span(dense, replicas);
+    pub fn span(&mut self, costs: &impl Costs, replicas: &[usize]) {
+        self.whole = Tree::span(costs, replicas);
         self.work += replicas.len().pow(2) / 2;
         self.without.clear();
         self.without.resize_with(replicas.len(), || None);
@@ -68,21 +68,24 @@ impl WriteTree {
     /// The change in length from adding the site `added` and dropping the replica at `dropped`.
     pub fn change(
         &mut self,
-        dense: &Dense,
-        replicas: &[SiteId],
-        added: Option<SiteId>,
+        costs: &impl Costs,
+        replicas: &[usize],
+        added: Option<usize>,
         dropped: Option<usize>,
     ) -> Length {
         let tree = match dropped {
-            Some(_) if replicas.len() == 1 => return 0,
+            _ if replicas.len() == usize::from(dropped.is_some()) => return 0,
             Some(at) => self.without[at].get_or_insert_with(|| {
                 self.work += replicas.len().pow(2) / 2;
-                self.whole.without(dense, replicas, at)
+                self.whole.without(costs, replicas, at)
             }),
             None => &self.whole,
         };
         let length = added.map_or(tree.length, |site| {
-            tree.length_with(dense.link_row(site), replicas, &mut self.scratch)
+            tree.length_with(
+                replicas.iter().map(|&it| costs.link(site, it)),
+                &mut self.scratch,
+            )
         });
         length - self.whole.length
     }
@@ -90,7 +93,7 @@ impl WriteTree {
 
 impl Tree {
     /// Prim's algorithm.
-    fn span(dense: &Dense, replicas: &[SiteId]) -> Self {
+    fn span(costs: &impl Costs, replicas: &[usize]) -> Self {
         let mut branches: Vec<Branch> = (0..replicas.len())
             .map(|at| Branch {
                 child: at as u32,
@@ -103,10 +106,9 @@ impl Tree {
         };
         let mut newest = root;
         for done in 0..branches.len() {
-            let row = dense.link_row(replicas[newest as usize]);
             let mut shortest = (UNREACHABLE, 0);
             for (at, branch) in branches[done..].iter_mut().enumerate() {
-                let length = row[replicas[branch.child as usize].index()];
+                let length = costs.link(replicas[newest as usize], replicas[branch.child as usize]);
                 if length < branch.length {
                     (branch.length, branch.parent) = (length, newest);
                 }
@@ -127,7 +129,7 @@ impl Tree {
 
     /// The tree without the replica at `dropped`. Every other branch stays, so the pieces only need
     /// joining again, each by its shortest link to another. The smallest has the fewest to read.
-    fn without(&self, dense: &Dense, replicas: &[SiteId], dropped: usize) -> Self {
+    fn without(&self, costs: &impl Costs, replicas: &[usize], dropped: usize) -> Self {
         let mut pieces = self.pieces(dropped);
         loop {
             pieces.sort_by_key(|piece| Reverse(piece.branches.len()));
@@ -137,10 +139,9 @@ impl Tree {
             }
             let mut shortest = (Length::MAX, 0, 0, 0);
             for child in smallest.members() {
-                let row = dense.link_row(replicas[child]);
                 for (into, piece) in pieces.iter().enumerate() {
                     piece.members().for_each(|parent| {
-                        let length = row[replicas[parent].index()];
+                        let length = costs.link(replicas[child], replicas[parent]);
                         if length < shortest.0 {
                             shortest = (length, child as u32, parent as u32, into);
                         }
@@ -212,12 +213,11 @@ impl Tree {
     /// link toward the new site; of that and the link to its parent, the shorter is certain.
     fn length_with(
         &self,
-        from_new: &[Length],
-        replicas: &[SiteId],
+        from_new: impl Iterator<Item = Length>,
         undecided: &mut Vec<Length>,
     ) -> Length {
         undecided.clear();
-        undecided.extend(replicas.iter().map(|site| from_new[site.index()]));
+        undecided.extend(from_new);
         let mut length = 0;
         for branch in self.branches.iter().rev() {
             let own = undecided[branch.child as usize];

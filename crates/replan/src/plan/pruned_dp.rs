@@ -4,38 +4,40 @@
 //! also make most choices cost more than the whole incumbent. With all multipliers zero, a choice's
 //! reduced cost is its cost and the bound is zero, which is a valid shortlist in exact integers.
 
+use replan_bounds::Model;
 use replan_dp::{Verdict, solve_shortlist};
 use replan_model::{Budget, Cost, Instance, ListedLabel, ListedLink, Shortlist, Stop};
 
-use crate::attempt::tuning::{PRUNED_DP_UP_TO, PRUNED_DP_WORK, WIDE_SPREAD};
-use crate::attempt::{Known, most_of};
-use crate::search::{Outcome, Search, Task, cheaper};
-use crate::{Stage, engine};
+use super::tuning::{PRUNED_DP_WORK, WIDE_SPREAD};
+use crate::branch_and_bound;
+use crate::search::{Effort, Job, Outcome, Search};
 
-fn has_wide_spread(instance: &Instance) -> bool {
-    let rates = instance.demand.iter().chain([&instance.tree_rate]);
-    let rates = rates.filter(|&&rate| rate > 0);
+pub(super) fn has_wide_spread(model: &Model) -> bool {
+    let demand = model
+        .reads
+        .iter()
+        .zip(&model.writes)
+        .map(|(reads, writes)| reads + writes);
+    let rates = demand.chain([model.tree_rate]).filter(|&rate| rate > 0);
     (rates.clone().min().zip(rates.max())).is_some_and(|(least, most)| most / least >= WIDE_SPREAD)
 }
 
-pub(super) fn by_pruned_dp(task: &Task, search: &Search, known: &mut Known) -> Option<Outcome> {
-    let instance = task.instance;
-    if instance.site_count() > PRUNED_DP_UP_TO || !has_wide_spread(instance) {
-        return None;
-    }
-    let estimate = engine::heuristic(task, search);
-    if estimate.stopped != Some(Stop::HeuristicOnly) {
-        return Some(estimate);
-    }
-    known.best = cheaper(known.best.take(), estimate.best);
-    known.bound = known.bound.max(estimate.bound);
-    let incumbent = known.best.as_ref()?.cost;
-    (search.report(Stage::DynamicProgram, Some(incumbent), known.bound)).ok()?;
+pub(super) fn solve(job: &Job, instance: &Instance, search: &Search) -> Outcome {
+    let estimate = branch_and_bound::solve(
+        &Job {
+            effort: Effort::Glance,
+            ..*job
+        },
+        search,
+    );
+    let (Some(best), Some(Stop::HeuristicOnly)) = (&estimate.best, estimate.stopped) else {
+        return estimate;
+    };
     let _span = tracing::info_span!("pruned dp").entered();
-    match below(incumbent, instance, &most_of(search, instance)).ok()? {
-        Verdict::Cheapest(found) => Some(Outcome::proven(cheaper(known.best.take(), Some(found)))),
-        Verdict::NothingCheaper => Some(Outcome::proven(known.best.take())),
-        Verdict::TooLarge => None,
+    match below(best.cost, instance, &search.budget) {
+        Ok(Verdict::Cheapest(found)) if found.cost < best.cost => Outcome::proven(Some(found)),
+        Ok(Verdict::Cheapest(_) | Verdict::NothingCheaper) => Outcome::proven(estimate.best),
+        Ok(Verdict::TooLarge) | Err(_) => estimate,
     }
 }
 

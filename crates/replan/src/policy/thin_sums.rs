@@ -18,31 +18,47 @@ const WIDEST: usize = 32;
 const FEW_WRITERS: usize = 48;
 /// A part is cut only if it has this many sites for each one of the bag, which both sides inherit.
 const SITES_PER_BAG_SITE: usize = 6;
-/// The links that the searches from all writers of a wide network may scan: a second or two.
-const MOST_SCANS: usize = 50_000_000;
 
-/// The sums for all sites; `None` if the network is both too wide and too large for that to be quick.
+/// By site, its sum, or `None` if some weight cannot get there. It is `None` as a whole unless the
+/// network is thin or has few sites with weight.
 pub(super) fn if_quick(
     metric: &Metric,
     weights: &[Cost],
     budget: &Budget,
-) -> Result<Option<Vec<Cost>>, Stop> {
-    let graph = metric.graph();
-    let is_known = metric.known_distances().is_some();
-    if !is_known && let Some(bag) = separator(graph, weights, budget) {
-        return across_and_within(graph, &bag, weights, budget).map(Some);
+) -> Result<Option<Vec<Option<Cost>>>, Stop> {
+    let (graph, (components, _)) = (metric.graph(), metric.components());
+    if components.count() > 1 {
+        let mut sums = vec![None; weights.len()];
+        let mut parts = components.members();
+        parts.retain(|sites| sites.iter().any(|it| weights[it.index()] > 0));
+        if let [sites] = &parts[..] {
+            let own: Vec<Cost> = sites.iter().map(|it| weights[it.index()]).collect();
+            let Some(found) = if_quick(&Metric::new(graph.induced(sites)), &own, budget)? else {
+                return Ok(None);
+            };
+            (sites.iter().zip(found)).for_each(|(site, sum)| sums[site.index()] = sum);
+        }
+        return Ok(Some(sums));
     }
-    let scans = writers(weights).saturating_mul(graph.link_count());
-    (is_known || is_tree(graph) || scans <= MOST_SCANS)
-        .then(|| by_searches(metric, weights, budget))
-        .transpose()
+    let is_known = metric.known_distances().is_some();
+    let sums = match (!is_known)
+        .then(|| separator(graph, weights, budget))
+        .flatten()
+    {
+        Some(bag) => across_and_within(graph, &bag, weights, budget)?,
+        None if is_known || is_tree(graph) || writers(weights) <= FEW_WRITERS => {
+            by_searches(metric, weights, budget)?
+        }
+        None => return Ok(None),
+    };
+    Ok(Some(sums.into_iter().map(Some).collect()))
 }
 
-pub(super) fn writers(weights: &[Cost]) -> usize {
+fn writers(weights: &[Cost]) -> usize {
     weights.iter().filter(|&&weight| weight > 0).count()
 }
 
-pub(super) fn is_tree(graph: &Graph) -> bool {
+fn is_tree(graph: &Graph) -> bool {
     graph.link_count() < graph.site_count()
 }
 
@@ -240,12 +256,11 @@ mod tests {
             let sum = |target| {
                 let cells = single_source(graph, target);
                 let traffic = |site: SiteId| weights[site.index()] * cells.distance(site);
-                graph.sites().map(traffic).sum()
+                graph.sites().map(traffic).sum::<Cost>()
             };
-            let expected = Ok(Some(graph.sites().map(sum).collect()));
-            assert_eq!(
-                if_quick(&instance.metric, weights, budget),
-                expected,
+            let found = if_quick(&instance.metric, weights, budget).unwrap();
+            assert!(
+                found.is_none_or(|it| it.into_iter().eq(graph.sites().map(sum).map(Some))),
                 "seed {seed}"
             );
         }

@@ -1,4 +1,4 @@
-//! A problem as a model of costs.
+//! A problem as the integer model.
 
 use std::sync::Arc;
 
@@ -97,7 +97,21 @@ pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writ
         .map(|site| problem.has_demand(site))
         .collect();
     model.capacities = question.shares.map(|shares| Arc::clone(&shares.capacities));
-    model.is_complete = scaled.lengths.is_complete();
+    if let Some(capacities) = &model.capacities {
+        // The relaxations could buy just the fraction of a replica that the load needs.
+        let mut room: Vec<i64> = model
+            .candidates()
+            .map(|it| capacities.room[it.index()])
+            .collect();
+        room.sort_unstable();
+        let (mut load, mut fewest) = (capacities.load.iter().sum::<i64>(), 0);
+        while load > 0 && fewest <= network.site_count() {
+            (load, fewest) = (load - room.pop().unwrap_or(0), fewest + 1);
+        }
+        model.rows.count(fewest, usize::MAX);
+    }
+    // One replica has no tree.
+    model.tree_rate *= Cost::from(model.rows.max > 1);
     let Some(limit) = problem.constraints().max_distance else {
         return Ok(Writes {
             problem,

@@ -1,0 +1,209 @@
+//! The exact bound of some multipliers over all candidates, in a pass that stores no assignment.
+//!
+//! A client contributes no more to a candidate than to the nearest member of a group that holds it.
+//! So one search bounds the reduced costs of a whole group, and only the candidates that might then
+//! matter are searched again, in smaller groups.
+
+use fastrand::Rng;
+use rayon::prelude::*;
+use replan_graph::SiteId;
+use replan_model::{Balls, Budget, Cost, Role, Stop};
+use replan_paths::UNREACHABLE;
+
+use crate::Model;
+use crate::facility::exact::{ceiling, choose_by_count, to_value, value};
+
+/// The groups of the first pass, for each active candidate. And how much smaller each pass makes them.
+const FIRST_GROUPS: usize = 1;
+const SHRINKING: usize = 4;
+/// Below this share of the cost, a gap is small enough for many candidates to close.
+const CLOSING_GAP: i128 = 500;
+
+pub(super) struct Pricing<'a> {
+    model: &'a Model,
+    balls: Balls<'a>,
+    /// By site, as values: the clients' multipliers, each price less what the rows pay, and no less
+    /// than what the clients contribute.
+    lambdas: Vec<i128>,
+    prices: Vec<i128>,
+    contributions: Vec<i128>,
+    constant: i128,
+}
+
+impl<'a> Pricing<'a> {
+    /// `on_rows` has the count's multiplier first. Every placement costs `constant` more than in `model`.
+    pub fn new(model: &'a Model, lambdas: &[f64], on_rows: &[f64], constant: Cost) -> Self {
+        let lambda =
+            |site: SiteId| to_value(lambdas[site.index()]).clamp(0, value(model.unserved(site)));
+        let lambdas: Vec<i128> = model.sites().map(lambda).collect();
+        let radius = |site: SiteId| match ceiling(lambdas[site.index()]) {
+            0 => -1,
+            cost => (cost.checked_div(model.rate(site)).unwrap_or(UNREACHABLE))
+                .min(model.reach[site.index()]),
+        };
+        let mut prices: Vec<i128> = model.price.iter().map(|&price| value(price)).collect();
+        let total: i128 = lambdas.iter().sum();
+        let mut constant = value(constant) + total;
+        for (row, multiplier) in model
+            .rows
+            .others
+            .iter()
+            .zip(on_rows[1..].iter().map(|&it| to_value(it)))
+        {
+            let side = if multiplier > 0 { row.low } else { row.high };
+            constant += multiplier * (side as i128 - row.against.len() as i128);
+            for (site, sign) in row.terms().take_while(|_| multiplier != 0) {
+                prices[site.index()] -= if sign { multiplier } else { -multiplier };
+            }
+        }
+        Self {
+            balls: Balls::new(&model.lengths, model.sites().map(radius).collect()),
+            contributions: vec![total; prices.len()],
+            model,
+            lambdas,
+            prices,
+            constant,
+        }
+    }
+
+    /// No more than the reduced cost of `site`.
+    pub fn reduced_cost(&self, site: SiteId) -> i128 {
+        self.prices[site.index()] - self.contributions[site.index()]
+    }
+
+    /// The `count` of `sites` whose reduced costs are least.
+    pub fn cheapest_of(&self, mut sites: Vec<SiteId>, count: usize) -> Vec<SiteId> {
+        sites.sort_by_key(|&site| self.reduced_cost(site));
+        sites.truncate(count);
+        sites
+    }
+
+    /// Bounds the contributions to each of `groups`, for as long as `budget` lasts.
+    fn search(&mut self, groups: &[Vec<SiteId>], budget: &Budget) -> Result<(), Stop> {
+        let (model, lambdas) = (self.model, &self.lambdas);
+        let contribution = |group: &Vec<SiteId>| {
+            budget.check().ok()?;
+            let mut sum = 0;
+            self.balls.holding(group, |client, length| {
+                let cost = match group[..] {
+                    [site] => model.cost(client, site, length, length),
+                    _ => Some(model.rate(client) * length),
+                };
+                sum += cost.map_or(0, |cost| (lambdas[client.index()] - value(cost)).max(0));
+            });
+            Some(sum)
+        };
+        let sums: Vec<_> = groups.par_iter().map(contribution).collect();
+        for (group, sum) in groups.iter().zip(sums) {
+            for held in group.iter().map(|site| site.index()) {
+                self.contributions[held] = self.contributions[held].min(sum.unwrap_or(i128::MAX));
+            }
+        }
+        budget.check()
+    }
+
+    /// The limits on the count of a placement below `upper_bound`.
+    fn count(&self, upper_bound: Cost) -> [usize; 2] {
+        let (model, rows) = (self.model, &self.model.rows);
+        let least = model.candidates().map(|it| model.price[it.index()]).min();
+        let affordable = upper_bound.checked_div(least.unwrap_or(0));
+        [
+            rows.min,
+            affordable.map_or(rows.max, |it| rows.max.min(it as usize)),
+        ]
+    }
+
+    /// The bound as a value, and by site what being a replica adds to it, if `role` leaves any choice.
+    fn choose(&self, role: &[Role], upper_bound: Cost) -> Option<(i128, Vec<[i128; 2]>)> {
+        let reduced: Vec<i128> = self
+            .model
+            .sites()
+            .map(|site| self.reduced_cost(site))
+            .collect();
+        let mut penalties = vec![[0; 2]; reduced.len()];
+        let free = choose_by_count(role, self.count(upper_bound), &reduced, &mut penalties).ok()?;
+        let required = self
+            .model
+            .rows
+            .sites_with(Role::Required)
+            .map(|it| reduced[it.index()]);
+        Some((self.constant + free + required.sum::<i128>(), penalties))
+    }
+
+    /// Searches until the bound is within about `margin` of what the `active` candidates alone would give.
+    pub fn refine(
+        &mut self,
+        active: &[SiteId],
+        upper_bound: Cost,
+        margin: Cost,
+        rng: &mut Rng,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let _span = tracing::debug_span!("pricing").entered();
+        let mut doubtful: Vec<SiteId> = self
+            .model
+            .candidates()
+            .filter(|it| active.binary_search(it).is_err())
+            .collect();
+        let mut size = doubtful.len().div_ceil(FIRST_GROUPS * active.len().max(1));
+        let mut is_exact = vec![false; self.prices.len()];
+        self.search(&self.model.lengths.groups(active, active.len()), budget)?;
+        active.iter().for_each(|site| is_exact[site.index()] = true);
+        while !doubtful.is_empty() {
+            rng.shuffle(&mut doubtful);
+            let groups = self
+                .model
+                .lengths
+                .groups(&doubtful, doubtful.len().div_ceil(size));
+            self.search(&groups, budget)?;
+            (groups.iter().filter(|it| it.len() == 1))
+                .for_each(|it| is_exact[it[0].index()] = true);
+            let known =
+                |(&role, &is_exact): (&Role, &bool)| if is_exact { role } else { Role::Forbidden };
+            let role: Vec<Role> = self
+                .model
+                .rows
+                .role
+                .iter()
+                .zip(&is_exact)
+                .map(known)
+                .collect();
+            // A candidate matters if it could take the place of one that is known, at a notable gain.
+            let threshold =
+                self.choose(&role, upper_bound)
+                    .map_or(i128::MAX, |(bound, penalties)| {
+                        let free = || {
+                            self.model
+                                .sites()
+                                .filter(|it| role[it.index()] == Role::Free)
+                        };
+                        let entry = free()
+                            .map(|it| self.reduced_cost(it) - penalties[it.index()][0])
+                            .max();
+                        let replicas = self.count(upper_bound)[1].max(1) as i128;
+                        let (entry, slack) = (entry.unwrap_or(0), value(upper_bound) - bound);
+                        match slack * CLOSING_GAP < bound && margin <= ceiling(slack) {
+                            true => entry + slack,
+                            false => entry - value(margin) / replicas,
+                        }
+                    });
+            doubtful.retain(|&it| !is_exact[it.index()] && self.reduced_cost(it) < threshold);
+            tracing::trace!(size, groups = groups.len(), doubtful = doubtful.len());
+            size = size.div_ceil(SHRINKING);
+        }
+        Ok(())
+    }
+
+    /// The bound on placements below `upper_bound`, and the free candidates that none of them has.
+    pub fn bound(&self, upper_bound: Cost) -> (Cost, Vec<SiteId>) {
+        let Some((bound, penalties)) = self.choose(&self.model.rows.role, upper_bound) else {
+            return (upper_bound, Vec::new());
+        };
+        let is_too_dear = |it: &SiteId| penalties[it.index()][0] > value(upper_bound - 1) - bound;
+        let free = self.model.rows.sites_with(Role::Free);
+        (
+            ceiling(bound).clamp(0, upper_bound),
+            free.filter(is_too_dear).collect(),
+        )
+    }
+}
