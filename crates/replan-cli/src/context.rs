@@ -6,9 +6,12 @@ use std::time::Instant;
 
 use anyhow::Context as _;
 use replan::SolveError;
+use replan_formats::{Assumption, Loaded};
+use replan_question::{Purpose, Request};
 use replan_report::{json, printable};
 use serde::Serialize;
 
+use crate::flags::spell;
 use crate::stderr::write_above;
 
 /// The flags of every command.
@@ -80,6 +83,22 @@ impl Context {
     pub fn note(&self, message: impl Display) {
         if !self.quiet {
             say("note", &message);
+        }
+    }
+
+    /// Says what a request assumes of the input: a warning for each doubt, and a note for the rest.
+    pub fn tell_assumptions(&self, request: &Request, loaded: &Loaded, purpose: Purpose) {
+        let doubts = request.doubts(loaded, purpose);
+        self.warn_all(&doubts);
+        self.note_all(&request.assumptions(loaded, purpose)[doubts.len()..]);
+        self.note_all(&request.asides(loaded));
+    }
+
+    /// The same for one assumption.
+    pub fn tell(&self, assumption: &Assumption) {
+        match assumption.is_warning {
+            true => self.warn(assumption.describe(spell)),
+            false => self.note(assumption.describe(spell)),
         }
     }
 

@@ -90,7 +90,7 @@ impl InputArgs {
     pub fn ask(&self, context: &Context, request: &Request, purpose: Purpose) -> Result<Question> {
         let loaded = self.load(request.attributes())?;
         // An assumption may be why the request fails, so these come first.
-        context.note_all(&request.assumptions(&loaded, purpose));
+        context.tell_assumptions(request, &loaded, purpose);
         Ok(Question::new(loaded, request, purpose)?)
     }
 }

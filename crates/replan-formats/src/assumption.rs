@@ -1,10 +1,16 @@
-//! The guesses that reading a file took.
+//! The account of the input: what was assumed, what was guessed, and what became of each part.
 
 use std::panic::resume_unwind;
 use std::{fmt, thread};
 
+use hashbrown::HashSet;
+
+use crate::ReadOptions;
 use crate::spelling::respelled;
-use crate::wording::printable;
+use crate::wording::{counted, listed, printable, quoted};
+
+/// How many unused parts of one kind a note names.
+const LISTED: usize = 8;
 
 /// What an [`Assumption`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +44,7 @@ pub enum AssumptionKind {
     Storage,
     /// The file sets the number of replicas.
     ReplicaCount,
-    /// A table has columns of numbers that nothing was taken from.
+    /// Nothing was taken from some parts of a file.
     Unused,
 }
 
@@ -75,7 +81,8 @@ pub struct Guess {
     pub value: String,
 }
 
-/// One guess. It displays as one line that names what it touched and the option that changes it.
+/// One thing that was assumed. It displays as one line that names what it touched and the option
+/// that changes it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Assumption {
@@ -85,14 +92,30 @@ pub struct Assumption {
     pub message: String,
     /// The options that give the same reading without a guess. It is empty where there was no choice.
     pub guesses: Vec<Guess>,
+    /// Whether another reading is plausible and would change the answer.
+    pub is_warning: bool,
+    /// Whether it only lists unused parts that could hardly bear on an answer, which need not repeat it.
+    pub is_aside: bool,
+    /// Whether it has nothing to say once the options decide its guesses.
+    is_only_doubt: bool,
     /// If it says that a unit was dropped from some values: their place, and the unit.
-    pub(crate) dropped_unit: Option<(String, &'static str)>,
+    pub(crate) dropped_unit: Option<(String, String)>,
 }
 
 impl Assumption {
     /// The line with a front end's own names for the options, as [`Error::describe`](crate::Error::describe).
     pub fn describe(&self, spell: impl Fn(&str) -> String) -> String {
         respelled(&self.message, spell)
+    }
+
+    /// Makes a note a warning, unless the options decide its guesses.
+    pub(crate) fn warn_if(&mut self, is_doubtful: bool) {
+        self.is_warning |= is_doubtful;
+    }
+
+    /// Makes it a warning that is struck altogether if the options decide its guesses.
+    pub(crate) fn warn(&mut self) {
+        (self.is_warning, self.is_only_doubt) = (true, true);
     }
 }
 
@@ -102,13 +125,35 @@ impl fmt::Display for Assumption {
     }
 }
 
-/// The assumptions made so far.
+/// A named part of an input file, and what became of it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Part {
+    /// The file that holds it.
+    pub file: String,
+    /// What it is: a `column`, a `site attribute`, a `link attribute`, a `key`, a `section` or a `sheet`.
+    pub kind: &'static str,
+    /// Its name in the file.
+    pub name: String,
+    /// What it gave, such as `lengths` or `reads`; `None` if nothing was taken from it.
+    pub used_as: Option<&'static str>,
+    /// Whether it is a table's column of amounts.
+    pub(crate) is_measure: bool,
+}
+
+/// The account so far.
 #[derive(Debug, Default)]
-pub(crate) struct Notes(pub Vec<Assumption>);
+pub(crate) struct Notes {
+    pub list: Vec<Assumption>,
+    pub parts: Vec<Part>,
+    /// Values of options that some file was read under without a doubt, and could not do without.
+    relied_on: Vec<Guess>,
+}
 
 impl Notes {
-    pub fn add(&mut self, kind: AssumptionKind, message: impl AsRef<str>) {
-        self.push(kind, message.as_ref(), None);
+    /// Notes a fact or a default.
+    pub fn add(&mut self, kind: AssumptionKind, message: impl AsRef<str>) -> &mut Assumption {
+        self.guess(kind, message, &[])
     }
 
     /// Notes a choice between readings, with each option and value that would have made it. A
@@ -118,7 +163,7 @@ impl Notes {
         kind: AssumptionKind,
         message: impl AsRef<str>,
         options: &[(&'static str, &str)],
-    ) {
+    ) -> &mut Assumption {
         let guess = |&(option, value): &(_, &str)| Guess {
             option,
             value: value.to_owned(),
@@ -127,13 +172,56 @@ impl Notes {
             kind,
             message: printable(message.as_ref()).into_owned(),
             guesses: options.iter().map(guess).collect(),
+            is_warning: false,
+            is_aside: false,
+            is_only_doubt: false,
             dropped_unit: None,
-        });
+        })
     }
 
-    pub fn add_dropped_unit(&mut self, place: String, unit: &'static str) {
+    pub fn rely_on(&mut self, option: &'static str, value: &str) {
+        let value = value.to_owned();
+        self.relied_on.push(Guess { option, value });
+    }
+
+    pub fn add_dropped_unit(&mut self, place: String, unit: &str) {
         let message = format!("{place}: the unit {unit:?} was dropped, not converted");
-        self.push(AssumptionKind::Numbers, &message, Some((place, unit)));
+        self.add(AssumptionKind::Numbers, message).dropped_unit = Some((place, unit.to_owned()));
+    }
+
+    /// Enters a part of `file`, with its use if it has one.
+    pub fn enter(
+        &mut self,
+        file: &str,
+        kind: &'static str,
+        name: &str,
+        used_as: Option<&'static str>,
+    ) {
+        // Every record of a file may bring the same few parts.
+        let is_same = |part: &Part| (part.kind, &*part.name, &*part.file) == (kind, name, file);
+        if !self.parts.iter().rev().take(LISTED).any(is_same) {
+            let (file, name) = (file.to_owned(), name.to_owned());
+            self.parts.push(Part {
+                file,
+                kind,
+                name,
+                used_as,
+                is_measure: false,
+            });
+        }
+    }
+
+    /// Enters a part that a reader has no use for.
+    pub fn pass_over(&mut self, file: &str, kind: &'static str, name: &str) {
+        self.enter(file, kind, name, None);
+    }
+
+    pub fn append(&mut self, mut other: Self) {
+        for note in other.list {
+            self.keep(note);
+        }
+        self.parts.append(&mut other.parts);
+        self.relied_on.append(&mut other.relied_on);
     }
 
     /// Runs two steps, on two threads if `is_worth_it` and one can be had. The notes are as if
@@ -154,29 +242,63 @@ impl Notes {
             let joined = spawned.map(|it| it.join().unwrap_or_else(|why| resume_unwind(why)));
             (a, joined.unwrap_or_else(second))
         });
-        notes.0.into_iter().for_each(|note| self.keep(note));
+        self.append(notes);
         (a, b)
     }
 
-    fn push(
-        &mut self,
-        kind: AssumptionKind,
-        message: &str,
-        dropped_unit: Option<(String, &'static str)>,
-    ) {
-        let message = printable(message).into_owned();
-        self.keep(Assumption {
-            kind,
-            message,
-            guesses: Vec::new(),
-            dropped_unit,
-        });
+    fn keep(&mut self, assumption: Assumption) -> &mut Assumption {
+        let known = self
+            .list
+            .iter()
+            .position(|it| it.message == assumption.message);
+        let at = known.unwrap_or(self.list.len());
+        self.list.extend(known.is_none().then_some(assumption));
+        &mut self.list[at]
     }
 
-    fn keep(&mut self, assumption: Assumption) {
-        if !self.0.contains(&assumption) {
-            self.0.push(assumption);
+    /// Closes the account: names the unused parts, and strikes the guesses that `options` decide.
+    pub fn close(mut self, options: &ReadOptions) -> (Vec<Assumption>, Vec<Part>) {
+        let (mut parts, mut seen) = (std::mem::take(&mut self.parts), HashSet::new());
+        parts.retain(|part| seen.insert(part.clone()));
+        let mut unused = Vec::from_iter(parts.iter().filter(|part| part.used_as.is_none()));
+        unused.sort_by_key(|part| (&part.file, part.kind));
+        for of_file in unused.chunk_by(|a, b| a.file == b.file) {
+            self.name_unused(of_file);
         }
+        let mut values = self.relied_on;
+        values.extend(self.list.iter().flat_map(|note| note.guesses.clone()));
+        for note in self.list.iter_mut().filter(|note| !note.guesses.is_empty()) {
+            note.guesses.retain(|guess| !options.decides(guess.option));
+            note.is_warning &= !note.guesses.is_empty();
+            // One option holds for all files, so it cannot decide where they need different values.
+            note.guesses.retain(|guess| {
+                let differs = |it: &Guess| it.option == guess.option && it.value != guess.value;
+                matches!(guess.option, "id" | "xy") || !values.iter().any(differs)
+            });
+        }
+        self.list
+            .retain(|note| note.is_warning || !note.is_only_doubt);
+        (self.list, parts)
+    }
+
+    fn name_unused(&mut self, parts: &[&Part]) {
+        let describe = |alike: &[&Part]| {
+            let names = listed(
+                alike.iter().map(|part| quoted(&part.name)),
+                alike.len(),
+                LISTED,
+            );
+            let options = match alike[0].kind {
+                "link attribute" => ", which `lengths` or `latency` can name",
+                "site attribute" => ", which `reads`, `writes`, `storage` or a rule can name",
+                _ => "",
+            };
+            format!("{} ({names}){options}", counted(alike.len(), alike[0].kind))
+        };
+        let kinds = Vec::from_iter(parts.chunk_by(|a, b| a.kind == b.kind).map(describe));
+        let message = format!("not used in {}: {}", parts[0].file, kinds.join("; "));
+        self.add(AssumptionKind::Unused, message).is_aside =
+            !parts.iter().any(|part| part.is_measure);
     }
 }
 
@@ -197,7 +319,7 @@ mod tests {
             let mut notes = Notes::default();
             let results = notes.side_by_side(is_worth_it, step("first"), step("second"));
             assert_eq!(results, ("first", "second"));
-            let messages = Vec::from_iter(notes.0.iter().map(|it| it.message.as_str()));
+            let messages = Vec::from_iter(notes.list.iter().map(|it| it.message.as_str()));
             assert_eq!(messages, ["first", "both", "second"]);
         }
     }

@@ -198,7 +198,11 @@ impl SiteFinder {
         let sites = self
             .network
             .sites()
-            .filter(|&site| attribute.value(site).is_some_and(matches));
+            .filter(|&site| attribute.value(site).is_some_and(matches))
+            // A list names replicas, and so of two namesakes the candidate.
+            .filter(|&site| {
+                self.network.candidates().is_none() || self.names().namesake(site) < Some(site)
+            });
         Some(sites.collect::<Vec<_>>())
             .filter(|sites| !sites.is_empty())
             .ok_or_else(|| {

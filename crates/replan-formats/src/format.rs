@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::synonyms::{
-    LATITUDE, LONGITUDE, SOURCE, Synonyms, TARGET, X, Y, is_length, is_site_fact, is_summary,
-};
+use crate::axes::Axes;
+use crate::synonyms::{SOURCE, Synonyms, TARGET, is_length, is_site_fact, is_summary};
+use crate::words::SIDE_WORDS;
 
 /// The format of a network file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,10 +112,15 @@ impl Format {
         let both = |pair: [&Synonyms; 2]| pair.iter().all(|words| any(&|name| words.has(name)));
         if both([&SOURCE, &TARGET]) {
             Some(Self::EdgeList)
-        } else if both([&LONGITUDE, &LATITUDE]) || both([&X, &Y]) {
+        } else if Axes::find(names, &|_| "", &[], true).is_some() {
             Some(Self::Points)
         } else {
-            let is_no_site = |name: &str| is_length(name) || is_site_fact(name) || is_summary(name);
+            let is_no_site = |name: &str| {
+                is_length(name)
+                    || is_site_fact(name)
+                    || is_summary(name)
+                    || SIDE_WORDS[0].mark(name) && !name.ends_with(char::is_numeric)
+            };
             (!any(&is_no_site)).then_some(Self::Matrix)
         }
     }

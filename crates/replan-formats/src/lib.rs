@@ -17,6 +17,8 @@
 
 mod array;
 mod assumption;
+mod axes;
+mod crs;
 mod draft;
 mod error;
 mod export;
@@ -46,7 +48,7 @@ mod unit;
 mod wording;
 mod words;
 
-pub use assumption::{Assumption, AssumptionKind, Guess};
+pub use assumption::{Assumption, AssumptionKind, Guess, Part};
 pub use error::{Error, ErrorKind, ReadOption};
 pub use export::{READERS_HEADING, write_assignment, write_geojson, write_graphml, write_readers};
 pub use finder::{SiteFinder, SitesError};
@@ -55,8 +57,8 @@ pub use load::{read, read_topology};
 pub use loaded::{Attribute, Description, Loaded, Origin, Topology};
 pub use objects::{Entry, Object, Objects, ObjectsFormat};
 pub use options::{
-    Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOptions, Round, Routing,
-    SiteValues, Zeros,
+    Amount, DecimalMark, Directions, Latency, Lengths, Parallel, ReadOptions, Repeats, Round,
+    Routing, SiteValues, Zeros,
 };
 pub use parse::transcribe::workbook::{is_zip, sheet_names};
 pub use prepared::to_prepared;

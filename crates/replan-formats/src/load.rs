@@ -19,8 +19,8 @@ pub fn read(
     options: &ReadOptions,
 ) -> Result<Loaded, Error> {
     let mut loaded = load(network, sites, options)?;
-    if let Some(unit) = crate::unit::of_distances(&loaded) {
-        loaded.network = loaded.network.with_unit(unit);
+    if let Some(unit) = crate::unit::of_distances(&loaded).map(str::to_owned) {
+        loaded.network = loaded.network.with_unit(&unit);
     }
     Ok(loaded)
 }
@@ -33,7 +33,7 @@ fn load(network: Source, sites: Option<Source>, options: &ReadOptions) -> Result
     }
     let file = network.name.clone();
     // The text and the draft are gone by the time that the network takes its own memory.
-    let resolved = {
+    let mut resolved = {
         let decoded = decode(network, Role::Network, options, &mut notes)?;
         let (format, draft) = parse::parse(&decoded, options, &mut notes)?;
         if draft.ids.len() == 0 {
@@ -43,16 +43,23 @@ fn load(network: Source, sites: Option<Source>, options: &ReadOptions) -> Result
                 "the file holds no sites",
             ));
         }
-        let table = sites.map(|sites| decode(sites.unpacked()?, Role::Table, options, &mut notes));
-        let table = table.transpose()?;
-        resolve::apply_rules(format, draft, table.as_ref(), options, &mut notes)?
+        let mut as_table =
+            |source: Source| decode(source.unpacked()?, Role::Table, options, &mut notes);
+        let table = sites.map(&mut as_table).transpose()?;
+        let clients = options.clients.clone().map(as_table).transpose()?;
+        let clients =
+            (clients.as_ref()).map(|clients| parse::places(clients.text(), options, &mut notes));
+        let clients = clients.transpose()?;
+        resolve::apply_rules(format, draft, clients, table.as_ref(), options, &mut notes)?
     };
+    let assumptions;
+    (assumptions, resolved.description.parts) = notes.close(options);
     let network = resolved.parts.build();
     Ok(Loaded {
         network: network.map_err(|error| Error::new(ErrorKind::Limit, &file, error))?,
         workload: resolved.workload,
         replica_count: resolved.replica_count,
-        assumptions: notes.0,
+        assumptions,
         description: resolved.description,
         decomposition: None,
         own: resolved.own,
@@ -77,7 +84,7 @@ pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology,
         ));
     }
     let mut graph = draft.graph_of(draft.ids.len())?;
-    let mut names = draft.labelled_names().unwrap_or(draft.ids.names);
+    let mut names = draft.labelled_names(None).unwrap_or(draft.ids.names);
     if options.largest_component {
         let selection = Selection::largest_component(&graph, &names, &mut notes);
         graph = graph.induced(&selection.filter(graph.sites().collect()));
@@ -87,6 +94,6 @@ pub fn read_topology(network: Source, options: &ReadOptions) -> Result<Topology,
         names,
         graph,
         format,
-        assumptions: notes.0,
+        assumptions: notes.close(options).0,
     })
 }

@@ -7,7 +7,7 @@ use replan_model::{CoordinateSystem, Decimal, Network, Workload};
 use replan_treewidth::TreeDecomposition;
 
 use crate::wording::quoted;
-use crate::{Assumption, Format};
+use crate::{Assumption, Format, Part};
 
 /// A network ready to solve.
 #[derive(Clone, Debug)]
@@ -58,6 +58,8 @@ pub struct Description {
     pub site_attributes: Vec<Attribute>,
     /// The attributes of links.
     pub link_attributes: Vec<Attribute>,
+    /// Every named part of the files, with what became of it.
+    pub parts: Vec<Part>,
     /// Where lengths came from.
     pub lengths: Origin,
     /// Where latencies came from, if there are any.
@@ -109,13 +111,6 @@ impl Origin {
         match system {
             CoordinateSystem::Degrees => Self::GreatCircles,
             _ => Self::StraightLines,
-        }
-    }
-
-    pub(crate) fn attribute(&self) -> Option<&str> {
-        match self {
-            Self::Attribute { name, .. } => Some(name),
-            _ => None,
         }
     }
 

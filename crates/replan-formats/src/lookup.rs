@@ -52,7 +52,10 @@ impl Spellings {
             for site in (0..names.len()).map(SiteId::new) {
                 for name in names.label(site).into_iter().chain([names.id(site)]) {
                     let only = index.entry(caseless(name)).or_insert(Some(site));
-                    only.take_if(|other| *other != site);
+                    // Of namesakes the later counts, as it does for the exact name.
+                    *only = only
+                        .filter(|&other| names.id(other) == names.id(site))
+                        .and(Some(site));
                 }
             }
             index

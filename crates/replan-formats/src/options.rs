@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use replan_model::{CoordinateSystem, Decimal, DecimalError, WritePolicy};
 
+use crate::synonyms::folded;
 use crate::{Format, Source};
 
 /// Where link lengths come from.
@@ -91,6 +92,22 @@ pub enum Parallel {
     Longest,
     /// The last in the file.
     Last,
+    /// Their mean, as of repeated measurements.
+    Mean,
+    /// Their median.
+    Median,
+}
+
+/// How the rows of a sites table that name one site combine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Repeats {
+    /// They are added up, as in a log.
+    Sum,
+    /// Their mean counts.
+    Mean,
+    /// The largest counts, as the peak of a time series.
+    Max,
 }
 
 /// The length of a link whose two directions differ.
@@ -167,6 +184,17 @@ pub struct ReadOptions {
     pub decimal_mark: Option<DecimalMark>,
     /// The two columns that hold a link's ends: names in the header, or positions from 1.
     pub ends: Option<[String; 2]>,
+    /// The column that names the places in a table of points, sites or clients. Each table takes the
+    /// first of these that it has.
+    pub id: Vec<String>,
+    /// The columns of the coordinates, longitude first. Each table takes the first pair that it has.
+    pub xy: Vec<[String; 2]>,
+    /// Whether to swap a table's rows and columns, or the two ends of each pair.
+    pub transpose: bool,
+    /// Places that only read and write. The network's points are then the candidates.
+    pub clients: Option<Source>,
+    /// How rows of the sites table that name one site combine; without it they are an error.
+    pub repeats: Option<Repeats>,
     /// What 0 means in a matrix. By default it is a length, unless the zeros look like gaps.
     pub zeros: Option<Zeros>,
     /// Where lengths come from.
@@ -192,10 +220,42 @@ pub struct ReadOptions {
     pub writes: Amount,
     /// Where storage prices come from.
     pub storage: Amount,
+    /// Further attributes of the candidates, each with its name, from memory.
+    pub attributes: Vec<(String, SiteValues)>,
     /// Attributes of the sites that the caller has a use for, and that are never guessed to be reads.
     pub other_attributes: Vec<String>,
     /// How writes travel: by default along a tree.
     pub write_policy: Option<WritePolicy>,
     /// Whether to keep only the component with the most sites.
     pub largest_component: bool,
+}
+
+impl ReadOptions {
+    /// Whether the option that a [`Guess`](crate::Guess) calls `option` is given.
+    pub(crate) fn decides(&self, option: &str) -> bool {
+        match option {
+            "format" => self.format.is_some(),
+            "encoding" => self.encoding.is_some(),
+            "decimal_mark" => self.decimal_mark.is_some(),
+            "ends" => self.ends.is_some(),
+            "zeros" => self.zeros.is_some(),
+            "length" | "hops" => self.lengths != Lengths::Auto,
+            "routing" => self.routing.is_some(),
+            "coordinates" => self.coordinates.is_some(),
+            "parallel" => self.parallel.is_some(),
+            "directions" => self.directions.is_some(),
+            "reads" => self.reads != Amount::default(),
+            "writes" => self.writes != Amount::default(),
+            "storage" => self.storage != Amount::default(),
+            // These hold for the tables that have such columns, in which nothing is then guessed.
+            _ => false,
+        }
+    }
+
+    /// Whether some option names `attribute` as one of the sites'.
+    pub(crate) fn names(&self, attribute: &str) -> bool {
+        let amounts = [&self.reads, &self.writes, &self.storage];
+        let amounts = amounts.into_iter().filter_map(|it| it.attribute.as_ref());
+        (amounts.chain(&self.other_attributes)).any(|name| folded(name) == folded(attribute))
+    }
 }

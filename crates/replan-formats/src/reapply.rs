@@ -9,7 +9,7 @@ use crate::parse::sites::Known;
 use crate::parse::transcribe::decode;
 use crate::parts::{Parts, candidate_marks, unweighted};
 use crate::resolve::workload::{self, Resolved};
-use crate::resolve::{Sites, attributes};
+use crate::resolve::{Sites, account, attributes};
 use crate::selection::Selection;
 use crate::source::Role;
 use crate::text::Text;
@@ -36,7 +36,8 @@ pub(crate) fn reapply(
         decomposition,
         own,
     } = stored;
-    let mut notes = Notes(assumptions);
+    let mut notes = Notes::default();
+    notes.list = assumptions;
     let names = network.names();
     let selection = match options.largest_component && network.point_distance().is_none() {
         true => Selection::largest_component(&unweighted(&network), names, &mut notes),
@@ -49,9 +50,10 @@ pub(crate) fn reapply(
         names,
         by_id: &|_| None,
         takes_places: false,
+        has_namesakes: network.candidates().is_some(),
     };
-    let table =
-        (decoded.as_ref()).map(|table| parse::sites::read(table.text(), &known, &mut notes));
+    let table = (decoded.as_ref())
+        .map(|table| parse::sites::read(table.text(), &known, options, &mut notes));
     let table = table.transpose()?.map(|(table, _)| table);
     let named = named_attributes(&network, file, options)?;
     let layers: Vec<_> = [&named].into_iter().chain(&table).collect();
@@ -63,7 +65,7 @@ pub(crate) fn reapply(
     // The workload's assumptions are made afresh.
     use AssumptionKind::{Reads, Storage, Writes};
     notes
-        .0
+        .list
         .retain(|note| !matches!(note.kind, Reads | Writes | Storage));
     let [own_reads, own_writes, own_storage] = own;
     let earlier = [
@@ -86,15 +88,22 @@ pub(crate) fn reapply(
     };
     let (mut new_workload, own, origins) =
         workload::combine(workload::resolve(sites, Some(earlier), &mut notes)?);
-    workload::note_unused(&layers, origins.each_ref(), options, &mut notes);
-    let changed = attributes::texts(sites, network.attributes(), &mut notes);
+    account::of_sites(
+        Sites {
+            layers: &layers[1..],
+            ..sites
+        },
+        &origins,
+        &mut notes,
+    )?;
+    let changed = attributes::texts(sites, network.attributes(), &mut notes)?;
     [description.reads, description.writes, description.storage] = origins;
     new_workload.policy = options.write_policy.unwrap_or(workload.policy);
 
     let hops = options.lengths == Lengths::Hops;
     if hops {
         description.lengths = Origin::Hops;
-        notes.0.retain(|note| {
+        notes.list.retain(|note| {
             !matches!(
                 note.kind,
                 AssumptionKind::Lengths | AssumptionKind::Coordinates
@@ -108,11 +117,14 @@ pub(crate) fn reapply(
         false => network,
     };
     let network = changed.into_iter().fold(network, Network::with_attribute);
+    account::note_lookalike_values(network.attributes(), options, &mut notes);
+    let assumptions;
+    (assumptions, description.parts) = notes.close(options);
     Ok(Loaded {
         network,
         workload: new_workload,
         replica_count,
-        assumptions: notes.0,
+        assumptions,
         description,
         decomposition: decomposition.filter(|_| keeps_all),
         own,
@@ -194,6 +206,8 @@ fn check_applicable(stored: &Loaded, file: &str, options: &ReadOptions) -> Resul
             options.coordinates.is_some() && options.coordinates != system,
         ),
         ("`ends`", options.ends.is_some()),
+        ("`transpose`", options.transpose),
+        ("`clients`", options.clients.is_some()),
         ("`zeros`", options.zeros.is_some()),
         ("`parallel`", options.parallel.is_some()),
         ("`directions`", options.directions.is_some()),

@@ -3,7 +3,12 @@
 //! A message has an option between backticks, as a caller of this crate writes it.
 
 /// The options whose name in a message is the one that front ends are given.
-const PLAIN: [&str; 20] = [
+const PLAIN: &[&str] = &[
+    "clients",
+    "id",
+    "repeats",
+    "transpose",
+    "xy",
     "coordinates",
     "decimal_mark",
     "directions",

@@ -87,8 +87,30 @@ pub(crate) const LATENCY: Synonyms = named(&["latency", "rtt", "delay", "ms"], U
 pub(crate) const READS: Synonyms = named(&["reads", "read", "demand", "outgoingdemand"], RATES);
 pub(crate) const WRITES: Synonyms = named(&["writes", "write", "updates"], RATES);
 pub(crate) const STORAGE: Synonyms = named(&["storage", "price"], &["cost", "price"]);
-pub(crate) const LONGITUDE: Synonyms = named(&["longitude", "lon", "lng", "long"], &["deg"]);
-pub(crate) const LATITUDE: Synonyms = named(&["latitude", "lat"], &["deg"]);
+pub(crate) const LONGITUDE: Synonyms = named(
+    &[
+        "longitude",
+        "lon",
+        "lng",
+        "long",
+        "longitud",
+        "longitudine",
+        "längengrad",
+        "intptlon",
+    ],
+    &["deg"],
+);
+pub(crate) const LATITUDE: Synonyms = named(
+    &[
+        "latitude",
+        "lat",
+        "latitud",
+        "latitudine",
+        "breitengrad",
+        "intptlat",
+    ],
+    &["deg"],
+);
 pub(crate) const X: Synonyms = named(&["x", "easting", "posx", "coordx"], AXES);
 pub(crate) const Y: Synonyms = named(&["y", "northing", "posy", "coordy"], AXES);
 /// What a column of row numbers, or of the links' own ids, is called.

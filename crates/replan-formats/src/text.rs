@@ -12,8 +12,36 @@ use crate::wording::quoted;
 use crate::{AssumptionKind, Error, ErrorKind, ReadOptions, Source};
 
 /// Files that people try in place of text, by their first bytes.
-const NOT_TEXT: [(&[u8], &str); 11] = [
+const NOT_TEXT: &[(&[u8], &str)] = &[
     (b"PAR1\x15", "a Parquet file; save the table as CSV"),
+    (b"PAR1\x19", "a Parquet file; save the table as CSV"),
+    (
+        b"ARROW1\0",
+        "an Arrow or Feather file; save the table as CSV",
+    ),
+    (
+        b"SQLite format 3\0",
+        "a GeoPackage or another SQLite database; save the layer as GeoJSON or CSV",
+    ),
+    (b"\0\0\x27\x0a", "a shapefile; save the layer as GeoJSON"),
+    (b"fgb\x03", "a FlatGeobuf file; save the layer as GeoJSON"),
+    (
+        b"\0\0\0\x0d\x0a\x09OSM",
+        "an OpenStreetMap extract; make a graph of it, as OSMnx does",
+    ),
+    (b"\x89HDF", "an HDF5 file; save the table as CSV"),
+    (
+        b"MATLAB 5.0 MAT",
+        "a MATLAB file; write the matrix with writematrix",
+    ),
+    (
+        b"\x80\x04\x95",
+        "a Python pickle; give its object to the Python package",
+    ),
+    (
+        b"\x80\x05\x95",
+        "a Python pickle; give its object to the Python package",
+    ),
     (b"\x93NUMPY", "a NumPy array; write it with numpy.savetxt"),
     (
         b"PK\x03\x04",
@@ -38,6 +66,8 @@ pub(crate) struct Decoded {
     text: String,
     /// Numbers from memory, which have no text.
     pub array: Option<Box<Array>>,
+    /// The lists that JSON had beside its matrix, each with its key.
+    pub beside: Vec<(String, Vec<String>)>,
 }
 
 impl Decoded {
@@ -62,7 +92,12 @@ impl Decoded {
         }
         // DOS programs end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
-        let decoded = Self { name, text, array };
+        let decoded = Self {
+            name,
+            text,
+            array,
+            beside: Vec::new(),
+        };
         match memchr::memchr(0, decoded.text().body.as_bytes()) {
             Some(at) => Err(decoded
                 .text()
@@ -81,7 +116,11 @@ impl Decoded {
 
 /// UTF-16, if `head` starts a file in it; an error if it starts no text at all.
 pub(crate) fn wide_encoding(name: &str, head: &[u8]) -> Result<Option<&'static Encoding>, Error> {
-    if let Some((_, what)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
+    let known = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic));
+    let is_dbase = head.starts_with(b"\x03") && name.to_lowercase().ends_with(".dbf");
+    let dbase =
+        is_dbase.then_some("the dBase table of a shapefile; save the layer as GeoJSON or CSV");
+    if let Some(what) = known.map(|known| known.1).or(dbase) {
         return Err(Error::new(
             ErrorKind::Syntax,
             name,

@@ -17,7 +17,7 @@ const UNITS: [&[&str]; 8] = [
 ];
 
 /// Distances are latencies if there are any, and else lengths.
-pub(crate) fn of_distances(loaded: &Loaded) -> Option<&'static str> {
+pub(crate) fn of_distances(loaded: &Loaded) -> Option<&str> {
     let description = &loaded.description;
     match (description.latencies.as_ref()).unwrap_or(&description.lengths) {
         Origin::GreatCircles => Some("km"),
@@ -25,7 +25,9 @@ pub(crate) fn of_distances(loaded: &Loaded) -> Option<&'static str> {
         Origin::Attribute { name, file } => {
             let mut dropped = (loaded.assumptions.iter()).filter_map(|it| it.dropped_unit.as_ref());
             let in_values = dropped.find(|dropped| dropped.0 == place(name, file));
-            in_values.map(|dropped| dropped.1).or_else(|| in_name(name))
+            in_values
+                .map(|dropped| &*dropped.1)
+                .or_else(|| in_name(name))
         }
         _ => None,
     }

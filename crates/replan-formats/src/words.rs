@@ -30,6 +30,15 @@ pub(crate) const LENGTH_WORDS: Words = Words {
         "minutes",
         "seconds",
         "hours",
+        "mins",
+        "secs",
+        "msec",
+        "usec",
+        "millis",
+        "milliseconds",
+        "microseconds",
+        "nanoseconds",
+        "feet",
     ],
     but_not: &[
         "std",
@@ -112,11 +121,117 @@ pub(crate) const NOT_TRAFFIC_WORDS: Words = Words {
     ],
     but_not: &[],
 };
+/// What may be the reads, though only the user can say.
+pub(crate) const DEMAND_WORDS: Words = Words {
+    any: &[
+        "traffic",
+        "read",
+        "reads",
+        "demand",
+        "demands",
+        "requests",
+        "queries",
+        "hits",
+        "qps",
+        "rps",
+        "population",
+        "pop",
+        "users",
+        "customers",
+        "orders",
+        "load",
+        "weight",
+        "weights",
+        "volume",
+        "visits",
+        "households",
+    ],
+    but_not: TRAFFIC_WORDS.but_not,
+};
+pub(crate) const WRITE_WORDS: Words = Words {
+    any: &["write", "writes", "updates", "puts", "uploads", "wps"],
+    but_not: &["cost", "price", "latency", "limit"],
+};
+pub(crate) const PRICE_WORDS: Words = Words {
+    any: &[
+        "price", "prices", "rent", "fee", "tariff", "fare", "egress", "usd", "eur", "storage",
+        "capex", "opex",
+    ],
+    but_not: &["id", "capacity", "limit"],
+};
+/// What links have beside a length.
+pub(crate) const NOT_LENGTH_WORDS: Words = Words {
+    any: &[
+        "id",
+        "osmid",
+        "key",
+        "label",
+        "note",
+        "name",
+        "type",
+        "speed",
+        "maxspeed",
+        "bandwidth",
+        "bw",
+        "capacity",
+        "gbps",
+        "mbps",
+        "port",
+        "vlan",
+        "lanes",
+        "voltage",
+        "width",
+        "penwidth",
+        "color",
+        "fontsize",
+        "loss",
+        "lat",
+        "lon",
+        "x",
+        "y",
+    ],
+    but_not: &[],
+};
+/// When a row of a log was written.
+pub(crate) const TIME_WORDS: Words = Words {
+    any: &[
+        "time",
+        "timestamp",
+        "ts",
+        "date",
+        "year",
+        "month",
+        "week",
+        "day",
+        "hour",
+        "minute",
+    ],
+    but_not: &["per", "travel"],
+};
+/// One figure for several measurements.
+pub(crate) const TYPICAL_WORDS: Words = Words {
+    any: &["avg", "average", "mean", "median"],
+    but_not: LENGTH_WORDS.but_not,
+};
+/// The two sides of a list of pairs.
+pub(crate) const SIDE_WORDS: [Words; 2] = [
+    Words {
+        any: &["client", "customer", "consumer"],
+        but_not: NOT_A_SIDE,
+    },
+    Words {
+        any: &["facility", "warehouse", "plant", "depot", "candidate"],
+        but_not: NOT_A_SIDE,
+    },
+];
+const NOT_A_SIDE: &[&str] = &[
+    "cost", "price", "demand", "capacity", "lat", "lon", "x", "y", "to",
+];
 /// What stands over a column of names.
 pub(crate) const NAME_WORDS: Words = Words {
     any: &[
-        "name", "id", "code", "zip", "zipcode", "postcode", "geoid", "fips", "tract", "asn",
-        "client", "customer", "origin", "source", "from",
+        "name", "id", "code", "no", "nr", "zip", "zipcode", "postcode", "geoid", "fips", "tract",
+        "asn", "client", "customer", "origin", "source", "from",
     ],
     but_not: &[],
 };

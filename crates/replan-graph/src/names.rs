@@ -35,7 +35,8 @@ pub enum NameError {
     },
 }
 
-/// Each site's id, which the caller keeps unique, and its optional label, which need not be.
+/// Each site's id and its optional label, which need not be unique. The caller keeps the ids unique,
+/// but for a client and a later candidate, which may be [namesakes](Self::namesake).
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     /// Every site's id and then its label, end to end.
@@ -44,6 +45,8 @@ pub struct Names {
     ends: Vec<[usize; 2]>,
     /// Built on the first lookup; `None` marks a shared label.
     index: OnceLock<FxHashMap<Box<str>, Option<SiteId>>>,
+    /// Each site that shares its id, and the other one.
+    namesakes: OnceLock<FxHashMap<SiteId, SiteId>>,
 }
 
 impl Names {
@@ -59,6 +62,7 @@ impl Names {
         self.text.push_str(label.unwrap_or_default());
         self.ends.push([id_end, self.text.len()]);
         self.index.take();
+        self.namesakes.take();
         SiteId::new(self.ends.len() - 1)
     }
 
@@ -84,7 +88,17 @@ impl Names {
         (start < end).then(|| &self.text[start..end])
     }
 
-    /// The site with this id or, failing that, the only site with this label.
+    /// The other site that has the id of `site`, if there is one.
+    pub fn namesake(&self, site: SiteId) -> Option<SiteId> {
+        let all = self.namesakes.get_or_init(|| {
+            let later = |site| self.get(self.id(site)).filter(|&later| later != site);
+            let pairs = self.sites().filter_map(|site| Some((site, later(site)?)));
+            pairs.flat_map(|(a, b)| [(a, b), (b, a)]).collect()
+        });
+        all.get(&site).copied()
+    }
+
+    /// The site with this id or, failing that, the only site with this label. Of namesakes it is the later.
     pub fn get(&self, name: &str) -> Option<SiteId> {
         *self.index().get(name)?
     }

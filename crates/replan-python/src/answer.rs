@@ -8,13 +8,14 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use replan::{Options, Placement, RuleCost, Solution, Sweep};
-use replan_formats::SiteFinder;
-use replan_question::{Purpose, Question, QuestionError};
+
+use replan_question::{Purpose, Question};
 use replan_report::Report;
 
 use crate::asked::{Asked, PROBLEM, SEARCH};
-use crate::errors::{InfeasibleError, bad_input, no_placement};
+use crate::errors::{InfeasibleError, bad_input, with_conflict};
 use crate::keywords::Keywords;
+use crate::progress::Watcher;
 use crate::worker::{self, Interrupt, guarded};
 
 enum Found {
@@ -73,9 +74,7 @@ pub fn cost(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
     }
     worker::run(py, None, move |_| {
         let mut question = asked.question(Purpose::Price)?;
-        let replicas = SiteFinder::new(question.problem.network()).find_all(&replicas);
-        let replicas =
-            replicas.map_err(|cause| bad_input(QuestionError::Sites("replicas", cause)))?;
+        let replicas = question.replicas(&replicas).map_err(bad_input)?;
         let placement = question.price(&replicas);
         let found =
             Found::Priced(placement.map_err(|why| InfeasibleError::new_err(why.to_string()))?);
@@ -93,8 +92,9 @@ fn search(
     find: impl FnOnce(&Question, &Options) -> Result<Found, replan::SolveError> + Send + 'static,
 ) -> PyResult<(Answer, Interrupt)> {
     let (py, started, mut options) = (keywords.0.py(), Instant::now(), asked.options());
+    let watcher = Watcher::new(keywords.take("progress")?, &mut options);
     keywords.finish(function)?;
-    worker::run(py, options.threads, move |interrupt| {
+    worker::run_watched(py, options.threads, &|| watcher.tell(), move |interrupt| {
         let question = asked.question(purpose)?;
         let decomposition = asked
             .settings
@@ -103,7 +103,11 @@ fn search(
         options.time_limit = options
             .time_limit
             .map(|limit| limit.saturating_sub(started.elapsed()));
-        let found = find(&question, &options.with_interrupt(interrupt)).map_err(no_placement)?;
+        let (mut options, began) = (options.with_interrupt(interrupt), Instant::now());
+        let found = find(&question, &options).map_err(|error| {
+            options.time_limit = (options.time_limit).map(|it| it.saturating_sub(began.elapsed()));
+            with_conflict(error, &question.problem, &options)
+        })?;
         Ok(Answer {
             question: question.into(),
             found,
@@ -155,12 +159,18 @@ impl Answer {
         self.view(py, |report, out| report.write_html(out, title))
     }
 
+    /// The lines on the parts of the input that nothing was taken from.
+    fn asides(&self) -> Vec<String> {
+        self.question.asides.clone()
+    }
+
     fn warnings(&self) -> Vec<String> {
-        match &self.found {
+        let of_answer = match &self.found {
             Found::Solved(best, _) => self.question.warnings(&best.placement),
             Found::Swept(sweep) => self.question.sweep_warnings(sweep),
             Found::Priced(_) => Vec::new(),
-        }
+        };
+        [self.question.doubts.clone(), of_answer].concat()
     }
 
     /// A site, its replica, their distance, and the load that this replica takes of the site's.
@@ -172,6 +182,8 @@ impl Answer {
         let rows = self
             .placement()
             .services()
+            // A name that a client and a candidate share means the client here.
+            .filter(|service| problem.network().as_client(service.0) == service.0)
             .map(|(site, replica, distance, share)| {
                 let load = share.unwrap_or_else(|| problem.load(site));
                 (

@@ -27,9 +27,10 @@ pub const SEARCH: &[Group] = &[
 ];
 
 /// The options that can be tables in memory, with their place in the settings.
-const TABLES: [(&str, Place); 3] = [
+const TABLES: [(&str, Place); 4] = [
     ("network", |it| &mut it.network),
     ("sites", |it| &mut it.sites),
+    ("clients", |it| &mut it.clients),
     ("latency", |it| &mut it.latency),
 ];
 type Place = fn(&mut Settings) -> &mut Option<replan_question::Input>;
@@ -67,6 +68,13 @@ impl Asked {
         for (name, amount) in amounts {
             amount.values = keywords.values(name)?;
             in_memory.extend(amount.values.as_ref().map(|_| name));
+        }
+        // Masks, capacities and the like are attributes of the candidates, which their options then name.
+        for name in keywords
+            .take::<Vec<String>>("own_attributes")?
+            .unwrap_or_default()
+        {
+            (reading.attributes).extend(keywords.values(&name)?.map(|values| (name, values)));
         }
         settings.request.spell = Some(spell);
         settings.search.memory_limit.get_or_insert(BYTES);
@@ -152,6 +160,11 @@ impl Asked {
             && inputs.any(|input| input.canonicalize().is_ok_and(|it| it == real))
         {
             return Err(cannot(&"it is an input"));
+        }
+        if let Some((name, _)) = self.settings.reading.attributes.first() {
+            return Err(cannot(&format_args!(
+                "no plan can hold the {name}; make it a column of `sites`"
+            )));
         }
         let mut spec = self.spec.clone();
         let text = decide(&mut spec)

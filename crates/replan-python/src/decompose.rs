@@ -24,6 +24,8 @@ pub struct Decomposition {
     edges: Vec<(usize, usize)>,
     nodes: Option<Vec<Node>>,
     assumptions: Vec<String>,
+    /// Those of them that deserve a warning.
+    doubts: Vec<String>,
 }
 
 /// A kind, its site and its children.
@@ -86,6 +88,9 @@ pub fn decompose(keywords: Bound<'_, PyDict>) -> PyResult<(Decomposition, Interr
             nodes: nice
                 .as_ref()
                 .map(|nice| nice.nodes().iter().map(node).collect()),
+            doubts: (network.assumptions.iter().filter(|it| it.is_warning))
+                .map(|it| it.describe(spell))
+                .collect(),
             assumptions: network
                 .assumptions
                 .iter()

@@ -10,6 +10,7 @@ mod decompose;
 mod errors;
 mod input;
 mod keywords;
+mod progress;
 mod worker;
 
 #[pyo3::pymodule]

@@ -58,14 +58,24 @@ pub fn run<T: Send + 'static>(
     threads: Option<usize>,
     job: impl FnOnce(Arc<AtomicBool>) -> PyResult<T> + Send + 'static,
 ) -> PyResult<(T, Interrupt)> {
+    run_watched(py, threads, &|| Ok(()), job)
+}
+
+/// As [`run`], calling `watch` on the caller's thread now and then. An error from it acts as Ctrl-C.
+pub fn run_watched<T: Send + 'static>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    watch: &dyn Fn() -> PyResult<()>,
+    job: impl FnOnce(Arc<AtomicBool>) -> PyResult<T> + Send + 'static,
+) -> PyResult<(T, Interrupt)> {
     let (pool, stop) = (take_pool(py, threads)?, Arc::<AtomicBool>::default());
     let ((sender, mut receiver), flag) = (channel(), Arc::clone(&stop));
     pool.spawn(move || _ = sender.send(guarded(|| job(flag))));
-    let (result, interrupt) = match wait(py, &mut receiver) {
+    let (result, interrupt) = match wait(py, &mut receiver, watch) {
         Ok(result) => (result, None),
         Err(interrupt) => {
             stop.store(true, Ordering::Relaxed);
-            (wait(py, &mut receiver)?, Some(interrupt))
+            (wait(py, &mut receiver, &|| Ok(()))?, Some(interrupt))
         }
     };
     if threads.is_none() {
@@ -77,13 +87,17 @@ pub fn run<T: Send + 'static>(
     }
 }
 
-/// Fails with what a signal handler raises.
-fn wait<T: Send>(py: Python<'_>, receiver: &mut Receiver<T>) -> PyResult<T> {
+/// Fails with what a signal handler or `watch` raises.
+fn wait<T: Send>(
+    py: Python<'_>,
+    receiver: &mut Receiver<T>,
+    watch: &dyn Fn() -> PyResult<()>,
+) -> PyResult<T> {
     loop {
         let receiver = &mut *receiver;
         match py.detach(move || receiver.recv_timeout(SIGNAL_CHECKS)) {
             Ok(result) => return Ok(result),
-            Err(_) => py.check_signals()?,
+            Err(_) => py.check_signals().and_then(|()| watch())?,
         }
     }
 }

@@ -147,7 +147,8 @@ def test_a_plan_holds_the_question_and_a_keyword_replaces_its_key(tmp_path) -> N
     points.write_text("name,x,y\na,1.5,2.5\nb,30.5,4.5\nc,61.5,40.5\n")
     with pytest.raises(replan.InputError, match="`coordinates`"):
         replan.solve(points, strict=True)
-    best = replan.solve(points, exactly=1, forbid=["b"], save_plan=plan)
+    with pytest.warns(replan.ReplanWarning, match="`coordinates`"):
+        best = replan.solve(points, exactly=1, forbid=["b"], save_plan=plan)
     assert replan.solve(plan=plan, strict=True).cost == best.cost
     assert replan.solve(plan=plan, max=2, forbid=[]).replicas in (["a", "c"], ["b", "c"])
     assert replan.cost(plan=plan, replicas="b").details["faults"]

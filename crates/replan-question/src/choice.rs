@@ -1,7 +1,7 @@
 //! The words by which users choose among an option's values.
 
 use replan::{CoordinateSystem, Engine, WritePolicy};
-use replan_formats::{DecimalMark, Directions, Parallel, Round, Routing, Zeros};
+use replan_formats::{DecimalMark, Directions, Parallel, Repeats, Round, Routing, Zeros};
 
 /// An option's value that users give as a word.
 ///
@@ -36,7 +36,8 @@ words! {
     DecimalMark { "point" => Point, "comma" => Comma }
     Directions { "mean" => Mean, "shortest" => Shortest, "longest" => Longest }
     Engine { "auto" => Auto, "dp" => Dp, "envelope" => Envelope, "heuristic" => Heuristic, "paper" => Paper }
-    Parallel { "shortest" => Shortest, "longest" => Longest, "last" => Last }
+    Parallel { "shortest" => Shortest, "longest" => Longest, "last" => Last, "mean" => Mean, "median" => Median }
+    Repeats { "sum" => Sum, "mean" => Mean, "max" => Max }
     Round { "down" => Down, "nearest" => Nearest }
     Routing { "shortest" => Shortest, "none" => None }
     WritePolicy { "tree" => Tree, "direct" => Direct, "primary" => Primary, "quorum" => Quorum }

@@ -1,6 +1,6 @@
 //! What was assumed, in the order in which a reader should see it.
 
-use replan_formats::{AssumptionKind, Loaded, Origin};
+use replan_formats::{Assumption, AssumptionKind, Loaded, Origin};
 
 use crate::{Purpose, Request};
 
@@ -8,8 +8,8 @@ use crate::{Purpose, Request};
 fn rank(kind: AssumptionKind) -> u8 {
     use AssumptionKind::*;
     match kind {
-        Coordinates | Components | Unused => 0,
-        Encoding | SelfLoops => 2,
+        Coordinates | Components => 0,
+        Encoding | SelfLoops | Unused => 2,
         _ => 1,
     }
 }
@@ -22,16 +22,36 @@ fn joined(items: &[String]) -> String {
     }
 }
 
+/// A catalogue has its own demand, and the file's count of replicas has a line of its own.
+fn applies(kind: AssumptionKind, purpose: Purpose) -> bool {
+    match kind {
+        AssumptionKind::Reads | AssumptionKind::Writes => purpose != Purpose::Batch,
+        _ => kind != AssumptionKind::ReplicaCount,
+    }
+}
+
 impl Request {
+    /// Those of the [`assumptions`](Self::assumptions) that deserve a warning: the answer may be to
+    /// another question than the user's.
+    pub fn doubts(&self, loaded: &Loaded, purpose: Purpose) -> Vec<String> {
+        let is_doubt = |it: &&Assumption| it.is_warning && applies(it.kind, purpose);
+        let doubts = loaded.assumptions.iter().filter(is_doubt);
+        doubts.map(|it| it.describe(self.speller())).collect()
+    }
+
+    /// The lines that list the other parts of the input that nothing was taken from. They are no part
+    /// of an answer, which is the same whatever else its files hold.
+    pub fn asides(&self, loaded: &Loaded) -> Vec<String> {
+        let asides = loaded.assumptions.iter().filter(|it| it.is_aside);
+        asides.map(|it| it.describe(self.speller())).collect()
+    }
+
     /// What is assumed when it is put to `loaded`, a line each. What may change the answer comes
     /// first, and the workload's defaults share the last line.
     pub fn assumptions(&self, loaded: &Loaded, purpose: Purpose) -> Vec<String> {
-        use AssumptionKind::{Reads, ReplicaCount, Storage, Writes};
+        use AssumptionKind::{Reads, Storage, Writes};
         let (spell, from) = (self.speller(), &loaded.description);
-        let applies = |kind| match kind {
-            Reads | Writes => purpose != Purpose::Batch,
-            _ => kind != ReplicaCount,
-        };
+        let applies = |kind| applies(kind, purpose);
         let origins = [
             (Reads, &from.reads),
             (Writes, &from.writes),
@@ -46,7 +66,7 @@ impl Request {
         let defaults: Vec<_> = defaults.collect();
         let is_merged = |kind| defaults.len() > 1 && defaults.iter().any(|it| it.0 == kind);
         let mut own: Vec<_> = loaded.assumptions.iter().collect();
-        own.retain(|it| applies(it.kind) && !is_merged(it.kind));
+        own.retain(|it| applies(it.kind) && !is_merged(it.kind) && !it.is_warning && !it.is_aside);
         own.sort_by_key(|it| {
             (
                 defaults.iter().any(|default| default.0 == it.kind),
@@ -54,7 +74,8 @@ impl Request {
             )
         });
 
-        let mut lines = Vec::from_iter(self.count_of_file(loaded, purpose).map(|count| {
+        let mut lines = self.doubts(loaded, purpose);
+        lines.extend(self.count_of_file(loaded, purpose).map(|count| {
             let [min, max, exactly] = ["min", "max", "exactly"].map(spell);
             let taken = if purpose == Purpose::Sweep {
                 &max

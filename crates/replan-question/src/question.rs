@@ -8,7 +8,7 @@ use replan::{
     Options, Placement, PriceError, Problem, Rule, RuleCost, SiteId, Solution, SolveError, Sweep,
     TreeDecomposition,
 };
-use replan_formats::{Loaded, ReadOptions, Source};
+use replan_formats::{Loaded, ReadOptions, SiteFinder, Source};
 use replan_report::{Current, Report};
 
 use crate::{Purpose, QuestionError, Request};
@@ -23,6 +23,10 @@ pub struct Question {
     pub current: Option<Current>,
     /// What was assumed, a line each.
     pub assumptions: Vec<String>,
+    /// Those of the assumptions that deserve a warning.
+    pub doubts: Vec<String>,
+    /// The other parts of the input that nothing was taken from, a line for each file.
+    pub asides: Vec<String>,
     /// What a prepared file holds.
     decomposition: Option<Arc<TreeDecomposition>>,
     pub(crate) spell: fn(&str) -> String,
@@ -67,6 +71,8 @@ impl Question {
             current: (!today.is_empty()).then(|| Current::new(&problem, &today)),
             problem,
             assumptions: request.assumptions(&loaded, purpose),
+            doubts: request.doubts(&loaded, purpose),
+            asides: request.asides(&loaded),
             decomposition: loaded.decomposition.map(Arc::new),
             spell: request.speller(),
             given_as: request.given_as(),
@@ -100,6 +106,29 @@ impl Question {
     /// As [`replan::sweep`].
     pub fn sweep(&self, options: &Options) -> Result<Sweep, SolveError> {
         replan::sweep(&self.problem, &self.completed(options))
+    }
+
+    /// The replicas that `lists` name, each once. One that they name twice adds to the assumptions,
+    /// since another may have been meant.
+    pub fn replicas(&mut self, lists: &[String]) -> Result<Vec<SiteId>, QuestionError> {
+        let network = self.problem.network();
+        let (finder, mut sites) = (SiteFinder::new(network), Vec::new());
+        for list in lists {
+            sites.extend(
+                finder
+                    .find(list)
+                    .map_err(|cause| QuestionError::Sites("replicas", cause))?,
+            );
+        }
+        sites.sort_unstable();
+        if let Some(twice) = sites.windows(2).find(|pair| pair[0] == pair[1]) {
+            let (option, id) = ((self.spell)("replicas"), network.names().id(twice[0]));
+            (self.assumptions).push(format!(
+                "{option} names {id:?} more than once; a site holds one replica"
+            ));
+        }
+        sites.dedup();
+        Ok(sites)
     }
 
     /// As [`Problem::price`], but replicas that cannot take the load are priced as if they could, so

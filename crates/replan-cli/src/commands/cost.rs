@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use replan::SolveError;
-use replan_formats::SiteFinder;
-use replan_question::{Purpose, QuestionError};
+
+use replan_question::Purpose;
 use replan_report::Report;
 
 use crate::context::Context;
@@ -43,9 +43,8 @@ impl Cost {
         let mut question = Watchdog::of_system(context).reading(&self.input.paths(), ask)?;
         let network = question.problem.network();
         self.output.check_network(network)?;
-        let replicas = SiteFinder::new(network).find_all(&self.replicas);
-        let replicas = replicas.map_err(|cause| QuestionError::Sites("replicas", cause))?;
         let noted = question.assumptions.len();
+        let replicas = question.replicas(&self.replicas)?;
         let priced = question.price(&replicas);
         context.note_all(&question.assumptions[noted..]);
         let placement = priced.map_err(|error| {

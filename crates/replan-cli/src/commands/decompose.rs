@@ -11,7 +11,7 @@ use replan_treewidth::{NiceDecomposition, NiceNode, Options, TreeDecomposition, 
 use serde::Serialize;
 
 use crate::context::Context;
-use crate::flags::{TimeLimit, spell, values};
+use crate::flags::{TimeLimit, values};
 use crate::input::FileArgs;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
@@ -74,7 +74,7 @@ impl Decompose {
         network
             .assumptions
             .iter()
-            .for_each(|assumption| context.note(assumption.describe(spell)));
+            .for_each(|assumption| context.tell(assumption));
 
         let found = self.search(context, &network)?;
         if self.nice && found.decomposition.nice_bytes() > self.memory_left() {

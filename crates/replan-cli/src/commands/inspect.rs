@@ -1,5 +1,6 @@
 //! `replan inspect`.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anyhow::Result;
@@ -64,7 +65,9 @@ struct Inspection<'a> {
     replica_count: Option<usize>,
     site_attributes: Vec<Column<'a>>,
     link_attributes: Vec<Column<'a>>,
-    assumptions: Vec<Assumed>,
+    /// Every named part of the files.
+    parts: Vec<Part<'a>>,
+    assumptions: Vec<Assumed<'a>>,
 }
 
 #[derive(Serialize)]
@@ -93,9 +96,20 @@ struct Column<'a> {
 }
 
 #[derive(Serialize)]
-struct Assumed {
+struct Part<'a> {
+    file: &'a str,
+    kind: &'static str,
+    name: &'a str,
+    used_as: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Assumed<'a> {
     kind: &'static str,
     message: String,
+    warning: bool,
+    /// The keys of a plan that make the same choice.
+    decided_by: BTreeMap<String, &'a str>,
 }
 
 impl Inspect {
@@ -138,6 +152,16 @@ impl<'a> Inspection<'a> {
         let assumptions = loaded.assumptions.iter().map(|assumption| Assumed {
             kind: assumption.kind.name(),
             message: assumption.describe(spell),
+            warning: assumption.is_warning,
+            decided_by: (assumption.guesses.iter())
+                .map(|it| (it.option.replace('_', "-"), &*it.value))
+                .collect(),
+        });
+        let parts = description.parts.iter().map(|part| Part {
+            file: &part.file,
+            kind: part.kind,
+            name: &part.name,
+            used_as: part.used_as,
         });
         Self {
             format: description.format.name(),
@@ -185,6 +209,7 @@ impl<'a> Inspection<'a> {
             replica_count: loaded.replica_count,
             site_attributes: columns(&description.site_attributes),
             link_attributes: columns(&description.link_attributes),
+            parts: parts.collect(),
             assumptions: assumptions.collect(),
         }
     }
@@ -246,10 +271,26 @@ impl<'a> Inspection<'a> {
             "Link attributes",
             &list(self.link_attributes.iter().map(column)),
         )?;
+        for parts in self.parts.chunk_by(|a, b| a.file == b.file) {
+            let used = parts
+                .iter()
+                .filter_map(|it| Some(format!("{} ({})", it.name, it.used_as?)));
+            let unused = parts.iter().filter(|it| it.used_as.is_none());
+            let unused = unused.map(|it| format!("{} ({})", it.name, it.kind));
+            for (title, all) in [
+                ("Used", Vec::from_iter(used)),
+                ("Not used", Vec::from_iter(unused)),
+            ] {
+                if !all.is_empty() {
+                    row(title, &format!("in {}: {}", parts[0].file, all.join(", ")))?;
+                }
+            }
+        }
         if self.assumptions.is_empty() {
             row("Assumed", "nothing")?;
         }
-        (self.assumptions.iter()).try_for_each(|assumed| row("Assumed", &assumed.message))
+        (self.assumptions.iter())
+            .try_for_each(|it| row(if it.warning { "Warning" } else { "Assumed" }, &it.message))
     }
 }
 

@@ -40,7 +40,7 @@ impl Prepare {
             .reading(&self.input.paths(), || self.input.load(Vec::new()))?;
         let mut request = Request::default();
         request.spell = Some(spell);
-        context.note_all(&request.assumptions(&loaded, Purpose::Solve));
+        context.tell_assumptions(&request, &loaded, Purpose::Solve);
         progress
             .iter()
             .for_each(|line| line.show("preparing".into()));

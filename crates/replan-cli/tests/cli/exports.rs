@@ -45,3 +45,45 @@ fn geojson_reads_back_as_the_same_problem() {
     let again = folder.run("solve out.geojson --json").succeeds();
     assert_eq!(again.json()["cost"], first.succeeds().json()["cost"]);
 }
+
+#[test]
+fn an_export_of_any_kind_of_costs_reads_back_as_the_same_problem() {
+    let folder = Folder::with(&[
+        (
+            "prices.csv",
+            "from,to,price,rtt\na,b,1,50\nb,a,2,40\nb,c,1,5\nc,b,3,5\na,c,9,7\nc,a,8,7\n",
+        ),
+        ("places.csv", "site,lon,lat\na,1,1\nb,2,1\nc,3,2\n"),
+        ("shared.csv", "client,a,b\na,3,50\nb,50,4\nc,22,25\n"),
+        ("cap.txt", "2 2\n10 1\n10 2\n9\n3 9\n8\n4 5\n"),
+    ]);
+    for (input, rules, exports) in [
+        (
+            "prices.csv --sites places.csv --length price --latency rtt --routing none",
+            "--max 1",
+            "graphml geojson",
+        ),
+        (
+            "prices.csv --sites places.csv --length price --latency rtt",
+            "--max 1 --max-distance 45",
+            "graphml geojson",
+        ),
+        ("places.csv --round down", "--max 1", "graphml geojson"),
+        ("shared.csv --format rectangle", "--max 2", "graphml"),
+        ("cap.txt", "--capacity 10", "graphml"),
+    ] {
+        for extension in exports.split(' ') {
+            let solve = |arguments: String| {
+                folder
+                    .run(&format!("solve {arguments} {rules} --json"))
+                    .succeeds()
+                    .json()
+            };
+            let first = solve(format!("{input} --export out.{extension}"));
+            let again = solve(format!("out.{extension}"));
+            for key in ["cost", "replicas", "read_distance"] {
+                assert_eq!(again[key], first[key], "{key} of {input} as {extension}");
+            }
+        }
+    }
+}

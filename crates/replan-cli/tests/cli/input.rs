@@ -181,3 +181,71 @@ fn bad_input_flags_are_bad_usage() {
         .ends(2, &["--reads"]);
     folder.run("inspect missing.csv").ends(2, &["missing.csv"]);
 }
+
+#[test]
+fn the_account_is_shown_refused_on_and_pinned() {
+    let folder = Folder::with(&[
+        (
+            "depots.csv",
+            "name,depot_x,depot_y,rent,owner\np,0.5,0.5,3,x\nq,3.5,4.5,4,y\n",
+        ),
+        ("shops.csv", "Filiale,shop_x,shop_y\n7,0.5,1.5\n4,3.5,3.5\n"),
+    ]);
+    let question = "depots.csv --clients shops.csv --max 1 --json";
+    let first = folder
+        .run(&format!("solve {question} --save-plan plan.toml"))
+        .succeeds();
+    let warnings = Vec::from_iter(
+        first
+            .stderr
+            .lines()
+            .filter(|line| line.starts_with("warning:")),
+    );
+    for (line, flag) in warnings.iter().zip(["--id", "--coordinates", "--storage"]) {
+        assert!(line.contains(flag), "{flag} in {line}");
+    }
+    assert_eq!(warnings.len(), 3);
+    folder
+        .run(&format!("solve {question} --strict"))
+        .ends(2, &["--id", "--xy", "--coordinates", "--storage"]);
+    let again = folder
+        .run("solve --plan plan.toml --strict --json")
+        .succeeds();
+    assert!(!again.stderr.contains("warning:"), "{}", again.stderr);
+    assert_eq!(again.json()["cost"], first.json()["cost"]);
+
+    let seen = folder.run("inspect depots.csv --json").succeeds().json();
+    let owner =
+        json!({"file": "depots.csv", "kind": "site attribute", "name": "owner", "used_as": null});
+    assert!(seen["parts"].as_array().unwrap().contains(&owner));
+    let text = folder.run("inspect depots.csv").succeeds().stdout;
+    assert!(
+        text.contains("depot_x (coordinates)") && text.contains("\nWarning "),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_shared_name_is_the_client_for_demand_and_the_candidate_for_a_replica() {
+    let folder = Folder::with(&[
+        (
+            "pairs.csv",
+            "client,facility,cost\n1,1,40\n1,2,9\n2,1,7\n2,2,30\n",
+        ),
+        ("objects.csv", "object;site;reads;size\nlogo;1;1.500;2,5\n"),
+    ]);
+    let solved = folder
+        .run("solve pairs.csv --exactly 2 --json")
+        .succeeds()
+        .json();
+    assert_eq!(solved["assignment"], json!({"1": "2", "2": "1"}));
+    let priced = folder
+        .run("cost pairs.csv --replicas 1,1 --json")
+        .succeeds();
+    assert!(priced.stderr.contains("\"1\" more than once"));
+    assert_eq!(priced.json()["cost"]["total"], 47);
+    let placed = folder
+        .run("batch pairs.csv objects.csv --max 1 --json")
+        .succeeds();
+    assert_eq!(placed.json()["cost"]["total"], 13_500);
+}

@@ -92,18 +92,18 @@ fn a_saved_plan_has_paths_from_its_own_folder_and_overwrites_no_input() {
 
 #[test]
 fn strict_refuses_each_guess_and_passes_the_saved_plan_with_the_same_answer() {
-    let places = r#"{"nodes": [{"id": "a", "x": 1, "y": 2, "demand": 4}, {"id": "b", "x": 4, "y": 6, "demand": 3}],
+    let places = r#"{"nodes": [{"id": "a", "x": 1, "y": 2, "users": 4}, {"id": "b", "x": 4, "y": 6, "users": 3}],
         "links": [{"source": "a", "target": "b"}]}"#;
     let cases: [(&[u8], &[&str]); 9] = [
         (
             b"name,x,y\na,1.5,2.5\nb,30.5,4.5\nc,61.5,40.5\n",
             &["--coordinates"],
         ),
-        (b"a,b,2\nb,c,3\n", &["--ends \"1,2\""]),
-        (b"from,to\na,b\nb,c\n", &["--hops"]),
+        (b"a,b,2\nb,c,3\n", &["--ends \"column1,column2\""]),
+        (b"from,to,Weg\na,b,3\nb,c,4\n", &["--hops"]),
         (
-            b"from,to,rtt\na,b,2\na,b,3\n",
-            &["--length \"rtt\"", "--parallel \"shortest\""],
+            b"from,to,avg_rtt\na,b,2\na,b,3\n",
+            &["--length \"avg_rtt\"", "--parallel \"shortest\""],
         ),
         (
             b"from;to;length\na;b;1,234\n",
@@ -117,7 +117,7 @@ fn strict_refuses_each_guess_and_passes_the_saved_plan_with_the_same_answer() {
         (b",p,q\na,1,2\nb,3,1\nc,2,2\n", &["--format \"rectangle\""]),
         (
             places.as_bytes(),
-            &["--reads \"demand\"", "--length \"coordinates\""],
+            &["--reads \"1\"", "--coordinates \"plane\""],
         ),
     ];
     for (network, flags) in cases {

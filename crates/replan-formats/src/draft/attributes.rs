@@ -1,5 +1,7 @@
 //! The attributes of sites or of links, kept as places in the file until one is needed.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashMap;
 
 use crate::limits::MAX_ATTRIBUTES;
@@ -7,7 +9,7 @@ use crate::synonyms::{Synonyms, folded};
 use crate::table::Delimiter;
 use crate::text::Text;
 use crate::wording::{listed, quoted};
-use crate::{Attribute, Error, ErrorKind};
+use crate::{Attribute, Error, ErrorKind, Repeats};
 
 /// A piece of the file, or with `length` [`Value::COPIED`], the index of a text that was unescaped.
 #[derive(Clone, Copy)]
@@ -34,6 +36,8 @@ struct Column {
     cells: Vec<(u32, Value)>,
     /// The column that was asked for after this one last time.
     next: usize,
+    /// What was first taken from it.
+    used_as: OnceLock<&'static str>,
 }
 
 /// One cell of a column.
@@ -49,6 +53,8 @@ pub(crate) struct Attributes<'a> {
     pub text: Text<'a>,
     /// Set for a table, whose numbers may be written as a spreadsheet shows them.
     pub delimiter: Option<Delimiter>,
+    /// Where a table's rows may repeat: how they combine, and how many each site has.
+    pub repeats: Option<(Repeats, Vec<u32>)>,
     columns: Vec<Column>,
     by_name: HashMap<String, usize>,
     last: usize,
@@ -61,6 +67,7 @@ impl<'a> Attributes<'a> {
         Self {
             text,
             delimiter: None,
+            repeats: None,
             columns: Vec::new(),
             by_name: HashMap::new(),
             last: 0,
@@ -91,7 +98,12 @@ impl<'a> Attributes<'a> {
         }
         if index == count {
             let (name, cells, next) = (name.to_owned(), Vec::new(), 0);
-            self.columns.push(Column { name, cells, next });
+            self.columns.push(Column {
+                name,
+                cells,
+                next,
+                used_as: OnceLock::new(),
+            });
         }
         self.columns[self.last].next = index;
         Ok(index)
@@ -144,11 +156,25 @@ impl<'a> Attributes<'a> {
         }
     }
 
-    /// Gives each row its new number, and drops those that have none.
-    pub fn renumber(&mut self, new: impl Fn(usize) -> Option<usize>) {
+    /// Moves each row to its new numbers, of which it may have none or several.
+    pub fn renumber<I: IntoIterator<Item = usize>>(&mut self, new: impl Fn(usize) -> I) {
         for Column { cells, .. } in &mut self.columns {
-            cells.retain_mut(|(row, _)| new(*row as usize).map(|new| *row = new as u32).is_some());
+            let moved = |&(row, value): &(u32, Value)| {
+                new(row as usize)
+                    .into_iter()
+                    .map(move |new| (new as u32, value))
+            };
+            *cells = cells.iter().flat_map(moved).collect();
         }
+    }
+
+    /// Records that `column` has given `what`, for the account of the input.
+    pub fn mark(&self, column: ColumnId, what: &'static str) {
+        let _ = self.columns[column.0].used_as.set(what);
+    }
+
+    pub fn used_as(&self, column: ColumnId) -> Option<&'static str> {
+        self.columns[column.0].used_as.get().copied()
     }
 
     pub fn name(&self, column: ColumnId) -> &str {

@@ -54,6 +54,15 @@ impl Ids {
         self.table.find(self.hasher.hash_one(id), same).copied()
     }
 
+    /// Adds a candidate, which is a site of its own even if a client has its id. [`get`](Self::get)
+    /// then gives the client.
+    pub fn add_apart(&mut self, id: &str) -> SiteId {
+        match self.get(id) {
+            Some(_) => self.names.push(id, None),
+            None => self.add(id),
+        }
+    }
+
     /// Adds an id that is not yet known.
     pub fn add(&mut self, id: &str) -> SiteId {
         let site = self.names.push(id, None);

@@ -4,6 +4,8 @@ mod attributes;
 mod columns;
 mod groups;
 mod ids;
+mod settings;
+mod sides;
 mod values;
 
 use replan_graph::{Graph, Link, Names, SiteId, nearest_names};
@@ -12,7 +14,7 @@ use replan_model::{CoordinateSystem, Decimal, PointDistance, WritePolicy};
 pub(crate) use self::attributes::{Attributes, Cell, ColumnId, Value};
 pub(crate) use self::columns::Columns;
 pub(crate) use self::ids::Ids;
-pub(crate) use self::values::Reading;
+pub(crate) use self::values::{Reading, mean};
 use crate::synonyms::LABEL;
 use crate::text::Text;
 use crate::wording::{listed, quoted};
@@ -66,11 +68,19 @@ pub(crate) struct Draft<'a> {
     /// How the format makes lengths of the distances between coordinates.
     pub rounding: PointDistance,
     /// The attribute that says how much of a capacity one request of a site takes.
-    pub request_size: Option<&'static str>,
+    pub request_size: Option<String>,
     /// The number of replicas that the file asks for.
     pub replica_count: Option<usize>,
     /// How the file says that writes travel.
     pub write_policy: Option<WritePolicy>,
+    /// The attribute that the file says is its links' second measure.
+    pub latency: Option<String>,
+    /// The attribute that is `true` at the sites that can hold a replica, unless all can.
+    pub candidate_marks: Option<String>,
+    /// Whether the rows are JSON's outer keys, which pandas would mean as columns.
+    pub may_be_turned: bool,
+    /// The parts that the reader has no use for, each as its kind and its name.
+    pub passed_over: Vec<(&'static str, String)>,
 }
 
 impl<'a> Draft<'a> {
@@ -92,6 +102,10 @@ impl<'a> Draft<'a> {
             request_size: None,
             replica_count: None,
             write_policy: None,
+            latency: None,
+            candidate_marks: None,
+            may_be_turned: false,
+            passed_over: Vec::new(),
         }
     }
 
@@ -118,6 +132,19 @@ impl<'a> Draft<'a> {
                     format!("the id {id} is already used on line {line}; ids must differ");
                 Err(self.text.invalid(at, message))
             }
+        }
+    }
+
+    /// Adds a rectangle's candidate, after all its clients.
+    pub fn candidate(&mut self, id: &str) -> SiteId {
+        self.declared_at.push(0);
+        self.ids.add_apart(id)
+    }
+
+    /// Records a part of the file that nothing is taken from.
+    pub fn pass_over(&mut self, kind: &'static str, name: &str) {
+        if self.passed_over.last().is_none_or(|last| last.1 != name) {
+            self.passed_over.push((kind, name.to_owned()));
         }
     }
 
@@ -166,13 +193,17 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    /// The ids with their labels, if the sites have any.
-    pub fn labelled_names(&self) -> Option<Names> {
-        let &(_, column) = self.site_attributes.candidates(&LABEL).first()?;
-        let mut labels = vec![None; self.ids.len()];
-        for cell in self.site_attributes.cells(column) {
-            labels[cell.row] = Some(cell.text.trim());
+    /// The ids with their labels, if the sites have any here or among the attributes of `clients`.
+    pub fn labelled_names(&self, clients: Option<&Attributes<'_>>) -> Option<Names> {
+        let mut labels = Vec::new();
+        for layer in [&self.site_attributes].into_iter().chain(clients) {
+            if let Some(&(_, column)) = layer.candidates(&LABEL).first() {
+                layer.mark(column, "labels");
+                labels.resize(self.ids.len(), None);
+                (layer.cells(column)).for_each(|cell| labels[cell.row] = Some(cell.text.trim()));
+            }
         }
+        labels.first()?;
         let mut names = Names::default();
         for (site, label) in labels.into_iter().enumerate() {
             let id = self.ids.names.id(SiteId::new(site));

@@ -63,7 +63,11 @@ pub fn write_assignment(
     };
     for site in network.sites() {
         let mut own = std::iter::from_fn(|| services.next_if(|service| service.0 == site));
-        row(site, own.next())?;
+        let first = own.next();
+        // A name that a client and a candidate share means the client here.
+        if network.as_client(site) == site {
+            row(site, first)?;
+        }
         own.try_for_each(|share| row(site, Some(share)))?;
     }
     Ok(())

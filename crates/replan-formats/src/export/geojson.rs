@@ -5,8 +5,7 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::view::{Quoted, links, point, shares_as_json, sites};
-use crate::policy;
+use super::view::{Quoted, id, links, point, settings, shares_as_json, sites};
 
 /// Writes a feature for each site and each link, told apart by the property `kind`. One that lacks
 /// coordinates has no geometry. It fails if the network's coordinates are not degrees.
@@ -19,13 +18,12 @@ pub fn write_geojson(
         let reason = "GeoJSON needs longitudes and latitudes";
         return Err(io::Error::new(io::ErrorKind::InvalidInput, reason));
     }
-    let id = |site| Quoted(problem.network().names().id(site));
-    let policy = problem.policy().name();
-    write!(
-        out,
-        r#"{{"type":"FeatureCollection","{}":"{policy}","features":["#,
-        policy::KEY
-    )?;
+    let id = |site| Quoted(&id(problem, site)).to_string();
+    write!(out, r#"{{"type":"FeatureCollection","#)?;
+    for (key, value) in settings(problem) {
+        write!(out, r#""{key}":"{value}","#)?;
+    }
+    write!(out, r#""features":["#)?;
     for (at, site) in sites(problem, placement).enumerate() {
         let geometry = (site.point.map(on_globe))
             .map(|point| format!(r#"{{"type":"Point","coordinates":{point:?}}}"#));
@@ -36,7 +34,7 @@ pub fn write_geojson(
              \"replica_distance\":{}",
             if at == 0 { "" } else { "," },
             OrNull(geometry),
-            Quoted(site.id),
+            Quoted(&site.id),
             OrNull(site.label.map(Quoted)),
             site.reads,
             site.writes,
@@ -45,6 +43,10 @@ pub fn write_geojson(
             OrNull(site.server.map(|(replica, _)| id(replica))),
             OrNull(site.server.map(|(_, distance)| distance)),
         )?;
+        site.is_candidate
+            .map_or(Ok(()), |it| write!(out, r#","candidate":{it}"#))?;
+        site.request_size
+            .map_or(Ok(()), |it| write!(out, r#","request_size":{it}"#))?;
         if let Some(is_primary) = site.is_primary {
             write!(out, r#","primary":{is_primary}"#)?;
         }
@@ -59,12 +61,15 @@ pub fn write_geojson(
         }
         write!(out, "}}}}")?;
     }
-    for ([a, b], length, in_tree) in links(problem, placement) {
+    for ([a, b], length, latency, in_tree) in links(problem, placement) {
+        let latency = latency
+            .map(|it| format!(r#","latency":{it}"#))
+            .unwrap_or_default();
         let ends = point(problem, a).zip(point(problem, b));
         write!(
             out,
             ",\n{{\"type\":\"Feature\",\"geometry\":{},\"properties\":{{\"kind\":\"link\",\"source\":{},\
-             \"target\":{},\"length\":{length},\"write_tree\":{in_tree}}}}}",
+             \"target\":{},\"length\":{length}{latency},\"write_tree\":{in_tree}}}}}",
             OrNull(ends.map(|(from, to)| line(from, to))),
             id(a),
             id(b),

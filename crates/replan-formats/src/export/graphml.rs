@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use replan_model::{CoordinateSystem, Placement, Problem};
 
-use super::view::{links, shares_as_json, sites};
-use crate::policy;
+use super::view::{id, links, settings, shares_as_json, sites};
+
 use crate::wording::is_unprintable;
 
 /// Writes the network so that it reads back as the same problem. Each node also has `replica`,
@@ -28,11 +28,31 @@ pub fn write_graphml(
         out,
         r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#
     )?;
+    let (network, settings) = (problem.network(), settings(problem));
     let has_capacities = problem.constraints().capacity().is_some();
     let keys_if = |wanted: bool, keys: &'static [&'static str]| if wanted { keys } else { &[] };
     for (owner, kind, keys) in [
         ("graph", "double", &["total_cost"][..]),
-        ("graph", "string", &[policy::KEY, "crs"]),
+        (
+            "graph",
+            "string",
+            &Vec::from_iter(settings.iter().map(|it| it.0).chain(["crs"])),
+        ),
+        (
+            "node",
+            "boolean",
+            keys_if(network.candidates().is_some(), &["candidate"]),
+        ),
+        (
+            "node",
+            "double",
+            keys_if(network.request_sizes().is_some(), &["request_size"]),
+        ),
+        (
+            "edge",
+            "double",
+            keys_if(network.latencies().is_some(), &["latency"]),
+        ),
         ("node", "string", &["label", "served_by"]),
         ("node", "boolean", &["replica"]),
         (
@@ -70,13 +90,15 @@ pub fn write_graphml(
     };
     write!(out, r#"<graph edgedefault="{edges}">"#)?;
     data(out, "total_cost", placement.cost.total)?;
-    data(out, policy::KEY, problem.policy().name())?;
+    settings
+        .iter()
+        .try_for_each(|(key, value)| data(out, key, value))?;
     if axes == ["x", "y"] {
         // Without this, a small drawing would be taken for degrees.
         data(out, "crs", "plane")?;
     }
     for site in sites(problem, placement) {
-        write!(out, "\n<node id=\"{}\">", Escaped(site.id))?;
+        write!(out, "\n<node id=\"{}\">", Escaped(&site.id))?;
         if let Some(label) = site.label {
             data(out, "label", Escaped(label))?;
         }
@@ -86,6 +108,10 @@ pub fn write_graphml(
         data(out, "reads", site.reads)?;
         data(out, "writes", site.writes)?;
         data(out, "storage", site.storage)?;
+        site.is_candidate
+            .map_or(Ok(()), |it| data(out, "candidate", it))?;
+        site.request_size
+            .map_or(Ok(()), |it| data(out, "request_size", it))?;
         data(out, "replica", site.holds_replica)?;
         if let Some((replica, distance)) = site.server {
             data(out, "served_by", Escaped(names.id(replica)))?;
@@ -103,10 +129,12 @@ pub fn write_graphml(
         }
         write!(out, "</node>")?;
     }
-    for (ends, length, in_tree) in links(problem, placement) {
-        let [source, target] = ends.map(|end| Escaped(names.id(end)));
+    for (ends, length, latency, in_tree) in links(problem, placement) {
+        let ends = ends.map(|end| id(problem, end));
+        let [source, target] = ends.each_ref().map(|end| Escaped(end));
         write!(out, "\n<edge source=\"{source}\" target=\"{target}\">")?;
         data(out, "length", length)?;
+        latency.map_or(Ok(()), |it| data(out, "latency", it))?;
         data(out, "write_tree", in_tree)?;
         write!(out, "</edge>")?;
     }

@@ -101,7 +101,8 @@ pub(super) fn site_list(text: &str, finder: &SiteFinder) -> Result<Vec<SiteId>, 
 }
 
 pub(super) fn site(name: &str, finder: &SiteFinder) -> Result<SiteId, String> {
-    finder.site(name).map_err(|error| error.to_string())
+    let site = finder.site(name).map_err(|error| error.to_string())?;
+    Ok(finder.network().as_client(site))
 }
 
 /// What `texts` state of `option`; with none, they lift it. Where it takes a count, a text is as

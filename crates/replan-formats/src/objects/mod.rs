@@ -104,14 +104,17 @@ impl Objects {
         network: &Network,
         options: &ReadOptions,
     ) -> Result<Self, Error> {
-        let Source { name, bytes, .. } = transcribe(workbook, options)?;
-        Self::new(
+        let mut notes = Notes::default();
+        let Source { name, bytes, .. } = transcribe(workbook, options, &mut notes)?;
+        let mut objects = Self::new(
             name,
             Cursor::new(bytes),
             network,
             Some(ObjectsFormat::Table),
             options,
-        )
+        )?;
+        objects.input.notes.append(notes);
+        Ok(objects)
     }
 
     /// Whether the objects come from a table. Only the end of a table shows that every object's
@@ -122,7 +125,7 @@ impl Objects {
 
     /// The guesses that were made since the last call. There are never many in all.
     pub fn take_assumptions(&mut self) -> &[Assumption] {
-        let all = &self.input.notes.0;
+        let all = &self.input.notes.list;
         &all[std::mem::replace(&mut self.reported, all.len())..]
     }
 

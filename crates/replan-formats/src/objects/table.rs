@@ -125,6 +125,9 @@ impl Table {
                 false => "the first two columns are taken as the object and the site",
             });
         }
+        // Names are left out, since a file called `1.5` says nothing of the numbers.
+        let values = (0..titles.len()).filter(|position| !keys.contains(position));
+        let of_table = Evidence::of(values.flat_map(|at| data.iter().map(move |row| row.cell(at))));
         let mut columns = Vec::new();
         for (position, (title, field)) in titles.iter().zip(fields).enumerate() {
             match field.filter(|&field| field != Field::Name) {
@@ -133,7 +136,10 @@ impl Table {
                     name: (*title).to_owned(),
                     field,
                     numbers: Numbers::new(Some(sample.delimiter), input.options.decimal_mark),
-                    evidence: Evidence::of(data.iter().map(|row| row.cell(position))),
+                    evidence: match Evidence::of(data.iter().map(|row| row.cell(position))) {
+                        Evidence::None => of_table,
+                        own => own,
+                    },
                     last_rule: Default::default(),
                 }),
                 None if !title.is_empty() => input.ignore(title),

@@ -7,6 +7,7 @@ use super::cells::Matrix;
 use crate::array::Array;
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
+use crate::lookup::composed;
 use crate::table::cell::are_placeholders;
 use crate::text::Text;
 use crate::wording::{counted, quoted};
@@ -27,8 +28,11 @@ impl Array {
         for ((names, sites), side) in sides.into_iter().zip(&mut sites).zip(["row", "column"]) {
             let mut seen = HashSet::new();
             for name in names {
-                let site = matrix.draft.site(name);
-                if name.is_empty() || !seen.insert(site) {
+                let site = match (format, side) {
+                    (Format::Rectangle, "column") => matrix.draft.candidate(name),
+                    _ => matrix.draft.site(name),
+                };
+                if name.is_empty() || !seen.insert(composed(name)) {
                     let name = quoted(name);
                     return Err(refuse(format!(
                         "each {side} needs a name of its own, but one is {name}"
@@ -70,17 +74,20 @@ impl Array {
             && !columns.iter().all(|name| of_rows.contains(name))
             && (counts(rows) || counts(columns))
             && (stated == Some(Format::Matrix) || has_zero_diagonal());
+        // pandas keeps the leading zeros of a code along the top, but not down the side.
+        let is_respelled = is_square
+            && rows
+                .iter()
+                .zip(columns)
+                .all(|(row, column)| row.trim_start_matches('0') == column.trim_start_matches('0'));
         match (stated, shared) {
+            (None | Some(Format::Matrix), _) if is_respelled => Ok((Format::Matrix, [rows, rows])),
             (None | Some(Format::Matrix), _) if names_both_sides => Ok((
                 Format::Matrix,
                 [if counts(columns) { rows } else { columns }; 2],
             )),
             (None, Some(_)) | (Some(Format::Matrix), _) => Ok((Format::Matrix, [rows, columns])),
-            (None | Some(Format::Rectangle), None) => Ok((Format::Rectangle, [rows, columns])),
-            (Some(Format::Rectangle), Some(name)) => Err(format!(
-                "{} names a row and a column, but a rectangle's clients and candidates must differ",
-                quoted(name)
-            )),
+            (None | Some(Format::Rectangle), _) => Ok((Format::Rectangle, [rows, columns])),
             (Some(other), _) => Err(format!(
                 "`format` {other} cannot apply to a matrix of numbers"
             )),

@@ -1,5 +1,6 @@
 //! The cells of a distance matrix, however it is written. Each cell is a directed link.
 
+use hashbrown::HashSet;
 use replan_graph::{Graph, Link, SiteId};
 use replan_model::Decimal;
 
@@ -9,16 +10,23 @@ use crate::draft::{Draft, DraftLink, Shape};
 use crate::table::cell::{Kind, is_negative, is_zero};
 use crate::table::value;
 use crate::text::Text;
-use crate::wording::{Touched, counted, quoted};
-use crate::{AssumptionKind, Error, ReadOptions, Routing, Zeros};
+use crate::wording::{Touched, quoted};
+use crate::{AssumptionKind, Error, Format, ReadOptions, Routing, Zeros};
+
+/// How many gaps are checked for a number the other way.
+const WATCHED_GAPS: usize = 10_000;
 
 pub(crate) struct Matrix<'a> {
     pub draft: Draft<'a>,
     /// The cells off the diagonal that are 0, whose meaning only the whole matrix shows.
     zeros: Vec<DraftLink>,
+    /// Those on the diagonal, which only count if its two sides turn out to be different sites.
+    own_zeros: Vec<DraftLink>,
     /// The cells that say in some word or number that there is no link, and the first such.
     gaps: Touched,
     first_gap: String,
+    /// Their pairs, but for those that are a gap the other way too.
+    stated_gaps: HashSet<(SiteId, SiteId)>,
 }
 
 impl<'a> Matrix<'a> {
@@ -26,6 +34,8 @@ impl<'a> Matrix<'a> {
         Self {
             draft: Draft::new(text),
             zeros: Vec::new(),
+            own_zeros: Vec::new(),
+            stated_gaps: HashSet::new(),
             gaps: Touched::default(),
             first_gap: String::new(),
         }
@@ -40,8 +50,14 @@ impl<'a> Matrix<'a> {
                     self.first_gap = quoted(text);
                 }
                 self.gaps.add(|| pair_name(&self.draft, from, to));
+                if self.draft.shape == Shape::Links
+                    && self.stated_gaps.len() < WATCHED_GAPS
+                    && !self.stated_gaps.remove(&(to, from))
+                {
+                    self.stated_gaps.insert((from, to));
+                }
             }
-        } else if from == to && (kind == Kind::Word || is_zero(text)) {
+        } else if from == to && kind == Kind::Word {
         } else if is_zero(text) {
             self.zero(from, to, at);
         } else {
@@ -57,14 +73,19 @@ impl<'a> Matrix<'a> {
         if !length.is_zero() {
             lengths.push(length);
             self.draft.link(from, to, true, 0);
-        } else if from != to {
+        } else {
             self.zero(from, to, 0);
         }
     }
 
     fn zero(&mut self, from: SiteId, to: SiteId, at: usize) {
         let (at, directed) = (at as u32, true);
-        self.zeros.push(DraftLink {
+        let zeros = if from == to {
+            &mut self.own_zeros
+        } else {
+            &mut self.zeros
+        };
+        zeros.push(DraftLink {
             from,
             to,
             at,
@@ -88,26 +109,12 @@ impl<'a> Matrix<'a> {
             && cells.all(|cell| !is_row[cell.to.index()])
     }
 
-    fn note_rectangle(&self, clients: usize, notes: &mut Notes) {
-        let names = &self.draft.ids.names;
-        let [rows, columns] =
-            [(0..clients, "client"), (clients..names.len(), "candidate")].map(|(range, noun)| {
-                let mut sites = Touched::default();
-                range.for_each(|site| sites.add(|| quoted(names.id(SiteId::new(site)))));
-                sites.describe(noun).unwrap_or_else(|| counted(0, noun))
-            });
-        let file = self.draft.text.name;
-        let message = format!(
-            "{file} is read as a rectangle of {rows} by {columns}; `format` or `routing` changes that"
-        );
-        notes.guess(AssumptionKind::Format, message, &[("format", "rectangle")]);
-    }
-
     /// Settles what the zeros mean.
     pub fn finish(mut self, options: &ReadOptions, notes: &mut Notes) -> Result<Draft<'a>, Error> {
-        if let Shape::Rectangle { clients } = self.draft.shape {
-            self.note_rectangle(clients, notes);
+        if options.format == Some(Format::Rectangle) {
+            self.zeros.append(&mut self.own_zeros);
         }
+        self.note_one_way_gaps(options, notes);
         if let Some(gaps) = self.gaps.describe("cell") {
             let message = format!("{} and the like, in {gaps}, is no link", self.first_gap);
             notes.add(AssumptionKind::Lengths, message);
@@ -120,24 +127,21 @@ impl<'a> Matrix<'a> {
             zeros.add(|| pair_name(&self.draft, zero.from, zero.to));
         }
         if let Some(zeros) = zeros.describe("cell").filter(|_| options.zeros.is_none()) {
-            let message = match meaning {
-                Zeros::Length => {
-                    format!("0 in {zeros} is a link of length 0; `zeros` no-link changes that")
-                }
-                Zeros::NoLink => format!("0 in {zeros} is no link; `zeros` length changes that"),
+            let (word, is, other) = match meaning {
+                Zeros::Length => ("length", "a link of length 0", "no-link"),
+                Zeros::NoLink => ("no-link", "no link", "length"),
             };
-            notes.guess(
-                AssumptionKind::Lengths,
-                message,
-                &[(
-                    "zeros",
-                    if meaning == Zeros::Length {
-                        "length"
-                    } else {
-                        "no-link"
-                    },
-                )],
-            );
+            let message = format!("0 in {zeros} is {is}; `zeros` {other} changes that");
+            // A few places may coincide, but so many zeros are more likely an adjacency matrix.
+            let is_doubtful = meaning == Zeros::Length
+                && self.is_routed(options)
+                && self.zeros.len() > 2
+                && 2 * self.zeros.len() > self.draft.links.len();
+            // In a rectangle, a client is often at a candidate.
+            let guess = self.is_square(options).then_some(("zeros", word));
+            notes
+                .guess(AssumptionKind::Lengths, message, guess.as_slice())
+                .warn_if(is_doubtful);
         }
         if let (Zeros::Length, Some(lengths)) = (meaning, &mut self.draft.lengths) {
             self.draft.links.append(&mut self.zeros);
@@ -156,11 +160,51 @@ impl<'a> Matrix<'a> {
         Ok(self.draft)
     }
 
+    fn is_square(&self, options: &ReadOptions) -> bool {
+        self.draft.shape == Shape::Links && options.format != Some(Format::Rectangle)
+    }
+
+    fn is_routed(&self, options: &ReadOptions) -> bool {
+        self.is_square(options) && options.routing != Some(Routing::None)
+    }
+
+    /// A gap one way takes the number of the other way, which suits a triangle but not a closed road.
+    fn note_one_way_gaps(&self, options: &ReadOptions, notes: &mut Notes) {
+        let links = self
+            .draft
+            .links
+            .iter()
+            .filter(|_| !self.stated_gaps.is_empty());
+        let (mut one_way, mut ways) = (Touched::default(), [false; 2]);
+        for link in links.filter(|link| self.stated_gaps.contains(&(link.to, link.from))) {
+            one_way.add(|| pair_name(&self.draft, link.to, link.from));
+        }
+        for link in self
+            .draft
+            .links
+            .iter()
+            .filter(|link| one_way.count > 0 && link.from != link.to)
+        {
+            ways[usize::from(link.from < link.to)] = true;
+        }
+        if let Some(cells) = one_way
+            .describe("gap")
+            .filter(|_| ways == [true; 2] && self.is_square(options))
+        {
+            let message = format!(
+                "the number of the other direction fills {cells}; `format` rectangle keeps them closed"
+            );
+            (notes.guess(AssumptionKind::Directed, message, &[("format", "matrix")]))
+                .warn_if(!self.is_routed(options));
+        }
+    }
+
     fn meaning_of_zeros(&self, options: &ReadOptions) -> Zeros {
-        let is_square = self.draft.shape == Shape::Links && !self.zeros.is_empty();
+        let has_zeros = self.is_square(options) && !self.zeros.is_empty();
         // Where nothing is relayed, a free pair changes no other.
-        let is_routed = options.routing != Some(Routing::None);
-        match is_square && (self.fills_one_triangle() || (is_routed && self.collapses_distances()))
+        match has_zeros
+            && (self.fills_one_triangle()
+                || (self.is_routed(options) && self.collapses_distances()))
         {
             true => Zeros::NoLink,
             false => Zeros::Length,

@@ -31,6 +31,7 @@ pub(crate) fn detect(text: Text<'_>, notes: &mut Notes) -> Result<Format, Error>
         _ if is_fenced_markup(start) => {
             refuse("this is inside a Markdown fence; remove the ``` lines")
         }
+        _ if numbered::is_matrix_market(text) => Ok(Format::Gr),
         _ if sndlib::recognises(text) => Ok(Format::Sndlib),
         _ if tsplib::recognises(text) => Ok(Format::Tsplib),
         _ if warehouse::recognises(text) => Ok(Format::OrLib),

@@ -188,7 +188,12 @@ impl<'a> Reader<'a> {
                 [&mut own.edge, &mut current.edge],
             ),
             _ => {
-                return settings(&mut self.tokens, &mut Attributes::new(self.draft.text)).map(drop);
+                let mut keys = Attributes::new(self.draft.text);
+                let given = settings(&mut self.tokens, &mut keys)?;
+                given
+                    .iter()
+                    .for_each(|it| self.draft.pass_over("key", keys.name(it.column)));
+                return Ok(());
             }
         };
         let new = settings(&mut self.tokens, attributes)?;
@@ -205,6 +210,7 @@ impl<'a> Reader<'a> {
                 && start == self.log.len()
                 && self.tokens.accept_mark(b'=')?
             {
+                self.draft.pass_over("key", &id);
                 return self.tokens.expect_id("a value").map(drop);
             }
             while self.tokens.accept_mark(b':')? {

@@ -2,6 +2,7 @@
 
 use hashbrown::HashSet;
 
+use super::json::{Json, find};
 use crate::text::Text;
 use crate::{Error, ErrorKind};
 
@@ -9,7 +10,7 @@ use crate::{Error, ErrorKind};
 const SAMPLE: usize = 500;
 
 /// Formats that show in how one of their first lines starts.
-const MARKED: [(&str, &str); 9] = [
+const MARKED: &[(&str, &str)] = &[
     ("Topology: (", "a BRITE topology"),
     ("<NUMBER OF ZONES>", "a TNTP file"),
     ("<NUMBER OF NODES>", "a TNTP file"),
@@ -26,18 +27,54 @@ pub(super) fn refuse(text: Text<'_>) -> Result<(), Error> {
     let head = &text.body[..text.body.floor_char_boundary(1 << 16)];
     let head: Vec<_> = lines(head).take(SAMPLE).collect();
     let starts = |mark| head.iter().take(8).any(|line| line.starts_with(mark));
+    refuse_reply(text)?;
+    let has_key = |key: &str| {
+        head.first().is_some_and(|it| it.starts_with('{'))
+            && head.iter().any(|line| line.contains(key))
+    };
     let name = match MARKED.iter().find(|(mark, _)| starts(*mark)) {
         Some((_, name)) => name,
+        None if starts("VEHICLE") && starts("CUSTOMER") => {
+            "a vehicle routing problem in Solomon's format"
+        }
+        None if has_key("\"sources_to_targets\"") => "a matrix from Valhalla",
+        None if has_key("\"destination_addresses\"") => "a reply of Google's Distance Matrix",
         None if is_containerlab(&head) => "a containerlab topology",
         None if is_lgl(text.name, &head) => "an LGL file",
         None if is_inet(&head, text.body) => "an Inet topology",
         None => return Ok(()),
     };
     let message = format!(
-        "this is {name}, which replan does not read; write its links as a table of \
-         source,target,length, or give `format` if it is something else"
+        "this is {name}, which replan does not read; write it as a table of \
+         source,target,length or of name,x,y, or give `format` if it is something else"
     );
     Err(Error::new(ErrorKind::Syntax, text.name, message))
+}
+
+/// A service that fails sends a short reply with its reason, which is easily saved for the table.
+fn refuse_reply(text: Text<'_>) -> Result<(), Error> {
+    let members = (text.body.len() < 4096).then(|| Json::new(text).members().ok());
+    let members = members
+        .flatten()
+        .filter(|all| all.iter().all(|it| it.nesting[0] != b'['))
+        .unwrap_or_default();
+    let text_of = |key| {
+        find(&members, key)
+            .filter(|it| it.clone().peek() == b'"')?
+            .value()
+            .ok()
+    };
+    match ["message", "error", "error_message"]
+        .into_iter()
+        .find_map(text_of)
+    {
+        Some(reason) => Err(Error::new(
+            ErrorKind::Value,
+            text.name,
+            format!("this is a service's reply that holds no table, but the error {reason:?}"),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {

@@ -4,18 +4,18 @@
 
 use std::borrow::Cow;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use replan_graph::SiteId;
-use replan_model::CoordinateSystem;
 
-use super::geojson_features::{Collection, Feature, Geometry, Point};
-use super::json::{Member, find};
+use super::geojson_features::{Collection, Feature, Geometry};
+use super::json::Member;
 use crate::assumption::Notes;
-use crate::draft::Draft;
-use crate::synonyms::{LATITUDE, LONGITUDE, SOURCE, TARGET};
+use crate::axes::Point;
+use crate::draft::{Draft, Shape};
+use crate::synonyms::{LATITUDE, LONGITUDE, SOURCE, TARGET, is_length};
 use crate::text::Text;
 use crate::wording::{counted, quoted};
-use crate::{AssumptionKind, Error, ReadOption, ReadOptions, policy};
+use crate::{AssumptionKind, Error, Lengths, ReadOption, ReadOptions};
 
 struct Reader<'a> {
     draft: Draft<'a>,
@@ -30,44 +30,61 @@ pub(super) fn read<'a>(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Draft<'a>, Error> {
-    let collection = Collection::read(text)?;
+    let mut collection = Collection::read(text)?;
+    collection.keep(
+        text,
+        |it| !matches!(it.geometry, Geometry::Area(_) | Geometry::Other(_)),
+        notes,
+    );
     let mut reader = Reader {
         draft: Draft::new(text),
         by_place: HashMap::new(),
         aliases: HashMap::new(),
     };
-    let usable = (collection.features.iter()).filter(|x| !matches!(x.geometry, Geometry::Other));
-    let (sites, lines): (Vec<_>, Vec<_>) = usable.partition(|feature| feature.is_site());
-    if let others @ 1.. = collection.features.len() - sites.len() - lines.len() {
-        let message = format!(
-            "left out {} of another kind than points and lines",
-            counted(others, "feature")
-        );
-        notes.add(AssumptionKind::Layout, message);
-    }
+    let (sites, lines): (Vec<_>, Vec<_>) = collection.features.iter().partition(|it| it.is_site());
     sites.iter().try_for_each(|site| reader.site(site))?;
     let ends = match (&options.ends, lines.first()) {
         (Some(given), _) => Some(given.clone()),
         (None, Some(first)) => usual_ends(&first.properties()?, notes),
         (None, None) => None,
     };
+    // A line can be cut at a junction only if its length is measured, and not a number for all of it.
+    let has_length = |line: &&Feature<'a>| {
+        line.properties()
+            .is_ok_and(|all| all.iter().any(|it| is_length(&it.key)))
+    };
+    let is_measured = match options.lengths {
+        Lengths::Auto => !lines.iter().any(has_length),
+        ref other => *other == Lengths::Coordinates,
+    };
+    let mut junctions = HashSet::new();
+    if ends.is_none() && is_measured {
+        let courses = lines.iter().flat_map(|line| course(line, false));
+        let tips = courses.flat_map(|it| [it.first().copied(), it.last().copied()]);
+        junctions.extend(
+            tips.flatten()
+                .map(place_key)
+                .chain(reader.by_place.keys().copied()),
+        );
+    }
     lines
         .iter()
-        .try_for_each(|line| reader.link(line, ends.as_ref()))?;
+        .try_for_each(|line| reader.line(line, ends.as_ref(), &junctions))?;
     match ends {
         Some(_) if !sites.is_empty() => reader.draft.check_declared()?,
         Some(_) => {}
         None => reader.note_meetings(notes),
     }
     let mut draft = reader.draft;
-    draft.coordinates = Some(match collection.is_projected {
-        true => CoordinateSystem::Plane,
-        false => CoordinateSystem::Degrees,
-    });
-    if let Some(mut given) = find(&collection.members, policy::KEY) {
-        let at = given.at;
-        draft.write_policy = Some(policy::parse(text, &given.value()?, at)?);
+    draft.coordinates = collection.system;
+    for member in collection.own_members() {
+        draft.setting(&member.key, &member.value.clone().value()?, member.value.at)?;
     }
+    let is_directed = draft.shape == Shape::Pairs;
+    draft
+        .links
+        .iter_mut()
+        .for_each(|link| link.directed = is_directed);
     Ok(draft)
 }
 
@@ -108,7 +125,7 @@ impl<'a> Reader<'a> {
     }
 
     fn place(&mut self, site: SiteId, point: Point, at: usize) -> Result<(), Error> {
-        self.by_place.entry(point.map(f64::to_bits)).or_insert(site);
+        self.by_place.entry(place_key(point)).or_insert(site);
         (self.draft.site_attributes).set("pos", site.index(), &format!("{point:?}"), at)
     }
 
@@ -121,7 +138,7 @@ impl<'a> Reader<'a> {
     ) -> Result<SiteId, Error> {
         let known = match (name, point) {
             (Some(name), _) => (self.draft.ids.get(name)).or_else(|| *self.aliases.get(name)?),
-            (None, Some(point)) => self.by_place.get(&point.map(f64::to_bits)).copied(),
+            (None, Some(point)) => self.by_place.get(&place_key(point)).copied(),
             (None, None) => {
                 return Err(self
                     .draft
@@ -138,7 +155,36 @@ impl<'a> Reader<'a> {
         Ok(site)
     }
 
-    fn link(&mut self, feature: &Feature<'a>, ends: Option<&[String; 2]>) -> Result<(), Error> {
+    /// Adds a link for each stretch of a line between `junctions`.
+    fn line(
+        &mut self,
+        feature: &Feature<'a>,
+        ends: Option<&[String; 2]>,
+        junctions: &HashSet<[u64; 2]>,
+    ) -> Result<(), Error> {
+        let gap = "the parts of this line do not follow each other; make each a feature";
+        let course = course(feature, ends.is_some())
+            .ok_or_else(|| self.draft.text.invalid(feature.at, gap))?;
+        let mut start = 0;
+        for at in 1..course.len().saturating_sub(1) {
+            // A point that is only repeated is no junction.
+            if junctions.contains(&place_key(course[at]))
+                && course[at] != course[start]
+                && Some(&course[at]) != course.last()
+            {
+                self.link(feature, ends, course[start..=at].to_vec())?;
+                start = at;
+            }
+        }
+        self.link(feature, ends, course[start..].to_vec())
+    }
+
+    fn link(
+        &mut self,
+        feature: &Feature<'a>,
+        ends: Option<&[String; 2]>,
+        course: Vec<Point>,
+    ) -> Result<(), Error> {
         let (text, at, row) = (self.draft.text, feature.at, self.draft.links.len());
         let mut names = [None, None];
         for Member { key, mut value, .. } in feature.properties()? {
@@ -157,15 +203,7 @@ impl<'a> Reader<'a> {
             );
             return Err(text.invalid(at, message).about(ReadOption::Ends));
         }
-        let course = match &feature.geometry {
-            Geometry::Lines(parts) => joined(parts).ok_or_else(|| {
-                text.invalid(
-                    at,
-                    "the parts of this line do not follow each other; make each a feature",
-                )
-            })?,
-            _ => Vec::new(),
-        };
+
         let from = self.end(names[0].as_deref(), course.first().copied(), at)?;
         let to = self.end(names[1].as_deref(), course.last().copied(), at)?;
         self.draft.link(from, to, false, at);
@@ -178,18 +216,19 @@ impl<'a> Reader<'a> {
             let mut inner = course
                 .iter()
                 .filter(|&x| Some(x) != course.first() && Some(x) != course.last());
-            inner.any(|point| self.by_place.contains_key(&point.map(f64::to_bits)))
+            inner.any(|point| self.by_place.contains_key(&place_key(*point)))
         };
-        let mut message =
-            "the lines name no ends, so they meet where their ends have the same coordinates"
-                .to_owned();
+        notes.add(
+            AssumptionKind::Layout,
+            "the lines name no ends, so they meet where one ends at a point of another",
+        );
         if let passing @ 1.. = self.draft.courses.iter().filter(passes_site).count() {
-            let lines = counted(passing, "line");
-            message += &format!(
-                "; a site in the middle of {lines} is not joined to it unless the line is split there"
+            let message = format!(
+                "a site in the middle of {} is not joined to it; split the line there, or give `lengths` coordinates",
+                counted(passing, "line")
             );
+            notes.add(AssumptionKind::Layout, message).warn();
         }
-        notes.add(AssumptionKind::Layout, message);
     }
 }
 
@@ -197,11 +236,17 @@ fn place_name([x, y]: Point) -> String {
     format!("{x} {y}")
 }
 
-/// The parts as one line, if each starts where the last one ends, or across the 180th meridian from it.
-fn joined(parts: &[Vec<Point>]) -> Option<Vec<Point>> {
-    let follows = |pair: &[Vec<Point>]| {
-        let ([x, y], next) = (pair[0][pair[0].len() - 1], pair[1][0]);
-        next == [x, y] || (x.abs() == 180.0 && next == [-x, y])
+/// The 180th meridian has two names, and is one place.
+fn place_key([x, y]: Point) -> [u64; 2] {
+    [if x == -180.0 { 180.0 } else { x }, y].map(f64::to_bits)
+}
+
+/// The parts of a line as one, if each starts where the last one ends or there `may_be_gaps`.
+fn course(line: &Feature<'_>, may_be_gaps: bool) -> Option<Vec<Point>> {
+    let Geometry::Lines(parts) = &line.geometry else {
+        return Some(Vec::new());
     };
-    parts.windows(2).all(follows).then(|| parts.concat())
+    let follows =
+        |pair: &[Vec<Point>]| place_key(pair[0][pair[0].len() - 1]) == place_key(pair[1][0]);
+    (may_be_gaps || parts.windows(2).all(follows)).then(|| parts.concat())
 }

@@ -2,25 +2,27 @@
 
 use std::borrow::Cow;
 
+use replan_model::CoordinateSystem;
+
 use super::json::{Json, Member, find};
 use super::json_record;
 use super::json_record::is_list;
-use crate::Error;
+use crate::assumption::Notes;
+use crate::axes::{Point, centroid};
 use crate::draft::Attributes;
 use crate::text::Text;
-
-pub(super) type Point = [f64; 2];
-
-/// What the names of coordinate systems in degrees end with: WGS 84, ETRS89 and NAD83.
-const IN_DEGREES: [&str; 4] = ["CRS84", ":4326", ":4258", ":4269"];
+use crate::wording::Touched;
+use crate::{AssumptionKind, Error, crs};
 
 pub(super) enum Geometry {
     None,
     Point(Point),
     /// Parts of two points or more.
     Lines(Vec<Vec<Point>>),
-    /// An area, or several things at once.
-    Other,
+    /// The centre of an area.
+    Area(Point),
+    /// Several things at once, by the name of their type.
+    Other(String),
 }
 
 pub(super) struct Feature<'a> {
@@ -33,8 +35,8 @@ pub(super) struct Feature<'a> {
 pub(super) struct Collection<'a> {
     pub members: Vec<Member<'a>>,
     pub features: Vec<Feature<'a>>,
-    /// Whether a `crs`, which older writers add, says that the coordinates are not degrees.
-    pub is_projected: bool,
+    /// Degrees, unless a `crs`, which older writers add, says otherwise or is not known.
+    pub system: Option<CoordinateSystem>,
 }
 
 pub(super) fn recognises(text: Text<'_>) -> bool {
@@ -61,12 +63,53 @@ impl<'a> Collection<'a> {
         let crs = find(&members, "crs")
             .map(|mut crs| crs.value())
             .transpose()?;
-        let is_in = |crs: &str, name| crs.contains(&format!("{name}\""));
+        let system = crs.map_or(Some(CoordinateSystem::Degrees), |crs| crs::system(&crs));
         Ok(Self {
             features: features.items(Feature::read)?,
-            is_projected: crs.is_some_and(|crs| !IN_DEGREES.iter().any(|name| is_in(&crs, name))),
+            system,
             members,
         })
+    }
+
+    /// The keys of the whole collection that GeoJSON itself does not need.
+    pub fn own_members(&self) -> impl Iterator<Item = &Member<'a>> {
+        (self.members.iter()).filter(|it| !["type", "features", "crs", "bbox"].contains(&&*it.key))
+    }
+
+    /// Drops the features that are not `wanted`, with a warning.
+    pub fn keep(
+        &mut self,
+        text: Text<'_>,
+        wanted: impl Fn(&Feature<'a>) -> bool,
+        notes: &mut Notes,
+    ) {
+        let mut dropped = Touched::default();
+        for feature in self.features.extract_if(.., |feature| !wanted(feature)) {
+            let kind = match &feature.geometry {
+                Geometry::Area(_) => "Polygon",
+                Geometry::Other(kind) => kind,
+                _ => "LineString",
+            };
+            let name = feature
+                .name()
+                .ok()
+                .flatten()
+                .map(|name| format!(" {}", crate::wording::quoted(&name)));
+            dropped.add(|| {
+                format!(
+                    "{kind}{} on line {}",
+                    name.unwrap_or_default(),
+                    text.line(feature.at)
+                )
+            });
+        }
+        if let Some(dropped) = dropped.describe("feature") {
+            let message = format!(
+                "{}: left out {dropped}; make a point of each place that is to count",
+                text.name
+            );
+            notes.add(AssumptionKind::Layout, message).warn();
+        }
     }
 }
 
@@ -105,6 +148,10 @@ impl<'a> Feature<'a> {
 
     /// What a site is called. Its properties come first, as GeoPandas makes `id` the row's number.
     pub fn name(&self) -> Result<Option<Cow<'a, str>>, Error> {
+        Ok(self.own_name()?.or_else(|| self.id.clone()))
+    }
+
+    pub fn own_name(&self) -> Result<Option<Cow<'a, str>>, Error> {
         let own = match self.properties.clone() {
             Some(mut json) => {
                 let mut unused = Attributes::new(json.text);
@@ -112,7 +159,7 @@ impl<'a> Feature<'a> {
             }
             None => None,
         };
-        Ok((own.map(|id| id.text).filter(|id| !id.is_empty())).or_else(|| self.id.clone()))
+        Ok(own.map(|id| id.text).filter(|id| !id.is_empty()))
     }
 }
 
@@ -122,14 +169,23 @@ fn geometry(mut json: Json<'_>) -> Result<Geometry, Error> {
         .map(|mut kind| kind.value())
         .transpose()?;
     let (Some(kind), Some(mut coordinates)) = (kind, find(&members, "coordinates")) else {
-        return Ok(Geometry::Other);
+        return Ok(Geometry::Other("GeometryCollection".into()));
     };
+    let rings = |json: &mut Json<'_>| json.items(|ring| ring.items(point));
     Ok(match &*kind {
         _ if coordinates.nesting() == [b'[', 0] => Geometry::None,
         "Point" => Geometry::Point(point(&mut coordinates)?),
         "LineString" => Geometry::Lines(vec![line(&mut coordinates)?]),
         "MultiLineString" => Geometry::Lines(coordinates.items(line)?),
-        _ => Geometry::Other,
+        "Polygon" => centroid(&[rings(&mut coordinates)?]).map_or(Geometry::None, Geometry::Area),
+        "MultiPolygon" => {
+            centroid(&coordinates.items(rings)?).map_or(Geometry::None, Geometry::Area)
+        }
+        "MultiPoint" => match coordinates.items(point)?[..] {
+            [only] => Geometry::Point(only),
+            _ => Geometry::Other(kind.into_owned()),
+        },
+        _ => Geometry::Other(kind.into_owned()),
     })
 }
 

@@ -85,7 +85,12 @@ impl<'a> Reader<'a> {
                 (self.draft.site_attributes).set("graphics.x", row, &x, element.at)?;
                 (self.draft.site_attributes).set("graphics.y", row, &y, element.at)?;
             }
-            _ => {}
+            (
+                "nodes" | "edges" | "attvalues" | "parents" | "meta" | "creator" | "description"
+                | "keywords",
+                _,
+            ) => {}
+            (other, _) => self.draft.pass_over("key", other),
         }
         Ok(Some(scope))
     }

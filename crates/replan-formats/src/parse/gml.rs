@@ -69,9 +69,11 @@ fn graph<'a>(scanner: &mut Scanner<'a>, notes: &mut Notes) -> Result<Draft<'a>, 
     while let Some(Pair { key, value, at }) = scanner.pair()? {
         let is = |name: &str| key.eq_ignore_ascii_case(name);
         match value {
-            Some(value) => directed |= is("directed") && value == "1",
+            Some(value) if is("directed") => directed |= value == "1",
+            Some(_) if is("multigraph") => {}
+            Some(value) => draft.setting(key, &value, at)?,
             None if is("node") => {
-                scanner.record(&mut record)?;
+                scanner.record(&mut record, &mut draft)?;
                 let id = take(text, &mut record, "id")?;
                 let id = id.map_or_else(|| take(text, &mut record, "label"), |id| Ok(Some(id)))?;
                 let site = draft.declare(&id.unwrap_or_default(), at)?;
@@ -81,7 +83,7 @@ fn graph<'a>(scanner: &mut Scanner<'a>, notes: &mut Notes) -> Result<Draft<'a>, 
                 store(&record, site.index(), &mut draft.site_attributes)?;
             }
             None if is("edge") => {
-                scanner.record(&mut record)?;
+                scanner.record(&mut record, &mut draft)?;
                 let ends = (
                     take(text, &mut record, "source")?,
                     take(text, &mut record, "target")?,
@@ -96,7 +98,10 @@ fn graph<'a>(scanner: &mut Scanner<'a>, notes: &mut Notes) -> Result<Draft<'a>, 
                     &mut draft.link_attributes,
                 )?;
             }
-            None => scanner.skip_list()?,
+            None => {
+                draft.pass_over("key", key);
+                scanner.skip_list()?
+            }
         }
     }
     for link in &mut draft.links {
@@ -143,7 +148,7 @@ fn store(record: &[Pair<'_>], row: usize, attributes: &mut Attributes<'_>) -> Re
 
 impl<'a> Scanner<'a> {
     /// Reads the rest of a node or an edge. Of the lists in it, only a drawn position is kept.
-    fn record(&mut self, record: &mut Vec<Pair<'a>>) -> Result<(), Error> {
+    fn record(&mut self, record: &mut Vec<Pair<'a>>, draft: &mut Draft<'_>) -> Result<(), Error> {
         record.clear();
         while let Some(pair) = self.pair()? {
             match pair {
@@ -172,7 +177,10 @@ impl<'a> Scanner<'a> {
                     at,
                     ..
                 } => return Err(self.text.expected(at, "\"]\"")),
-                _ => self.skip_list()?,
+                Pair { key, .. } => {
+                    draft.pass_over("key", key);
+                    self.skip_list()?
+                }
             }
         }
         Ok(())

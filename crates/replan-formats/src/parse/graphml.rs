@@ -2,14 +2,13 @@
 
 use hashbrown::HashMap;
 use replan_graph::SiteId;
-use replan_model::CoordinateSystem;
 
 use super::xml::{Element, Xml};
 use super::xml_defaults::{self, Fallback};
 use crate::assumption::Notes;
 use crate::draft::{Attributes, Draft};
 use crate::text::Text;
-use crate::{AssumptionKind, Error, policy};
+use crate::{AssumptionKind, Error};
 
 /// An element that is open.
 #[derive(Clone, Copy)]
@@ -142,21 +141,8 @@ impl<'a> Reader<'a> {
             Scope::Node(row) => (&mut self.draft.site_attributes, row),
             Scope::Edge(row) => (&mut self.draft.link_attributes, row),
             Scope::Root | Scope::Graph => {
-                // OSMnx names its projection; only this one is in degrees.
-                let value = self.xml.content()?.to_lowercase();
-                if name == "crs" {
-                    let degrees = value.contains("4326") || value.contains("longlat");
-                    let system = if degrees {
-                        CoordinateSystem::Degrees
-                    } else {
-                        CoordinateSystem::Plane
-                    };
-                    self.draft.coordinates = Some(system);
-                } else if name == policy::KEY {
-                    self.draft.write_policy =
-                        Some(policy::parse(self.draft.text, &value, element.at)?);
-                }
-                return Ok(());
+                let value = self.xml.content()?;
+                return self.draft.setting(name, &value, element.at);
             }
         };
         let value = self

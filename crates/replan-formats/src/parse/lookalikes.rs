@@ -15,31 +15,33 @@ use crate::wording::{Touched, quoted};
 /// Ids are text, so `Lyon` and `lyon.` stay apart. But where links alone bring sites into being,
 /// nothing else would show the slip.
 pub(crate) fn note(names: &Names, notes: &mut Notes) {
-    let sites = (0..names.len()).map(SiteId::new);
+    if let Some(pairs) = among(names.len(), |at| names.id(SiteId::new(at))) {
+        let message = format!(
+            "names that look alike are different sites: {pairs}; if they are one, spell it one way"
+        );
+        notes.add(AssumptionKind::Layout, message).warn();
+    }
+}
+
+/// The pairs among so many names that differ but look alike, for a message.
+pub(crate) fn among<'n>(count: usize, name: impl Fn(usize) -> &'n str) -> Option<String> {
     // Plain numbers look alike only beside one such as `2.0`.
-    let has_floats = sites
-        .clone()
-        .any(|site| whole_part(names.id(site)) != names.id(site));
-    let is_number = |site| names.id(site).bytes().all(|byte| byte.is_ascii_digit());
-    let worded = sites.filter(|&site| has_floats || !is_number(site));
+    let has_floats = (0..count).any(|at| whole_part(name(at)) != name(at));
+    let worded =
+        (0..count).filter(|&at| has_floats || !name(at).bytes().all(|byte| byte.is_ascii_digit()));
     let (hasher, mut buffer) = (DefaultHashBuilder::default(), String::new());
     let mut keyed: Vec<_> = worded
-        .map(|site| (hasher.hash_one(skeleton(names.id(site), &mut buffer)), site))
+        .map(|at| (hasher.hash_one(skeleton(name(at), &mut buffer)), at))
         .collect();
     keyed.sort_unstable();
     let alike = keyed.windows(2).filter(|pair| pair[0].0 == pair[1].0);
     let mut pairs: Vec<_> = alike.map(|pair| (pair[0].1, pair[1].1)).collect();
     pairs.sort_unstable();
     let mut touched = Touched::default();
-    for (a, b) in pairs {
-        touched.add(|| format!("{} and {}", quoted(names.id(a)), quoted(names.id(b))));
+    for (a, b) in pairs.into_iter().filter(|&(a, b)| name(a) != name(b)) {
+        touched.add(|| format!("{} and {}", quoted(name(a)), quoted(name(b))));
     }
-    if let Some(pairs) = touched.describe("pair") {
-        let message = format!(
-            "names that look alike are different sites: {pairs}; if they are one, spell it one way"
-        );
-        notes.add(AssumptionKind::Layout, message);
-    }
+    touched.describe("pair")
 }
 
 /// `name` without letter case, accents, or a full stop or `.0` at its end.

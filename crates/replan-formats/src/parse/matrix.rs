@@ -5,7 +5,7 @@ use replan_graph::SiteId;
 use super::cells::Matrix;
 use super::json::Json;
 use crate::assumption::Notes;
-use crate::draft::{Draft, Shape};
+use crate::draft::Draft;
 use crate::table::cell::is_zero;
 use crate::text::Text;
 use crate::{AssumptionKind, Error, Format, ReadOptions};
@@ -49,20 +49,22 @@ pub(crate) fn read<'a>(
         matrix.arrays(json, notes)?;
         return Ok((Format::Matrix, matrix.finish(options, notes)?));
     }
-    let rows = matrix.objects(json.clone())?;
+    let rows = matrix.objects(json)?;
     if !matrix.is_rectangle(&rows) {
         return Ok((Format::Matrix, matrix.finish(options, notes)?));
     }
-    // The clients must be the first sites, which only shows once all is read.
-    let (names, mut matrix) = (matrix.draft.ids.names, Matrix::new(text));
-    for &row in &rows {
-        matrix.draft.site(names.id(row));
-    }
-    matrix.draft.shape = Shape::Rectangle {
-        clients: rows.len(),
-    };
-    matrix.objects(json)?;
-    Ok((Format::Rectangle, matrix.finish(options, notes)?))
+    let format = Some(Format::Rectangle);
+    Ok((
+        Format::Rectangle,
+        matrix.finish(
+            &ReadOptions {
+                format,
+                zeros: options.zeros,
+                ..ReadOptions::default()
+            },
+            notes,
+        )?,
+    ))
 }
 
 impl<'a> Matrix<'a> {
@@ -89,16 +91,24 @@ impl<'a> Matrix<'a> {
     /// Returns the sites that have a row.
     fn objects(&mut self, mut json: Json<'a>) -> Result<Vec<SiteId>, Error> {
         let text = json.text;
-        let (start, mut deeper) = (json.at, Vec::new());
+        let (start, mut deeper, mut others) = (json.at, Vec::new(), Vec::new());
         let mut members = json.object()?;
-        while json.key(&mut members)?.is_some() {
-            if json.nesting() == *b"{{" {
-                deeper.push(json.at);
+        while let Some(key) = json.key(&mut members)? {
+            match json.nesting() == *b"{{" {
+                true => deeper.push(json.at),
+                false => others.push(key),
             }
             json.value()?;
         }
         json.finish()?;
-        json.at = if let [only] = deeper[..] { only } else { start };
+        json.at = start;
+        self.draft.may_be_turned = deeper.is_empty();
+        if let [only] = deeper[..] {
+            json.at = only;
+            others
+                .iter()
+                .for_each(|key| self.draft.pass_over("key", key));
+        }
         let (mut rows, mut sites) = (json.object()?, Vec::new());
         while let Some(from) = json.key(&mut rows)? {
             if json.peek() != b'{' {

@@ -16,10 +16,11 @@ mod graphml;
 mod json;
 mod json_neighbours;
 mod json_record;
-mod lookalikes;
+pub(crate) mod lookalikes;
 mod matrix;
 mod node_link;
 mod numbered;
+mod orientation;
 mod osrm;
 mod pajek;
 mod sndlib;
@@ -34,11 +35,39 @@ use self::detect::detect;
 pub(crate) use self::tables::sites;
 use crate::assumption::Notes;
 use crate::draft::Draft;
-use crate::text::Decoded;
+use crate::text::{Decoded, Text};
 use crate::{Error, ErrorKind, Format, ReadOptions};
 
 /// Reads a file in the format that `options` state, or else in the one that it shows.
 pub(crate) fn parse<'a>(
+    decoded: &'a Decoded,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Format, Draft<'a>), Error> {
+    let (format, mut draft) = read(decoded, options, notes)?;
+    let format = orientation::settle(format, &mut draft, &decoded.beside, options, notes)?;
+    for (kind, name) in std::mem::take(&mut draft.passed_over) {
+        notes.pass_over(draft.text.name, kind, &name);
+    }
+    Ok((format, draft))
+}
+
+/// Reads a table that can only be one of places.
+pub(crate) fn places<'a>(
+    text: Text<'a>,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Draft<'a>, Error> {
+    let start = notes.list.len();
+    let (_, draft) = tables::read(text, Some(Format::Points), options, notes)?;
+    // `format` is the network's, and says nothing of this table.
+    for note in &mut notes.list[start..] {
+        note.guesses.retain(|guess| guess.option != "format");
+    }
+    Ok(draft)
+}
+
+fn read<'a>(
     decoded: &'a Decoded,
     options: &ReadOptions,
     notes: &mut Notes,
@@ -57,11 +86,13 @@ pub(crate) fn parse<'a>(
         Format::NodeLink => node_link::read(text, notes),
         Format::GeoJson => geojson::read(text, options, notes),
         Format::Matrix | Format::Rectangle if osrm::recognises(text) => {
-            return osrm::read(text, options);
+            return osrm::read(text, options, notes);
         }
-        Format::Matrix if matrix::is_json(text) => return matrix::read(text, options, notes),
+        Format::Matrix | Format::Rectangle if matrix::is_json(text) => {
+            return matrix::read(text, options, notes);
+        }
         Format::EdgeList | Format::Matrix | Format::Rectangle | Format::Points => {
-            return tables::read(text, options, notes);
+            return tables::read(text, options.format, options, notes);
         }
         Format::GraphMl => graphml::read(text, notes),
         Format::Gml => gml::read(text, notes),

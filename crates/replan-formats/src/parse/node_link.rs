@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use hashbrown::HashMap;
 use replan_graph::SiteId;
 
 use super::json::Json;
@@ -25,6 +26,7 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
         directed: false,
         ids_are_words: true,
         used_positions: false,
+        by_value: None,
     };
     match reader.json.peek() {
         b'[' if starts_with_element(reader.json.clone()) => reader.elements()?,
@@ -50,6 +52,7 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
     }
     // Cytoscape draws a box around the nodes that name it as their parent.
     if let Some(parents) = (draft.site_attributes.find("parent")).filter(|_| reader.has_elements) {
+        draft.site_attributes.mark(parents, "groups");
         let parents = draft.site_attributes.cells(parents);
         let groups: Vec<_> = parents
             .filter_map(|cell| draft.ids.get(cell.text))
@@ -82,6 +85,8 @@ struct Reader<'a> {
     /// Whether no id could be mistaken for a position in the list of nodes.
     ids_are_words: bool,
     used_positions: bool,
+    /// The sites by their `value`, once a link has needed that.
+    by_value: Option<HashMap<String, SiteId>>,
 }
 
 impl<'a> Reader<'a> {
@@ -114,10 +119,17 @@ impl<'a> Reader<'a> {
             {
                 self.network(false)?;
             } else {
+                let (at, is_empty) = (
+                    self.json.at,
+                    matches!(self.json.nesting(), [b'[' | b'{', 0]),
+                );
                 let value = self.json.value()?;
                 self.directed |=
                     key.eq_ignore_ascii_case("directed") && is_any(&value, &["true", "1"]);
                 self.directed |= key == "type" && value == "directed";
+                if !is_empty && !is_any(&key, &["directed", "multigraph", "type", "multi"]) {
+                    self.draft.setting(&key, &value, at)?;
+                }
             }
         }
         // Sites are numbered in the order of the nodes, wherever the links stand.
@@ -232,6 +244,27 @@ impl<'a> Reader<'a> {
         {
             self.used_positions = true;
             return SiteId::new(position);
+        }
+        // For Cytoscape, NetworkX makes a text of a tuple in the node's id, but not in a link's end.
+        if self.has_elements && id.text.starts_with('[') {
+            let nodes = &self.draft.site_attributes;
+            let by_value = self.by_value.get_or_insert_with(|| {
+                let cells = nodes
+                    .find("value")
+                    .into_iter()
+                    .flat_map(|column| nodes.cells(column));
+                cells
+                    .map(|cell| {
+                        (
+                            cell.text.split_whitespace().collect(),
+                            SiteId::new(cell.row),
+                        )
+                    })
+                    .collect()
+            });
+            if let Some(&site) = by_value.get(&*id.text) {
+                return site;
+            }
         }
         self.draft.site(&id.text)
     }

@@ -1,4 +1,5 @@
-//! Formats whose header declares sites 1 to n and m links: PACE, DIMACS and OR-Library pmed.
+//! Formats whose header declares sites 1 to n and m links: PACE, DIMACS, Matrix Market and OR-Library
+//! pmed.
 
 use std::fmt::Write;
 
@@ -51,7 +52,33 @@ pub(crate) fn is_decomposition(text: Text<'_>) -> bool {
     first.is_some_and(|line| matches!(line.words, ["s", "td", _, _, n] if whole(n).is_some()))
 }
 
+pub(crate) fn is_matrix_market(text: Text<'_>) -> bool {
+    text.body.trim_start().starts_with("%%MatrixMarket")
+}
+
+/// A square matrix as its entries, each of which is a link.
+fn read_matrix_market(text: Text<'_>) -> Result<Draft<'_>, Error> {
+    let banner = lines(text).next().map_or([""; 5], |line| line.words);
+    let mut lines = gr_lines(text);
+    let (at, n, m) = match lines.next() {
+        Some(Line { at, words: [n, columns, m, "", _] }) if n == columns && banner[2] == "coordinate" => (at, n, m),
+        _ => return Err(text.syntax(0, "of Matrix Market, only a square matrix in coordinate form is read; save this one as CSV")),
+    };
+    let (mut draft, declared) = declare(text, at, n, m)?;
+    for Line {
+        at,
+        words: [from, to, length, ..],
+    } in lines
+    {
+        add(&mut draft, at, [from, to], length, banner[4] == "general")?;
+    }
+    check_count(draft, declared, at, "")
+}
+
 pub(crate) fn read_gr(text: Text<'_>) -> Result<Draft<'_>, Error> {
+    if is_matrix_market(text) {
+        return read_matrix_market(text);
+    }
     let mut lines = gr_lines(text);
     let (at, kind, n, m) = match lines.next() {
         Some(Line {

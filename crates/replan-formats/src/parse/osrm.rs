@@ -7,11 +7,12 @@ use replan_model::CoordinateSystem;
 
 use super::json::{Json, Member, find};
 use super::json_record::is_list;
+use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::table::cell::is_zero;
 use crate::text::Text;
 use crate::wording::counted;
-use crate::{Error, ErrorKind, Format, Lengths, ReadOption, ReadOptions};
+use crate::{AssumptionKind, Error, ErrorKind, Format, Lengths, ReadOption, ReadOptions, Routing};
 
 fn is_measure(member: &Member<'_>) -> bool {
     matches!(&*member.key, "durations" | "distances") && member.nesting == *b"[["
@@ -51,6 +52,7 @@ type Rows<'a> = Vec<Vec<(usize, Cow<'a, str>)>>;
 pub(super) fn read<'a>(
     text: Text<'a>,
     options: &ReadOptions,
+    notes: &mut Notes,
 ) -> Result<(Format, Draft<'a>), Error> {
     let mut json = Json::new(text);
     let members = json.members()?;
@@ -80,7 +82,8 @@ pub(super) fn read<'a>(
         let message = format!("the table's parts do not all have {rows} and {columns}");
         return Err(text.invalid(first.value.at, message));
     }
-    let is_square = rows == columns
+    let is_square = options.format != Some(Format::Rectangle)
+        && rows == columns
         && (0..rows).all(|at| match (sources.get(at), destinations.get(at)) {
             (Some(source), Some(destination)) => source.location == destination.location,
             _ => is_zero(&cells[at][at].1),
@@ -89,6 +92,12 @@ pub(super) fn read<'a>(
     let mut draft = Draft::new(text);
     draft.coordinates = Some(CoordinateSystem::Degrees);
     draft.fallback_length = Some("durations");
+    let is_own =
+        |key: &str| ["code", "sources", "destinations", "durations", "distances"].contains(&key);
+    members
+        .iter()
+        .filter(|it| !is_own(&it.key))
+        .for_each(|it| draft.pass_over("key", &it.key));
     let (format, first_column) = if is_square {
         add_sites(&mut draft, "", rows, &sources)?;
         (Format::Matrix, 0)
@@ -101,7 +110,23 @@ pub(super) fn read<'a>(
     for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
         let [from, to] = [row, first_column + column].map(SiteId::new);
         let (at, value) = &cells[row][column];
-        // `null` is a pair without a route.
+        // `null` is a pair without a route, but between one set of sites a pair has both ways or none.
+        if is_square && value.is_empty() && !cells[column][row].1.is_empty() {
+            let advice = "`format` rectangle keeps it closed, with the sources as clients";
+            if options.routing == Some(Routing::None) {
+                let message = format!(
+                    "null says that there is no route from {} to {}, though there is one back; {advice}",
+                    row + 1,
+                    column + 1
+                );
+                return Err(text.invalid(*at, message).about(ReadOption::Format));
+            }
+            let message =
+                format!("where a route is null one way, the other way's counts for both; {advice}");
+            notes
+                .guess(AssumptionKind::Directed, message, &[("format", "matrix")])
+                .warn();
+        }
         if from != to && !value.is_empty() {
             let link = draft.link(from, to, true, *at);
             for (member, cells) in &measures {

@@ -51,12 +51,21 @@ impl Line<'_> {
 pub(crate) fn recognises(text: Text<'_>) -> bool {
     let first = text.body.trim_start().starts_with(['*', '%', '#']);
     let first = first.then(|| lines(text).next()?.section()).flatten();
-    matches!(first.as_deref(), Some("vertices" | "network"))
+    matches!(
+        first.as_deref(),
+        Some("vertices" | "network" | "description")
+    )
 }
 
 pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, Error> {
     let mut lines = lines(text).peekable();
     lines.next_if(|line| line.section().as_deref() == Some("network"));
+    if lines
+        .next_if(|line| line.section().as_deref() == Some("description"))
+        .is_some()
+    {
+        notes.pass_over(text.name, "section", "*Description");
+    }
     let header = lines.next_if(|line| line.section().as_deref() == Some("vertices"));
     let header = header.ok_or_else(|| {
         text.expected(
@@ -78,8 +87,7 @@ pub(crate) fn read<'a>(text: Text<'a>, notes: &mut Notes) -> Result<Draft<'a>, E
             "matrix" => reader.matrix(header.at, rows)?,
             // A project file goes on with values for the vertices, each under a count of its own.
             "partition" | "vector" | "permutation" | "cluster" => {
-                let message = format!("Pajek's {} is not read", quoted(&header.words.join(" ")));
-                notes.add(AssumptionKind::Layout, message);
+                notes.pass_over(text.name, "section", &header.words.join(" "));
                 lines.next_if(|line| line.section().as_deref() == Some("vertices"));
                 while lines.next_if(|line| line.section().is_none()).is_some() {}
             }

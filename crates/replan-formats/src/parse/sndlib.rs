@@ -92,6 +92,7 @@ impl<'a> Builder<'a> {
             }
             words.expect("(")?;
             if !matches!(section, "NODES" | "LINKS" | "DEMANDS") {
+                self.draft.pass_over("section", section);
                 words.skip_group()?;
                 continue;
             }
@@ -167,7 +168,10 @@ impl<'a> Builder<'a> {
                     let [source, target, value] = fields(xml, ["source", "target", "demandValue"])?;
                     self.add_demand([&source, &target], &value, element.at)?;
                 }
-                _ => drop(xml.content()?),
+                other => {
+                    self.draft.pass_over("section", other);
+                    xml.content()?;
+                }
             }
         }
         xml.finish()

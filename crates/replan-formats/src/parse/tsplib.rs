@@ -31,7 +31,12 @@ pub(crate) fn recognises(text: Text<'_>) -> bool {
     keywords
         .next()
         .is_some_and(|first| KEYWORDS.contains(&first))
-        && keywords.any(|keyword| matches!(keyword, "NODE_COORD_SECTION" | "EDGE_WEIGHT_SECTION"))
+        && keywords.any(|keyword| {
+            matches!(
+                keyword,
+                "NODE_COORD_SECTION" | "EDGE_WEIGHT_SECTION" | "EDGE_DATA_SECTION"
+            )
+        })
 }
 
 /// The values of the header, each with its place.
@@ -40,18 +45,23 @@ struct Header<'a> {
     dimension: (usize, &'a str),
     kind: (usize, &'a str),
     layout: (usize, &'a str),
+    /// How the links are listed, in a graph that is not complete.
+    links: (usize, &'a str),
 }
 
 pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
     let (mut draft, mut header) = (Draft::new(text), Header::default());
-    let (mut section, mut weights) = ("", Vec::new());
+    let (mut section, mut weights, mut ends) = ("", Vec::new(), Vec::new());
     for (at, line) in lines(text) {
         match (entry(line), section) {
             (("EOF", _), _) => break,
             (("DIMENSION", value), _) => header.dimension = (at, value),
             (("EDGE_WEIGHT_TYPE", value), _) => header.kind = (at, value),
             (("EDGE_WEIGHT_FORMAT", value), _) => header.layout = (at, value),
+            (("EDGE_DATA_FORMAT", value), _) => header.links = (at, value),
             ((keyword, _), _) if keyword.ends_with("_SECTION") => section = keyword,
+            ((keyword, _), "") if !KEYWORDS.contains(&keyword) => draft.pass_over("key", keyword),
+            (_, "EDGE_DATA_SECTION") => ends.extend(line.split_whitespace()),
             (_, "NODE_COORD_SECTION") if header.kind.1 != "EXPLICIT" => {
                 add_point(&mut draft, &header, at, line)?;
             }
@@ -60,7 +70,8 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
                 let site = draft.site(id);
                 (draft.site_attributes).set("demand", site.index(), demand, at)?;
             }
-            _ => {}
+            (_, "") => {}
+            _ => draft.pass_over("section", section),
         }
     }
     let (at, dimension) = header.dimension;
@@ -70,7 +81,9 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
         .filter(|&count| count <= text.body.len());
     let count =
         count.ok_or_else(|| text.expected(at, "a DIMENSION that is the number of nodes"))?;
-    if header.kind.1 == "EXPLICIT" {
+    if !ends.is_empty() {
+        add_links(&mut draft, &header, count, &ends)?;
+    } else if header.kind.1 == "EXPLICIT" {
         add_weights(&mut draft, &header, count, &weights)?;
     } else {
         (draft.shape, (draft.coordinates, draft.rounding)) =
@@ -132,6 +145,44 @@ fn add_point(
         draft
             .site_attributes
             .set(name, site, &degrees.to_string(), at)?;
+    }
+    Ok(())
+}
+
+/// The links of a graph that is not complete, as pairs or as lists that each end with -1.
+fn add_links(
+    draft: &mut Draft<'_>,
+    header: &Header<'_>,
+    count: usize,
+    ends: &[&str],
+) -> Result<(), Error> {
+    let text = draft.text;
+    match header.kind {
+        (_, "") => (1..=count).for_each(|id| _ = draft.site(&id.to_string())),
+        (_, "EUC_2D" | "CEIL_2D") => (draft.coordinates, draft.rounding) = geometry(text, header)?,
+        (at, _) => {
+            return Err(text.invalid(
+                at,
+                "an EDGE_DATA_SECTION is read only with EUC_2D, CEIL_2D or no weights",
+            ));
+        }
+    }
+    let lists = ends
+        .split(|&word| word == "-1")
+        .filter(|list| !list.is_empty());
+    let size = if header.links.1 == "ADJ_LIST" {
+        usize::MAX
+    } else {
+        2
+    };
+    for list in lists.flat_map(|list| list.chunks(size)) {
+        let at = text.offset_of(list[0]).unwrap_or(0);
+        let site = |id: &&str| draft.ids.get(id).filter(|_| list.len() > 1 || size > 2);
+        let sites: Option<Vec<_>> = list.iter().map(site).collect();
+        let sites = sites.ok_or_else(|| text.expected(at, "the nodes at a link's ends"))?;
+        sites[1..]
+            .iter()
+            .for_each(|&to| _ = draft.link(sites[0], to, false, at));
     }
     Ok(())
 }

@@ -107,7 +107,7 @@ pub(crate) fn read(text: Text<'_>) -> Result<Draft<'_>, Error> {
     if is_simple {
         return read_simple(draft, [&clients, &candidates], next);
     }
-    draft.request_size = Some("demand");
+    draft.request_size = Some("demand".into());
     for candidate in &candidates {
         for name in ["capacity", "storage"] {
             // The largest files leave the capacity to the user, and have that word in its place.

@@ -74,7 +74,7 @@ fn checked(
     addition: &Addition<'_>,
     file: &str,
 ) -> Result<Loaded, Cow<'static, str>> {
-    let mut parts = content.parts()?;
+    let mut parts = content.parts(addition.candidate_marks())?;
     addition.complete(&mut parts)?;
     let network = parts.build().map_err(|error| error.to_string())?;
     let mut loaded = content.into_loaded(network, file)?;

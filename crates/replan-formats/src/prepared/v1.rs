@@ -191,6 +191,7 @@ impl<'a> Content<'a> {
                 .filter_map(|(source, list)| attribute(source, list.iter().filter(|x| x.1).count()))
                 .collect(),
             link_attributes: Vec::from_iter(attribute(&self.lengths, self.links.len())),
+            parts: Vec::new(),
             lengths: self.lengths.origin(file)?,
             latencies: None,
             reads: reads?,
@@ -216,10 +217,14 @@ impl<'a> Content<'a> {
         })
     }
 
-    pub fn parts(&self) -> Result<Parts, &'static str> {
+    /// `marks` tell the candidates, unless all sites are.
+    pub fn parts(&self, marks: &[bool]) -> Result<Parts, &'static str> {
         let (mut names, mut ids) = (Names::default(), HashSet::with_capacity(self.sites.len()));
-        for &(id, label) in &self.sites {
-            if !ids.insert(id) {
+        // Clients that come before the candidates may share their ids with those.
+        let is_early = |site: usize| marks.get(site) == Some(&false);
+        let clients = (0..).take_while(|&site| is_early(site)).count();
+        for (site, &(id, label)) in self.sites.iter().enumerate() {
+            if !ids.insert((id, site < clients)) {
                 return Err("two sites have one id");
             }
             names.push(id, Some(label));

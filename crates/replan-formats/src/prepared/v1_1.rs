@@ -73,6 +73,10 @@ impl<'a> Addition<'a> {
         }
     }
 
+    pub fn candidate_marks(&self) -> &[bool] {
+        self.is_candidate.as_deref().unwrap_or_default()
+    }
+
     pub fn policy(&self) -> Result<Option<WritePolicy>, &'static str> {
         let known = |index| {
             POLICIES

@@ -3,7 +3,7 @@
 use replan_model::{Coordinates, Decimal, PointDistance};
 
 use super::merge::Merge;
-use super::{Sites, coordinates, length_column, lengths, unused};
+use super::{Sites, coordinates, doubts, length_column, lengths};
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::parts::{Costs, Links};
@@ -98,14 +98,19 @@ fn of_links(
         Some(Latency::Attribute(name)) => {
             Some(length_column::named(draft, name, ReadOption::Latency)?)
         }
+        None => draft
+            .latency
+            .as_ref()
+            .and_then(|name| draft.link_attributes.find(name)),
         _ => None,
     };
     let column = length_column::choose(draft, &options.lengths, latency, notes)?;
     let given = lengths::from_memory(draft).filter(|_| options.lengths == Lengths::Auto);
     let has_numbers = column.is_some() || given.is_some();
+    let is_measured = !has_numbers && options.lengths != Lengths::Hops && !draft.links.is_empty();
     let found = match draft.shape {
         Shape::Points => coordinates::of_points(sites, draft.coordinates, notes).map(Some),
-        _ => coordinates::find(sites, draft.coordinates, notes),
+        _ => coordinates::find(sites, draft.coordinates, is_measured, notes),
     };
     let coordinates = match found {
         // Coordinates that give no length only serve a drawing, which can do without them.
@@ -143,17 +148,17 @@ fn of_links(
         latencies: latencies.as_deref(),
     };
     let links = merge.links(draft, sites, notes);
-    if options.lengths == Lengths::Auto {
-        let used = [&origin]
-            .into_iter()
-            .chain(&latency_origin)
-            .filter_map(Origin::attribute);
-        unused::note(
-            &draft.link_attributes,
-            used,
-            "the lengths; `lengths` takes them",
-            notes,
-        );
+    if let Origin::Attribute { name, .. } = &origin {
+        let (lengths, merged) = ((name.as_str(), &lengths[..]), &links);
+        doubts::Table {
+            draft,
+            format,
+            costs,
+            lengths,
+            merged,
+            sites,
+        }
+        .note(notes);
     }
     Ok(Measured {
         links,

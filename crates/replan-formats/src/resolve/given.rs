@@ -30,7 +30,10 @@ pub(super) fn by_site(
                 let site = exactly(names, name).or_else(|| spellings.get(names, name));
                 let site = site.map_or_else(|| names.find(name), Ok);
                 let site = site.map_err(|error| error.to_string())?.index();
-                if values[site].replace(*value).is_some() {
+                let other = sites
+                    .namesake(site)
+                    .filter(|&other| concerns(&sites, other));
+                if values[other.unwrap_or(site)].replace(*value).is_some() {
                     return Err(format!("site {} has two values", sites.name(site)));
                 }
             }

@@ -5,9 +5,9 @@ use replan_graph::{Names, SiteId};
 use replan_model::Decimal;
 
 use super::merge::Merge;
-use super::{Sites, length_column, lengths};
+use super::{Sites, account, length_column, lengths};
 use crate::assumption::Notes;
-use crate::draft::Draft;
+use crate::draft::{Draft, Shape};
 use crate::lookup::{Spellings, exactly};
 use crate::parse::transcribe::decode;
 use crate::parts::{Costs, Links};
@@ -15,7 +15,7 @@ use crate::selection::Selection;
 use crate::source::Role;
 use crate::synonyms::LATENCY;
 use crate::wording::{Touched, site_name};
-use crate::{Directions, Error, ErrorKind, Origin, ReadOption, ReadOptions, Source, parse};
+use crate::{Directions, Error, ErrorKind, Format, Origin, ReadOption, ReadOptions, Source, parse};
 
 /// The latency from one site to another, for each pair that a table gives.
 pub(crate) struct LatencyTable {
@@ -23,17 +23,46 @@ pub(crate) struct LatencyTable {
     pairs: Vec<(SiteId, SiteId, Decimal)>,
     pub origin: Origin,
     file: String,
+    /// How many of the first sites are a rectangle's clients.
+    clients: usize,
 }
 
 impl LatencyTable {
-    /// Reads `source` in any format that has links.
-    pub fn read(source: &Source, given: &ReadOptions, notes: &mut Notes) -> Result<Self, Error> {
+    /// Reads `source` in any format that has links. If the network's two sides `are_apart` and share
+    /// names, so do the table's.
+    pub fn read(
+        source: &Source,
+        given: &ReadOptions,
+        are_apart: bool,
+        notes: &mut Notes,
+    ) -> Result<Self, Error> {
+        let mut own = Notes::default();
+        let table = Self::read_alone(source, given, are_apart, &mut own)?;
+        // No option decides the rest for this file alone.
+        for note in &mut own.list {
+            note.guesses
+                .retain(|it| matches!(it.option, "encoding" | "decimal_mark" | "zeros"));
+            note.is_warning &= !note.guesses.is_empty();
+        }
+        notes.append(own);
+        Ok(table)
+    }
+
+    fn read_alone(
+        source: &Source,
+        given: &ReadOptions,
+        are_apart: bool,
+        notes: &mut Notes,
+    ) -> Result<Self, Error> {
         // The options that describe the network's own file say nothing about this one.
         let options = ReadOptions {
             encoding: given.encoding.clone(),
             decimal_mark: given.decimal_mark,
             zeros: given.zeros,
             routing: given.routing,
+            transpose: given.transpose,
+            parallel: given.parallel,
+            format: are_apart.then_some(Format::Rectangle),
             ..ReadOptions::default()
         };
         let decoded = decode(source.clone().unpacked()?, Role::Network, &options, notes)?;
@@ -69,12 +98,18 @@ impl LatencyTable {
             latencies: None,
         };
         let pairs = merge.links(&draft, sites, notes).list;
+        account::enter(&draft.link_attributes, "link attribute", notes);
+        let clients = match draft.shape {
+            Shape::Rectangle { clients } => clients,
+            _ => 0,
+        };
         let (names, file) = (draft.ids.names, file.to_owned());
         Ok(Self {
             names,
             pairs,
             origin,
             file,
+            clients,
         })
     }
 
@@ -83,7 +118,13 @@ impl LatencyTable {
         let spellings = Spellings::default();
         let find = |name| exactly(names, name).or_else(|| spellings.get(names, name));
         let sites: Vec<_> = (0..self.names.len())
-            .map(|at| find(self.names.id(SiteId::new(at))))
+            .map(SiteId::new)
+            .map(|own| {
+                let found = find(self.names.id(own))?;
+                // Of namesakes the earlier is the client, here as there.
+                let is_client = own.index() < self.clients;
+                Some(names.namesake(found).filter(|_| is_client).unwrap_or(found))
+            })
             .collect();
         (self.pairs.iter())
             .filter_map(move |&(a, b, x)| Some((sites[a.index()]?, sites[b.index()]?, x)))

@@ -1,13 +1,13 @@
 //! Which attribute of the links holds their lengths.
 
-use super::unused;
+use super::account;
 use crate::assumption::Notes;
 use crate::draft::{Attributes, ColumnId, Draft};
 use crate::synonyms::{LENGTH, folded};
 use crate::table::cell::is_zero;
 use crate::table::value;
 use crate::wording::quoted;
-use crate::words::LENGTH_WORDS;
+use crate::words::{LENGTH_WORDS, TYPICAL_WORDS, words};
 use crate::{AssumptionKind, Error, ErrorKind, Lengths, ReadOption};
 
 /// The attribute of the links that `option` names.
@@ -38,8 +38,10 @@ pub(crate) fn choose(
         Lengths::Attribute(name) => named(draft, name, ReadOption::Lengths).map(Some),
         Lengths::Auto => {
             let mut column = attributes.choose_but(latency, &LENGTH, "`lengths`")?;
+            let mut is_guess = false;
             if column.is_none() {
                 column = qualified(attributes, latency)?;
+                is_guess = column.is_some();
             }
             if column.is_none() {
                 column = fallback(draft)?;
@@ -56,14 +58,19 @@ pub(crate) fn choose(
                     "lengths are the links' {}; `lengths` changes that",
                     quoted(name)
                 );
-                notes.guess(AssumptionKind::Lengths, message, &[("length", name)]);
+                notes.guess(
+                    AssumptionKind::Lengths,
+                    message,
+                    is_guess.then_some(("length", name)).as_slice(),
+                );
             }
             Ok(column)
         }
     }
 }
 
-/// The column of a table whose name has a word for a length in it, as `avg_rtt` has.
+/// The column of a table whose name has a word for a length in it, as `avg_rtt` has, or else the
+/// `avg` of measurements such as ping prints.
 fn qualified(
     attributes: &Attributes<'_>,
     but: Option<ColumnId>,
@@ -77,10 +84,14 @@ fn qualified(
         first > Some(1e8) && folded(attributes.name(column)).ends_with("time")
     };
     let is_length = |&column: &_| LENGTH_WORDS.mark(attributes.name(column)) && !is_moment(column);
-    let fitting: Vec<_> = unused::measures(attributes)
-        .filter(|&column| Some(column) != but)
-        .filter(is_length)
-        .collect();
+    let spare = || {
+        account::spare(attributes).filter(|&it| attributes.delimiter.is_some() && Some(it) != but)
+    };
+    let mut fitting: Vec<_> = spare().filter(is_length).collect();
+    if fitting.is_empty() {
+        let is_typical = |name: &str| TYPICAL_WORDS.mark(name) && words(name).len() == 1;
+        fitting.extend(spare().find(|&column| is_typical(attributes.name(column))));
+    }
     attributes.only(&fitting, "`lengths`")
 }
 

@@ -4,13 +4,13 @@ use replan_graph::{Graph, SiteId};
 use replan_model::{Coordinates, Decimal, DecimalError};
 
 use super::Sites;
-use super::coordinates::{other_system, system_name};
+use super::coordinates::other_system;
 use super::geometry::Geometry;
 use super::length_column::is_label;
 use crate::assumption::Notes;
 use crate::draft::{ColumnId, Draft, DraftLink, Reading};
 use crate::synonyms::LENGTH;
-use crate::wording::{Touched, counted, listed, quoted};
+use crate::wording::{Touched, counted, quoted};
 use crate::{AssumptionKind, Error, ErrorKind, Lengths, Origin, ReadOption};
 
 fn counts(sites: Sites<'_>, link: &DraftLink) -> bool {
@@ -21,12 +21,14 @@ fn counts(sites: Sites<'_>, link: &DraftLink) -> bool {
 fn values(
     draft: &Draft<'_>,
     sites: Sites<'_>,
-    column: ColumnId,
+    (column, used_as): (ColumnId, &'static str),
     notes: &mut Notes,
 ) -> Result<Vec<Option<Decimal>>, Error> {
     let link_name = |row: usize| sites.link_name(draft.links[row].from, draft.links[row].to);
     let mut reading = Reading {
         column,
+        used_as,
+        is_as_written: false,
         rows: draft.links.len(),
         options: sites.options,
         parse: |text| text.parse().map(Some),
@@ -64,7 +66,7 @@ pub(crate) fn latencies(
     column: ColumnId,
     notes: &mut Notes,
 ) -> Result<(Vec<Decimal>, Origin), Error> {
-    let values = values(draft, sites, column, notes)?;
+    let values = values(draft, sites, (column, "latencies"), notes)?;
     let (name, file) = (
         draft.link_attributes.name(column).to_owned(),
         draft.text.name.to_owned(),
@@ -87,12 +89,13 @@ pub(crate) fn from_attribute(
     let attributes = &draft.link_attributes;
     let is_guessed =
         sites.options.lengths == Lengths::Auto && LENGTH.rank(attributes.name(column)) != Some(0);
-    let values = values(draft, sites, column, notes).map_err(|error| match error.kind() {
-        ErrorKind::Value if is_guessed => error
-            .or_else("give `Lengths::Hops` or `lengths` if these are not lengths")
-            .about(ReadOption::Lengths),
-        _ => error,
-    })?;
+    let values =
+        values(draft, sites, (column, "lengths"), notes).map_err(|error| match error.kind() {
+            ErrorKind::Value if is_guessed => error
+                .or_else("give `Lengths::Hops` or `lengths` if these are not lengths")
+                .about(ReadOption::Lengths),
+            _ => error,
+        })?;
     let name = attributes.name(column).to_owned();
     let fill = sites.options.missing_length;
     if let Some((lacking, at)) = lacking(draft, sites, &values) {
@@ -155,31 +158,10 @@ pub(crate) fn without_attribute(
             Err(Error::new(ErrorKind::Value, draft.text.name, message))
         }
         None => {
-            let message = format!(
-                "links have no lengths and their sites no coordinates, so each link is one hop; {}",
-                length_advice(draft)
-            );
-            notes.guess(AssumptionKind::Lengths, message, &[("hops", "true")]);
+            let message = "links have no lengths and their sites no coordinates, so each link is one hop; `lengths` changes that";
+            notes.add(AssumptionKind::Lengths, message);
             hops()
         }
-    }
-}
-
-/// Names the flag for lengths, with the attributes that it could take.
-fn length_advice(draft: &Draft<'_>) -> String {
-    let attributes = &draft.link_attributes;
-    let mostly_numbers =
-        |&column: &ColumnId| 2 * attributes.numeric_count(column) > draft.links.len();
-    let columns: Vec<_> = attributes.in_use().filter(mostly_numbers).collect();
-    let names = columns
-        .iter()
-        .map(|&column| quoted(attributes.name(column)));
-    match columns.len() {
-        0 => "`lengths` changes that".to_owned(),
-        count => format!(
-            "`lengths` changes that (numbers are in {})",
-            listed(names, count, 5)
-        ),
     }
 }
 
@@ -215,17 +197,9 @@ fn measure(
         };
         let message = format!(
             "links have no lengths, so they are {origin} {way}; \
-             `Lengths::Hops`, `coordinates` {other} or {}",
-            length_advice(draft)
+             `Lengths::Hops`, `coordinates` {other} or `lengths` changes that"
         );
-        notes.guess(
-            AssumptionKind::Lengths,
-            message,
-            &[
-                ("length", "coordinates"),
-                ("coordinates", system_name(coordinates.system)),
-            ],
-        );
+        notes.add(AssumptionKind::Lengths, message);
     }
     let describe = |touched: &mut dyn Iterator<Item = SiteId>| {
         let mut all = Touched::default();

@@ -6,7 +6,7 @@ use replan_model::Decimal;
 
 use super::Sites;
 use crate::assumption::Notes;
-use crate::draft::Draft;
+use crate::draft::{Draft, mean};
 use crate::parts::{Costs, Links};
 use crate::wording::Touched;
 use crate::{AssumptionKind, Directions, Format, Parallel};
@@ -52,6 +52,8 @@ impl Merge<'_> {
             parallel: options.parallel.unwrap_or(usual),
             directions: (options.directions).or(is_routed.then_some(Directions::Mean)),
             repeated: Touched::default(),
+            unequal: 0,
+            ways: Default::default(),
             differing: Touched::default(),
             any_directed: false,
         };
@@ -83,7 +85,7 @@ impl Merge<'_> {
                 }
             }
         }
-        merger.report(self.format, is_routed, notes);
+        merger.report(self.format, is_routed, merged.list.len(), notes);
         merged
     }
 
@@ -125,11 +127,43 @@ impl Directions {
     }
 }
 
+impl Parallel {
+    /// What counts of the `links` between two sites.
+    fn of(self, links: &[Measures]) -> Option<Measures> {
+        let typical = |measure: fn(&Measures) -> Decimal| {
+            let mut all = Vec::from_iter(links.iter().map(measure));
+            all.sort_unstable();
+            let counted = match self {
+                Self::Median => &all[(all.len() - 1) / 2..=all.len() / 2],
+                _ => &all[..],
+            };
+            match counted {
+                [first, .., last] if first != last => {
+                    mean(counted.iter().copied().sum(), counted.len() as u64)
+                }
+                _ => counted.first().copied(),
+            }
+        };
+        match self {
+            Self::Shortest => links.iter().min().copied(),
+            Self::Longest => links.iter().max().copied(),
+            Self::Last => links.last().copied(),
+            Self::Mean | Self::Median => links
+                .first()
+                .and_then(|_| typical(|it| it.0).zip(typical(|it| it.1))),
+        }
+    }
+}
+
 struct Merger {
     parallel: Parallel,
     /// `None` keeps the two directions apart.
     directions: Option<Directions>,
     repeated: Touched,
+    /// How many of those have links that differ.
+    unequal: usize,
+    /// Scratch space for the links of one pair, by direction.
+    ways: [Vec<Measures>; 2],
     differing: Touched,
     any_directed: bool,
 }
@@ -142,25 +176,22 @@ impl Merger {
         arcs: impl Iterator<Item = (Measures, Option<bool>)>,
         name: impl Fn() -> String,
     ) -> [Option<Measures>; 2] {
-        let mut each_way: [Option<Measures>; 2] = [None, None];
-        let mut repeats = false;
+        self.ways.iter_mut().for_each(Vec::clear);
         for (measures, direction) in arcs {
             self.any_directed |= direction.is_some();
-            for (slot, ascends) in each_way.iter_mut().zip([true, false]) {
-                if direction == Some(!ascends) {
-                    continue;
-                }
-                repeats |= slot.is_some();
-                *slot = Some(match (*slot, self.parallel) {
-                    (Some(earlier), Parallel::Shortest) => earlier.min(measures),
-                    (Some(earlier), Parallel::Longest) => earlier.max(measures),
-                    _ => measures,
-                });
+            for (way, ascends) in self.ways.iter_mut().zip([true, false]) {
+                way.extend((direction != Some(!ascends)).then_some(measures));
             }
         }
-        if repeats {
+        if self.ways.iter().any(|way| way.len() > 1) {
             self.repeated.add(&name);
+            self.unequal += usize::from(
+                self.ways
+                    .iter()
+                    .any(|way| way.iter().any(|it| *it != way[0])),
+            );
         }
+        let each_way = self.ways.each_ref().map(|way| self.parallel.of(way));
         match (each_way, self.directions) {
             ([Some(there), Some(back)], Some(rule)) if there != back => {
                 self.differing.add(&name);
@@ -174,20 +205,24 @@ impl Merger {
         }
     }
 
-    fn report(&self, format: Format, is_routed: bool, notes: &mut Notes) {
+    fn report(&self, format: Format, is_routed: bool, links: usize, notes: &mut Notes) {
         if let Some(pairs) = self.repeated.describe("pair") {
             let which = match self.parallel {
                 Parallel::Shortest => "shortest",
                 Parallel::Longest => "longest",
                 Parallel::Last => "last",
+                Parallel::Mean => "mean",
+                Parallel::Median => "median",
             };
             let message =
                 format!("parallel links join {pairs}: the {which} counts; `parallel` changes that");
-            notes.guess(
-                AssumptionKind::ParallelLinks,
-                message,
-                &[("parallel", which)],
-            );
+            let guess = (self.unequal > 0 && format != Format::Pmed).then_some(("parallel", which));
+            // Where most pairs of a table repeat, the rows are measurements rather than links.
+            let is_series = matches!(format, Format::EdgeList | Format::Rectangle)
+                && 2 * self.unequal > links.max(2);
+            notes
+                .guess(AssumptionKind::ParallelLinks, message, guess.as_slice())
+                .warn_if(is_series);
         }
         let (which, word) = match self.directions.filter(|_| self.any_directed) {
             None => return,
@@ -203,7 +238,8 @@ impl Merger {
             _ => "directed links are taken as undirected",
         };
         let Some(links) = self.differing.describe("link") else {
-            return notes.add(AssumptionKind::Directed, taken);
+            notes.add(AssumptionKind::Directed, taken);
+            return;
         };
         let message = format!(
             "{taken}; the two directions of {links} differ: the {which} counts; `directions` changes that"

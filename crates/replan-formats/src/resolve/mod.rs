@@ -1,8 +1,10 @@
 //! The rules that turn what a file says into a network and a workload.
 
+pub(crate) mod account;
 pub(crate) mod attributes;
 mod coordinates;
 mod costs;
+mod doubts;
 mod geometry;
 mod given;
 mod latency;
@@ -11,7 +13,7 @@ mod lengths;
 mod merge;
 mod rules;
 mod sites;
-mod unused;
+
 pub(crate) mod workload;
 
 pub(crate) use self::rules::apply_rules;

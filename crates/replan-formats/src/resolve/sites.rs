@@ -37,21 +37,37 @@ impl Sites<'_> {
         self.is_candidate(0) || !self.is_candidate(site)
     }
 
+    /// The other site of the same name, if a client and a candidate have one.
+    pub fn namesake(&self, site: usize) -> Option<usize> {
+        let other = self
+            .is_candidate
+            .and_then(|_| self.names.namesake(SiteId::new(site)));
+        other.map(SiteId::index)
+    }
+
     /// Each site's number in a column of `layer`, if it has one.
     pub fn amounts(
         &self,
         layer: &Attributes<'_>,
         column: ColumnId,
+        used_as: &'static str,
         notes: &mut Notes,
     ) -> Result<Vec<Option<Decimal>>, Error> {
         let reading = Reading {
             column,
+            used_as,
+            is_as_written: false,
             rows: self.names.len(),
             options: self.options,
             parse: |text| text.parse().map(Some),
             describe: &|site| self.name(site),
         };
-        layer.numbers(&reading, notes)
+        // A price that every row of a site repeats is still one price.
+        let adds_up = || used_as != "storage" || layer.disagreement(column, |row| row).is_some();
+        match &layer.repeats {
+            Some((rule, _)) if adds_up() => layer.combined(&reading, *rule, notes),
+            _ => layer.numbers(&reading, notes),
+        }
     }
 
     /// The sites that are kept, as indices.

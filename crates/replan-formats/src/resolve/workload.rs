@@ -2,13 +2,15 @@
 
 use replan_model::{Decimal, Workload};
 
-use super::{Sites, given, unused};
+use super::{Sites, account, given};
 use crate::assumption::Notes;
+use crate::axes::Axes;
 use crate::draft::{Attributes, ColumnId};
 use crate::synonyms::{READS, STORAGE, Synonyms, WRITES, folded, is_workload};
+use crate::table::is_amount;
 use crate::wording::{Touched, quoted};
-use crate::words::{NOT_TRAFFIC_WORDS, TRAFFIC_WORDS};
-use crate::{Amount, AssumptionKind, Error, ErrorKind, Origin, ReadOptions};
+use crate::words::{DEMAND_WORDS, NOT_TRAFFIC_WORDS, TIME_WORDS, TRAFFIC_WORDS};
+use crate::{Amount, AssumptionKind, Error, ErrorKind, Origin, ReadOptions, Repeats};
 
 struct Quantity {
     name: &'static str,
@@ -88,21 +90,6 @@ pub(crate) fn resolve(
     Ok(resolved)
 }
 
-/// Notes the tables' columns of numbers that are neither reads, writes nor storage prices.
-pub(crate) fn note_unused(
-    layers: &[&Attributes<'_>],
-    used: [&Origin; 3],
-    options: &ReadOptions,
-    notes: &mut Notes,
-) {
-    let advice = "reads, writes or storage prices; `reads`, `writes` or `storage` takes them";
-    for layer in layers {
-        let used = used.iter().filter_map(|origin| origin.attribute());
-        let used = used.chain(options.other_attributes.iter().map(String::as_str));
-        unused::note(layer, used, advice, notes);
-    }
-}
-
 /// The column of a table that holds the reads under no usual name: the one that is called some kind
 /// of traffic or, in a table of sites that says nothing else, its only column of numbers.
 fn lone_traffic(
@@ -110,17 +97,31 @@ fn lone_traffic(
     is_of_sites: bool,
     options: &ReadOptions,
 ) -> Option<ColumnId> {
-    let taken = [&options.writes, &options.storage].map(|amount| &amount.attribute);
-    let taken = taken.into_iter().flatten().chain(&options.other_attributes);
+    table.delimiter?;
+    let is_time = |column| table.repeats.is_some() && TIME_WORDS.mark(table.name(column));
+    // Coordinates may be being read just now, so their marks cannot be relied on.
+    let all = Vec::from_iter(table.in_use());
+    let names = Vec::from_iter(all.iter().map(|&column| table.name(column)));
+    let axes =
+        Axes::find(&names, &|_| "", &options.xy, true).map(|it| it.columns.map(|at| all[at]));
     let is_free = |&column: &ColumnId| {
-        !is_workload(table.name(column)) && !taken.clone().any(|x| table.find(x) == Some(column))
+        let name = table.name(column);
+        let is_taken =
+            is_workload(name) || options.names(name) || axes.is_some_and(|it| it.contains(&column));
+        !is_taken
+            && !account::is_id(table, column)
+            && !is_time(column)
+            && table.holds_quantities(column)
     };
-    let free: Vec<_> = unused::measures(table).filter(is_free).collect();
+    let free: Vec<_> = table.in_use().filter(is_free).collect();
     let mut traffic = (free.iter()).filter(|&&column| TRAFFIC_WORDS.mark(table.name(column)));
     let is_alone = |column| {
-        let mut others = table.in_use().filter(|&other| other != column);
+        let mut others = table
+            .in_use()
+            .filter(|&other| other != column && !is_time(other));
         !NOT_TRAFFIC_WORDS.mark(table.name(column))
-            && others.all(|other| table.numeric_count(other) == 0 || unused::is_id(table, other))
+            && table.cells(column).take(1).all(|cell| is_amount(cell.text))
+            && others.all(|other| table.numeric_count(other) == 0 || account::is_id(table, other))
     };
     match (traffic.next(), traffic.next(), &free[..]) {
         (Some(&only), None, _) => Some(only),
@@ -164,6 +165,13 @@ impl Quantity {
             let lone = |(at, &layer)| Some((layer, lone_traffic(layer, at > 0, sites.options)?));
             columns.extend(sites.layers.iter().enumerate().rev().find_map(lone));
         }
+        let is_guess = is_open && !columns.is_empty();
+        if is_open
+            && !is_guess
+            && let Some((values, origin)) = self.counted_rows(sites)
+        {
+            return self.complete(sites, amount, values, origin, None, notes);
+        }
         let mut fill = amount.number;
         let (mut values, mut origin) = (Vec::new(), None);
         if let Some(earlier) = earlier {
@@ -185,17 +193,50 @@ impl Quantity {
             }
         }
         for (layer, column) in columns {
-            let below = std::mem::replace(&mut values, sites.amounts(layer, column, notes)?);
+            let below = std::mem::replace(
+                &mut values,
+                sites.amounts(layer, column, self.kind.name(), notes)?,
+            );
             for (value, below) in values.iter_mut().zip(below) {
                 *value = value.or(below);
             }
             let (name, file) = (layer.name(column).to_owned(), layer.text.name.to_owned());
             origin = Some(Origin::Attribute { name, file });
         }
+        if let Some(origin @ Origin::Attribute { name, .. }) = &origin
+            && amount.attribute.is_none()
+            && self.synonyms.rank(name) != Some(0)
+        {
+            // The option would take a name such as `2024` for a number.
+            let guess =
+                (is_guess && name.parse::<Decimal>().is_err()).then_some(("reads", name.as_str()));
+            let message = format!(
+                "{} taken from {origin}; {} changes that",
+                self.name, self.option
+            );
+            let is_doubtful = is_guess && !TRAFFIC_WORDS.mark(name) && !DEMAND_WORDS.mark(name);
+            notes
+                .guess(self.kind, message, guess.as_slice())
+                .warn_if(is_doubtful);
+        }
         match origin {
             Some(origin) => self.complete(sites, amount, values, origin, fill, notes),
             None => Ok(self.uniform(sites, fill, notes)),
         }
+    }
+
+    /// In a log that has no column of reads, each row is one.
+    fn counted_rows(&self, sites: Sites<'_>) -> Option<(Vec<Option<Decimal>>, Origin)> {
+        let log = sites
+            .layers
+            .last()
+            .filter(|_| self.kind == AssumptionKind::Reads)?;
+        let Some((Repeats::Sum, rows)) = &log.repeats else {
+            return None;
+        };
+        let (name, file) = ("the number of rows".to_owned(), log.text.name.to_owned());
+        let values = rows.iter().map(|&count| Some(u64::from(count).into()));
+        Some((values.collect(), Origin::Attribute { name, file }))
     }
 
     /// The column that holds this quantity in each layer that has one.
@@ -275,7 +316,7 @@ impl Quantity {
         &self,
         sites: Sites<'_>,
         amount: &Amount,
-        values: Vec<Option<Decimal>>,
+        mut values: Vec<Option<Decimal>>,
         origin: Origin,
         number: Option<Decimal>,
         notes: &mut Notes,
@@ -288,16 +329,34 @@ impl Quantity {
         {
             lacking.add(|| sites.name(site));
         }
-        let (attribute, file) = match &origin {
-            Origin::Attribute { name, file } => (name.as_str(), file.as_str()),
-            _ => (*name, sites.file),
+        let file = match &origin {
+            Origin::Attribute { file, .. } => file,
+            _ => sites.file,
         };
-        if amount.attribute.is_none() && self.synonyms.rank(attribute) != Some(0) {
-            notes.guess(
-                self.kind,
-                format!("{name} taken from {origin}; {option} changes that"),
-                &[(self.kind.name(), attribute)],
+        // A row for a name that both sides have gives each of the two what concerns it.
+        let others = || sites.kept().filter(|&site| !(self.concerns)(&sites, site));
+        others()
+            .filter(|&site| sites.namesake(site).is_some())
+            .for_each(|site| values[site] = None);
+        // Candidates may well be the only ones to write.
+        if number.is_none()
+            && self.kind != AssumptionKind::Writes
+            && lacking.count + others().count() == sites.kept().count()
+            && others().any(|site| values[site].is_some())
+        {
+            let [has, lacks] = match self.missing {
+                Some(_) => ["candidates", "client"],
+                None => ["clients", "candidate"],
+            };
+            let cure = if sites.options.clients.is_some() {
+                "swap the network and `clients`"
+            } else {
+                "`transpose` swaps the two sides"
+            };
+            let message = format!(
+                "{origin} gives the {name} of {has}, but of no {lacks}; {cure}, or give {option} NUMBER for the {lacks}s"
             );
+            return Err(Error::new(ErrorKind::Value, file, message));
         }
         match (lacking.describe("site"), number, self.missing) {
             (Some(lacking), None, None) => {

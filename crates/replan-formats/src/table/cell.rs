@@ -1,6 +1,6 @@
 //! What one cell of a table holds.
 
-use super::number::{is_number, value};
+use super::number::{duration, is_number, value};
 
 /// What people, R, pandas and Excel write where there is no value, in lower case.
 const MISSING: [&str; 15] = [
@@ -23,7 +23,7 @@ impl Kind {
         let has_digit = cell.ends_with(|c: char| c.is_ascii_digit());
         if !has_digit && MISSING.iter().chain(&INFINITE).any(is_it) {
             Self::Missing
-        } else if is_number(cell) {
+        } else if is_number(cell) || duration(cell).is_some() {
             Self::Number
         } else {
             Self::Word
@@ -54,7 +54,15 @@ pub(crate) fn are_placeholders<'c>(names: impl IntoIterator<Item = &'c str>) -> 
 
 /// `name` without what a program puts around the number of a row or a column.
 pub(crate) fn placeholder_number(name: &str) -> &str {
-    let prefixes = ["V", "X", "Column", "column_", "column", "Unnamed: "];
+    let prefixes = [
+        "V",
+        "X",
+        "Column",
+        "column_",
+        "column",
+        "Unnamed: ",
+        "level_",
+    ];
     let bare = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix));
     bare.unwrap_or(name).trim_matches(['[', ',', ']'])
 }

@@ -1,7 +1,8 @@
 //! Headers that name nothing usual, or that programs write in their own way.
 
-use super::cell::{Kind, counts};
+use super::cell::{Kind, are_placeholders, counts};
 use super::{Delimiter, Layout, Row, Sample};
+use crate::synonyms::{SOURCE, TARGET};
 use crate::text::Text;
 
 /// `layout`, with a header that only the columns below it show.
@@ -91,6 +92,16 @@ fn heads_numbers(top: &Row<'_>, below: &[&Row<'_>]) -> bool {
 fn is_from_pandas(top: &Row<'_>, below: &[&Row<'_>], indent: usize) -> bool {
     if top.cell(indent).is_empty() {
         return !below.is_empty() && below.iter().all(|row| !row.cell(indent).is_empty());
+    }
+    // A stacked matrix has its two levels, and then a column called 0.
+    if let [from, to, value] = &top.cells[indent..]
+        && value == "0"
+        && (are_placeholders([&**from, to]) && from.starts_with("level_")
+            || SOURCE.has(from) && TARGET.has(to))
+    {
+        return !below
+            .iter()
+            .any(|row| row.cells.contains(from) || row.cells.contains(to));
     }
     // No link could be written like this header: its ends or its length are of another kind.
     let differs = |column| {

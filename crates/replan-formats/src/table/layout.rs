@@ -107,10 +107,12 @@ impl<'a> Sample<'a> {
             Some(_) => Some(self.rows[first].cells.len()),
             None => (rows().map(|row| row.cells.len())).max_by_key(|&width| with_width(width)),
         };
+        // A column that most rows leave empty makes them no less even.
+        let is_even = rows().zip(rows().skip(1)).all(|(a, b)| a.width == b.width);
         let merit = |row: &Row<'_>| {
             let has_number =
                 (row.cells.iter().skip(keys.len()).take(8)).any(|cell| is_number(cell));
-            1 + 2 * usize::from(has_number) + usize::from(Some(row.cells.len()) == usual)
+            1 + 2 * usize::from(has_number) + usize::from(is_even || Some(row.cells.len()) == usual)
         };
         let merits: usize = rows().filter(|row| row.cells.len() > 1).map(merit).sum();
         let splits_header = header.is_some() && usual > Some(1);

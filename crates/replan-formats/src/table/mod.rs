@@ -9,7 +9,9 @@ mod survey;
 
 use self::layout::SAMPLE_ROWS;
 pub(crate) use self::layout::{Keys, Layout, Sample};
-pub(crate) use self::number::{Evidence, NumberError, Numbers, is_number, value, without_numpy};
+pub(crate) use self::number::{
+    Evidence, NumberError, Numbers, is_amount, is_number, is_quantity, value, without_numpy,
+};
 pub(crate) use self::rows::{Delimiter, Row, Rows};
 pub(crate) use self::survey::{Profile, Survey};
 use crate::assumption::Notes;
@@ -32,6 +34,9 @@ impl<'a> Table<'a> {
     pub fn new(text: Text<'a>, sample: &Sample<'a>, layout: Layout, notes: &mut Notes) -> Self {
         let first = sample.rows.get(layout.first_row);
         note_title(text, &sample.rows[..layout.first_row], notes);
+        for key in layout.keys.iter().filter_map(|&key| layout.header.get(key)) {
+            notes.enter(text.name, "column", key, Some("names"));
+        }
         let mut rows = Rows {
             text,
             delimiter: sample.delimiter,
@@ -84,16 +89,7 @@ impl<'a> Table<'a> {
                 continue;
             }
             let is_first = !std::mem::replace(&mut self.started, true);
-            let is_unit = |cell: &str| cell.len() <= 16 && !is_number(cell);
-            if is_first
-                && self
-                    .layout
-                    .keys
-                    .iter()
-                    .all(|&key| matches!(row.cell(key), "" | "-"))
-                && row.cells.iter().all(|cell| is_unit(cell))
-            {
-                // A row of units under the header names no site and has no number to lose.
+            if is_first && row.holds_units(&self.layout.keys) {
                 continue;
             }
             if let Some(width) = self.width.filter(|&width| row.cells.len() > width) {

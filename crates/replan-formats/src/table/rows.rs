@@ -61,6 +61,19 @@ impl Row<'_> {
         self.cells.get(column).map_or("", |cell| cell)
     }
 
+    /// Whether this could be a row of units under the header, which names nothing in `keys` and has
+    /// no number to lose.
+    pub fn holds_units(&self, keys: &[usize]) -> bool {
+        let is_unit = |cell: &str| {
+            cell.len() <= 16
+                && !cell
+                    .trim_start_matches(['-', '.'])
+                    .starts_with(|c: char| c.is_ascii_digit())
+        };
+        keys.iter().all(|&key| matches!(self.cell(key), "" | "-"))
+            && self.cells.iter().all(|cell| is_unit(cell))
+    }
+
     /// Whether this is a rule under a header, or the fence around a table that was pasted.
     fn is_decoration(&self) -> bool {
         let is_rule = |cell: &Cow<'_, str>| cell.bytes().all(|byte| b"-=+:|".contains(&byte));
@@ -163,7 +176,20 @@ impl<'a> Rows<'a> {
         while !self.at_cell_end() {
             self.at += 1;
         }
-        trimmed(&self.text.body[start..self.at])
+        let cell = trimmed(&self.text.body[start..self.at]);
+        // Markdown's emphasis is no part of a name or a number.
+        let inside = |mark: &&str| {
+            cell.strip_prefix(mark)?
+                .strip_suffix(mark)
+                .filter(|it| it.contains(char::is_alphanumeric))
+        };
+        match self.delimiter {
+            Delimiter::Bar => ["**", "__", "*", "`"]
+                .iter()
+                .find_map(inside)
+                .unwrap_or(cell),
+            _ => cell,
+        }
     }
 
     fn quoted_cell(&mut self) -> Result<Cow<'a, str>, Error> {

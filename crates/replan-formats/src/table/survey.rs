@@ -3,12 +3,15 @@
 use hashbrown::HashSet;
 
 use super::cell::{Kind, counts, is_code};
-use super::{Keys, Layout, Row, Sample, value};
+use super::{Keys, Layout, Row, Sample, is_number, value};
 use crate::text::Text;
 
 /// A table shows what it is in this many rows, and its reader still checks every row. A wider one
 /// is surveyed until it is longer than it is wide, so a square matrix is always seen whole.
 const SURVEYED_ROWS: usize = 10_000;
+
+/// A header that only its names show is among this many rows.
+const HEADER_ROWS: usize = 20;
 
 pub(crate) struct Survey<'a> {
     pub text: Text<'a>,
@@ -68,7 +71,55 @@ impl<'a> Survey<'a> {
     pub fn data(&self, layout: &Layout) -> Vec<&Row<'a>> {
         let mut rows = self.rows_from(layout.first_row + usize::from(!layout.header.is_empty()));
         rows.retain(|row| !row.cells.iter().eq(&layout.header));
+        let has_units = rows
+            .first()
+            .is_some_and(|row| row.holds_units(&[self.sample.indent()]));
+        rows.drain(..usize::from(has_units && !layout.header.is_empty()));
         rows
+    }
+
+    /// The layout under the first header in which `find` finds something, given the row below it.
+    /// Its keys are yet to be set.
+    pub fn headed<T>(
+        &self,
+        usual: &[Keys<'_>],
+        find: impl Fn(&[String], &Row<'a>) -> Option<T>,
+    ) -> Option<(Layout, T)> {
+        let usual = usual
+            .iter()
+            .map(|keys| self.layout(keys))
+            .map(|it| (it.first_row, it.header));
+        // Where every cell is a word, only the names show which row is the header.
+        let mut data = 0;
+        let rows = self
+            .sample
+            .rows
+            .iter()
+            .take(HEADER_ROWS)
+            .enumerate()
+            .take_while(|(_, row)| {
+                data += usize::from(!row.commented && row.cells.iter().any(|cell| is_number(cell)));
+                data < 3
+            });
+        let others =
+            rows.map(|(at, row)| (at, row.cells.iter().map(|it| it.to_string()).collect()));
+        usual
+            .chain(others)
+            .find_map(|(first_row, header): (_, Vec<String>)| {
+                let mut below = self.sample.rows.iter().skip(first_row + 1);
+                let below =
+                    below.find(|row| !row.commented && !row.holds_units(&[self.sample.indent()]));
+                let found = find(&header, below.unwrap_or(&Row::default()))?;
+                Some((
+                    Layout {
+                        header,
+                        keys_named: true,
+                        keys: Vec::new(),
+                        first_row,
+                    },
+                    found,
+                ))
+            })
     }
 
     /// Where the header and the data are, in a table that has these keys.

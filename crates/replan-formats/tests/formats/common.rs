@@ -2,9 +2,14 @@
 
 use std::io::Write;
 
-use replan_formats::{AssumptionKind, Error, Loaded, ReadOptions, Source};
+use replan_formats::{
+    AssumptionKind, DecimalMark, Directions, Error, Format, Guess, Lengths, Loaded, Parallel,
+    ReadOptions, Routing, Source, Zeros,
+};
+use replan_model::CoordinateSystem;
 
 /// A file with no telling extension, so that its content must decide.
+#[derive(Clone)]
 pub struct File {
     name: &'static str,
     bytes: Vec<u8>,
@@ -30,6 +35,32 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
+}
+
+fn decide(options: &mut ReadOptions, Guess { option, value, .. }: &Guess) {
+    let pair = || <[&str; 2]>::from(value.split_once(',').unwrap()).map(str::to_owned);
+    match (*option, value.as_str()) {
+        ("format", _) => options.format = Format::from_name(value),
+        ("encoding", _) => options.encoding = Some(value.clone()),
+        ("ends", _) => options.ends = Some(pair()),
+        ("xy", _) => options.xy.push(pair()),
+        ("id", _) => options.id.push(value.clone()),
+        ("length", _) => options.lengths = Lengths::named(value),
+        ("hops", "true") => options.lengths = Lengths::Hops,
+        ("reads", _) => options.reads = value.parse().unwrap(),
+        ("writes", _) => options.writes = value.parse().unwrap(),
+        ("storage", _) => options.storage = value.parse().unwrap(),
+        ("decimal_mark", "point") => options.decimal_mark = Some(DecimalMark::Point),
+        ("decimal_mark", "comma") => options.decimal_mark = Some(DecimalMark::Comma),
+        ("zeros", "length") => options.zeros = Some(Zeros::Length),
+        ("zeros", "no-link") => options.zeros = Some(Zeros::NoLink),
+        ("coordinates", "degrees") => options.coordinates = Some(CoordinateSystem::Degrees),
+        ("coordinates", "plane") => options.coordinates = Some(CoordinateSystem::Plane),
+        ("routing", "shortest") => options.routing = Some(Routing::Shortest),
+        ("parallel", "shortest") => options.parallel = Some(Parallel::Shortest),
+        ("directions", "mean") => options.directions = Some(Directions::Mean),
+        _ => panic!("no option takes {option} {value}"),
+    }
 }
 
 impl File {
@@ -68,10 +99,75 @@ impl File {
         )
     }
 
+    /// Every file that a test loads is also read with its guesses as options, which must give the same
+    /// and leave no guess.
     #[track_caller]
     pub fn load(&self) -> Loaded {
-        self.read()
-            .unwrap_or_else(|error| panic!("{error} in {}", self.shown()))
+        let read = |file: &Self| {
+            file.read()
+                .unwrap_or_else(|error| panic!("{error} in {}", file.shown()))
+        };
+        let guesses =
+            |it: &Loaded| Vec::from_iter(it.assumptions.iter().flat_map(|it| it.guesses.clone()));
+        let (loaded, mut decided) = (read(self), self.clone());
+        guesses(&loaded)
+            .iter()
+            .for_each(|guess| decide(&mut decided.options, guess));
+        if decided.options != self.options {
+            let again = read(&decided);
+            let numbers = |it: &Loaded| {
+                let ids = Vec::from_iter(
+                    it.network
+                        .sites()
+                        .map(|site| it.network.names().id(site).to_owned()),
+                );
+                (
+                    ids,
+                    it.network.links().to_vec(),
+                    it.network.coordinates().cloned(),
+                    it.workload.clone(),
+                )
+            };
+            assert_eq!(guesses(&again), [], "in {}", self.shown());
+            assert_eq!(numbers(&again), numbers(&loaded), "in {}", self.shown());
+        }
+        loaded
+    }
+
+    /// Asserts one warning, which holds all of `words`, or none if there are no words.
+    #[track_caller]
+    pub fn warns(self, words: &[&str]) -> Self {
+        let all = self.load().assumptions;
+        let warnings = Vec::from_iter(
+            all.iter()
+                .filter(|it| it.is_warning)
+                .map(|it| it.describe(flag)),
+        );
+        assert_eq!(
+            warnings.len(),
+            words.len().min(1),
+            "{warnings:#?} in {}",
+            self.shown()
+        );
+        assert!(
+            words.iter().all(|word| warnings[0].contains(word)),
+            "{words:?} in {warnings:?}"
+        );
+        self
+    }
+
+    /// Asserts the cost of the `replicas`.
+    #[track_caller]
+    pub fn costs(self, replicas: &str, expected: &str) -> Self {
+        let loaded = self.load();
+        let replicas = replan_formats::SiteFinder::new(&loaded.network)
+            .find(replicas)
+            .unwrap();
+        let problem =
+            replan_model::Problem::new(&loaded.network, &loaded.workload, &Default::default());
+        let total = problem.unwrap().price(&replicas).unwrap().cost.total;
+        assert_eq!(total.to_string(), expected, "in {}", self.shown());
+        self
     }
 
     /// Asserts the links, as `a-b=1 b-c=2.5`, sorted by name.

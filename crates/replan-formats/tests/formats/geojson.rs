@@ -73,11 +73,11 @@ fn unnamed_lines_meet_at_their_ends_and_are_measured_along() {
             ("Polygon", "[[[0,0],[1,0],[1,1],[0,0]]]", ""),
         ],
     );
-    read.has("3 -1-3 4=5 3 0-9 0=6 3 4-a=7")
-        .assumes(Kind::Layout, &["middle of 2 lines"])
+    read.has("3 -1-3 0=1 3 0-3 4=4 3 0-9 0=6 3 0-a=3")
         .assumes(Kind::Layout, &["left out 1 feature"])
         .assumes(Kind::Lengths, &["along their lines"])
         .with(|o| o.lengths = Lengths::Hops)
+        .assumes(Kind::Layout, &["middle of 2 lines"])
         .has("3 -1-3 4=1 3 0-9 0=1 3 4-a=1");
 }
 

@@ -1,5 +1,6 @@
 //! Small files, one for each oddity, read through the public interface.
 
+mod account;
 mod common;
 mod costs;
 mod dialects;
@@ -19,7 +20,9 @@ mod naming;
 mod numbered;
 mod osrm;
 mod pajek;
+mod places;
 mod readings;
+mod sides;
 mod tables;
 mod workbooks;
 mod workload;

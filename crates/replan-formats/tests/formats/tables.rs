@@ -120,7 +120,7 @@ fn a_fault_is_an_error_with_its_line_and_value() {
         ("a,b,inf\nb,c,1\n", &["line 1", "inf"]),
         ("a,b,far\nb,c,1\n", &["line 1", "far"]),
         ("from,to,km\na,b,1e101\n", &["1e101", "range"]),
-        ("from,to,km\na,b,5k\n", &["5k"]),
+        ("from,to,km\na,b,5k3\n", &["5k"]),
         ("from,to,rtt\na,b,5ms\nb,c,2s\n", &["line 3", "unit"]),
         ("from,to,km\na,b,2,5\n", &["line 2", "4 cells", "quotes"]),
         ("from,to,km\na,\"b,1\nb,c,2\n", &["line 2", "quote"]),

@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use replan_formats::{DecimalMark, ErrorKind, ReadOption, ReadOptions, Source};
+use replan_formats::{AssumptionKind, DecimalMark, ErrorKind, ReadOption, ReadOptions, Source};
 
 use crate::common::{file, gzip};
 
@@ -169,4 +169,41 @@ fn damage_and_bombs_are_refused() {
         let error = file(workbook("", &[(r#"name="s""#, content)])).fails(&["limit"]);
         assert_eq!(error.kind(), ErrorKind::Limit);
     }
+}
+
+#[test]
+fn one_computed_formula_does_not_vouch_for_another() {
+    let content = cells(&[
+        "from|to|km",
+        "a|b|<c><f>1+1</f><v>2</v></c>",
+        "b|c|<c><f>C2*2</f><v>0</v></c>",
+    ]);
+    file(workbook(
+        r#"<calcPr fullCalcOnLoad="1"/>"#,
+        &[(r#"name="s""#, &content)],
+    ))
+    .fails(&["line 3", "never been computed"]);
+    file(workbook("", &[(r#"name="s""#, &content)])).has("a-b=2 b-c=0");
+}
+
+#[test]
+fn what_a_workbook_hides_is_pointed_out() {
+    let content = cells(&["from|to|km", "a|b|1", "2.125|b|2"]);
+    let hidden = content.replacen("</row><row>", r#"</row><row r="2" hidden="1">"#, 1);
+    let book = |content| {
+        file(workbook(
+            "",
+            &[
+                (r#"name="Old" state="hidden""#, content),
+                (r#"name="New""#, content),
+            ],
+        ))
+    };
+    book(&content)
+        .has("2.125-b=2 a-b=1")
+        .warns(&[])
+        .assumes(AssumptionKind::Unused, &["sheet", "\"Old\""]);
+    book(&hidden)
+        .has("2.125-b=2 a-b=1")
+        .warns(&["[New]", "1 row (2)"]);
 }

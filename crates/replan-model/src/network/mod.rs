@@ -248,6 +248,13 @@ impl Network {
         self.candidates.as_deref()
     }
 
+    /// The client that the name of `site` means where demand is meant: `site` itself, unless it is a
+    /// candidate that shares its id with a client.
+    pub fn as_client(&self, site: SiteId) -> SiteId {
+        let namesake = self.candidates().and_then(|_| self.names().namesake(site));
+        namesake.map_or(site, |other| other.min(site))
+    }
+
     /// What one request of each site takes of a capacity, unless that is 1.
     pub fn request_sizes(&self) -> Option<&[Decimal]> {
         self.request_sizes.as_deref()

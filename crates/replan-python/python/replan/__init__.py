@@ -5,15 +5,15 @@
 >>> best.status, best.replicas, best.cost.total
 ('optimal', [2], 6.0)
 
-Keywords are the flags of the `replan` command, and `Keywords` lists them. NumPy, pandas and NetworkX are
-needed only to make their own objects.
+Keywords are the flags of the `replan` command, and `Keywords` lists them. NumPy, pandas, NetworkX and the
+like are needed only to make their own objects.
 """
 
 from ._api import cost, decompose, solve, sweep
 from ._errors import InfeasibleError, InputError, InternalError, LimitError, ReplanError, ReplanWarning
 from ._native import VERSION as __version__
 from ._options import Keywords
-from ._results import Cost, Decomposition, NiceNode, Result, Sweep
+from ._results import Cost, Decomposition, NiceNode, Progress, Result, Sweep
 
 __all__ = [
     "Cost",
@@ -24,6 +24,7 @@ __all__ = [
     "Keywords",
     "LimitError",
     "NiceNode",
+    "Progress",
     "ReplanError",
     "ReplanWarning",
     "Result",

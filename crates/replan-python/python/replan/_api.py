@@ -1,18 +1,20 @@
 """The four functions."""
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, Unpack
 
 from . import _native
-from ._errors import ReplanWarning
+from ._errors import InfeasibleError, LimitError, ReplanWarning
 from ._keywords import converted
 from ._options import FileKeywords, Keywords, LimitKeywords, ProblemKeywords
-from ._results import Decomposition, NiceNode, Result, Sweep
+from ._results import Decomposition, NiceNode, Progress, Result, Sweep
 from ._sites import Sites
 from ._values import SiteList
 
 T = TypeVar("T")
+Shown = TypeVar("Shown", Result, Sweep)
 
 
 class DecomposeKeywords(FileKeywords, LimitKeywords, total=False):
@@ -20,20 +22,27 @@ class DecomposeKeywords(FileKeywords, LimitKeywords, total=False):
 
 
 def solve(
-    network: Any = None, sites: Any = None, *, explain: bool | None = None, **keywords: Unpack[Keywords]
+    network: Any = None,
+    sites: Any = None,
+    *,
+    explain: bool | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Result:
     """Finds the cheapest placement, and proves it.
 
     Args:
-        network: A path to a file in any format, a NetworkX graph, a NumPy or pandas matrix, or a DataFrame of
-            links or points. A matrix whose rows and columns are different sites is clients by candidates.
+        network: A path to a file in any format, a NetworkX graph, a matrix (NumPy's, pandas', SciPy's sparse, or a
+            list of lists), a frame of links or points (pandas', or any with Arrow's interface), or a GeoDataFrame.
+            A matrix whose rows and columns are different sites is clients by candidates.
             It may be left out if `plan`, a TOML file of options, names it.
-        sites: A path or a DataFrame with a row for each site: its `reads`, `writes` and `storage`, and
+        sites: A path or a frame with a row for each site: its `reads`, `writes` and `storage`, and
             attributes for rules to use.
         explain: Solve again without each rule, and list the savings in `details["explain"]`.
+        progress: Called now and then with a `Progress`, and once at the end. What it raises stops the search.
         **keywords: The command's flags, such as `max=3`, `write_policy="primary"`, `max_per={"region": 1}` or
-            `time_limit=10`; see `Keywords`. `reads`, `writes` and `storage` also take a mapping or a Series by
-            site, or an array in the order of the sites.
+            `time_limit=10`; see `Keywords`. An amount such as `reads` or `capacity` also takes a mapping or a
+            Series by site, or an array in the order of the sites. A list of sites may be a mask of booleans.
 
     Returns:
         The placement. If a limit ends the search it is the best so far, with a true lower bound.
@@ -44,16 +53,22 @@ def solve(
         LimitError: If a limit is hit before any placement is found.
         KeyboardInterrupt: After Ctrl-C. If there is a result so far, it is the exception's attribute `best`.
     """
-    return _ask(_native.solve, Result, network, {**keywords, "sites": sites, "explain": explain})
+    return _ask(_native.solve, Result, network, {**keywords, "sites": sites, "explain": explain}, progress)
 
 
-def sweep(network: Any = None, sites: Any = None, **keywords: Unpack[Keywords]) -> Sweep:
+def sweep(
+    network: Any = None,
+    sites: Any = None,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    **keywords: Unpack[Keywords],
+) -> Sweep:
     """Finds the cheapest placement for each number of replicas from `min` to `max`.
 
     Without `max` it goes on while that is of use. The time limit is for all counts together. The arguments and
     the exceptions are those of `solve`.
     """
-    return _ask(_native.sweep, Sweep, network, {**keywords, "sites": sites})
+    return _ask(_native.sweep, Sweep, network, {**keywords, "sites": sites}, progress)
 
 
 def cost(
@@ -80,6 +95,8 @@ def decompose(
     given, sites = converted(network, {**keywords, "heuristic": heuristic, "nice": nice})
     found, interrupt = _native.decompose(given)
     site = [sites.object(id_) for id_ in found.pop("ids")]
+    for message in found.pop("doubts"):
+        warnings.warn(message, ReplanWarning, stacklevel=2)
     found["bags"] = [[site[at] for at in bag] for bag in found["bags"]]
     if nice:
         found["nodes"] = [NiceNode(kind, None if at is None else site[at], below) for kind, at, below in found["nodes"]]
@@ -88,13 +105,26 @@ def decompose(
 
 def _ask(
     function: Callable[[dict[str, Any]], tuple[_native.Answer, BaseException | None]],
-    kind: Callable[[_native.Answer, Sites], T],
+    kind: Callable[[_native.Answer, Sites], Shown],
     network: Any,
     keywords: dict[str, Any],
-) -> T:
+    progress: Callable[[Progress], object] | None = None,
+) -> Shown:
     given, sites = converted(network, keywords)
-    answer, interrupt = function(given)
+    if progress is not None:
+        given["progress"] = lambda *state: progress(Progress(*state))
+    try:
+        answer, interrupt = function(given)
+    except (InfeasibleError, LimitError) as error:
+        if isinstance(error, InfeasibleError):
+            error.sites = [sites.object(id_) for id_ in error.sites]
+        if progress is not None:
+            progress(Progress("done", None, math.inf if isinstance(error, InfeasibleError) else 0.0))
+        raise
     result = _unless(interrupt, kind(answer, sites))
+    if progress is not None:
+        best = result.cheapest if isinstance(result, Sweep) else result
+        progress(Progress("done", best.cost.total, result.lower_bound or 0.0))
     for message in answer.warnings():
         warnings.warn(message, ReplanWarning, stacklevel=3)
     return result

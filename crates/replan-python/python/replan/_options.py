@@ -13,6 +13,7 @@ class FileKeywords(PlanKeywords, total=False):
     largest_component: bool | None
     format: str | None
     ends: tuple[str | int, str | int] | None
+    transpose: bool | None
     zeros: Literal["length", "no-link"] | None
     sheet: str | Iterable[str] | None
     encoding: str | None
@@ -26,6 +27,10 @@ class LimitKeywords(TypedDict, total=False):
 
 
 class ProblemKeywords(FileKeywords, total=False):
+    clients: Any | None
+    repeats: Literal["sum", "mean", "max"] | None
+    id: str | Iterable[str] | None
+    xy: str | Iterable[str] | None
     reads: Amount | None
     writes: Amount | None
     storage: Amount | None
@@ -37,7 +42,7 @@ class ProblemKeywords(FileKeywords, total=False):
     round: Literal["down", "nearest"] | None
     coordinates: Literal["degrees", "plane"] | None
     missing_length: Real | None
-    parallel: Literal["shortest", "longest", "last"] | None
+    parallel: Literal["shortest", "longest", "last", "mean", "median"] | None
     directions: Literal["mean", "shortest", "longest"] | None
     decimal_mark: Literal["point", "comma"] | None
     min: int | None

@@ -2,6 +2,7 @@
 
 import html
 import json
+import uuid
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -23,18 +24,53 @@ class Cost(NamedTuple):
     migration: float = 0.0
 
 
+class Progress(NamedTuple):
+    """How a search stands."""
+
+    stage: str
+    """What it is doing; "done" at the end."""
+    cost: float | None
+    """Of the best placement so far."""
+    lower_bound: float
+    replica_count: int | None = None
+    """In a sweep, the count that the figures are for."""
+
+
+class _Saved:
+    """An answer's views as texts, which can be pickled where the problem behind them cannot."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._title = uuid.uuid4().hex
+        self._text, self._page, self._services = answer.text(), answer.html(self._title), answer.services()
+
+    def text(self) -> str:
+        return self._text
+
+    def html(self, title: str) -> str:
+        # The title stands once in the page's head, and then in its data.
+        in_data = json.dumps(title)[1:-1].replace("<", "\\u003c")
+        head, *data = self._page.split(self._title)
+        return head + html.escape(title) + in_data.join(data)
+
+    def services(self) -> list[tuple[str, str, float, float]]:
+        return self._services
+
+
 class _Shown:
     """The command's views of an answer."""
 
     details: dict[str, Any]
     """All that the command prints with `--json`. Sites are ids here."""
     assumptions: list[str]
-    """What was assumed about the input, a sentence each."""
+    """What was assumed about the input, and what in it was not used, a sentence each."""
 
     def __init__(self, answer: Answer, sites: Sites, details: dict[str, Any] | None = None) -> None:
         self._answer, self._sites = answer, sites
         self.details = json.loads(answer.json()) if details is None else details
-        self.assumptions = self.details["assumptions"]
+        self.assumptions = self.details["assumptions"] + answer.asides()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_answer": _Saved(self._answer) if isinstance(self._answer, Answer) else self._answer}
 
     def __str__(self) -> str:
         return self._answer.text()
@@ -82,14 +118,14 @@ class Result(_Shown):
     def assignment(self) -> dict[Any, Any]:
         """Each site's replica, or that of its largest share; `None` for an idle site that reaches none."""
         site, pairs = self._sites.object, self.details["assignment"].items()
-        return {site(id_): replica and site(replica) for id_, replica in pairs if self._sites.is_client(id_)}
+        return {site(id_): replica and site(replica) for id_, replica in pairs}
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each `site` that is served, with its `replica`, `distance` and `load`. A split site has several."""
         import pandas
 
-        site, is_client = self._sites.object, self._sites.is_client
-        rows = [(site(a), site(b), *numbers) for a, b, *numbers in self._answer.services() if is_client(a)]
+        site = self._sites.object
+        rows = [(site(a), site(b), *numbers) for a, b, *numbers in self._answer.services()]
         return pandas.DataFrame(rows, columns=["site", "replica", "distance", "load"])
 
     def __repr__(self) -> str:
@@ -108,7 +144,7 @@ class Sweep(_Shown):
     def __init__(self, answer: Answer, sites: Sites) -> None:
         super().__init__(answer, sites)
         self.placements = {
-            found["count"]: Result(one, sites, {**found, "assumptions": self.assumptions})
+            found["count"]: Result(one, sites, {**found, "assumptions": self.details["assumptions"]})
             for found in self.details["placements"]
             if (one := answer.at_count(found["count"]))
         }

@@ -13,7 +13,7 @@ class _Array(Protocol):
 Path: TypeAlias = str | os.PathLike[str]
 Real: TypeAlias = float | Decimal
 SiteList: TypeAlias = Any
-"""A site, an iterable of sites, or a text as the command takes it, such as `"London,region=eu"`."""
+"""A site, an iterable of sites, a mask of booleans, or a text as the command takes it, such as `"London,region=eu"`."""
 Values: TypeAlias = str | Mapping[Any, Real] | list[float] | tuple[float, ...] | _Array
 Amount: TypeAlias = Real | Values | tuple[Values, Real]
 """A number for all sites, or their own values, or `(values, number)` with a number for sites that have none."""

@@ -104,15 +104,19 @@ impl Spec {
         for guess in assumptions.iter().flat_map(|it| &it.guesses) {
             let (name, value) = (guess.option, &guess.value);
             match decided.get(name) {
-                Some(&other) if other != value => {
+                // Each table takes its own from a list of columns.
+                Some(&other) if other != value && !matches!(name, "id" | "xy") => {
                     let cause = format!(
                         "the input was read as both {other:?} and {value:?}, and a plan holds only one"
                     );
                     return Err(QuestionError::Value(name, cause));
                 }
-                Some(_) => {}
-                None if self.decides(name) => {}
-                None => {
+
+                _ if self
+                    .uses(name)
+                    .iter()
+                    .any(|words| *words == [value.as_str()]) => {}
+                _ => {
                     self.0
                         .retain(|&held, uses| held != name || uses != &[["false"]]);
                     self.add(name, [value])?;
@@ -156,15 +160,6 @@ impl Spec {
         }
     }
 
-    /// Whether the option `name` leaves nothing to guess. A number alone does not say which
-    /// attribute holds an amount.
-    fn decides(&self, name: &str) -> bool {
-        let is_attribute = |word: &OsString| parse::decimal(word.to_string_lossy().trim()).is_err();
-        self.keys().find(|key| key.name == name).is_some_and(|key| {
-            key.shape != Shape::Amount || self.uses(name).iter().flatten().any(is_attribute)
-        })
-    }
-
     /// The options in the libraries' types.
     pub fn settings(&self) -> Result<Settings, QuestionError> {
         let mut settings = Settings::default();
@@ -176,10 +171,12 @@ impl Spec {
                 (key.set)(&mut settings, Words(words))
                     .map_err(|cause| QuestionError::Value(key.name, cause))?;
             }
-            settings
-                .given
-                .extend(self.decides(key.name).then_some(key.name));
         }
+        let (pairs, []) = settings.axes.as_chunks() else {
+            let cause = "it takes two columns, with a comma between them";
+            return Err(QuestionError::Value("xy", cause.into()));
+        };
+        settings.reading.xy = pairs.to_vec();
         Ok(settings)
     }
 

@@ -39,6 +39,8 @@ pub struct Settings {
     pub network: Option<Input>,
     /// A table of its sites.
     pub sites: Option<Input>,
+    /// A table of places that only read and write.
+    pub clients: Option<Input>,
     /// A table of its latencies.
     pub latency: Option<Input>,
     /// The sheets to read in workbooks.
@@ -53,8 +55,8 @@ pub struct Settings {
     pub search: Options,
     /// The file of a tree decomposition.
     pub decomposition: Option<PathBuf>,
-    /// The names of the options that were given.
-    pub(super) given: Vec<&'static str>,
+    /// The columns of coordinates, which are yet to be paired.
+    pub(super) axes: Vec<String>,
 }
 
 impl Default for Settings {
@@ -62,6 +64,7 @@ impl Default for Settings {
         Self {
             network: None,
             sites: None,
+            clients: None,
             latency: None,
             sheets: Vec::new(),
             reading: ReadOptions::default(),
@@ -69,7 +72,7 @@ impl Default for Settings {
             request: Request::default(),
             search: Options::default().with_time_limit(TIME_LIMIT),
             decomposition: None,
-            given: Vec::new(),
+            axes: Vec::new(),
         }
     }
 }
@@ -89,7 +92,7 @@ impl Settings {
 
     /// Every file that [`load`](Self::load) opens.
     pub fn paths(&self) -> Vec<&Path> {
-        let inputs = [&self.network, &self.sites, &self.latency]
+        let inputs = [&self.network, &self.sites, &self.clients, &self.latency]
             .into_iter()
             .flatten();
         let paths = inputs.filter_map(|input| match input {
@@ -118,6 +121,7 @@ impl Settings {
             |input: &mut Option<Input>| input.take().map(|it| it.open(sheets)).transpose();
         let network = open(&mut self.network)?.ok_or(QuestionError::NoNetwork)?;
         let sites = open(&mut self.sites)?;
+        self.reading.clients = open(&mut self.clients)?;
         if let Some(table) = open(&mut self.latency)? {
             self.reading.latency = Some(Latency::Table(table));
         }
@@ -156,9 +160,6 @@ impl Settings {
     /// If the settings are strict, fails on those of `assumptions` that an option could have decided.
     pub fn refuse_guesses(&self, assumptions: &[Assumption]) -> Result<(), QuestionError> {
         let mut open = assumptions.to_vec();
-        for assumption in &mut open {
-            (assumption.guesses).retain(|guess| !self.given.contains(&guess.option));
-        }
         open.retain(|assumption| !assumption.guesses.is_empty());
         match self.is_strict && !open.is_empty() {
             true => Err(QuestionError::Guessed(open)),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use replan::{Names, Placement, SiteId, SweepCount};
+use replan::{Network, Placement, SweepCount};
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::value::RawValue;
 
@@ -56,7 +56,7 @@ impl Report<'_> {
             shortfall: replica.shortfall_without.map(Number),
         });
         map.serialize_entry("per_replica", &List(replicas))?;
-        map.serialize_entry("assignment", &Assignment(names, placement))
+        map.serialize_entry("assignment", &Assignment(self.problem.network(), placement))
     }
 }
 
@@ -98,13 +98,18 @@ impl Serialize for Count<'_> {
     }
 }
 
-struct Assignment<'a>(&'a Names, &'a Placement);
+struct Assignment<'a>(&'a Network, &'a Placement);
 
 impl Serialize for Assignment<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let id = |site| self.0.id(site);
-        let sites = self.1.assignment.iter().enumerate();
-        serializer.collect_map(sites.map(|(at, replica)| (id(SiteId::new(at)), replica.map(id))))
+        let id = |site| self.0.names().id(site);
+        // A name that a client and a candidate share means the client here.
+        let sites = self
+            .0
+            .sites()
+            .zip(&self.1.assignment)
+            .filter(|it| self.0.as_client(it.0) == it.0);
+        serializer.collect_map(sites.map(|(site, replica)| (id(site), replica.map(id))))
     }
 }
 

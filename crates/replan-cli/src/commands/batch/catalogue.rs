@@ -12,7 +12,6 @@ use replan_formats::{Entry, Objects, ObjectsFormat, ReadOptions, Source, is_zip}
 use replan_question::Sheets;
 
 use crate::context::Context;
-use crate::flags::spell;
 
 /// The objects in order. What is assumed about them is said as it happens.
 pub struct Catalogue {
@@ -169,7 +168,7 @@ impl Iterator for Catalogue {
     fn next(&mut self) -> Option<Result<Entry>> {
         let entry = self.objects.next();
         for assumption in self.objects.take_assumptions() {
-            self.context.note(assumption.describe(spell));
+            self.context.tell(assumption);
         }
         Some(entry?.map_err(Into::into))
     }

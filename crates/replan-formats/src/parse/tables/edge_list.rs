@@ -2,7 +2,7 @@
 
 use replan_graph::SiteId;
 
-use super::reading::ENDS;
+use super::reading::{ENDS, column_for_flag};
 use crate::assumption::Notes;
 use crate::draft::{Columns, Draft};
 use crate::parse::lookalikes;
@@ -111,9 +111,10 @@ fn note_ends(
         "{} {seen}, so {ends} are the links' ends; `ends` changes that",
         text.name
     );
-    let positions = layout.keys.iter().map(|key| (key + 1).to_string());
-    let positions = Vec::from_iter(positions).join(",");
-    notes.guess(AssumptionKind::Layout, message, &[("ends", &positions)]);
+    let columns = [0, 1]
+        .map(|end| column_for_flag(layout, layout.keys[end]))
+        .join(",");
+    notes.guess(AssumptionKind::Layout, message, &[("ends", &columns)]);
 }
 
 /// The column after the ends, if it has no name or one that a program made up.

@@ -62,31 +62,14 @@ fn as_given(survey: &Survey<'_>, layout: Layout, names: &[String; 2]) -> Result<
         let number = name.strip_prefix("column").unwrap_or(name);
         number.parse::<usize>().ok()?.checked_sub(1)
     };
-    let rows = survey.sample.rows.iter().enumerate();
-    // Where every cell is a word, only the names show which row is the header.
-    let others =
-        (rows.filter(|_| names.iter().all(|name| position(name).is_none()))).map(|(index, row)| {
-            (
-                index,
-                row.cells.iter().map(|cell| cell.to_string()).collect(),
-            )
-        });
-    let mut headers = [(layout.first_row, layout.header.clone())]
-        .into_iter()
-        .chain(others);
     let width = survey.sample.rows.iter().map(|row| row.cells.len()).max();
-    let found = headers.find_map(|(first_row, header): (_, Vec<_>)| {
+    let keys = |header: &[String]| {
         let in_table = |column: &usize| Some(*column) < width;
-        let column = |name| find(&header, name).or_else(|| position(name).filter(in_table));
-        let keys = vec![column(&names[0])?, column(&names[1])?];
-        (keys[0] != keys[1]).then_some(Layout {
-            header,
-            keys_named: true,
-            keys,
-            first_row,
-        })
-    });
-    found.ok_or_else(|| {
+        let column = |name| find(header, name).or_else(|| position(name).filter(in_table));
+        Some(vec![column(&names[0])?, column(&names[1])?]).filter(|keys| keys[0] != keys[1])
+    };
+    let found = survey.headed(&[ENDS], |header, _| keys(header));
+    found.map(|(layout, keys)| Layout { keys, ..layout }).ok_or_else(|| {
         let present = layout.header.iter().map(|name| quoted(name));
         let message = format!(
             "`ends` needs two different columns, by name or by position from 1, but was given {} \

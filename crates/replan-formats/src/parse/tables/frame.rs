@@ -4,12 +4,13 @@ use super::grid::{Grid, Role};
 use super::margins::is_worded;
 use super::reading::{Fit, Reading};
 use super::square::{Block, Triangle};
-use crate::Format;
+
 use crate::assumption::Notes;
 use crate::synonyms::{ROW, SITE};
 use crate::table::cell::{Kind, are_placeholders, counts};
 use crate::table::{Profile, Row, Survey, is_number, value};
 use crate::words::NAME_WORDS;
+use crate::{Format, ReadOptions};
 
 /// How many rows a title may take.
 const TITLE_ROWS: usize = 8;
@@ -17,7 +18,11 @@ const TITLE_ROWS: usize = 8;
 const LABEL_COLUMNS: usize = 3;
 
 /// The readings as a matrix or a rectangle. With a `stated` format there are only those in it.
-pub(super) fn readings(survey: &Survey<'_>, stated: Option<Format>) -> Vec<Reading> {
+pub(super) fn readings(
+    survey: &Survey<'_>,
+    stated: Option<Format>,
+    options: &ReadOptions,
+) -> Vec<Reading> {
     let mut found: Vec<Reading> = Vec::new();
     for top in possible_tops(survey) {
         let rows = survey.rows_from(top);
@@ -25,6 +30,7 @@ pub(super) fn readings(survey: &Survey<'_>, stated: Option<Format>) -> Vec<Readi
         let start = Start {
             survey,
             stated,
+            options,
             top,
             rows: &rows,
             indent,
@@ -68,6 +74,7 @@ fn possible_tops(survey: &Survey<'_>) -> Vec<usize> {
 pub(super) struct Start<'s> {
     pub survey: &'s Survey<'s>,
     pub stated: Option<Format>,
+    pub options: &'s ReadOptions,
     /// That row's index in the sample.
     pub top: usize,
     pub rows: &'s [&'s Row<'s>],
@@ -227,6 +234,12 @@ impl<'s> Start<'s> {
             title_rows: self.top,
             at: frame.block.rows[0].at,
             label: frame.label,
+            before: match (&frame.across, frame.label) {
+                (Some(_), Some(label)) if !self.lacks_corner() => (0..label)
+                    .map(|at| self.rows[0].cell(at).to_owned())
+                    .collect(),
+                _ => Vec::new(),
+            },
             from: frame.block.from,
             rows: sites(down),
             columns: sites(across),

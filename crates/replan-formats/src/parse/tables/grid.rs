@@ -38,6 +38,8 @@ pub(super) struct Grid {
     pub at: usize,
     /// The column of the rows' names, if they have any.
     pub label: Option<usize>,
+    /// The titles of the columns before that, which are attributes.
+    pub before: Vec<String>,
     /// The column of each row's first number.
     pub from: usize,
     /// The rows that were surveyed. Any after them are clients.
@@ -63,7 +65,7 @@ impl Grid {
             return Err(fault);
         }
         note_title(text, &sample.rows[..self.title_rows], notes);
-        notes.0.append(&mut self.notes.0);
+        notes.append(std::mem::take(&mut self.notes));
         let (delimiter, at) = (sample.delimiter, self.at);
         let rows = Rows {
             text,
@@ -74,10 +76,16 @@ impl Grid {
         matrix.draft.link_attributes.delimiter = Some(delimiter);
         matrix.draft.site_attributes.delimiter = Some(delimiter);
         if self.format == Format::Rectangle {
-            self.declare_clients(rows.clone(), &mut matrix.draft, notes)?;
+            self.declare_clients(rows.clone(), &mut matrix.draft, options, notes)?;
         }
         let draft = &mut matrix.draft;
-        let declare = |role: &Role| role.site().map(|name| draft.declare(name, at)).transpose();
+        // The columns are declared among themselves, since a client may have a candidate's name.
+        let mut own = Draft::new(text);
+        let mut add = |name: &str| match self.format {
+            Format::Rectangle => own.declare(name, at).map(|_| draft.candidate(name)),
+            _ => draft.declare(name, at),
+        };
+        let declare = |role: &Role| role.site().map(&mut add).transpose();
         let columns: Vec<_> = self.columns.iter().map(declare).collect::<Result<_, _>>()?;
         self.read_cells(rows, &columns, &mut matrix)?;
         matrix.finish(options, notes)
@@ -88,6 +96,7 @@ impl Grid {
         &mut self,
         mut rows: Rows<'_>,
         draft: &mut Draft<'_>,
+        options: &ReadOptions,
         notes: &mut Notes,
     ) -> Result<(), Error> {
         let (mut row, mut index) = (Row::default(), 0);
@@ -99,7 +108,9 @@ impl Grid {
                             note_summary(rows.text, name, notes);
                             Role::Skipped
                         }
-                        Some(name) if is_site_fact(name) => Role::Attribute(name.to_owned()),
+                        Some(name) if is_site_fact(name) || options.names(name) => {
+                            Role::Attribute(name.to_owned())
+                        }
                         Some(name) => Role::Site(name.to_owned()),
                         None => Role::Site(format!("r{}", index + 1)),
                     });
@@ -137,6 +148,16 @@ impl Grid {
             has_row.resize(matrix.draft.ids.len(), false);
             if from.is_some_and(|from| std::mem::replace(&mut has_row[from.index()], true)) {
                 return Err(misfit());
+            }
+            for (column, title) in self.before.iter().enumerate().filter(|it| !it.1.is_empty()) {
+                if let Some(site) = from {
+                    (matrix.draft.site_attributes).set(
+                        title,
+                        site.index(),
+                        row.cell(column),
+                        row.at,
+                    )?;
+                }
             }
             let first = if self.ends_right { spare } else { 0 };
             for (column, value) in (first..).zip(cells) {

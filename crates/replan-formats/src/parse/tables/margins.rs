@@ -6,11 +6,11 @@ use super::grid::{Grid, Role};
 use super::square::Block;
 use crate::parse::lookalikes::loosely;
 use crate::synonyms::{X, Y, folded, is_site_fact, is_summary};
-use crate::table::cell::{Kind, is_zero, whole_part};
+use crate::table::cell::{Kind, is_code, is_zero, whole_part};
 use crate::table::{is_number, value};
 use crate::text::Text;
 use crate::wording::{Touched, quoted};
-use crate::{AssumptionKind, Format};
+use crate::{AssumptionKind, Format, ReadOptions};
 
 /// What is left of a name that R has made into an identifier: `X1st.Ave` for `1st Ave`.
 fn unmangled(name: &str) -> String {
@@ -21,6 +21,8 @@ fn unmangled(name: &str) -> String {
             .unwrap_or(name),
     );
     match is_number(name) || name.starts_with('[') {
+        // A spreadsheet drops the leading zeros of a code on one side, and keeps them on the other.
+        true if is_code(name) => name.trim_start_matches('0').to_owned(),
         true => name.to_owned(),
         false => folded(&loosely(name)),
     }
@@ -88,7 +90,7 @@ fn is_beyond(block: Block<'_>, rows_of: &[Option<usize>], column: usize) -> bool
 
 impl Grid {
     /// Sets aside the rows and columns that are no sites, and spells each column as its row.
-    pub fn sort_margins(&mut self, text: Text<'_>, block: Block<'_>) {
+    pub fn sort_margins(&mut self, text: Text<'_>, block: Block<'_>, options: &ReadOptions) {
         let owned = |roles: &[Role]| -> Vec<String> {
             (roles
                 .iter()
@@ -111,12 +113,15 @@ impl Grid {
             && [X, Y]
                 .iter()
                 .all(|axis| lone_names().any(|(name, _)| axis.has(name)));
-        let (mut summaries, mut remarks) = (Touched::default(), Touched::default());
+        let mut summaries = Touched::default();
         let mut role_of = |name: &str| {
             if is_summary(name) {
                 summaries.add(|| quoted(name));
                 Role::Skipped
-            } else if is_site_fact(name) || (has_axes && (X.has(name) || Y.has(name))) {
+            } else if is_site_fact(name)
+                || options.names(name)
+                || (has_axes && (X.has(name) || Y.has(name)))
+            {
                 Role::Attribute(name.to_owned())
             } else {
                 Role::Site(name.to_owned())
@@ -146,26 +151,22 @@ impl Grid {
                     .all(|row| row.cell(block.from + column).is_empty())
             };
             self.columns[column] = match row {
+                Some(_) if self.format == Format::Rectangle => Role::Site((*name).to_owned()),
                 Some(row) => Role::Site(down[*row].to_owned()),
                 None if name.is_empty() && is_empty() => Role::Skipped,
-                None if is_worded(block, column) => {
-                    remarks.add(|| quoted(name));
-                    Role::Attribute((*name).to_owned())
-                }
-                None if !is_summary(name) && is_beyond(block, &rows_of, column) => {
+                None if is_worded(block, column)
+                    || (!is_summary(name)
+                        && self.format == Format::Matrix
+                        && is_beyond(block, &rows_of, column)) =>
+                {
                     Role::Attribute((*name).to_owned())
                 }
                 None => role_of(name),
             };
         }
-        for (touched, noun, what) in [
-            (remarks, "column", "without numbers"),
-            (summaries, "margin", "of sums or means"),
-        ] {
-            if let Some(which) = touched.describe(noun) {
-                let message = format!("{}: skipped {which} {what}", text.name);
-                self.notes.add(AssumptionKind::Layout, message);
-            }
+        if let Some(which) = summaries.describe("margin") {
+            let message = format!("{}: skipped {which} of sums or means", text.name);
+            self.notes.add(AssumptionKind::Layout, message);
         }
         if self.format == Format::Matrix {
             self.check_lone_sites(text, block);

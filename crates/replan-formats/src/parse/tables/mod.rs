@@ -11,7 +11,9 @@ mod frame;
 mod grid;
 mod margins;
 mod pairing;
+mod pairs;
 mod places;
+mod points;
 mod reading;
 mod shared_names;
 pub(crate) mod sites;
@@ -25,14 +27,24 @@ use crate::table::{Sample, Survey, is_number};
 use crate::text::Text;
 use crate::{Error, ErrorKind, Format, ReadOption, ReadOptions};
 
-/// Reads a table as `options` state, or else as what its content shows it to be.
+/// Reads a table in the `format` that is stated, or else as what its content shows it to be.
 pub(crate) fn read<'a>(
     text: Text<'a>,
+    format: Option<Format>,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(Format, Draft<'a>), Error> {
     let survey = Survey::new(text, ENDS);
-    let stated = (options.format).or(options.ends.as_ref().map(|_| Format::EdgeList));
+    if let Some(layout) = pairs::layout(&survey, format, options, notes)? {
+        let mut draft = edge_list::read(text, &survey.into_sample(), layout, notes)?;
+        // Hops between clients and candidates would mean nothing, so a lone number is the cost.
+        let columns = Vec::from_iter(draft.link_attributes.in_use().take(2));
+        if let [only] = columns[..] {
+            draft.unnamed_length = Some(draft.link_attributes.name(only).to_owned());
+        }
+        return Ok((Format::Rectangle, draft));
+    }
+    let stated = format.or(options.ends.as_ref().map(|_| Format::EdgeList));
     let mut readings = Vec::new();
     if matches!(stated, None | Some(Format::EdgeList)) {
         readings.extend(ends::readings(&survey, options.ends.as_ref())?);
@@ -40,10 +52,10 @@ pub(crate) fn read<'a>(
     // Only a matrix could outweigh evident links, and no matrix is that narrow.
     let are_links = survey.is_tall() && readings.iter().any(|links| links.fit >= Fit::Evident);
     if !are_links && matches!(stated, None | Some(Format::Matrix | Format::Rectangle)) {
-        readings.extend(frame::readings(&survey, stated));
+        readings.extend(frame::readings(&survey, stated, options));
     }
     if matches!(stated, None | Some(Format::Points)) {
-        readings.extend(places::readings(&survey, stated.is_some()));
+        readings.extend(places::readings(&survey, stated.is_some(), options));
     }
     let reading = weigh(text, readings, stated)?;
     let sample = survey.into_sample();
@@ -53,7 +65,7 @@ pub(crate) fn read<'a>(
             edge_list::read(text, &sample, layout, notes)?,
         ),
         Plan::Grid(grid) => (grid.format, grid.read(text, &sample, options, notes)?),
-        Plan::Points(layout) => (Format::Points, places::read(text, &sample, layout, notes)?),
+        Plan::Points(places) => (Format::Points, places.read(text, &sample, notes)?),
         Plan::Sites => {
             let message = "this is a table of sites, with no links and no coordinates; \
                            give it to `sites`, beside a network";

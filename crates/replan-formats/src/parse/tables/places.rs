@@ -1,38 +1,88 @@
 //! A table with one row a site: points, if it has coordinates, and otherwise no network at all.
 
 use super::pairing::Pairing;
+use super::points::Points;
 use super::reading::{ENDS, Fit, Plan, Reading};
-use crate::assumption::Notes;
-use crate::draft::{Columns, Draft, Shape};
+use crate::ReadOptions;
+use crate::axes::{Axes, angle, position};
 use crate::synonyms::{
-    LATITUDE, LONGITUDE, ROW, SITE, Synonyms, X, Y, is_length, is_site_fact, is_summary,
-    is_workload,
+    LATITUDE, LONGITUDE, ROW, SITE, X, Y, folded, is_length, is_site_fact, is_workload,
 };
-use crate::table::{Keys, Layout, Profile, Row, Sample, Survey, Table, note_summary};
-use crate::text::Text;
-use crate::wording::counted;
-use crate::{AssumptionKind, Error};
+use crate::table::{Keys, Layout, Profile, Row, Survey, is_number};
+use crate::words::{DEMAND_WORDS, NAME_WORDS, NOT_TRAFFIC_WORDS, PRICE_WORDS};
 
 /// A point's name is looked for in this many columns.
 const SEARCHED: usize = 30;
-/// The columns after the name in a table with no header.
-const USUAL_ORDER: [&str; 3] = ["x", "y", "reads"];
 
-/// The layout of a table whose header names coordinates. Its key, if any, names the places.
-pub(super) fn layout(survey: &Survey<'_>) -> Option<Layout> {
-    let keys: [Keys<'_>; 2] = [&[&LONGITUDE, &LATITUDE], &[&X, &Y]];
-    let mut layout =
-        (keys.iter().map(|keys| survey.layout(keys))).find(|layout| layout.keys_named)?;
-    let (axes, rows) = (axes(&layout.header)?, survey.data(&layout));
-    let is_numeric = |column| 2 * Profile::of(&rows, column).numbers > rows.len();
-    layout.keys = Vec::from_iter(name_column(&layout.header, &profiles(&rows), axes));
-    axes.into_iter().all(is_numeric).then_some(layout)
+/// The first of the columns that `id` names that `header` has.
+pub(super) fn given_id(header: &[String], options: &ReadOptions) -> Option<usize> {
+    let find = |name: &String| {
+        header
+            .iter()
+            .position(|it| !it.is_empty() && folded(it) == folded(name))
+    };
+    options.id.iter().find_map(find)
+}
+
+/// The reading of a table whose header names coordinates, and how well it fits.
+pub(super) fn with_coordinates(
+    survey: &Survey<'_>,
+    options: &ReadOptions,
+) -> Option<(Points, Fit)> {
+    let usual: [Keys<'_>; 3] = [&[&LONGITUDE, &LATITUDE], &[&X, &Y], ENDS];
+    let (mut layout, axes) = survey.headed(&usual, |header, below| {
+        // Only a header can say that a column holds positions, and a row of data holds one itself.
+        let is_header = |axes: &Axes| {
+            axes.columns
+                .iter()
+                .all(|&at| position(&header[at]).is_none() && !is_number(&header[at]))
+        };
+        let is_data = header.iter().take(3).filter(|cell| is_number(cell)).count() > 1;
+        (!is_data)
+            .then(|| Axes::find(header, &|column| below.cell(column), &options.xy, true))?
+            .filter(is_header)
+    })?;
+    let rows = survey.data(&layout);
+    let is_readable = |column: usize| {
+        let reads = |cell: &str| is_number(cell) || angle(cell).is_some() || axes.is_one_column();
+        2 * rows
+            .iter()
+            .take(1000)
+            .filter(|row| reads(row.cell(column)))
+            .count()
+            > rows.len().min(1000)
+    };
+    let is_given = options
+        .xy
+        .iter()
+        .any(|[x, _]| folded(x) == folded(&layout.header[axes.columns[0]]));
+    let fit = match axes.columns.into_iter().all(is_readable) {
+        _ if is_given => Fit::Stated,
+        true if axes.is_guess || axes.is_one_column() => Fit::Suggested,
+        true => fit_of_coordinates(survey, &layout, axes),
+        // The reader then says which value is no coordinate.
+        false if axes.system.is_some() && !axes.is_guess => Fit::Likely,
+        false => return None,
+    };
+    let given = given_id(&layout.header, options).map(|column| (0, column));
+    let key = given.or_else(|| name_column(&layout.header, &profiles(&rows), axes, options));
+    layout.keys = Vec::from_iter(key.map(|key| key.1));
+    let is_id_guessed = key.is_some_and(|key| key.0 == UNCALLED);
+    Some((
+        Points {
+            layout,
+            has_axes: true,
+            is_id_guessed,
+            is_guess: fit < Fit::Suggested,
+        },
+        fit,
+    ))
 }
 
 /// `x` and `y` are also what R calls two columns, which may be the ends of links between numbers.
-fn fit_of_coordinates(survey: &Survey<'_>, layout: &Layout) -> Fit {
+fn fit_of_coordinates(survey: &Survey<'_>, layout: &Layout, axes: Axes) -> Fit {
     let header = &layout.header;
-    if axes(header) != Some([0, 1]) || !X.has(&header[0]) || header.iter().any(|x| is_workload(x)) {
+    if axes.columns != [0, 1] || !X.has(&header[0]) || header.iter().any(|x| is_workload(x)) {
         return Fit::Evident;
     }
     let pairing = Pairing::of(&survey.data(layout), [0, 1]);
@@ -43,6 +93,46 @@ fn fit_of_coordinates(survey: &Survey<'_>, layout: &Layout) -> Fit {
     }
 }
 
+/// The rank of a first column of whole numbers that nothing calls an id.
+const UNCALLED: usize = 1003;
+
+/// The column that names the points, with its rank: one whose values all differ, and best one that is
+/// called so.
+fn name_column(
+    header: &[String],
+    profiles: &[Profile],
+    axes: Axes,
+    options: &ReadOptions,
+) -> Option<(usize, usize)> {
+    let rank = |column: usize| {
+        let (title, profile) = (header.get(column)?, &profiles[column]);
+        let is_amount = is_site_fact(title)
+            || options.names(title)
+            || [DEMAND_WORDS, PRICE_WORDS, NOT_TRAFFIC_WORDS]
+                .iter()
+                .any(|it| it.mark(title));
+        let is_first = column == 0 && !is_site_fact(title);
+        let unusual = match profile.is_numeric() {
+            false => Some(1000),
+            true if profile.has_fractions && !ROW.has(title) => None,
+            true if NAME_WORDS.mark(title)
+                && !DEMAND_WORDS.mark(title)
+                && !options.names(title) =>
+            {
+                Some(1001)
+            }
+            true if ROW.has(title) || (is_first && profile.counts) => Some(1002),
+            true => (is_first && !is_amount).then_some(UNCALLED),
+        };
+        let rank = SITE
+            .rank(title)
+            .filter(|_| !profile.is_numeric() || title != "pop")
+            .or(unusual)?;
+        (profile.is_distinct && !axes.columns.contains(&column)).then_some((rank, column))
+    };
+    (0..profiles.len()).filter_map(rank).min()
+}
+
 fn profiles(rows: &[&Row<'_>]) -> Vec<Profile> {
     let width = rows.first().map_or(0, |row| row.cells.len());
     (0..width.min(SEARCHED))
@@ -51,10 +141,13 @@ fn profiles(rows: &[&Row<'_>]) -> Vec<Profile> {
 }
 
 /// The readings as points or as sites. If `is_stated`, the table is said to be points.
-pub(super) fn readings(survey: &Survey<'_>, is_stated: bool) -> Vec<Reading> {
-    if let Some(layout) = layout(survey) {
-        let fit = fit_of_coordinates(survey, &layout);
-        return vec![Reading::new(Plan::Points(layout), fit)];
+pub(super) fn readings(
+    survey: &Survey<'_>,
+    is_stated: bool,
+    options: &ReadOptions,
+) -> Vec<Reading> {
+    if let Some((points, fit)) = with_coordinates(survey, options) {
+        return vec![Reading::new(Plan::Points(points), fit)];
     }
     let named = Some(survey.layout(&[&SITE])).filter(|layout| layout.keys_named);
     let mut layout = named.unwrap_or_else(|| survey.layout(ENDS));
@@ -92,73 +185,13 @@ pub(super) fn readings(survey: &Survey<'_>, is_stated: bool) -> Vec<Reading> {
     let is_bare_pair = layout.header.is_empty() && values.len() == 2;
     if all_numeric && (is_bare_pair || (is_stated && values.len() >= 2)) {
         layout.keys = Vec::from_iter(is_named.then_some(first));
-        readings.push(Reading::new(Plan::Points(layout), Fit::Possible));
+        let points = Points {
+            layout,
+            has_axes: false,
+            is_id_guessed: false,
+            is_guess: true,
+        };
+        readings.push(Reading::new(Plan::Points(points), Fit::Possible));
     }
     readings
-}
-
-/// The columns that the header calls coordinates.
-fn axes(header: &[String]) -> Option<[usize; 2]> {
-    let named = |[x, y]: [&Synonyms; 2]| Some([x.best(header)?, y.best(header)?]);
-    named([&LONGITUDE, &LATITUDE]).or_else(|| named([&X, &Y]))
-}
-
-/// The column that names the points: one whose values all differ, and best one that is called so.
-fn name_column(header: &[String], profiles: &[Profile], axes: [usize; 2]) -> Option<usize> {
-    let rank = |column: usize| {
-        let (title, profile) = (header.get(column)?, &profiles[column]);
-        let unusual = match profile.is_numeric() {
-            false => Some(1000),
-            true => (ROW.has(title) || (profile.counts && !is_site_fact(title) && column == 0))
-                .then_some(1001),
-        };
-        let rank = SITE
-            .rank(title)
-            .filter(|_| !profile.is_numeric() || title != "pop")
-            .or(unusual)?;
-        (profile.is_distinct && !axes.contains(&column)).then_some((rank, column))
-    };
-    (0..profiles.len())
-        .filter_map(rank)
-        .min()
-        .map(|(_, column)| column)
-}
-
-/// Reads a table of points.
-pub(super) fn read<'a>(
-    text: Text<'a>,
-    sample: &Sample<'a>,
-    layout: Layout,
-    notes: &mut Notes,
-) -> Result<Draft<'a>, Error> {
-    let key = layout.keys.first().copied();
-    let mut columns = Columns::new(&layout, 0);
-    let mut assumed = String::new();
-    if axes(&layout.header).is_none() {
-        columns.name_from(key.map_or(sample.indent(), |key| key + 1), &USUAL_ORDER);
-        assumed += ", whose columns of numbers are x, y and reads";
-    }
-    let mut table = Table::new(text, sample, layout, notes);
-    let mut draft = Draft::new(text);
-    draft.shape = Shape::Points;
-    draft.site_attributes.delimiter = Some(sample.delimiter);
-    let mut row = Row::default();
-    while table.next(&mut row)? {
-        let number = (draft.ids.len() + 1).to_string();
-        let name = key.map_or(&*number, |key| row.cell(key));
-        if is_summary(name) && table.is_at_end() {
-            note_summary(text, name, notes);
-            continue;
-        }
-        let site = draft.declare(name, row.at)?;
-        columns.store(&row, site.index(), &mut draft.site_attributes)?;
-    }
-    table.finish(notes);
-    if key.is_none() {
-        assumed += ", numbered from 1";
-    }
-    let (file, points) = (text.name, counted(draft.ids.len(), "point"));
-    let message = format!("{file} is read as {points}{assumed}; `format` changes that");
-    notes.guess(AssumptionKind::Format, message, &[("format", "points")]);
-    Ok(draft)
 }

@@ -1,6 +1,7 @@
 //! One way to read a table, and how well the table fits it.
 
 use super::grid::Grid;
+use super::points::Points;
 use crate::synonyms::{SOURCE, TARGET};
 use crate::table::{Keys, Layout};
 use crate::{Format, ReadOption};
@@ -17,9 +18,11 @@ pub(super) enum Fit {
     Possible,
     /// The values behave as they should, but could do so by chance.
     Likely,
+    /// The header suggests coordinates, as `store_lat` and `store_lon` do.
+    Suggested,
     /// Names recur in two columns, the diagonal is zero, or two columns are called coordinates.
     Evident,
-    /// The header names a link's ends.
+    /// The header names a link's ends, or an option the coordinates.
     Stated,
     /// The names along the top are those down the side, even if some are `from` and `to`.
     Mirrored,
@@ -30,8 +33,7 @@ pub(super) enum Plan {
     /// The keys are a link's ends.
     Links(Layout),
     Grid(Grid),
-    /// The key, if there is one, is a point's name.
-    Points(Layout),
+    Points(Points),
     /// A table for `sites`, which is no network.
     Sites,
 }
@@ -80,7 +82,7 @@ impl Reading {
 }
 
 /// A column's name if it can be typed as it is, or else its position.
-fn column_for_flag(layout: &Layout, column: usize) -> String {
+pub(super) fn column_for_flag(layout: &Layout, column: usize) -> String {
     let is_simple = |name: &&String| {
         let mut characters = name.chars();
         (1..=40).contains(&name.len()) && characters.all(|c| c.is_alphanumeric() || c == '_')

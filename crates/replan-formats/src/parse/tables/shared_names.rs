@@ -68,7 +68,7 @@ impl<'s> Start<'s> {
         }
         let mut matrix = self.grid(frame, Format::Matrix, down.clone(), across.clone());
         matrix.ends_right = self.ends_right(block);
-        matrix.sort_margins(self.survey.text, block);
+        matrix.sort_margins(self.survey.text, block, self.options);
         // Sides that only count, as pandas' do by default, need not be the same sites.
         let are_same = are_real(across)
             || are_real(&down)

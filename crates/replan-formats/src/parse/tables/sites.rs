@@ -12,7 +12,7 @@ use crate::synonyms::{SITE, is_site_fact, is_summary};
 use crate::table::{Keys, Layout, Row, Survey, Table, is_number, note_summary};
 use crate::text::Text;
 use crate::wording::{Touched, counted, listed, quoted};
-use crate::{AssumptionKind, Error, ErrorKind};
+use crate::{AssumptionKind, Error, ErrorKind, ReadOptions};
 
 const KEYS: Keys<'_> = &[&SITE];
 /// The columns after the site in a table with no header.
@@ -29,6 +29,8 @@ pub(crate) struct Known<'k> {
     pub by_id: &'k dyn Fn(&str) -> Option<SiteId>,
     /// Whether rows with coordinates may add sites, as they may to points.
     pub takes_places: bool,
+    /// Whether a client and a candidate may have one name.
+    pub has_namesakes: bool,
 }
 
 /// Reads the table into attributes whose rows are the known sites, and then those that it adds.
@@ -36,6 +38,7 @@ pub(crate) struct Known<'k> {
 pub(crate) fn read<'a>(
     text: Text<'a>,
     known: &Known<'_>,
+    options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(Attributes<'a>, Vec<String>), Error> {
     let (names, spellings) = (known.names, Spellings::default());
@@ -43,11 +46,24 @@ pub(crate) fn read<'a>(
     let survey = Survey::new(text, KEYS);
     let places = known
         .takes_places
-        .then(|| places::layout(&survey))
+        .then(|| places::with_coordinates(&survey, options))
         .flatten();
     let adds_sites = places.is_some();
     let find = |name: &str| exact(name).or_else(|| spellings.get(names, name));
-    let layout = places.unwrap_or_else(|| layout(&survey, find, notes));
+    let given = || survey.headed(&[KEYS], |header, _| places::given_id(header, options));
+    let layout = match places {
+        Some((points, _)) => {
+            points.note_id(text, notes);
+            points.layout
+        }
+        None => match given() {
+            Some((layout, key)) => Layout {
+                keys: vec![key],
+                ..layout
+            },
+            None => layout(&survey, find, options.repeats.is_some(), notes),
+        },
+    };
     let (sample, key) = (survey.into_sample(), layout.keys.first().copied());
     let mut columns = Columns::new(&layout, 0);
     if let (Some(key), []) = (key, &layout.header[..]) {
@@ -56,7 +72,11 @@ pub(crate) fn read<'a>(
     let mut table = Table::new(text, &sample, layout, notes);
     let mut attributes = Attributes::new(text);
     attributes.delimiter = Some(sample.delimiter);
-    let (mut row, mut listed_at) = (Row::default(), vec![None; names.len()]);
+    let (mut row, mut listed_at, mut rows) = (
+        Row::default(),
+        vec![None; names.len()],
+        vec![0; names.len()],
+    );
     let (mut respelled, mut unknown, mut added) = (Touched::default(), Vec::new(), Ids::default());
     while table.next(&mut row)? {
         let name = key.map_or_else(
@@ -78,26 +98,38 @@ pub(crate) fn read<'a>(
         } else if adds_sites && !names.contains(&name) {
             let site = added.get(&name).unwrap_or_else(|| added.add(&name));
             listed_at.resize(names.len() + added.len(), None);
+            rows.resize(listed_at.len(), 0);
             names.len() + site.index()
         } else {
             unknown.push((name.to_string(), row.at));
             continue;
         };
-        if let Some(first) = listed_at[site].replace(row.at as u32) {
+        if let Some(first) = listed_at[site]
+            .replace(row.at as u32)
+            .filter(|_| options.repeats.is_none())
+        {
             let (name, line) = (quoted(&name), text.line(first as usize));
             let message = format!(
-                "{name} is the site that already has a row on line {line}; keep one row a site, \
-                 and mind that an id wins over another site's label"
+                "{name} is the site that already has a row on line {line}; keep one row a site or \
+                 give `repeats` sum, mean or max, and mind that an id wins over another site's label"
             );
             return Err(text.invalid(row.at, message));
         }
-        columns.store(&row, site, &mut attributes)?;
+        let is_shared = known.has_namesakes && site < names.len();
+        let namesake = is_shared
+            .then(|| names.namesake(SiteId::new(site)))
+            .flatten();
+        for site in [site].into_iter().chain(namesake.map(SiteId::index)) {
+            rows[site] += 1;
+            columns.store(&row, site, &mut attributes)?;
+        }
     }
     if !unknown.is_empty() {
         return Err(unknown_names(text, names, &unknown));
     }
     table.finish(notes);
-    if attributes.in_use().next().is_none() {
+    attributes.repeats = options.repeats.map(|rule| (rule, rows));
+    if attributes.in_use().next().is_none() && options.repeats.is_none() {
         let message = "no values were found; `sites` takes a table of site,reads,writes,storage";
         return Err(Error::new(ErrorKind::Value, text.name, message));
     }
@@ -121,7 +153,12 @@ pub(crate) fn read<'a>(
 }
 
 /// The table's layout, whose key is the column in which most of the sites are found.
-fn layout(survey: &Survey<'_>, find: impl Fn(&str) -> Option<SiteId>, notes: &mut Notes) -> Layout {
+fn layout(
+    survey: &Survey<'_>,
+    find: impl Fn(&str) -> Option<SiteId>,
+    may_repeat: bool,
+    notes: &mut Notes,
+) -> Layout {
     let mut layout = survey.layout(KEYS);
     let (usual, mut rows) = (layout.keys[0], survey.data(&layout));
     rows.truncate(SEARCHED.1);
@@ -131,7 +168,7 @@ fn layout(survey: &Survey<'_>, find: impl Fn(&str) -> Option<SiteId>, notes: &mu
             .filter_map(|row| find(row.cell(column)))
             .collect();
         sites.sort_unstable();
-        sites.dedup();
+        sites.dedup_by(|a, b| a == b && !may_repeat);
         sites.len()
     };
     // Small numbers are often ids by chance, so only a column that is called a name may hold them.

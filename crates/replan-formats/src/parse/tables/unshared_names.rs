@@ -24,6 +24,14 @@ impl<'s> Start<'s> {
         let fit = match (&frame.across, &down) {
             _ if (0..block.width()).any(|column| is_worded(block, column)) => return None,
             _ if triangle.is_some() && block.width() <= size => Fit::Evident,
+            // Blanks cannot leave a cell empty, so a short row is something else.
+            _ if self.survey.sample.delimiter.byte().is_none()
+                && !block.is_even()
+                && down.is_none()
+                && !block.has_zero_diagonal() =>
+            {
+                return None;
+            }
             _ if !is_square || size < 2 || !self.survey.is_whole => return None,
             _ if is_real(&frame.across) && is_real(&down) => return None,
             (Some(_), Some(_)) if is_real(&frame.across) || is_real(&down) => {
@@ -61,7 +69,8 @@ impl<'s> Start<'s> {
         let file = self.survey.text.name;
         let message = format!("{file} is read as a matrix {assumed}; `format` changes that");
         grid.notes
-            .guess(AssumptionKind::Format, message, &[("format", "matrix")]);
+            .guess(AssumptionKind::Format, message, &[("format", "matrix")])
+            .warn_if(fit <= Fit::Possible);
         let doubt = (fit == Fit::Implausible).then_some("every distance would be 0");
         Some(Reading {
             plan: Plan::Grid(grid),
@@ -83,6 +92,18 @@ impl<'s> Start<'s> {
             )
     }
 
+    /// Whether a line of numbers heads the block, as in the formats of many benchmarks, and is not its size.
+    fn has_other_counts_above(&self, block: Block<'_>) -> bool {
+        let above = self.survey.sample.rows[..self.top]
+            .iter()
+            .rfind(|row| !row.commented);
+        above.is_some_and(|row| {
+            let has = |count: usize| row.cells.iter().any(|cell| cell.parse() == Ok(count));
+            row.cells.iter().all(|cell| is_number(cell))
+                && !(has(block.rows.len()) && has(block.width()))
+        })
+    }
+
     /// NumPy writes a header as a comment.
     fn commented_header(&self, frame: &Frame<'s>) -> Option<Vec<&'s str>> {
         let above = &self.survey.sample.rows[self.top.checked_sub(1)?];
@@ -96,22 +117,18 @@ impl<'s> Start<'s> {
 
     pub fn as_rectangle(&self, frame: &Frame<'s>) -> Option<Reading> {
         let block = frame.block;
-        let (mut across, mut down) = (frame.across.clone(), frame.down());
-        let shares_names = across.as_ref().zip(down.as_ref());
-        if shares_names.is_some_and(|(a, d)| rows_of_columns(a, d).iter().any(Option::is_some)) {
-            // Numbers that only count give way, so that no client is called as a candidate is.
-            across.take_if(|names| !are_real(names));
-            down.take_if(|names| !are_real(names));
-        }
+        let (across, down) = (frame.across.clone(), frame.down());
         let made_up = |prefix, count| Vec::from_iter((1..=count).map(|x| format!("{prefix}{x}")));
         let (rows, columns) = (made_up("r", block.rows.len()), made_up("c", block.width()));
-        let label = frame.label.filter(|_| down.is_some());
+
         let down = down.unwrap_or_else(|| rows.iter().map(String::as_str).collect());
         let across = across.unwrap_or_else(|| columns.iter().map(String::as_str).collect());
-        let has_lengths = across.iter().any(|name| is_length(name));
+        let has_lengths = across
+            .iter()
+            .any(|name| is_length(name) && !self.options.names(name));
         let mut grid = self.grid(frame, Format::Rectangle, down, across);
-        grid.label = label;
-        grid.sort_margins(self.survey.text, block);
+
+        grid.sort_margins(self.survey.text, block, self.options);
         let candidates = grid.columns.iter().filter_map(Role::site).count();
         let is_indexed = self.corner().is_empty() && frame.across.as_deref().is_some_and(are_real);
         let has_words = (0..block.width()).any(|column| is_worded(block, column));
@@ -133,6 +150,8 @@ impl<'s> Start<'s> {
         let is_doubtful = has_lengths || leads_with_words || has_second_label || is_ragged;
         let doubt = if has_names_at_the_right(frame) {
             Some("a later column repeats the names along the top, which a matrix has first")
+        } else if frame.across.is_none() && self.has_other_counts_above(block) {
+            Some("the numbers above it are not its size")
         } else if is_doubtful || (candidates < 2 && !is_indexed) {
             Some("its columns do not look like candidates")
         } else {

@@ -58,6 +58,8 @@ pub(super) struct DataFrame<'a> {
     pub rows: Axis<'a>,
     pub columns: Axis<'a>,
     pub cells: Vec<(usize, usize, Value<'a>)>,
+    /// The other keys of the object that holds the rows, each with its values if it is a list.
+    pub beside: Vec<(String, Vec<String>)>,
 }
 
 impl<'a> DataFrame<'a> {

@@ -5,39 +5,55 @@
 
 use super::data_frame::{Axis, DataFrame};
 use super::points;
+use crate::assumption::Notes;
+use crate::axes::Axes;
 use crate::parse::json::{Json, Member};
 use crate::parse::{geojson_features, json_neighbours, json_record, matrix, osrm};
 use crate::source::Role;
 use crate::synonyms::{
-    LATITUDE, LENGTH, LONGITUDE, READS, SITE, SOURCE, STORAGE, Synonyms, TARGET, WRITES,
+    LATITUDE, LENGTH, LONGITUDE, READS, SITE, SOURCE, STORAGE, Synonyms, TARGET, WRITES, X, Y,
 };
 use crate::table::cell::Kind;
 use crate::text::Text;
-use crate::{Error, ReadOptions, Source};
+use crate::{Error, Format, ReadOptions};
 
 /// The table that `text` holds; `None` if it is no JSON, or is for another reader.
-pub(super) fn transcribe(
-    text: Text<'_>,
+pub(super) fn read<'a>(
+    text: Text<'a>,
     role: Role,
     options: &ReadOptions,
-) -> Result<Option<Source>, Error> {
+    notes: &mut Notes,
+) -> Result<Option<DataFrame<'a>>, Error> {
     let mut json = Json::new(text);
-    let frame = match json.nesting() {
-        [b'[', b'{'] if role == Role::Table || is_plain_record(&json, options) => {
+    match json.nesting() {
+        [b'[', b'{']
+            if role == Role::Table
+                || options.format == Some(Format::Rectangle)
+                || is_plain_record(&json, options) =>
+        {
             whole(json).map(Some)
         }
-        [b'[', b'['] if role == Role::Table || is_other_matrix(&json) => whole(json).map(Some),
+        [b'[', b'[']
+            if role == Role::Table
+                || options.format == Some(Format::Rectangle)
+                || is_other_matrix(&json) =>
+        {
+            whole(json).map(Some)
+        }
         // A table's first cell may start with a brace too.
         [b'{', 0] => Ok(None),
-        [b'{', _] if geojson_features::recognises(text) => points::read(text, role),
-        [b'{', _] if role == Role::Table => object(json, role),
+        [b'{', _] if geojson_features::recognises(text) => points::read(text, role, notes),
+        [b'{', _] if role == Role::Table => object(json, role, options),
         [b'{', _] if osrm::recognises(text) || json_neighbours::recognises(text) => Ok(None),
-        [b'{', _] => object(json, role),
+        [b'{', _] => object(json, role, options),
         _ => Ok(None),
-    };
-    frame?
-        .map(|frame| frame.into_source(text, options))
-        .transpose()
+    }
+}
+
+/// Whether all of `text` is one object or array.
+pub(super) fn is_json(text: Text<'_>) -> bool {
+    let mut json = Json::new(text);
+    matches!(json.peek(), b'{' | b'[') && json.value().and_then(|_| json.finish()).is_ok()
 }
 
 fn whole(mut json: Json<'_>) -> Result<DataFrame<'_>, Error> {
@@ -74,7 +90,11 @@ fn is_other_matrix(array: &Json<'_>) -> bool {
     are_cells && first.len() > 3 && !matrix::recognises_arrays(array.text)
 }
 
-fn object(mut json: Json<'_>, role: Role) -> Result<Option<DataFrame<'_>>, Error> {
+fn object<'a>(
+    mut json: Json<'a>,
+    role: Role,
+    options: &ReadOptions,
+) -> Result<Option<DataFrame<'a>>, Error> {
     let start = json.clone();
     let is_network = |member: &Member<'_>| {
         let is_links =
@@ -117,10 +137,10 @@ fn object(mut json: Json<'_>, role: Role) -> Result<Option<DataFrame<'_>>, Error
     if has_columns_outside(&frame) {
         frame.transpose();
     }
-    Ok(
-        (role == Role::Table || frame.rows.names.is_empty() || holds_links_or_places(&frame))
-            .then_some(frame),
-    )
+    Ok((role == Role::Table
+        || frame.rows.names.is_empty()
+        || holds_links_or_places(&frame, options))
+    .then_some(frame))
 }
 
 /// Under any other name, a list beside a network's nodes is more likely its links, misspelt.
@@ -133,6 +153,7 @@ fn is_named_as_table(key: &str) -> bool {
         "durations",
         "times",
         "latencies",
+        "costs",
     ];
     json_record::is_any(key, &usual)
         || key.to_lowercase().contains("matrix")
@@ -142,6 +163,18 @@ fn is_named_as_table(key: &str) -> bool {
 /// Rows in one member, with their names and their columns' in others.
 fn beside_names<'a>(rows: &Member<'a>, members: &[Member<'a>]) -> Result<DataFrame<'a>, Error> {
     let mut frame = DataFrame::read(&mut rows.value.clone())?;
+    for member in members
+        .iter()
+        .filter(|it| it.value.at != rows.value.at && it.key != "schema")
+    {
+        let values = member
+            .value
+            .clone()
+            .items(|json| Ok(json.value()?.into_owned()));
+        frame
+            .beside
+            .push((member.key.to_string(), values.unwrap_or_default()));
+    }
     if let Some(first) = frame.columns.names.first_mut() {
         // This is what the orientation `table` calls an index that has no name.
         if first == "index" {
@@ -169,14 +202,28 @@ fn beside_names<'a>(rows: &Member<'a>, members: &[Member<'a>]) -> Result<DataFra
         "cities",
         "regions",
     ]);
-    let row_names = list(&["index", "rows", "sources", "origins", "clients"]);
-    let column_names = list(&["columns", "destinations", "targets", "candidates"]);
+    let row_names = list(&[
+        "index",
+        "rows",
+        "sources",
+        "origins",
+        "clients",
+        "customers",
+    ]);
+    let column_names = list(&[
+        "columns",
+        "destinations",
+        "targets",
+        "candidates",
+        "facilities",
+    ]);
     for (axis, names) in [
         (&mut frame.rows, row_names),
         (&mut frame.columns, column_names),
     ] {
         if let Some(names) = names.or(both) {
             axis.name_all(names.value.clone())?;
+            frame.beside.retain(|(key, _)| *key != names.key);
         }
     }
     Ok(frame)
@@ -204,7 +251,7 @@ fn is_numbered(axis: &Axis<'_>) -> bool {
 /// Whether the keys of the outer object, which were read as rows, are the columns.
 fn has_columns_outside(frame: &DataFrame<'_>) -> bool {
     let known = [
-        &SOURCE, &TARGET, &LENGTH, &SITE, &READS, &WRITES, &STORAGE, &LONGITUDE, &LATITUDE,
+        &SOURCE, &TARGET, &LENGTH, &SITE, &READS, &WRITES, &STORAGE, &LONGITUDE, &LATITUDE, &X, &Y,
     ];
     // Columns have usual names, or any names, where rows have numbers; and they are fewer.
     let likeness = |axis: &Axis<'_>| {
@@ -216,7 +263,7 @@ fn has_columns_outside(frame: &DataFrame<'_>) -> bool {
 }
 
 /// Whether nested objects are something else than a matrix, whose cells are all lengths.
-fn holds_links_or_places(frame: &DataFrame<'_>) -> bool {
+fn holds_links_or_places(frame: &DataFrame<'_>, options: &ReadOptions) -> bool {
     let has = |synonyms: &Synonyms| synonyms.best(&frame.columns.names).is_some();
     let mut words = vec![0; frame.columns.len];
     for (_, column, value) in &frame.cells {
@@ -226,5 +273,7 @@ fn holds_links_or_places(frame: &DataFrame<'_>) -> bool {
     let are_ends_named = has(&SOURCE) && has(&TARGET) && is_numbered(&frame.rows);
     let are_apart = !frame.columns.names.iter().any(|name| frame.rows.has(name));
     words.contains(&frame.rows.len)
-        || (are_apart && (are_ends_named || (has(&LONGITUDE) && has(&LATITUDE))))
+        || (are_apart
+            && (are_ends_named
+                || Axes::find(&frame.columns.names, &|_| "", &options.xy, true).is_some()))
 }

@@ -26,7 +26,11 @@ pub(crate) fn decode(
         return Err(Error::new(ErrorKind::Value, &source.name, message));
     }
     if workbook::is_zip(&source.bytes) {
-        return Decoded::new(workbook::transcribe(&source, options)?, options, notes);
+        return Decoded::new(
+            workbook::transcribe(&source, options, notes)?,
+            options,
+            notes,
+        );
     }
     let decoded = Decoded::new(source, options, notes)?;
     let may_be_table = role == Role::Table
@@ -34,9 +38,20 @@ pub(crate) fn decode(
             options.format,
             None | Some(Format::EdgeList | Format::Matrix | Format::Rectangle | Format::Points)
         );
-    match may_be_table.then(|| json_table::transcribe(decoded.text(), role, options)) {
-        Some(Ok(Some(table))) => Decoded::new(table, options, notes),
-        Some(Err(error)) => Err(error),
-        _ => Ok(decoded),
+    let text = decoded.text();
+    let frame = may_be_table.then(|| json_table::read(text, role, options, notes));
+    let Some(mut frame) = frame.transpose()?.flatten() else {
+        if role == Role::Table && json_table::is_json(text) {
+            let message = "this JSON is no table; it needs a record, a row or a key for each site";
+            return Err(Error::new(ErrorKind::Syntax, text.name, message));
+        }
+        return Ok(decoded);
+    };
+    let mut beside = std::mem::take(&mut frame.beside);
+    for (key, _) in beside.extract_if(.., |(_, values)| role == Role::Table || values.is_empty()) {
+        notes.pass_over(text.name, "key", &key);
     }
+    let mut table = Decoded::new(frame.into_source(text, options)?, options, notes)?;
+    table.beside = beside;
+    Ok(table)
 }

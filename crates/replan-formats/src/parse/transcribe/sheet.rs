@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::limits::{MAX_BYTES, MAX_GZIP_RATIO};
 use crate::source::most_unpacked;
+use crate::table::Evidence;
 use crate::{DecimalMark, Error, ErrorKind, ReadOptions, Source};
 
 /// About what a cell takes besides its text.
@@ -14,6 +15,10 @@ pub(super) struct Sheet {
     /// By row and column, from 0, as they will be written.
     cells: BTreeMap<(usize, usize), Box<str>>,
     has_decimal_comma: bool,
+    /// The numbers such as 2.125, which could pass for thousands.
+    open_numbers: Vec<(usize, usize)>,
+    /// Whether some text, such as `2,5`, would make them so.
+    shows_comma: bool,
     /// A few bytes can place a cell far away, or repeat a long text many times.
     bytes_left: usize,
 }
@@ -24,6 +29,8 @@ impl Sheet {
         Self {
             name,
             cells: BTreeMap::new(),
+            open_numbers: Vec::new(),
+            shows_comma: false,
             has_decimal_comma: options.decimal_mark == Some(DecimalMark::Comma),
             bytes_left: most_unpacked(size as u64).min(2 * MAX_BYTES as u64 - 1) as usize,
         }
@@ -35,6 +42,8 @@ impl Sheet {
 
     pub fn text(&mut self, row: usize, column: usize, text: &str) -> Result<(), Error> {
         let text = text.trim().replace(['\n', '\r', '\t'], " ");
+        self.shows_comma |=
+            Evidence::of([&*text].into_iter()) == Evidence::Only(DecimalMark::Comma);
         // Without quotes these could pass for a comment, a delimiter or another format.
         let is_plain = !text.starts_with(['#', '%', '{', '[', '<', '*'])
             && !text.contains(['"', ',', ';', '|']);
@@ -58,7 +67,7 @@ impl Sheet {
             .split_once('.')
             .is_some_and(|(_, fraction)| is_three_digits(fraction))
         {
-            number.push('0');
+            self.open_numbers.push((row, column));
         }
         self.text(row, column, &number)
     }
@@ -91,6 +100,11 @@ impl Sheet {
     }
 
     pub fn into_source(mut self) -> Result<Source, Error> {
+        for place in self.open_numbers.iter().filter(|_| self.shows_comma) {
+            self.cells
+                .entry(*place)
+                .and_modify(|number| *number = format!("{number}0").into());
+        }
         let width = self
             .cells
             .keys()

@@ -7,10 +7,13 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use super::sheet::Sheet;
+use crate::assumption::Notes;
 use crate::limits::{MAX_BYTES, MAX_GZIP_RATIO};
+use crate::parse::xml::{Element, Xml};
 use crate::source::{GZIP_MAGIC, most_unpacked};
-use crate::wording::{listed, quoted};
-use crate::{Error, ErrorKind, ReadOption, ReadOptions, Source};
+use crate::text::Text;
+use crate::wording::{Touched, listed, quoted};
+use crate::{AssumptionKind, Error, ErrorKind, ReadOption, ReadOptions, Source};
 
 /// The part that every workbook has.
 const MAIN_PART: &str = "xl/workbook.xml";
@@ -32,7 +35,11 @@ pub fn sheet_names(source: &Source) -> Result<Vec<String>, Error> {
 }
 
 /// The sheet that `source` names, or else its only one, as text.
-pub(crate) fn transcribe(source: &Source, options: &ReadOptions) -> Result<Source, Error> {
+pub(crate) fn transcribe(
+    source: &Source,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Source, Error> {
     let mut workbook = Workbook::open(source)?;
     let name = workbook.choose()?;
     let mut sheet = Sheet::new(
@@ -41,6 +48,23 @@ pub(crate) fn transcribe(source: &Source, options: &ReadOptions) -> Result<Sourc
         options,
     );
     workbook.read(&name, &mut sheet)?;
+    // A sheet that the user has chosen says what the others are to this reading.
+    for other in workbook
+        .sheets(false)
+        .iter()
+        .filter(|&it| source.sheet.is_none() && *it != name)
+    {
+        if !workbook.is_empty(other) {
+            notes.pass_over(&source.name, "sheet", other);
+        }
+    }
+    for hidden in hidden_lines(source, &name).into_iter().flatten().flatten() {
+        let message = format!(
+            "{}: {hidden} that the sheet hides or filters out still count; delete what should not",
+            sheet.name()
+        );
+        notes.add(AssumptionKind::Layout, message).warn();
+    }
     sheet.into_source()
 }
 
@@ -63,7 +87,15 @@ impl<'a> Workbook<'a> {
         let (file, bytes) = (&source.name, Cursor::new(&source.bytes[..]));
         let mut archive = ZipArchive::new(bytes.clone()).map_err(|error| damaged(file, error))?;
         if archive.index_for_name(MAIN_PART).is_none() {
-            let message = "this is a zip archive but no .xlsx workbook; unpack it, or save the sheet as .xlsx or CSV";
+            let message = match archive
+                .file_names()
+                .any(|name| name.is_ok_and(|it| it.to_lowercase().ends_with(".shp")))
+            {
+                true => "this is a zipped shapefile; save the layer as GeoJSON",
+                false => {
+                    "this is a zip archive but no .xlsx workbook; unpack it, or save the sheet as .xlsx or CSV"
+                }
+            };
             return Err(Error::new(ErrorKind::Syntax, file, message));
         }
         check_size(source, &mut archive)?;
@@ -137,22 +169,18 @@ impl<'a> Workbook<'a> {
         let failed = |error| damaged(&self.source.name, error);
         let mut cells = self.xlsx.worksheet_cells_reader(name).map_err(failed)?;
         // Programs that write formulas without computing them save nothing, or 0, as the result.
-        let (mut first_formula, mut has_results) = (None, false);
+
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(failed)? {
             let (row, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
-            if cell.formula.is_some() {
-                first_formula.get_or_insert((row, column));
-                has_results |= !matches!(cell.value, DataRef::Empty | DataRef::Float(0.0));
-                if cell.value == DataRef::Empty {
-                    return Err(uncomputed(sheet, (row, column)));
-                }
+            let is_left = cell.value == DataRef::Empty
+                || (self.wants_computing && cell.value == DataRef::Float(0.0));
+            if cell.formula.is_some() && is_left {
+                return Err(uncomputed(sheet, (row, column)));
             }
             put(sheet, row, column, &cell.value)?;
         }
         drop(cells);
-        if let Some(first) = first_formula.filter(|_| !has_results && self.wants_computing) {
-            return Err(uncomputed(sheet, first));
-        }
+
         // pandas merges the cells of an index that repeats.
         for merged in self.xlsx.merge_cells_by_sheet_name(name).map_err(failed)? {
             let (row, column) = merged.start;
@@ -160,6 +188,62 @@ impl<'a> Workbook<'a> {
         }
         Ok(())
     }
+}
+
+/// The hidden rows and the hidden columns of a sheet, for a message. calamine does not tell them.
+fn hidden_lines(source: &Source, sheet: &str) -> Option<[Option<String>; 2]> {
+    let mut archive = ZipArchive::new(Cursor::new(&source.bytes[..])).ok()?;
+    // For each `tag` in `part` whose `key` passes `test`, the value of `wanted`.
+    let mut find =
+        |part: &str, tag: &str, (key, test): (&str, &dyn Fn(&str) -> bool), wanted: &str| {
+            let mut body = String::new();
+            archive.by_name(part).ok()?.read_to_string(&mut body).ok()?;
+            let mut found = Vec::new();
+            if body.contains(key) {
+                let mut xml = Xml::new(Text {
+                    name: "",
+                    body: &body,
+                });
+                xml.child().ok()??;
+                let value = |element: &Element<'_>, key: &str| {
+                    let mut all = element.attributes().flatten();
+                    all.find(|it| it.0.rsplit(':').next() == Some(key))
+                        .map(|it| it.1.into_owned())
+                };
+                let mut visit = |_: &mut Xml<'_>, element: &Element<'_>| {
+                    if element.name() == tag && value(element, key).is_some_and(|it| test(&it)) {
+                        found.push(value(element, wanted).unwrap_or_default());
+                    }
+                    Ok(())
+                };
+                xml.content_with(|xml, element| visit(xml, element)).ok()?;
+            }
+            Some(found)
+        };
+    let id = find(MAIN_PART, "sheet", ("name", &|name| name == sheet), "id")?.pop()?;
+    let path = find(
+        "xl/_rels/workbook.xml.rels",
+        "Relationship",
+        ("Id", &|it| it == id),
+        "Target",
+    )?
+    .pop()?;
+    let path = path
+        .strip_prefix('/')
+        .map_or_else(|| format!("xl/{path}"), str::to_owned);
+    Some(
+        [("row", "r", "row"), ("col", "min", "column")].map(|(tag, number, noun)| {
+            let mut hidden = Touched::default();
+            let found = find(
+                &path,
+                tag,
+                ("hidden", &|it| it == "1" || it == "true"),
+                number,
+            )?;
+            found.into_iter().for_each(|number| hidden.add(|| number));
+            hidden.describe(noun)
+        }),
+    )
 }
 
 /// Unpacks every part to nowhere, since the sizes that an archive declares may be false.
