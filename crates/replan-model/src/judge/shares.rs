@@ -147,7 +147,12 @@ impl Problem {
 
     /// What a unit of the load of `site` pays for `choice`.
     pub(super) fn unit_cost(&self, site: SiteId, choice: &Choice) -> Decimal {
-        choice.cost.checked_div(self.load(site)).unwrap_or_default()
+        let (network, load) = (self.network(), self.load(site));
+        let is_plain = network.latencies().is_none() && network.request_sizes().is_none();
+        match is_plain && !network.extent().is_directed && !load.is_zero() {
+            true => choice.distance,
+            false => choice.cost.checked_div(load).unwrap_or_default(),
+        }
     }
 
     /// The access cost of `flow`.

@@ -160,10 +160,7 @@ impl<'a> Space<'a> {
             return;
         }
         if let Some(second) = node.second_child {
-            let mut children = [at + 1, second];
-            if gap(&self.nodes[second].corners, &place) < gap(&self.nodes[at + 1].corners, &place) {
-                children.reverse();
-            }
+            let children = self.nearer_first([at + 1, second], &place);
             return (children.iter()).for_each(|&it| self.search(it, site, barred, bound, visit));
         }
         for member in &self.members[node.members.clone()] {
@@ -174,6 +171,50 @@ impl<'a> Space<'a> {
                     *bound = visit(rank);
                 }
             }
+        }
+    }
+
+    /// The replicas that a spanning tree may link to `site`, even without any one other.
+    ///
+    /// No link is taken while some replica is nearer to both of its ends, so two such rule it out.
+    /// Lengths grow with the distance in space, so that can decide.
+    pub fn neighbours(&self, site: SiteId) -> Vec<SiteId> {
+        let own = self.points.place(site);
+        let (mut found, mut open) = (Vec::<Member>::new(), vec![0]);
+        // Whether two of those found are nearer than `own` to all of a box, and nearer to `own` than it is.
+        let is_hidden = |corners @ [low, high]: &[[f64; 3]; 2], found: &[Member]| {
+            let hides = |other: &&Member| {
+                let lead = |axis: usize| {
+                    let (own, other) = (own[axis], other.place[axis]);
+                    let worst = if other > own { low[axis] } else { high[axis] };
+                    (other - own) * ((worst - own) + (worst - other))
+                };
+                lead(0) + lead(1) + lead(2) > 0.0
+                    && gap(&[other.place; 2], &own) < gap(corners, &own)
+            };
+            found.iter().filter(hides).nth(1).is_some()
+        };
+        while let Some(at) = open.pop() {
+            match self.nodes[at].second_child {
+                _ if is_hidden(&self.nodes[at].corners, &found) => {}
+                Some(second) => open.extend(self.nearer_first([at + 1, second], &own).iter().rev()),
+                None => {
+                    for member in &self.members[self.nodes[at].members.clone()] {
+                        if member.site != site && !is_hidden(&[member.place; 2], &found) {
+                            found.push(*member);
+                        }
+                    }
+                }
+            }
+        }
+        let seen = found.iter().filter(|it| !is_hidden(&[it.place; 2], &found));
+        seen.map(|member| member.site).collect()
+    }
+
+    fn nearer_first(&self, [a, b]: [usize; 2], place: &[f64; 3]) -> [usize; 2] {
+        match gap(&self.nodes[b].corners, place) < gap(&self.nodes[a].corners, place) {
+            true => [b, a],
+            false => [a, b],
         }
     }
 

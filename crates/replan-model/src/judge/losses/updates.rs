@@ -4,15 +4,14 @@ use replan_graph::SiteId;
 
 use super::rejoin::{Edge, repairs};
 use super::routed::Cells;
+use crate::judge::Way;
 use crate::judge::space::Space;
 use crate::judge::update::Writers;
-use crate::network::{Layout, Points};
+use crate::network::Layout;
 use crate::{Budget, Decimal, Placement, Problem, Stop, WritePolicy};
 
 /// The edges between replicas that are held at once, beyond those known to matter.
 const EDGES_IN_A_BATCH: usize = if cfg!(test) { 8 } else { 1 << 18 };
-/// How many of a point's nearest replicas are asked whether they lie between it and another.
-const WITNESSES: usize = 12;
 
 /// For each replica, a cost without it; `None` if writes cannot reach the others.
 type Updates = Vec<Option<Decimal>>;
@@ -46,21 +45,6 @@ impl Problem {
     }
 }
 
-/// The earlier replicas to which a tree may link the last of `replicas`. No link is taken while some
-/// replica is nearer to both of its ends, and a loss takes away only one such.
-fn possible_links(points: &Points, space: &Space, replicas: &[SiteId]) -> Vec<(usize, Decimal)> {
-    let own = replicas[replicas.len() - 1];
-    let witnesses = space.several_nearest(own, WITNESSES);
-    let link = |(at, &other): (usize, &SiteId)| {
-        let units = points.units(own, other);
-        let mut between = witnesses
-            .iter()
-            .filter(|it| it.0 < units && points.units(it.1, other) < units);
-        (other != own && between.nth(1).is_none()).then(|| (at, points.length(units)))
-    };
-    replicas.iter().enumerate().filter_map(link).collect()
-}
-
 /// The length of the write tree without each replica. An edge that no such tree of some edges takes
 /// is in no such tree of more, so the pairs are sifted a batch at a time.
 fn trees_without(
@@ -82,21 +66,23 @@ fn trees_without(
     for (at, &replica) in replicas.iter().enumerate().skip(1) {
         budget.check()?;
         let mut links = Vec::new();
+        let mut link = |site, way: Way| {
+            links.extend(
+                replicas[..at]
+                    .binary_search(&site)
+                    .map(|other| (other, way.mean())),
+            );
+        };
         match &space {
-            Some((points, space)) => links = possible_links(points, space, &replicas[..=at]),
-            None => problem.network().each_way(replica, None, &mut |site, way| {
-                links.extend(
-                    replicas[..at]
-                        .binary_search(&site)
-                        .map(|other| (other, way.mean())),
-                );
-            }),
+            Some((points, space)) => (space.neighbours(replica).into_iter())
+                .for_each(|site| link(site, Way::straight(points, points.units(site, replica)))),
+            None => problem.network().each_way(replica, None, &mut link),
         }
         edges.extend(links.into_iter().map(|(other, length)| Edge {
             length,
             ends: [other as u32, at as u32],
         }));
-        if edges.len() > 3 * count + EDGES_IN_A_BATCH {
+        if edges.len() > 6 * count + EDGES_IN_A_BATCH {
             let (tree, repairs) = repairs(count, edges, &[]);
             edges = tree
                 .into_iter()
