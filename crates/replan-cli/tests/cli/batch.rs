@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
+use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
 
@@ -162,19 +163,25 @@ fn a_table_that_is_not_grouped_gets_no_partial_answer() {
 #[test]
 fn each_answer_comes_before_the_next_object_is_sent_and_has_its_own_time() {
     let folder = Folder::with(&[]);
-    let mut command = folder.command(&format!("batch {EUROPE} - --json -q --time-limit 2"));
+    let mut command = folder.command(&format!("batch {EUROPE} - --json -q --time-limit 1"));
     let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
     let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
-    for (name, pause) in [("first", 0), ("after the limit", 2100)] {
-        std::thread::sleep(std::time::Duration::from_millis(pause));
+    // The first answer shows that the process has started, so the last comes after a whole limit.
+    let (mut first_answer, mut is_last) = (None, false);
+    for name in (0..).map(|number| format!("o{number}")) {
+        if is_last {
+            break;
+        }
+        is_last = first_answer.is_some_and(|at: Instant| at.elapsed() > Duration::from_secs(1));
         let object = json!({"object": name, "reads": {"Paris": 9000, "Warsaw": 7000}});
         writeln!(child.stdin.as_ref().unwrap(), "{object}").unwrap();
         let answer = &lines(&answers.next().unwrap().unwrap())[0];
-        assert_eq!([&answer["object"], &answer["status"]], [name, "optimal"]);
+        assert_eq!([&answer["object"], &answer["status"]], [&name, "optimal"]);
+        first_answer.get_or_insert_with(Instant::now);
     }
     assert!(child.wait().unwrap().success());
 }

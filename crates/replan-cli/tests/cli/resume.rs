@@ -3,7 +3,6 @@
 use std::fs;
 use std::io::Write;
 use std::process::{Child, Stdio};
-use std::time::Duration;
 
 use crate::batch::{GERMANY, catalogue};
 use crate::harness::{Folder, Run};
@@ -38,7 +37,7 @@ fn start(folder: &Folder, arguments: &str, input: &str, count: usize) -> Child {
         .write_all(input.as_bytes())
         .unwrap();
     while child.try_wait().unwrap().is_none() && results(folder) < count {
-        std::thread::sleep(Duration::from_millis(1));
+        std::thread::yield_now();
     }
     child
 }
@@ -174,13 +173,21 @@ fn an_interrupt_records_no_search_that_it_cut_short() {
     let mut interrupt = std::process::Command::new("sh");
     interrupt.args(["-c", &format!("kill -INT {}", running.id())]);
     assert!(interrupt.status().unwrap().success());
-    std::thread::sleep(Duration::from_millis(200));
-    running
-        .stdin
-        .as_ref()
-        .unwrap()
-        .write_all(catalogue(1).as_bytes())
-        .unwrap();
-    Run::from(running.wait_with_output().unwrap()).ends(3, &["interrupted after 3", "--resume"]);
-    assert_eq!(results(&folder), 3);
+    // A signal takes a while to arrive, so objects are offered until the run refuses one.
+    let mut input = running.stdin.as_ref().unwrap();
+    let _ = (catalogue(5000).lines().skip(3)).try_for_each(|line| writeln!(input, "{line}"));
+    let run = Run::from(running.wait_with_output().unwrap());
+    run.ends(
+        3,
+        &[
+            &format!("interrupted after {}", results(&folder)),
+            "--resume",
+        ],
+    );
+    assert!(
+        folder
+            .read("out")
+            .lines()
+            .all(|line| line.contains(r#""status":"optimal""#))
+    );
 }

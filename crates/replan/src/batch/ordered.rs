@@ -101,24 +101,12 @@ pub(super) fn map_in_order<T, R: Send, E: Send>(
 
 #[cfg(test)]
 mod tests {
-    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-    use std::time::Duration;
 
     use super::*;
 
     fn pool(threads: usize) -> ThreadPool {
         let builder = rayon::ThreadPoolBuilder::new();
         builder.num_threads(threads).build().unwrap()
-    }
-
-    fn wait_until(condition: impl Fn() -> bool) {
-        for _ in 0..60_000 {
-            if condition() {
-                return;
-            }
-            std::thread::sleep(Duration::from_millis(1));
-        }
-        panic!("the other thread has stalled");
     }
 
     #[test]
@@ -137,18 +125,20 @@ mod tests {
 
     #[test]
     fn a_slow_item_lets_others_go_on_until_the_queue_is_full() {
-        let finished = AtomicUsize::new(0);
+        let (finished, changed) = (Mutex::new(Vec::new()), Condvar::new());
         let work = |x: usize| {
             if x == 0 {
-                wait_until(|| finished.load(SeqCst) >= 100);
-                std::thread::sleep(Duration::from_millis(20));
-                assert_eq!(finished.load(SeqCst), 100);
+                drop(changed.wait_while(lock(&finished), |done| done.len() < 100));
+                // The other thread gets every chance to run on, which it must not take.
+                (0..1000).for_each(|_| std::thread::yield_now());
             }
-            finished.fetch_add(1, SeqCst);
+            lock(&finished).push(x);
+            changed.notify_all();
             ((), 1 << 20)
         };
         map_in_order(&pool(2), 100 << 20, 0..500, work, Ok::<_, ()>).unwrap();
-        assert_eq!(finished.into_inner(), 500);
+        let finished = lock(&finished);
+        assert_eq!((finished.len(), finished[100]), (500, 0));
     }
 
     #[test]
