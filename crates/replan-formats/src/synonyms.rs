@@ -97,6 +97,7 @@ pub(crate) const LONGITUDE: Synonyms = named(
         "longitudine",
         "längengrad",
         "intptlon",
+        "intptlong",
     ],
     &["deg"],
 );
@@ -125,6 +126,7 @@ pub(crate) const ROW: Synonyms = named(
 const OTHER_FACTS: Synonyms = named(
     &[
         "capacity",
+        "supply",
         "population",
         "elevation",
         "altitude",

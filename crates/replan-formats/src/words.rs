@@ -118,6 +118,7 @@ pub(crate) const NOT_TRAFFIC_WORDS: Words = Words {
         "longitude",
         "x",
         "y",
+        "z",
     ],
     but_not: &[],
 };

@@ -11,7 +11,7 @@ use crate::assumption::Notes;
 use crate::axes::{Point, centroid};
 use crate::draft::Attributes;
 use crate::text::Text;
-use crate::wording::Touched;
+use crate::wording::{Touched, quoted};
 use crate::{AssumptionKind, Error, crs};
 
 pub(super) enum Geometry {
@@ -94,7 +94,7 @@ impl<'a> Collection<'a> {
                 .name()
                 .ok()
                 .flatten()
-                .map(|name| format!(" {}", crate::wording::quoted(&name)));
+                .map(|name| format!(" {}", quoted(&name)));
             dropped.add(|| {
                 format!(
                     "{kind}{} on line {}",

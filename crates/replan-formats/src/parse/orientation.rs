@@ -5,6 +5,7 @@ use replan_graph::SiteId;
 use crate::assumption::Notes;
 use crate::draft::{Draft, Shape};
 use crate::wording::{Touched, counted, quoted};
+use crate::words::{DEMAND_WORDS, WRITE_WORDS};
 use crate::{AssumptionKind, Error, ErrorKind, Format, ReadOptions};
 
 /// Turns and splits `draft` as the options say, and returns the format that it then has. `beside` are
@@ -48,9 +49,7 @@ fn attach(
     let count = draft.ids.len();
     let sides = match (format, draft.shape) {
         (Format::Rectangle, Shape::Rectangle { clients })
-            if crate::words::PRICE_WORDS.mark(key)
-                || key.contains("cost")
-                || key.contains("capacit") =>
+            if !DEMAND_WORDS.mark(key) && !WRITE_WORDS.mark(key) =>
         {
             [clients..count, 0..clients]
         }

@@ -118,18 +118,14 @@ pub(super) fn of_links(
             .warn();
     }
     if *origin == Origin::Hops && !draft.links.is_empty() {
-        rivals = Vec::from_iter(
-            sites
-                .layers
-                .iter()
-                .flat_map(|it| spare(it).map(|column| it.name(column))),
-        );
+        let layers = sites.layers.iter().copied().chain([layer]);
+        rivals = Vec::from_iter(layers.flat_map(|it| spare(it).map(|column| it.name(column))));
         if let Some([x, y]) = qualified_pairs(&rivals)
             .first()
             .map(|pair| pair.map(|at| quoted(rivals[at])))
         {
             let message = format!(
-                "lengths are hops, though the sites have {x} and {y}; `xy` or `Lengths::Hops` decides"
+                "lengths are hops, though there are {x} and {y}; give `xy` for attributes of the sites, `sites` with coordinates, or `Lengths::Hops`"
             );
             notes
                 .guess(AssumptionKind::Lengths, message, &[guess])

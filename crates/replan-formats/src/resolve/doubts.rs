@@ -13,6 +13,9 @@ use crate::{AssumptionKind, Format};
 /// Routes are tried among this many sites, which takes the cube of it.
 const SAMPLED_SITES: usize = 120;
 
+/// A table of places seldom has more columns of numbers than this.
+const NARROW: usize = 8;
+
 /// A table as it was read.
 pub(super) struct Table<'t> {
     pub draft: &'t Draft<'t>,
@@ -27,7 +30,10 @@ pub(super) struct Table<'t> {
 impl Table<'_> {
     pub fn note(&self, notes: &mut Notes) {
         match (self.format, self.draft.shape) {
-            (Format::Rectangle, Shape::Rectangle { clients }) => self.note_margins(clients, notes),
+            (Format::Rectangle, Shape::Rectangle { clients }) => {
+                self.note_margins(clients, notes);
+                self.note_unlike_columns(clients, notes);
+            }
             (Format::EdgeList | Format::Matrix, _) => {
                 if let Some(sign) = self.sign_of_two_sides() {
                     let message = format!(
@@ -74,6 +80,34 @@ impl Table<'_> {
                 format!("{name} is read as a {side}; if it is no site, give {option} {name}");
             notes
                 .guess(AssumptionKind::Layout, message, &[("format", "rectangle")])
+                .warn();
+        }
+    }
+
+    /// Costs at different candidates are much alike. Coordinates and populations, under names that are not
+    /// known or under none, are not.
+    fn note_unlike_columns(&self, clients: usize, notes: &mut Notes) {
+        let count = self.sites.names.len() - clients;
+        if clients < 3 || count > NARROW {
+            return;
+        }
+        let mut ranges = vec![[f64::INFINITY, 0.0]; count];
+        for (link, length) in self.draft.links.iter().zip(self.lengths.1) {
+            let [low, high] = &mut ranges[link.to.index() - clients];
+            (*low, *high) = (low.min(length.to_f64()), high.max(length.to_f64()));
+        }
+        ranges.retain(|[low, high]| low < high);
+        if ranges
+            .iter()
+            .any(|a| ranges.iter().any(|b| 1.5 * a[1] < b[0]))
+        {
+            let message = format!(
+                "the columns of {} are read as candidates, but are unlike each other; if they are \
+                 coordinates give `xy` or `format` points, and otherwise `format` rectangle",
+                self.sites.file
+            );
+            notes
+                .guess(AssumptionKind::Format, message, &[("format", "rectangle")])
                 .warn();
         }
     }

@@ -170,6 +170,13 @@ impl Quantity {
             && !is_guess
             && let Some((values, origin)) = self.counted_rows(sites)
         {
+            let message =
+                "no column holds reads, so each row of a site is one read; `reads` changes that";
+            let has_amounts = sites.layers.last().is_some_and(|log| {
+                account::spare(log)
+                    .any(|it| !TIME_WORDS.mark(log.name(it)) && !is_workload(log.name(it)))
+            });
+            notes.add(self.kind, message).warn_if(has_amounts);
             return self.complete(sites, amount, values, origin, None, notes);
         }
         let mut fill = amount.number;

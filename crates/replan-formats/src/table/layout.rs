@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Delimiter, Row, Rows, is_number};
+use super::number::duration;
+use super::{Delimiter, Row, Rows, is_amount, is_number};
 use crate::synonyms::Synonyms;
 use crate::text::Text;
 
@@ -110,8 +111,8 @@ impl<'a> Sample<'a> {
         // A column that most rows leave empty makes them no less even.
         let is_even = rows().zip(rows().skip(1)).all(|(a, b)| a.width == b.width);
         let merit = |row: &Row<'_>| {
-            let has_number =
-                (row.cells.iter().skip(keys.len()).take(8)).any(|cell| is_number(cell));
+            let has_number = (row.cells.iter().skip(keys.len()).take(8))
+                .any(|cell| is_amount(cell) || duration(cell).is_some());
             1 + 2 * usize::from(has_number) + usize::from(is_even || Some(row.cells.len()) == usual)
         };
         let merits: usize = rows().filter(|row| row.cells.len() > 1).map(merit).sum();

@@ -78,7 +78,7 @@ impl<'a> Table<'a> {
         while self.rows.next(row)? {
             if row.commented {
                 if row.cells.len() > self.layout.keys.len()
-                    && row.cells.last().is_some_and(|cell| is_number(cell))
+                    && row.cells.last().is_some_and(|cell| is_quantity(cell))
                 {
                     self.commented.add(|| format!("line {}", text.line(row.at)));
                 }

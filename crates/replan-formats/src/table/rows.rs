@@ -9,6 +9,9 @@ use crate::limits::MAX_ATTRIBUTES;
 use crate::text::Text;
 use crate::{Error, ErrorKind};
 
+/// Cells that start with the mark of a comment, and are none.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!"];
+
 /// What separates cells, in the order of preference when several fit equally well.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Delimiter {
@@ -105,7 +108,10 @@ impl<'a> Rows<'a> {
             self.skip_padding();
             // A mark that is a whole cell, as in `#,from,to`, heads a column of row numbers.
             row.commented = matches!(self.peek(0), Some(b'#' | b'%'))
-                && (self.delimiter.byte()).is_none_or(|byte| self.peek(1) != Some(byte));
+                && (self.delimiter.byte()).is_none_or(|byte| self.peek(1) != Some(byte))
+                && !SPREADSHEET_ERRORS
+                    .iter()
+                    .any(|it| self.text.body[self.at..].starts_with(it));
             self.at += usize::from(row.commented);
             loop {
                 self.skip_padding();

@@ -90,17 +90,14 @@ impl<'a> Survey<'a> {
             .map(|keys| self.layout(keys))
             .map(|it| (it.first_row, it.header));
         // Where every cell is a word, only the names show which row is the header.
-        let mut data = 0;
+        let has_number = |row: &Row<'_>| row.cells.iter().any(|cell| is_number(cell));
         let rows = self
             .sample
             .rows
             .iter()
             .take(HEADER_ROWS)
             .enumerate()
-            .take_while(|(_, row)| {
-                data += usize::from(!row.commented && row.cells.iter().any(|cell| is_number(cell)));
-                data < 3
-            });
+            .filter(|(_, row)| !has_number(row));
         let others =
             rows.map(|(at, row)| (at, row.cells.iter().map(|it| it.to_string()).collect()));
         usual

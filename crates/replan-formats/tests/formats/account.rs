@@ -225,6 +225,12 @@ fn rows_that_repeat_combine_when_asked() {
     (log(Some(Repeats::Sum), "site,zone\na,x\na,y\n")
         .with(|o| o.other_attributes = vec!["zone".into()]))
     .fails(&["line 3", "\"zone\""]);
+    log(Some(Repeats::Sum), "site,reads\n").fails(&["no values"]);
+    log(
+        Some(Repeats::Sum),
+        "hour, site, traffic\n#N/A, a, 2 GB\n1, a, 3 GB\n",
+    )
+    .has_workload("5/0/0 0/0/0");
     let pings = |rule| file("a,b,1\na,b,2\na,b,9\nb,c,1\nb,c,2\n").with(|o| o.parallel = rule);
     pings(None).has("a-b=1 b-c=1").warns(&["--parallel"]);
     pings(Some(Parallel::Mean)).has("a-b=4 b-c=1.5").warns(&[]);

@@ -44,6 +44,7 @@ fn degrees_come_under_many_names_and_in_many_forms() {
         "name,lat,lon\n,-,-\na,48.5,2.25\nb,-40.5,-3.75\n",
         "name,lat,lon\na,48.5N,2.25E\nb,40.5S,3.75W\n",
         "name;lat;lon\na;N 48,5°;E 2,25°\nb;40°30'S;3°45′0″ W\n",
+        r#"{"regions":[{"name":"a","at":{"lat":48.5,"lng":2.25}},{"name":"b","at":{"lat":-40.5,"lng":-3.75}}]}"#,
         "name,lat_long\na,\"(48.5, 2.25)\"\nb,\"(-40.5, -3.75)\"\n",
         "name,geometry\na,POINT (2.25 48.5)\nb,SRID=4326;POINT(-3.75 -40.5)\n",
         r#"{"a":{"lat":48.5,"lon":2.25},"b":{"lat":-40.5,"lon":-3.75,"note":4}}"#,
@@ -57,6 +58,10 @@ fn degrees_come_under_many_names_and_in_many_forms() {
     let shown =
         file("name,location\na,\"48.5, 2.25\"\nb,\"-40.5, -3.75\"\n").warns(&["latitude first"]);
     assert_places(&shown, Degrees, "a@2.25,48.50 b@-3.75,-40.50");
+    file("name,Breite,Länge\na,48.1,11.5\nb,52.5,13.4\nc,50.1,8.6\n").warns(&["unlike", "--xy"]);
+    file("WKT,id,speed\n\"LINESTRING (0 0, 3 4)\",1,50\n\"LINESTRING (3 4, 6 8)\",2,50\n")
+        .fails(&["WKT", "GeoJSON"]);
+    file("from,to,from_lat,from_lon\na,b,1.5,2.5\n").warns(&["hops", "\"from_lat\""]);
     file("name,lat,lon\na,north,east\nb,south,west\n").fails(&["line 2", "\"east\""]);
 }
 

@@ -17,6 +17,7 @@ fn a_list_of_pairs_is_a_rectangle_if_its_header_or_the_option_says_so() {
     file(under("Plant ID,Customer ID,Distance"))
         .costs("2", "64")
         .warns(&[]);
+    file(under("facility,client,cost").replace("40", "n/a")).fails(&["line 2", "n/a"]);
     file(under("facility,client,price")).costs("1", "69");
     file(under("from,to,km")).warns(&["--format rectangle"]);
     rectangle(rows).costs("1", "49").warns(&[]);
@@ -27,6 +28,8 @@ fn a_list_of_pairs_is_a_rectangle_if_its_header_or_the_option_says_so() {
         .costs("3", "47")
         .warns(&["--transpose"]);
     file("a,p,4\na,q,9\nb,p,7\nb,q,3\n").warns(&["--format rectangle"]);
+    file("Client A,Depot 1,4\nClient A,Depot 2,9\nClient B,Depot 1,7\n")
+        .has("Client A-Depot 1=4 Client A-Depot 2=9 Client B-Depot 1=7");
     file("a,p,1\na,q,1\nb,p,1\nb,q,1\n").warns(&[]);
     rectangle("client,n,s\na,1,8\nb,6,2\n").costs("n", "7");
 }
@@ -100,6 +103,7 @@ fn an_option_can_name_a_row_or_a_column_of_a_rectangle() {
         .with(|o| (o.reads, o.storage) = ("Orders".parse().unwrap(), "lease".parse().unwrap()))
         .costs("Depot A", "236")
         .warns(&[]);
+    file(r#"{"costs":[[1,3],[3,1],[4,5]],"price":[10,20],"demand":[1,1,9]}"#).costs("c1", "50");
     file("demand,town,p,q\n3,a,40,9\n2,b,7,30\n").costs("p", "134");
 }
 

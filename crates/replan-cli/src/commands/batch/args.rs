@@ -70,7 +70,7 @@ impl CatalogueArgs {
         attributes.extend(request.attributes());
         let loaded = self.input.load_with(attributes, &mut sheets, |_| Ok(()))?;
         let notes = request.assumptions(&loaded, Purpose::Batch);
-        context.note_all(&notes);
+        context.tell_assumptions(&request, &loaded, Purpose::Batch);
         let given = self.input.options()?;
         if (given.reads, given.writes) != Default::default() {
             context.warn("--reads and --writes are not used: each object has its own");

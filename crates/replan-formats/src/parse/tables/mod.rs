@@ -57,6 +57,13 @@ pub(crate) fn read<'a>(
     if matches!(stated, None | Some(Format::Points)) {
         readings.extend(places::readings(&survey, stated.is_some(), options));
     }
+    let mut cells = survey.sample.rows.iter().take(3).flat_map(|row| &row.cells);
+    if cells.any(|cell| cell.trim_start_matches("MULTI").starts_with("LINESTRING"))
+        && readings.iter().all(|it| it.fit < Fit::Evident)
+    {
+        let message = "this table has lines in WKT, but no columns for their ends; give `ends`, or save the layer as GeoJSON";
+        return Err(Error::new(ErrorKind::Value, text.name, message).about(ReadOption::Ends));
+    }
     let reading = weigh(text, readings, stated)?;
     let sample = survey.into_sample();
     Ok(match reading.plan {

@@ -3,9 +3,10 @@
 use super::ends;
 use super::reading::{ENDS, Plan, column_for_flag};
 use crate::assumption::Notes;
-use crate::table::{Layout, Profile, Survey};
+use crate::synonyms::is_length;
+use crate::table::{Layout, Profile, Row, Survey, is_number};
 use crate::wording::quoted;
-use crate::words::SIDE_WORDS;
+use crate::words::{SIDE_WORDS, Words};
 use crate::{AssumptionKind, Error, Format, ReadOptions, Routing};
 
 /// The layout, whose keys are the client and the candidate, if the table is such a list.
@@ -23,9 +24,25 @@ pub(super) fn layout(
     {
         return Ok(None);
     }
-    let mut layout = survey.layout(ENDS);
+    // Sites may be called `Client A` and `Depot 1` too.
+    let has_sides = |header: &[String], below: &Row<'_>| {
+        let has = |side: &Words| header.iter().take(30).any(|it| side.mark(it));
+        let is_data = header
+            .iter()
+            .any(|it| is_number(it) || below.cells.iter().any(|cell| cell == it && !it.is_empty()));
+        (SIDE_WORDS.iter().all(has) && !is_data).then_some(())
+    };
+    let mut layout = match survey.headed(&[ENDS], has_sides) {
+        Some((layout, ())) => layout,
+        None if is_stated => survey.layout(ENDS),
+        None => return Ok(None),
+    };
     let (rows, first) = (survey.data(&layout), survey.sample.indent());
-    let width = rows.first().map_or(0, |row| row.cells.len() - first);
+    let width = rows
+        .iter()
+        .map(|row| row.cells.len().saturating_sub(first))
+        .max()
+        .unwrap_or(0);
     let repeats = |column| !Profile::of(&rows, column).is_distinct;
     let side = |side: usize| {
         layout
@@ -38,10 +55,11 @@ pub(super) fn layout(
         .filter(|&(a, b)| a != b && width > 2 && repeats(a) && repeats(b));
     // A log of who was served where, or a table of clients, has no cost for each pair.
     let called = called.filter(|&(a, b)| {
-        let is_cost = |&at: &usize| at != a && at != b && Profile::of(&rows, at).is_numeric();
-        (first..first + width).filter(is_cost).any(|at| {
-            width == 3 || crate::synonyms::is_length(layout.header.get(at).map_or("", |it| it))
-        })
+        let is_cost =
+            |&at: &usize| at != a && at != b && 2 * Profile::of(&rows, at).numbers > rows.len();
+        (first..first + width)
+            .filter(is_cost)
+            .any(|at| width == 3 || is_length(layout.header.get(at).map_or("", |it| it)))
     });
     if let Some((client, candidate)) = called.filter(|_| options.ends.is_none()) {
         let as_written = vec![client.min(candidate), client.max(candidate)];

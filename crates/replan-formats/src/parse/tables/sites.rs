@@ -12,7 +12,7 @@ use crate::synonyms::{SITE, is_site_fact, is_summary};
 use crate::table::{Keys, Layout, Row, Survey, Table, is_number, note_summary};
 use crate::text::Text;
 use crate::wording::{Touched, counted, listed, quoted};
-use crate::{AssumptionKind, Error, ErrorKind, ReadOptions};
+use crate::{AssumptionKind, Error, ErrorKind, ReadOptions, Repeats};
 
 const KEYS: Keys<'_> = &[&SITE];
 /// The columns after the site in a table with no header.
@@ -128,8 +128,9 @@ pub(crate) fn read<'a>(
         return Err(unknown_names(text, names, &unknown));
     }
     table.finish(notes);
+    let is_log = options.repeats == Some(Repeats::Sum) && rows.iter().any(|&count| count > 0);
     attributes.repeats = options.repeats.map(|rule| (rule, rows));
-    if attributes.in_use().next().is_none() && options.repeats.is_none() {
+    if attributes.in_use().next().is_none() && !is_log {
         let message = "no values were found; `sites` takes a table of site,reads,writes,storage";
         return Err(Error::new(ErrorKind::Value, text.name, message));
     }

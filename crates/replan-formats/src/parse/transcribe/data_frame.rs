@@ -85,6 +85,15 @@ impl<'a> DataFrame<'a> {
             b'{' if self.columns.names.len() == self.columns.len => {
                 let mut members = json.object()?;
                 while let Some(key) = json.key(&mut members)? {
+                    // In a record, `{"location": {"lat": 1}}` is a column `location.lat`.
+                    if self.rows.names.is_empty() && json.peek() == b'{' {
+                        for mut inner in json.members()? {
+                            let column =
+                                self.columns.position(format!("{key}.{}", inner.key).into());
+                            self.read_cell(row, column, &mut inner.value)?;
+                        }
+                        continue;
+                    }
                     let column = self.columns.position(key);
                     self.read_cell(row, column, json)?;
                 }

@@ -123,7 +123,9 @@ fn object<'a>(
         .filter(|member| matches!(member.nesting, [b'[', b'[' | b'{']));
     let mut frame = match (lists.next(), lists.next()) {
         _ if has_deep_objects => return Ok(None),
-        (Some(rows), None) if role == Role::Table || is_named_as_table(&rows.key) => {
+        (Some(rows), None)
+            if role == Role::Table || is_named_as_table(&rows.key) || are_places(rows, options) =>
+        {
             json.finish()?;
             return beside_names(rows, &members).map(Some);
         }
@@ -141,6 +143,13 @@ fn object<'a>(
         || frame.rows.names.is_empty()
         || holds_links_or_places(&frame, options))
     .then_some(frame))
+}
+
+/// Whether a list's first record has coordinates, whatever the list is called.
+fn are_places(list: &Member<'_>, options: &ReadOptions) -> bool {
+    let (mut json, mut first) = (list.value.clone(), DataFrame::default());
+    json.array().and_then(|_| first.push_row(&mut json)).is_ok()
+        && Axes::find(&first.columns.names, &|_| "", &options.xy, true).is_some()
 }
 
 /// Under any other name, a list beside a network's nodes is more likely its links, misspelt.
@@ -224,6 +233,23 @@ fn beside_names<'a>(rows: &Member<'a>, members: &[Member<'a>]) -> Result<DataFra
         if let Some(names) = names.or(both) {
             axis.name_all(names.value.clone())?;
             frame.beside.retain(|(key, _)| *key != names.key);
+        }
+    }
+    // Beside lists for its rows or columns, a narrow block of numbers is no list of links.
+    let has_lists = frame
+        .beside
+        .iter()
+        .any(|(_, list)| [frame.rows.len, frame.columns.len].contains(&list.len()));
+    let is_bare = frame.rows.names.is_empty() && frame.columns.names.is_empty();
+    if is_bare
+        && has_lists
+        && frame.rows.len != frame.columns.len
+        && frame.cells.iter().all(|cell| cell.2.is_number)
+    {
+        for (axis, letter) in [(&mut frame.rows, 'r'), (&mut frame.columns, 'c')] {
+            axis.names = (1..=axis.len)
+                .map(|at| format!("{letter}{at}").into())
+                .collect();
         }
     }
     Ok(frame)
