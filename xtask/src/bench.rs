@@ -30,9 +30,8 @@ impl Bench {
         let is_any = |suites: &[&str]| suites.iter().any(|suite| is_given(suite));
         let requirements = match is_any(&["tables", "median"]) {
             true => Some("requirements-spopt.txt"),
-            false => {
-                is_any(&["highs", "rules", "policies", "capacity"]).then_some("requirements.txt")
-            }
+            false => is_any(&["highs", "rules", "policies", "capacity", "levels"])
+                .then_some("requirements.txt"),
         };
         if let Some(list) = requirements.filter(|_| !is_given("--python")) {
             bench.arg("--python").arg(install_peers(list)?);

@@ -6,10 +6,11 @@ use serde::Deserialize;
 use crate::shell::{capture, cargo};
 
 /// Each library with the workspace crates that it may use, less their `replan-` prefix.
-const LIBRARIES: [(&str, &str); 12] = [
-    ("question", "replan pack report formats"),
-    ("report", "replan pack"),
+const LIBRARIES: [(&str, &str); 13] = [
+    ("question", "replan goals pack report formats"),
+    ("report", "replan goals pack"),
     ("pack", "replan model"),
+    ("goals", "replan model"),
     ("formats", "model treewidth graph"),
     ("replan", "bounds dp model treewidth paths partition graph"),
     ("bounds", "model paths graph"),

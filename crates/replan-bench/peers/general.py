@@ -4,17 +4,19 @@ It opens only clean files: node-link JSON, or a CSV of `source,target,...` with 
 """
 
 import argparse
+import bisect
 import csv
 import heapq
 import json
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from model import Array, spanning_tree_length
 from scipy.optimize import linprog
-from scipy.sparse import eye, kron
+from scipy.sparse import eye, kron, vstack
 
 INF = math.inf
 Record = dict[str, Any]
@@ -36,6 +38,12 @@ class Question:
     most: int
     rows: list[tuple[Array, float, float]]  # (sites, fewest, most) replicas
     domains: list[Array]  # the sets of sites that can fail together
+    latency: Array  # [from, to]: what limits on distance are measured in
+    missed: Array  # [client, replica]: the client's reads, if the replica is not `--within` reach
+    may_miss: float  # the reads that `--cover` leaves free
+    max_commit: float
+    objective: str
+    total_reads: float
 
 
 def flags() -> argparse.ArgumentParser:
@@ -43,11 +51,17 @@ def flags() -> argparse.ArgumentParser:
     parser.add_argument("network")
     for name in ["sites", "latency", "current", "primary", "candidates", "capacity", "add-cost"]:
         parser.add_argument(f"--{name}")
-    for name, default in [("length", "length"), ("routing", "shortest"), ("write-policy", "tree")]:
+    for name, default in [
+        ("length", "length"),
+        ("routing", "shortest"),
+        ("write-policy", "tree"),
+        ("objective", "cost"),
+    ]:
         parser.add_argument(f"--{name}", default=default)
     for name in ["min", "max", "exactly", "max-added"]:
         parser.add_argument(f"--{name}", type=int)
-    for name in ["max-distance", "failover-distance"]:
+    parser.add_argument("--cover", type=float)
+    for name in ["max-distance", "failover-distance", "within", "max-commit"]:
         parser.add_argument(f"--{name}", type=float, default=INF)
     for name in ["require", "forbid", "survive"]:
         parser.add_argument(f"--{name}", action="append", default=[])
@@ -172,24 +186,44 @@ def ask(args: argparse.Namespace) -> Question:
         most=args.exactly or args.max or n,
         rows=list({(row[0].tobytes(), *row[1:]): row for row in rows}.values()),
         domains=domains,
+        latency=latency,
+        missed=reads[:, None] * (latency > args.within),
+        may_miss=INF if args.cover is None else reads.sum() * (100 - args.cover) / 100,
+        max_commit=args.max_commit,
+        objective=args.objective,
+        total_reads=reads.sum(),
     )
 
 
 def access(q: Question, replicas: list[int]) -> float:
-    """Each client takes its cheapest replica; under capacities, demand is split as cheaply as they allow."""
-    serve = q.serve[q.clients][:, replicas]
-    if q.capacity is None or serve.min(axis=1).max(initial=0) == INF:
-        return float(serve.min(axis=1).sum())
+    """Each client takes its cheapest replica. Capacities and `--cover` split demand as cheaply as they can."""
+    serve, missed = (matrix[q.clients][:, replicas] for matrix in (q.serve, q.missed))
     m, k = serve.shape
+    if serve.min(axis=1).max(initial=0) == INF or (
+        q.capacity is None and missed[range(m), serve.argmin(axis=1)].sum() <= q.may_miss + 1e-7
+    ):
+        return float(serve.min(axis=1).sum())
+    if np.where(serve < INF, missed, INF).min(axis=1).sum() > q.may_miss + 1e-7:
+        return INF
+    rows = [(kron(q.load[q.clients][None], eye(k)), q.capacity[replicas])] if q.capacity is not None else []
+    rows += [(kron(missed.reshape(1, -1), eye(1)), np.array([q.may_miss]))] if q.may_miss < INF else []
     shares = linprog(
         np.where(serve < INF, serve, 0).ravel(),
-        A_ub=kron(q.load[q.clients][None], eye(k)),
-        b_ub=q.capacity[replicas],
+        A_ub=vstack([left for left, _ in rows]),
+        b_ub=np.concatenate([right for _, right in rows]),
         A_eq=kron(eye(m), np.ones((1, k))),
         b_eq=np.ones(m),
         bounds=[(0, int(allowed)) for allowed in (serve < INF).ravel()],
     )
     return float(shares.fun) if shares.success else INF
+
+
+def leaders(q: Question, replicas: list[int]) -> Array:
+    """Which of the replicas may be the primary. Its nearest majority must be near enough."""
+    waits = q.latency[np.ix_(replicas, replicas)].copy()
+    np.fill_diagonal(waits, 0)
+    leads: Array = q.may_lead[replicas] & (np.sort(waits, axis=1)[:, len(replicas) // 2] <= q.max_commit)
+    return leads
 
 
 def update(q: Question, replicas: list[int]) -> float:
@@ -203,15 +237,35 @@ def update(q: Question, replicas: list[int]) -> float:
     if q.policy == "direct":
         return float(to_replica.sum())
     onward = among.sum(axis=1) if q.policy == "primary" else np.sort(among, axis=1)[:, len(replicas) // 2]
-    return float((to_replica + total * onward)[q.may_lead[replicas]].min(initial=INF))
+    return float((to_replica + total * onward)[leaders(q, replicas)].min(initial=INF))
 
 
 def cost(q: Question, replicas: list[int]) -> float:
     """INF if the set breaks a rule."""
     count = len(replicas)
     allowed = q.least <= count <= q.most and all(low <= sites[replicas].sum() <= high for sites, low, high in q.rows)
-    if q.policy == "quorum":
+    if q.policy == "quorum" or q.max_commit < INF:
         allowed = allowed and all(count - domain[replicas].sum() > count // 2 for domain in q.domains)
     if q.policy in ("primary", "quorum"):
-        allowed = allowed and bool(q.may_lead[replicas].any())
+        allowed = allowed and bool(leaders(q, replicas).any())
     return float(access(q, replicas) + update(q, replicas) + q.price[replicas].sum()) if allowed else INF
+
+
+def tightest(q: Question, cheapest: Callable[[Question], float]) -> tuple[float | None, Question]:
+    """The best value of `--objective`, and the question with it as a constraint."""
+    free = replace(q, serve=np.where(q.serve < INF, 0, INF), length=np.where(q.length < INF, 0, INF), price=0 * q.price)
+    if q.objective == "cost" or cheapest(free) == INF:
+        return None, q
+    if q.objective == "count":
+        count = round(cheapest(replace(free, price=free.price + 1)))
+        return count, replace(q, most=count)
+    if q.objective == "coverage":
+        missed = cheapest(replace(free, serve=free.serve + q.missed))
+        return 100 * (1 - missed / q.total_reads), replace(q, may_miss=missed)
+
+    def within(question: Question, radius: float) -> Question:
+        return replace(question, serve=np.where(q.latency <= radius, question.serve, INF))
+
+    radii = np.unique(q.latency[q.clients])
+    radius = float(radii[bisect.bisect(radii, False, key=lambda radius: cheapest(within(free, radius)) < INF)])
+    return radius, within(q, radius)

@@ -1,17 +1,19 @@
-"""The peer for rules, policies, tables and capacities: the same question as a mixed-integer program in HiGHS.
+"""The peer for the general model: the same question as a mixed-integer program in HiGHS.
 
     python general_milp.py NETWORK [replan's flags] [--time-limit S]
 
 `solver_seconds` in the output is the time inside HiGHS alone, which favours the peer. Quorums need `--exactly`.
 """
 
+import contextlib
 import json
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import highspy
 import numpy as np
-from general import INF, Question, ask, cost, flags, times
+from general import INF, Question, ask, cost, flags, tightest, times
 from model import Array, proven
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
@@ -41,6 +43,9 @@ class Program:
                 self.row(-INF, 0, [serve[i], self.open[i]], [1, -1])
         for site, room in enumerate([] if q.capacity is None else q.capacity):
             self.row(-INF, 0, [*self.serve[:, site], self.open[site]], [*q.load[q.clients], -room])
+        if q.may_miss < INF:
+            self.row(-INF, q.may_miss, self.serve.ravel(), list(q.missed[q.clients].ravel()))
+        self.commits = np.eye(self.n, dtype=bool) | (q.latency <= q.max_commit)
         self.has_tree = q.policy == "tree" and self.total > 0
         if self.has_tree:
             self.add_tree()
@@ -86,6 +91,12 @@ class Program:
             for p in range(self.n):
                 if p != i:
                     self.at_most([feeds[p, i]], [feeds[p, p]])
+        # More replicas are near the primary than far from it, and more outside a domain than in it.
+        if self.q.max_commit < INF:
+            for p in range(self.n):
+                self.at_most(feeds[p, ~self.commits[p]], feeds[p, self.commits[p] & (np.arange(self.n) != p)])
+            for domain in self.q.domains:
+                self.row(1, INF, self.open, list(np.where(domain, -1, 1)))
 
     def add_quorum(self) -> None:
         """waits[p, i]: the primary is p, and it waits for replicas as far away as i."""
@@ -99,6 +110,10 @@ class Program:
         self.row(1, 1, waits.ravel())
         for p in range(self.n):
             self.at_most(waits[p], [self.open[p]])
+            if self.q.max_commit < INF:
+                self.row(
+                    0, INF, [*self.open[self.commits[p]], *waits[p]], [1] * self.commits[p].sum() + [-majority] * self.n
+                )
             for radius in np.unique(self.among[p]):
                 inside = self.among[p] <= radius
                 self.row(
@@ -146,7 +161,22 @@ class Program:
         return None
 
 
-def solve(q: Question, seconds: float) -> dict[str, object]:
+def solve(q: Question, seconds: float) -> dict[str, Any]:
+    """Under `--objective` it solves several programs, each within `seconds`."""
+    steps = []
+
+    def cheapest(question: Question) -> float:
+        steps.append(solve_cost(question, seconds))
+        if steps[-1]["status"] == "stopped":
+            raise TimeoutError
+        return float(steps[-1].get("cost", {}).get("total", INF))
+
+    with contextlib.suppress(TimeoutError):
+        cheapest(tightest(q, cheapest)[1])
+    return steps[-1] | {"solver_seconds": sum(step["solver_seconds"] for step in steps)}
+
+
+def solve_cost(q: Question, seconds: float) -> dict[str, Any]:
     program = Program(q, seconds)
     whole = np.concatenate(program.whole).astype(np.int32)
     values = program.run()

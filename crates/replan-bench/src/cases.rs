@@ -34,6 +34,8 @@ pub struct Case {
     arguments: Vec<String>,
     /// The cost of a known placement, or [`NO_PLACEMENT`], and whether it is proven optimal.
     pub known: Option<(f64, bool)>,
+    /// Whether the value of its objective stands in for the cost.
+    pub measures_value: bool,
     /// How far two right answers may differ.
     pub margin: f64,
     /// The time of the best exact code in the literature.
@@ -202,6 +204,7 @@ pub fn questions(wanted: &str, data: &[PathBuf]) -> Result<Vec<Case>> {
             known: cost.map(|cost| (cost, proof != "none")),
             margin: absolute + relative * known.unwrap_or(0.0),
             published_seconds: number(seconds)?,
+            measures_value: suite == "center",
             ..Case::default()
         }))
     })?;
@@ -228,7 +231,7 @@ mod tests {
 
     #[test]
     fn questions_need_a_folder_only_for_other_peoples_files() {
-        for suite in ["rules", "policies", "capacity"] {
+        for suite in ["rules", "policies", "capacity", "levels"] {
             assert!(questions(suite, &[]).unwrap().len() > 10, "{suite}");
         }
         let error = |data: &[PathBuf]| format!("{:#}", questions("median", data).err().unwrap());

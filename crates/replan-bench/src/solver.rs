@@ -44,6 +44,13 @@ struct Answer {
     lower_bound: Option<f64>,
     /// From HiGHS alone: the time inside it, without building the model.
     solver_seconds: Option<f64>,
+    objective: Option<Reached>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+struct Reached {
+    value: f64,
+    bound: f64,
 }
 
 #[derive(Deserialize)]
@@ -144,9 +151,11 @@ impl Solver {
         };
         let outcome = match usage.exit_code {
             _ if usage.overran => Err(anyhow::anyhow!("it overran its time limit")),
-            Some(0) => read_answers(&out, &mut row),
+            Some(0) => read_answers(&out, case, &mut row),
             // No placement exists, unless a peer's script has failed.
-            Some(1) if matches!(self.program, Program::Replan(_)) => read_answers(&out, &mut row),
+            Some(1) if matches!(self.program, Program::Replan(_)) => {
+                read_answers(&out, case, &mut row)
+            }
             // A limit was hit before any placement was found.
             Some(3) => Ok(()),
             _ => Err(anyhow::anyhow!(fs::read_to_string(&errors)?)),
@@ -158,11 +167,20 @@ impl Solver {
     }
 }
 
-fn read_answers(path: &Path, row: &mut Row) -> Result<()> {
+fn read_answers(path: &Path, case: &Case, row: &mut Row) -> Result<()> {
     let reader = serde_json::Deserializer::from_reader(BufReader::new(File::open(path)?));
     let (mut count, mut proven, mut cost) = (0, 0, Some(0.0));
     for answer in reader.into_iter::<Answer>() {
-        let answer = answer.context("cannot read its answer")?;
+        let mut answer = answer.context("cannot read its answer")?;
+        if let Some(Reached { value, bound }) = answer.objective.filter(|_| case.measures_value) {
+            answer.status = if value == bound {
+                "optimal"
+            } else {
+                "feasible"
+            }
+            .into();
+            (answer.cost, answer.lower_bound) = (Some(Total { total: value }), Some(bound));
+        }
         count += 1;
         let is_infeasible = answer.status == "infeasible";
         proven += usize::from(answer.status == "optimal" || is_infeasible);

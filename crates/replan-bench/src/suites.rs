@@ -26,6 +26,10 @@ pub enum Suite {
     Policies,
     /// Synthetic capacities against HiGHS, and OR-Library's warehouse problems
     Capacity,
+    /// Coverage, commit latency and the other objectives on synthetic workloads, against HiGHS
+    Levels,
+    /// p-center on OR-Library and TSPLIB; its cost and its bound are those of the radius
+    Center,
     /// Costs as given: cloud prices, spopt's example, OR-Library and UflLib
     Tables,
     /// TSPLIB's p-median problems, beside the times that Duran-Mateluna, Alès and Elloumi took on another machine
@@ -86,7 +90,7 @@ impl Suite {
         use Suite::*;
         matches!(
             self,
-            Rules | Policies | Capacity | Tables | Median | Frontier
+            Rules | Policies | Capacity | Levels | Center | Tables | Median | Frontier
         )
     }
 
@@ -111,6 +115,7 @@ impl Suite {
             seconds: settings.time_limit.unwrap_or(match self {
                 Self::Highs | Self::Continent | Self::Pmed | Self::Batch | Self::Frontier => 60.0,
                 Self::Rules | Self::Policies | Self::Capacity | Self::Tables | Self::Median => 60.0,
+                Self::Levels | Self::Center => 60.0,
                 Self::Large | Self::Wide | Self::Threads => 10.0,
                 Self::Backbone | Self::Sites | Self::Width | Self::Replicas => 5.0,
                 Self::Mixed | Self::Awkward => 5.0,
@@ -150,6 +155,8 @@ impl Suite {
             Self::Rules
             | Self::Policies
             | Self::Capacity
+            | Self::Levels
+            | Self::Center
             | Self::Tables
             | Self::Median
             | Self::Frontier => cases::questions(name, &settings.data)?,

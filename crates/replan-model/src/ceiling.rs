@@ -47,8 +47,8 @@ impl Problem {
             let exponent = (2.0 * ceiling.to_f64() / least.to_f64()).log10().ceil();
             Some(Decimal::new(1, exponent.clamp(-100.0, 101.0) as i16))
         };
-        // A capacity can send a sliver of a demand anywhere, so then no demand is lowered.
-        let splits = self.constraints().capacity().is_some();
+        // A capacity or a coverage can send a sliver of a demand anywhere, so then no demand is lowered.
+        let splits = self.may_split();
         let share = if splits {
             Decimal::new(1, SLIVER)
         } else {

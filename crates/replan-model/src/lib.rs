@@ -45,7 +45,7 @@ mod workload;
 pub use budget::{Budget, Stop};
 #[allow(deprecated)]
 pub use constraints::Limits;
-pub use constraints::{Constraints, Failover, Failure, Rule, SiteSet, Violation};
+pub use constraints::{Constraints, Coverage, Failover, Failure, Rule, SiteSet, Violation};
 pub use counting::Counted;
 pub use decimal::{Decimal, DecimalError};
 #[allow(deprecated)]

@@ -35,7 +35,7 @@ pub struct WriteLink {
     pub route: Vec<SiteId>,
 }
 
-/// A part of a site's demand, which capacities have split among replicas.
+/// A part of a site's demand, which capacities or a coverage have split among replicas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -71,7 +71,7 @@ pub struct Placement {
     pub shares: Vec<Share>,
     /// Under direct writes, what it costs for each replica that every write is sent to it.
     pub(crate) direct_updates: Vec<Decimal>,
-    /// Under capacities, each replica's load.
+    /// Where demand may be split, each replica's load.
     pub(crate) loads: Vec<Decimal>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) losses: KnownLosses,

@@ -61,6 +61,9 @@ pub enum ProblemError {
     /// A rule restricts the primary, but the write policy has none.
     #[error("only writes through a primary or a quorum have a primary")]
     NoPrimary,
+    /// A coverage asks for more than all reads.
+    #[error("no more than all of the reads can be near")]
+    CoverAboveAll,
     /// There are writes for the replicas to pass on, but no lengths between candidates.
     #[error(
         "a table of clients by candidates has no costs between candidates, so its writes must be direct"
@@ -202,6 +205,15 @@ impl Problem {
         }
     }
 
+    /// Whether a rule can make a site split its demand among replicas.
+    pub fn may_split(&self) -> bool {
+        // Where the cheapest replica is the nearest, no other can bring a read nearer.
+        let may_be_nearer =
+            self.network.latencies().is_some() || !self.network.reach_is_transitive();
+        self.constraints.capacity().is_some()
+            || (may_be_nearer && self.constraints.coverage().is_some_and(|it| it.binds()))
+    }
+
     /// Whether `site` reads or writes.
     pub fn has_demand(&self, site: SiteId) -> bool {
         self.scaled.has_demand(site)
@@ -217,7 +229,7 @@ impl Problem {
     pub fn rounding_error(&self, total: Decimal) -> Option<f64> {
         /// What one step of arithmetic on a [`Decimal`] can lose, with room for a few a site.
         const LOST_AT_A_SITE: f64 = 1e-17;
-        let may_divide = self.constraints.capacity().is_some() && total.mantissa() > 10u64.pow(14);
+        let may_divide = self.may_split() && total.mantissa() > 10u64.pow(14);
         let lost = LOST_AT_A_SITE * self.network.site_count() as f64 * total.to_f64();
         (may_divide || !self.scaled.is_exact()).then_some(lost)
     }

@@ -7,9 +7,8 @@ use std::time::Instant;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use replan::{Options, Placement, RuleCost, Solution, Sweep};
-
-use replan_question::{Purpose, Question};
+use replan::{Options, Placement, Problem, Rule, Solution, Sweep};
+use replan_question::{Frontier, Group, Over, Purpose, Question};
 use replan_report::Report;
 
 use crate::asked::{Asked, PROBLEM, SEARCH};
@@ -19,7 +18,10 @@ use crate::progress::Watcher;
 use crate::worker::{self, Interrupt, guarded};
 
 enum Found {
-    Solved(Solution, Option<Vec<RuleCost>>),
+    Solved(Box<replan_question::Answer>),
+    /// One placement among several, and the problem that priced it.
+    One(Box<(Problem, Solution)>),
+    Frontier(Frontier),
     Swept(Sweep),
     Priced(Placement),
 }
@@ -34,19 +36,20 @@ pub struct Answer {
 #[pyfunction]
 pub fn solve(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
     let keywords = Keywords(keywords);
-    let asked = Asked::new(&keywords, SEARCH, &["unit", "explain"])?;
-    let explains = asked.words("explain") == ["true"];
+    let asked = Asked::new(
+        &keywords,
+        &[SEARCH, &[Group::Objective, Group::Solve]].concat(),
+        &["unit"],
+    )?;
+    let extras = asked.settings.extras;
     search(
         asked,
         keywords,
         ("solve", Purpose::Solve),
-        move |question, options| match explains {
-            true => {
-                (question.explain(options)).map(|(best, costs)| Found::Solved(best, Some(costs)))
-            }
-            false => question
-                .solve(options)
-                .map(|best| Found::Solved(best, None)),
+        move |question, options| {
+            question
+                .answer(extras, options)
+                .map(|answer| Found::Solved(answer.into()))
         },
     )
 }
@@ -54,13 +57,21 @@ pub fn solve(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
 #[pyfunction]
 pub fn sweep(keywords: Bound<'_, PyDict>) -> PyResult<(Answer, Interrupt)> {
     let keywords = Keywords(keywords);
-    let asked = Asked::new(&keywords, SEARCH, &["unit"])?;
-    search(
-        asked,
-        keywords,
-        ("sweep", Purpose::Sweep),
-        |question, options| question.sweep(options).map(Found::Swept),
-    )
+    let asked = Asked::new(&keywords, &[SEARCH, &[Group::Sweep]].concat(), &["unit"])?;
+    match asked.settings.over {
+        Over::Count => search(
+            asked,
+            keywords,
+            ("sweep", Purpose::Sweep),
+            |question, options| question.sweep(options).map(Found::Swept),
+        ),
+        Over::Distance => search(
+            asked,
+            keywords,
+            ("sweep", Purpose::Solve),
+            |question, options| question.frontier(options).map(Found::Frontier),
+        ),
+    }
 }
 
 #[pyfunction]
@@ -119,7 +130,9 @@ impl Answer {
     /// Of a sweep, the cheapest.
     fn placement(&self) -> &Placement {
         match &self.found {
-            Found::Solved(best, _) => &best.placement,
+            Found::Solved(answer) => &answer.solution.placement,
+            Found::One(one) => &one.1.placement,
+            Found::Frontier(frontier) => &frontier.points[0].solution.placement,
             Found::Swept(sweep) => &sweep.cheapest().0.placement,
             Found::Priced(placement) => placement,
         }
@@ -132,10 +145,9 @@ impl Answer {
     ) -> PyResult<String> {
         let problem = &self.question.problem;
         let report = || match &self.found {
-            Found::Solved(best, None) => Report::of_solution(problem, best),
-            Found::Solved(best, Some(costs)) => {
-                Report::of_solution(problem, best).with_rule_costs(costs, str::to_owned)
-            }
+            Found::Solved(answer) => answer.report(&Options::default(), str::to_owned),
+            Found::One(one) => Report::of_solution(&one.0, &one.1),
+            Found::Frontier(frontier) => Report::of_frontier(problem, frontier),
             Found::Swept(sweep) => Report::of_sweep(problem, sweep),
             Found::Priced(placement) => Report::of_placement(problem, placement),
         };
@@ -166,7 +178,9 @@ impl Answer {
 
     fn warnings(&self) -> Vec<String> {
         let of_answer = match &self.found {
-            Found::Solved(best, _) => self.question.warnings(&best.placement),
+            Found::Solved(_) | Found::One(_) | Found::Frontier(_) => {
+                self.question.warnings(self.placement())
+            }
             Found::Swept(sweep) => self.question.sweep_warnings(sweep),
             Found::Priced(_) => Vec::new(),
         };
@@ -196,21 +210,31 @@ impl Answer {
         rows.collect()
     }
 
-    /// The answer of a sweep for one count, if that has a placement.
-    fn at_count(&self, count: usize) -> Option<Self> {
-        let Found::Swept(sweep) = &self.found else {
-            return None;
+    /// The placement at this position among those of a sweep or the alternatives, if there is one.
+    fn at(&self, position: usize) -> Option<Self> {
+        let problem = &self.question.problem;
+        let (problem, solution) = match &self.found {
+            Found::Swept(sweep) => (
+                problem.clone(),
+                &sweep.counts.get(position)?.result.as_ref().ok()?.0,
+            ),
+            Found::Solved(answer) => (
+                answer.problem.clone(),
+                answer.alternatives.as_ref()?.solutions.get(position)?,
+            ),
+            Found::Frontier(frontier) => {
+                let point = frontier.points.get(position)?;
+                let rules = problem
+                    .constraints()
+                    .clone()
+                    .with(Rule::MaxDistance(point.max_distance));
+                (problem.relaxed_to(rules), &point.solution)
+            }
+            Found::One(_) | Found::Priced(_) => return None,
         };
-        let (best, _) = sweep
-            .counts
-            .iter()
-            .find(|it| it.count == count)?
-            .result
-            .as_ref()
-            .ok()?;
         let (question, found) = (
             Arc::clone(&self.question),
-            Found::Solved(best.clone(), None),
+            Found::One((problem, solution.clone()).into()),
         );
         Some(Self { question, found })
     }

@@ -6,6 +6,7 @@ import html
 import re
 
 import networkx
+import pandas
 import pytest
 import replan
 from support import LINKS, ROOT, SITES, command, line
@@ -93,3 +94,14 @@ def test_the_examples_in_the_docs_run() -> None:
         assert examples
         with contextlib.chdir(ROOT / "crates/replan-question"):
             exec("\n".join(examples), {})  # noqa: S102
+
+
+def test_objectives_alternatives_and_the_frontier() -> None:
+    path = [[abs(a - b) for a in range(6)] for b in range(6)]
+    network = pandas.DataFrame(path, list("abcdef"), list("abcdef"))
+    best = replan.solve(network, max=2, objective="worst", within=0, top=3)
+    assert best.objective == ("worst", 1, 1) and best.coverage == pytest.approx(100 / 3)
+    assert [it.replicas for it in best.alternatives] == [["b", "e"]]
+    assert [it.cost.total for it in replan.solve(network, max=1, top=3).alternatives] == [9, 9, 11]
+    frame = replan.sweep(network, storage=10, over="distance").to_frame()
+    assert list(frame.index) == [3, 1, 0] == list(frame["worst_distance"]) and list(frame["total"]) == [19, 24, 60]

@@ -2,6 +2,17 @@
 
 use replan::{CoordinateSystem, Engine, WritePolicy};
 use replan_formats::{DecimalMark, Directions, Parallel, Repeats, Round, Routing, Zeros};
+use replan_goals::Objective;
+
+/// What a sweep varies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Over {
+    /// The number of replicas.
+    #[default]
+    Count,
+    /// The worst distance.
+    Distance,
+}
 
 /// An option's value that users give as a word.
 ///
@@ -36,6 +47,8 @@ words! {
     DecimalMark { "point" => Point, "comma" => Comma }
     Directions { "mean" => Mean, "shortest" => Shortest, "longest" => Longest }
     Engine { "auto" => Auto, "dp" => Dp, "envelope" => Envelope, "heuristic" => Heuristic, "paper" => Paper }
+    Objective { "cost" => Cost, "worst" => Worst, "coverage" => Coverage, "count" => Count }
+    Over { "count" => Count, "distance" => Distance }
     Parallel { "shortest" => Shortest, "longest" => Longest, "last" => Last, "mean" => Mean, "median" => Median }
     Repeats { "sum" => Sum, "mean" => Mean, "max" => Max }
     Round { "down" => Down, "nearest" => Nearest }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod answer;
 pub mod batch;
 mod choice;
 mod error;
@@ -13,13 +14,16 @@ mod spec;
 mod tests;
 mod warnings;
 
-pub use choice::Choice;
+pub use answer::{Answer, Extras};
+pub use choice::{Choice, Over};
 pub use error::QuestionError;
 pub use question::Question;
 #[doc(no_inline)]
 pub use replan::Options;
 #[doc(no_inline)]
 pub use replan_formats::RuleOption;
+#[doc(no_inline)]
+pub use replan_goals::{Frontier, Objective};
 pub use request::{Purpose, Request};
 pub use sheets::Sheets;
 pub use spec::{Group, Input, Key, Settings, Shape, Spec};

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Instant;
 
 use replan::{
     Options, Placement, PriceError, Problem, Rule, RuleCost, SiteId, Solution, SolveError, Sweep,
@@ -11,7 +10,7 @@ use replan::{
 use replan_formats::{Loaded, ReadOptions, SiteFinder, Source};
 use replan_report::{Current, Report};
 
-use crate::{Purpose, QuestionError, Request};
+use crate::{Extras, Objective, Purpose, QuestionError, Request};
 
 /// What was asked, looked up and checked.
 #[derive(Clone, Debug)]
@@ -29,6 +28,7 @@ pub struct Question {
     pub asides: Vec<String>,
     /// What a prepared file holds.
     decomposition: Option<Arc<TreeDecomposition>>,
+    pub(crate) objective: Objective,
     pub(crate) spell: fn(&str) -> String,
     given_as: Vec<(&'static str, &'static str)>,
 }
@@ -74,33 +74,27 @@ impl Question {
             doubts: request.doubts(&loaded, purpose),
             asides: request.asides(&loaded),
             decomposition: loaded.decomposition.map(Arc::new),
+            objective: request.objective,
             spell: request.speller(),
             given_as: request.given_as(),
         })
     }
 
-    /// As [`replan::solve`], but today's placement stays unless another is cheaper: moving data for
-    /// no gain is bad advice.
+    /// The solution of [`answer`](Self::answer).
     pub fn solve(&self, options: &Options) -> Result<Solution, SolveError> {
-        let mut solution = replan::solve(&self.problem, &self.completed(options))?;
-        if let Some(today) = self.today()
-            && today.cost.total <= solution.placement.cost.total
-        {
-            solution.placement.clone_from(today);
-        }
-        Ok(solution)
+        Ok(self.answer(Extras::default(), options)?.solution)
     }
 
     /// As [`solve`](Self::solve), and then [`replan::explain`] in the time that is left.
     pub fn explain(&self, options: &Options) -> Result<(Solution, Vec<RuleCost>), SolveError> {
-        let started = Instant::now();
-        let solution = self.solve(options)?;
-        let mut rest = self.completed(options);
-        rest.time_limit = (options.time_limit).map(|limit| limit.saturating_sub(started.elapsed()));
-        // The figures of other questions would pass for this one's.
-        rest.progress = None;
-        let costs = replan::explain(&self.problem, &solution, &rest)?;
-        Ok((solution, costs))
+        let answer = self.answer(
+            Extras {
+                explain: true,
+                top: None,
+            },
+            options,
+        )?;
+        Ok((answer.solution, answer.rule_costs.unwrap_or_default()))
     }
 
     /// As [`replan::sweep`].
@@ -155,12 +149,12 @@ impl Question {
         self.current.iter().fold(report, Report::with_current)
     }
 
-    fn today(&self) -> Option<&Placement> {
+    pub(crate) fn today(&self) -> Option<&Placement> {
         self.current.as_ref()?.allowed()
     }
 
     /// `options`, with what the question knows that spares the search some work.
-    fn completed(&self, options: &Options) -> Options {
+    pub(crate) fn completed(&self, options: &Options) -> Options {
         let mut options = options.clone();
         options.spell.get_or_insert(self.spell);
         options.given_as.extend(&self.given_as);

@@ -3,8 +3,8 @@
 use replan::{Constraints, Decimal, ProblemError};
 use replan_formats::{Loaded, RuleOption, RuleOptions, SiteFinder};
 
-use crate::QuestionError;
 use crate::error::as_field;
+use crate::{Objective, QuestionError};
 
 /// What a request is put to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +38,8 @@ pub struct Request {
     pub max_distance: Option<Decimal>,
     /// Each use of another option, with its values.
     pub rules: Vec<(RuleOption, Vec<String>)>,
+    /// What a placement is chosen for, before its cost. Sweeps and prices take no notice of it.
+    pub objective: Objective,
     /// Turns an option's name in a note or a warning, such as `max_distance`, into the one that the
     /// reader knows it by. By default it is put between backticks.
     pub spell: Option<fn(&str) -> String>,
@@ -126,7 +128,8 @@ impl Request {
     /// The count that the file asks for, if that applies.
     pub(crate) fn count_of_file(&self, loaded: &Loaded, purpose: Purpose) -> Option<usize> {
         let is_open = self.min.or(self.max).or(self.exactly).is_none();
-        (loaded.replica_count).filter(|_| is_open && purpose != Purpose::Price)
+        (loaded.replica_count)
+            .filter(|_| is_open && purpose != Purpose::Price && self.objective != Objective::Count)
     }
 
     /// What is asked on a network. Counts and lists that contradict each other are an error.

@@ -1,9 +1,9 @@
 //! Answers that are right, but probably not what was wanted.
 
 use replan::wording::{counted, printable};
-use replan::{Network, Placement, Problem, SiteId, Sweep};
+use replan::{Network, Placement, Problem, SiteId, Sweep, WritePolicy};
 
-use crate::Question;
+use crate::{Objective, Question};
 
 /// The Topology Zoo's marks on nodes that are no place for a replica: the attribute, its values, and
 /// what they mean.
@@ -16,13 +16,18 @@ impl Question {
     /// Why the `placement` that a search found may not be what was wanted, a line each.
     pub fn warnings(&self, placement: &Placement) -> Vec<String> {
         let mut lines = Vec::new();
-        if are_replicas_free(&self.problem, placement) {
+        if self.objective != Objective::Count && are_replicas_free(&self.problem, placement) {
             let [storage, writes, max] = ["storage", "writes", "max"].map(self.spell);
             lines.push(format!(
                 "with no writes and no storage price a replica is free, so every site gets one; \
                  set {storage}, {writes} or {max}"
             ));
         }
+        lines.extend(on_quorum_with_latency(
+            self.problem.network(),
+            self.problem.policy(),
+            self.spell,
+        ));
         let required = &self.problem.constraints().required;
         let mut chosen = placement.replicas.clone();
         chosen.retain(|site| required.binary_search(site).is_err());
@@ -50,6 +55,21 @@ impl Question {
     }
 }
 
+/// A quorum's cost is a wait in length, so beside a latency it is neither the bill nor the wait.
+pub(crate) fn on_quorum_with_latency(
+    network: &Network,
+    policy: WritePolicy,
+    spell: fn(&str) -> String,
+) -> Option<String> {
+    (policy.waits_for_majority() && network.latencies().is_some()).then(|| {
+        let [latency, policy, commit] = ["latency", "write_policy", "max_commit"].map(spell);
+        format!(
+            "a quorum prices the wait for a majority in length, so with {latency} its cost is neither the bill \
+             nor the wait; {policy} primary with {commit} gives the bill under a limit on the wait"
+        )
+    })
+}
+
 fn are_replicas_free(problem: &Problem, placement: &Placement) -> bool {
     let constraints = problem.constraints();
     let is_free = |site| {
@@ -63,7 +83,7 @@ fn are_replicas_free(problem: &Problem, placement: &Placement) -> bool {
     placement.cost.total.is_zero()
         && placement.replicas.len() > constraints.min
         && constraints.max.is_none()
-        && constraints.rules.is_empty()
+        && !constraints.rules.iter().any(|rule| rule.binds())
         && problem.network().sites().all(is_free)
 }
 

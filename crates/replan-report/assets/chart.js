@@ -1,4 +1,4 @@
-// A sweep's charts, of the cost and of the read distances at each count. Any count can be chosen in either.
+// The charts of a sweep or of alternatives: the cost and the read distances of each placement. Any can be chosen in either.
 
 const swatch = (part) => icon(11, svg("rect", { class: part, x: -5.5, y: -5.5, width: 11, height: 11, rx: 2 }));
 const RESULTS = { proven: "proven", open: "not proven", infeasible: "infeasible", unknown: "none found" };
@@ -12,18 +12,23 @@ const paidParts = (page) => page.paid ??= page.parts.filter((_, which) => page.c
 /** A count's figures by their titles. */
 const figuresOf = (page, count) => [
   ["Total", count.cost?.at(-1)],
+  ...(page.sweep === "count" ? [] : [["Replicas", [count.count, number(count.count)]]]),
   ...(page.savings ? [["Saves", count.saving]] : []),
   ...paidParts(page).map((part) => [capital(part), count.cost?.[page.parts.indexOf(part)]]),
   ["Mean read", count.mean], ["Worst read", count.worst],
 ].map(([title, figure]) => [title, figure?.[1] ?? "–"]).concat([["Result", RESULTS[count.status]]]);
 
+function ticksUpTo(highest) {
+  const power = 10 ** Math.floor(Math.log10(highest / 4));
+  const step = power * [1, 2, 5, 10].find((times) => highest / (power * times) <= 5);
+  return Array.from({ length: Math.floor(highest / step) + 1 }, (_, at) => at * step);
+}
+
 /** Axes from 0 to `highest` with a column for each count. */
 class Chart {
   constructor(id, page, highest) {
     Object.assign(this, { id, page, highest: highest || 1, width: byId(id).clientWidth, top: 32, bottom: byId(id).clientHeight - 22 });
-    const power = 10 ** Math.floor(Math.log10(this.highest / 4));
-    const step = power * [1, 2, 5, 10].find((times) => this.highest / (power * times) <= 5);
-    this.ticks = Array.from({ length: Math.floor(this.highest / step) + 1 }, (_, at) => at * step);
+    this.ticks = ticksUpTo(this.highest);
     this.left = 8 + Math.max(...this.ticks.map((tick) => textWidth(brief(tick), "11px")));
     this.slot = (this.width - 2 - this.left) / page.counts.length;
   }
@@ -46,28 +51,33 @@ class Chart {
     return svg("line", { class: kind, x1: this.left, x2: this.width - 2, y1: this.y(value), y2: this.y(value) });
   }
 
+  axis() {
+    return this.ticks.flatMap((tick) => [this.level(tick, "rule"),
+      svg("text", { x: this.left - 6, y: this.y(tick) + 4, "text-anchor": "end" }, brief(tick))]);
+  }
+
   /** Draws the axes, what `column` gives for each count, and the `overlay`. */
   draw(chosen, choose, column, overlay) {
     const { page, slot } = this;
-    const axis = this.ticks.flatMap((tick) => [this.level(tick, "rule"),
-      svg("text", { x: this.left - 6, y: this.y(tick) + 4, "text-anchor": "end" }, brief(tick))]);
-    const labelEvery = Math.ceil((textWidth(page.counts.at(-1).count, "11px") + 8) / slot);
+    const label = (at) => (page.sweep === "rank" ? at + 1 : page.counts[at].count);
+    const labelEvery = Math.ceil((textWidth(label(page.counts.length - 1), "11px") + 8) / slot);
     const columns = page.counts.map((count, at) => svg("g", {
       class: at === chosen ? "bar chosen" : "bar",
-      "data-count": count.count,
+      "data-count": label(at),
       onclick: () => choose(at),
-      onpointermove: (event) => showTip(event, counted(count.count, "replica"), figuresOf(page, count)),
+      onpointermove: (event) => showTip(event, count.name, figuresOf(page, count)),
       onpointerleave: hideTip,
     },
     svg("rect", { class: "slot", x: this.x(at) - slot / 2, width: slot, y: 1, height: this.bottom + 20, rx: 4 }), column(count, at),
-    (at - page.cheapest) % labelEvery === 0 && this.text(at, this.bottom + 15, count.count, at === chosen ? "strong" : "")));
+    (at - page.cheapest) % labelEvery === 0 && this.text(at, this.bottom + 15, label(at), at === chosen ? "strong" : "")));
     // The cheapest comes last, so that no neighbour covers its label.
     columns.push(...columns.splice(page.cheapest, 1));
-    put(this.id, axis, columns, svg("g", { class: "overlay" }, overlay));
+    put(this.id, this.axis(), columns, svg("g", { class: "overlay" }, overlay));
   }
 }
 
 function drawCharts(page, chosen, choose) {
+  if (page.sweep === "distance") return drawFrontier(page, chosen, choose);
   drawCosts(page, chosen, choose);
   drawDistances(page, chosen, choose);
 }
@@ -117,15 +127,24 @@ function drawDistances(page, chosen, choose) {
 
 function describeSweep(page) {
   const stroke = (kind) => icon(20, svg("path", { class: kind, d: "M-10 0h20" }));
-  put("chart-key", paidParts(page).map((part) => html("span", {}, swatch(part), capital(part))),
+  const isFrontier = page.sweep === "distance";
+  const [title, heading] = {
+    count: ["Cost at each number of replicas", "Count"],
+    distance: [`Cost against the worst distance${page.unit ? ` in ${page.unit}` : ""}`, "Distance"],
+    rank: ["The cheapest placements", "Rank"],
+  }[page.sweep];
+  put("chart-title", title);
+  byId("chart").setAttribute("aria-label", title);
+  byId("charts").classList.toggle("single", isFrontier);
+  put("chart-key", !isFrontier && paidParts(page).map((part) => html("span", {}, swatch(part), capital(part))),
     page.savings && html("span", {}, swatch("saved"), "Saved by the last replica"),
     page.today && html("span", {}, stroke("today"), "Today"),
     page.counts.some((count) => count.status === "open") && html("span", {}, "Pale, or with ?: not proven"));
   put("distance-title", "Read distance", page.unit && ` in ${page.unit}`);
   put("distance-key", DISTANCES.map((kind) => html("span", {}, stroke(`curve ${kind}-read`), capital(kind))));
-  const name = (count, at) => counted(count.count, "replica") + (at === page.cheapest ? ` (${page.mark})` : "");
+  const name = (count, at) => count.name + (at === page.cheapest ? ` (${page.mark})` : "");
   put("count", page.counts.map((count, at) => html("option", { value: at }, name(count, at))));
-  const titles = ["Count", ...figuresOf(page, page.counts[0]).map(([title]) => title)];
+  const titles = [heading, ...figuresOf(page, page.counts[0]).map(([title]) => title)];
   put("counts",
     html("thead", {}, html("tr", {}, titles.map((title) => html("th", {}, title)))),
     html("tbody", {}, page.counts.map((count, at) =>

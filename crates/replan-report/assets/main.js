@@ -2,7 +2,7 @@
 
 const page = JSON.parse(byId("data").textContent);
 byId("sweep").hidden = !page.sweep;
-document.body.classList.toggle("with-sweep", page.sweep);
+document.body.classList.toggle("with-sweep", Boolean(page.sweep));
 showContext(page);
 const networkMap = new NetworkMap(page);
 const table = new ReplicaTable(networkMap);
@@ -20,7 +20,7 @@ function choose(at) {
   if (count.map) {
     table.show(count, networkMap.show(count.map));
   } else {
-    put("no-map", count.cost ? "To keep this page small, only the counts near the cheapest have a map." : count.remark);
+    put("no-map", count.cost ? "To keep this page small, only the placements near the cheapest have a map." : count.remark);
   }
   if (page.sweep) {
     byId("count").value = at;

@@ -112,7 +112,7 @@ class NetworkMap {
     });
     const ring = (kind) => (dot) => item(dot, this.radii[dot] + 5, svg("circle", { class: kind, r: this.radii[dot] + 5 }), { needed: true });
     const [removed, worst] = [map.removed.map(ring("removed")), present([map.worst]).map(ring("worst"))];
-    this.items = [...sites, ...removed, ...worst, ...replicas];
+    this.items = [...sites, ...map.outside.map(ring("outside")), ...removed, ...worst, ...replicas];
     const named = replicas.toReversed().sort((a, b) => b.primary - a.primary);
     this.labelOrder = [...named.slice(0, 12), ...(summary ? [] : worst), ...named.slice(12), ...removed, ...sites];
     this.labels = svg("g");

@@ -17,10 +17,11 @@ function showHeadline(page, count) {
   const percent = (100 * extra) / best.cost.at(-1)[0];
   const share = Number.isFinite(percent) ? ` (${percent.toLocaleString("en", { maximumSignificantDigits: 3 })}%)` : "";
   const others = counted(best.count, "replica");
-  const comparison = count === best ? (page.ending ?? "The cheapest number of replicas.")
+  const comparison = count === best ? (page.ending ?? (page.sweep === "count" ? "The cheapest number of replicas." : "The cheapest placement."))
     : `${number(extra ?? 0)}${share} more than ${page.ending ? `with ${others}` : `the cheapest, which has ${others}`}.`;
-  put("remark", present([page.sweep && count.cost && comparison, count.remark, count === best && page.doubt]).join(" "));
-  const proven = page.sweep ? "✓ Proven optimal for this count" : "✓ Proven optimal";
+  put("remark", present([page.objective, count.reach && `Every site with demand is within ${count.reach[1]}.`, page.sweep && count.cost && comparison, count.remark, count === best && page.doubt]).join(" "));
+  const proven = page.sweep === "rank" && count !== best ? "✓ Proven next cheapest"
+    : `✓ Proven optimal${page.sweep && page.sweep !== "rank" ? ` for this ${page.sweep}` : ""}`;
   const statuses = { proven, open: "! Not proven optimal", given: "Priced as given, not optimised", infeasible: "Infeasible", unknown: "None found" };
   put("status", statuses[count.status]);
   byId("status").className = count.status;
@@ -53,7 +54,7 @@ function showCosts(page, count) {
   byId("moves").hidden = !moves;
   if (!moves) return;
   const sites = (verb, names) => names.length > 0 && [verb, names.join(", ")];
-  put("moves", html("h2", {}, "Change from today"), html("p", {}, moves.verdict),
+  put("moves", html("h2", {}, moves.title), html("p", {}, moves.verdict),
     html("dl", {}, terms([sites("Add", moves.add), sites("Remove", moves.remove)])),
     moves.faults.map((fault) => html("p", { class: "fault" }, `Today's placement is not allowed: ${fault}.`)));
 }
@@ -103,6 +104,7 @@ function showMapKey(page, map, { crowded }) {
     page.links.length > 0 && entry(line("link", 1.2), "Link"),
     page.dense && !page.summary && entry(line("service", 1.2), "Site to its replica"),
     map.shares.length > 0 && entry(line("share", 1.2), "Share of a split site"),
+    map.outside.length > 0 && entry(ring("outside", 6), "Reads from outside the distance"),
     map.worst !== null && entry(ring("worst", 6), "Worst read"),
     map.removed.length > 0 && entry(ring("removed", 7), "Replica to remove"));
 }

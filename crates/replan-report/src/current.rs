@@ -44,8 +44,7 @@ impl Current {
 
     /// The replicas to add and to remove to reach `target`.
     pub(crate) fn moves(&self, target: &Placement) -> [Vec<SiteId>; 2] {
-        let (today, target) = (&self.replicas, &target.replicas);
-        [lacking(today, target), lacking(target, today)]
+        moves(&self.replicas, &target.replicas)
     }
 
     /// What moving to `target` does to the cost, as a sentence.
@@ -67,6 +66,11 @@ impl Current {
             (_, false) => format!("This costs {amount} more than today's placement."),
         }
     }
+}
+
+/// The sites to add and to remove to get `from` one ascending list `to` another.
+pub(crate) fn moves(from: &[SiteId], to: &[SiteId]) -> [Vec<SiteId>; 2] {
+    [lacking(from, to), lacking(to, from)]
 }
 
 /// Those of `wanted` that the ascending `held` does not have.

@@ -16,6 +16,7 @@
 
 mod current;
 mod figures;
+mod goals;
 mod html;
 pub mod json;
 mod pack;

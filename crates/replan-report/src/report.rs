@@ -6,6 +6,7 @@ use replan::{
     Costs, Decimal, Names, Options, Placement, Problem, ReplicaService, RuleCost, Service, SiteId,
     Solution, Sweep,
 };
+use replan_goals::{Alternatives, Frontier, FrontierPoint, Reached};
 
 use crate::figures::{Change, approximate, counted, percent, rounded};
 use crate::rules::Explanation;
@@ -18,6 +19,9 @@ pub struct Report<'a> {
     /// The one placement, or the cheapest of a sweep.
     pub(crate) plan: Plan<'a>,
     pub(crate) sweep: Option<&'a Sweep>,
+    pub(crate) frontier: Option<&'a Frontier>,
+    pub(crate) alternatives: Option<&'a Alternatives>,
+    pub(crate) reached: Option<Reached>,
     pub(crate) current: Option<&'a Current>,
     pub(crate) assumptions: &'a [String],
     pub(crate) explanation: Option<Explanation<'a>>,
@@ -72,16 +76,43 @@ impl<'a> Report<'a> {
         Self::of_plan(problem, sweep.cheapest().into(), Some(sweep))
     }
 
+    /// The report on a frontier of `problem`.
+    pub fn of_frontier(problem: &'a Problem, frontier: &'a Frontier) -> Self {
+        let mut report = Self::of_plan(problem, (&frontier.points[0]).into(), None);
+        report.frontier = Some(frontier);
+        report
+    }
+
     fn of_plan(problem: &'a Problem, plan: Plan<'a>, sweep: Option<&'a Sweep>) -> Self {
         Self {
             problem,
             plan,
             sweep,
+            frontier: None,
+            alternatives: None,
+            reached: None,
             current: None,
             assumptions: &[],
             explanation: None,
             unit: problem.network().unit(),
         }
+    }
+
+    /// Says how far an objective was taken.
+    pub fn with_objective(mut self, reached: Reached) -> Self {
+        self.reached = Some(reached);
+        self
+    }
+
+    /// Lists the cheapest placements, of which the result must be the first.
+    pub fn with_alternatives(mut self, alternatives: &'a Alternatives) -> Self {
+        self.alternatives = Some(alternatives);
+        self
+    }
+
+    /// The problem that priced the placement.
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
     }
 
     /// Compares the result with today's placement.
@@ -182,6 +213,16 @@ impl<'a> From<&'a (Solution, Service)> for Plan<'a> {
             placement: &solution.placement,
             service: Cow::Borrowed(service),
             solution: Some(solution),
+        }
+    }
+}
+
+impl<'a> From<&'a FrontierPoint> for Plan<'a> {
+    fn from(point: &'a FrontierPoint) -> Self {
+        Self {
+            placement: &point.solution.placement,
+            service: Cow::Borrowed(&point.service),
+            solution: Some(&point.solution),
         }
     }
 }

@@ -46,7 +46,7 @@ impl Report<'_> {
         self.problem.groups().into_iter().map(group).collect()
     }
 
-    /// The primary and the worst failovers, a sentence each.
+    /// The service levels, the primary and the worst failovers, a sentence each.
     pub(crate) fn findings(&self, plan: &Plan) -> Vec<String> {
         let primary = plan.placement.primary.map(|site| {
             let mean = plan.service.mean_write_distance.map(approximate);
@@ -55,8 +55,14 @@ impl Report<'_> {
             format!("Primary: {}{}.", self.name(site), mean.unwrap_or_default())
         });
         let failovers = plan.service.failovers.iter().map(|it| self.failover(&it.1));
-        primary
-            .into_iter()
+        let commit = (self.problem.commit_distance(plan.placement)).filter(|_| plan.count() > 1);
+        let commit = commit.map(|it| {
+            format!(
+                "Commit distance: {}, from the primary to a majority.",
+                self.distance(rounded(it))
+            )
+        });
+        (self.levels(plan).into_iter().chain(primary).chain(commit))
             .chain(failovers)
             .chain(plan.left_out())
             .collect()
@@ -132,6 +138,17 @@ impl Report<'_> {
             Rule::MaxAdded(_, count) => format!("At most {}", counted(*count, "new replica")),
             Rule::Capacity(_) => "No replica serves more than its capacity".into(),
             Rule::Primary(set) => format!("The primary is in {}", name(set)),
+            Rule::Cover(it) => {
+                let (percent, within) = (
+                    rounded(it.least_percent()),
+                    self.distance(rounded(it.within)),
+                );
+                format!("At least {percent}% of the reads are served within {within}")
+            }
+            Rule::MaxCommit(limit) => format!(
+                "A majority is within {} of the primary",
+                self.distance(rounded(*limit))
+            ),
             _ => rule.describe(self.names(), |option| option.replace('_', " ")),
         }
     }

@@ -53,7 +53,7 @@ pub fn explain(
     let mut solver = Solver::new(options.clone());
     solver.options.known_width = solution.width;
     let mut costs = Vec::with_capacity(rules.len());
-    for (at, rule) in rules.iter().enumerate() {
+    for (at, rule) in rules.iter().enumerate().filter(|it| it.1.binds()) {
         // What one search leaves of its time goes to the rest.
         let left = budget
             .deadline

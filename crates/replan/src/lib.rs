@@ -34,9 +34,9 @@ pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId
 #[allow(deprecated)]
 pub use replan_model::Limits;
 pub use replan_model::{
-    Attribute, Constraints, CoordinateSystem, Coordinates, Costs, Decimal, DecimalError, Failover,
-    Failure, Network, Placement, PointDistance, PriceError, Problem, ProblemError, Rule, Share,
-    Shortfall, SiteSet, Stop, Violation, Workload, WriteLink, WritePolicy,
+    Attribute, Constraints, CoordinateSystem, Coordinates, Costs, Coverage, Decimal, DecimalError,
+    Failover, Failure, Network, Placement, PointDistance, PriceError, Problem, ProblemError, Rule,
+    Share, Shortfall, SiteSet, Stop, Violation, Workload, WriteLink, WritePolicy,
 };
 #[doc(hidden)]
 pub use replan_paths::single_source;

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use replan::Options;
-use replan_question::{Purpose, Question};
-use replan_report::Report;
+use replan_question::{Group, Purpose, Question};
 
 use crate::context::Context;
+use crate::flags::keys::flags_of;
+use crate::flags::plan::Stated;
 use crate::flags::spell;
 use crate::question::QuestionArgs;
 use crate::status::Status;
@@ -16,7 +17,8 @@ Examples:
   replan solve links.csv --reads 100 --writes 2 --storage 20000 --max 3
   replan solve links.csv --sites sites.csv --require London --max-distance 1200
   replan solve links.csv --sites sites.csv --current London,Madrid --report plan.html
-  replan solve links.csv --sites sites.csv --min 3 --failover-distance 1500 --explain";
+  replan solve links.csv --sites sites.csv --min 3 --failover-distance 1500 --explain
+  replan solve links.csv --sites sites.csv --max 3 --objective worst --top 3";
 
 /// Find the cheapest placement, and prove it
 #[derive(clap::Args)]
@@ -24,38 +26,33 @@ Examples:
 pub struct Solve {
     #[command(flatten)]
     args: QuestionArgs,
-    /// Solve again without each rule, in the time that is left, and list the saving
-    #[arg(long, help_heading = "Output")]
-    explain: bool,
+    #[command(flatten)]
+    goal: GoalArgs,
 }
+
+struct GoalArgs(&'static Stated);
+
+flags_of!(GoalArgs, "Goal", [Group::Objective, Group::Solve], GoalArgs);
 
 impl Solve {
     pub fn run(&self, context: &Context) -> Result<Status> {
-        let args = &self.args;
-        let search = |question: &Question, options: &Options| match self.explain {
-            true => (question.explain(options)).map(|(solution, costs)| (solution, Some(costs))),
-            false => question.solve(options).map(|solution| (solution, None)),
-        };
-        let (question, (solution, rule_costs), watchdog) =
-            args.answer(context, Purpose::Solve, search)?;
-        let problem = &question.problem;
+        let (args, extras) = (&self.args, self.goal.0.settings.extras);
+        let search = |question: &Question, options: &Options| question.answer(extras, options);
+        let (question, answer, watchdog) = args.answer(context, Purpose::Solve, search)?;
+        let (problem, solution) = (&answer.problem, &answer.solution);
         let to_write = args
             .output
             .time_to_write(problem, solution.placement.replicas.len());
         let rest = watchdog.what_is_left(to_write);
-        let figures = || Report::of_solution_within(problem, &solution, &rest);
-        let mut report = watchdog.computing(to_write, figures);
+        let report = watchdog.computing(to_write, || answer.report(&rest, spell));
         if context.json {
             context.note_all(report.left_out().as_slice());
-        }
-        if let Some(costs) = &rule_costs {
-            report = report.with_rule_costs(costs, spell);
         }
         args.output
             .write(context, &args.input.network, &question, report)?;
         context.warn_all(&question.warnings(&solution.placement));
         // The system takes the memory back quicker than it could be freed.
-        std::mem::forget((question, solution));
+        std::mem::forget((question, answer));
         Ok(Status::Success)
     }
 }

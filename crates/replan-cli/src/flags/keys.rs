@@ -50,7 +50,7 @@ pub fn add(command: Command, heading: &'static str, groups: &[Group]) -> Command
 pub fn id(key: &'static Key) -> &'static str {
     match key.group {
         Group::Network | Group::Task | Group::Output => key.name,
-        Group::File | Group::Input | Group::Constraint | Group::Limit | Group::Search => &key.flag,
+        _ => &key.flag,
     }
 }
 

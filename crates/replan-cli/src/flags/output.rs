@@ -121,7 +121,7 @@ impl OutputArgs {
         let _span = tracing::info_span!("output").entered();
         let report =
             (self.unit.as_deref().into_iter()).fold(question.annotate(report), Report::with_unit);
-        let (problem, placement) = (&question.problem, report.placement());
+        let (problem, placement) = (report.problem(), report.placement());
         let mut written = Vec::new();
         if let Some(path) = &self.report {
             let name = source.file_name().filter(|&name| name != "-");

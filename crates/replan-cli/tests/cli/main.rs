@@ -6,6 +6,7 @@ mod decompose;
 mod destinations;
 mod docs;
 mod exports;
+mod goals;
 mod harness;
 mod input;
 mod memory;

@@ -191,3 +191,48 @@ fn an_interrupt_records_no_search_that_it_cut_short() {
             .all(|line| line.contains(r#""status":"optimal""#))
     );
 }
+
+/// Each file under `fixtures/resume`, with the flags that a release wrote it with.
+const RELEASED: [(&str, &str); 3] = [
+    (
+        "limits",
+        "--min 2 --max 5 --require Paris --forbid Madrid --max-distance 2500 --gap 0.5 --write-policy direct",
+    ),
+    (
+        "rules",
+        "--write-policy quorum --max 5 --candidates London,Paris,Vienna,Milan,Madrid --min-per storage 0 \
+        --max-per storage 3 --min-in Paris,Vienna 1 --max-in London,Milan 1 --survive site --failover-distance 9000 \
+        --current Paris --max-added 4 --add-cost 7 --capacity 1e9 --primary Paris,Vienna --engine heuristic",
+    ),
+    ("piped", "--min 2"),
+];
+
+#[test]
+fn the_files_of_released_versions_resume() {
+    let fixture = |name: &str| crate::harness::root().join("fixtures").join(name);
+    for (name, flags) in RELEASED {
+        let [results, state] = ["", ".resume"]
+            .map(|end| fs::read_to_string(fixture(&format!("resume/{name}.jsonl{end}"))).unwrap());
+        let first = results.split_inclusive('\n').next().unwrap();
+        let folder = Folder::with(&[("out", first), ("out.resume", &state)]);
+        let objects = if name == "piped" {
+            "-"
+        } else {
+            "fixtures/examples/objects.jsonl"
+        };
+        let run = |more: &str| {
+            let mut command = folder.command(&format!(
+                "batch {} {objects} {flags} -o out --resume {more}",
+                crate::harness::EXAMPLE
+            ));
+            command.stdin(fs::File::open(fixture("examples/objects.jsonl")).unwrap());
+            crate::harness::Run::from(command.output().unwrap())
+        };
+        for change in ["--within 5", "--objective count"] {
+            run(change).ends(2, &["cannot resume"]);
+        }
+        run("").ends(0, &["resuming after 1 objects"]);
+        assert!(folder.read("out").starts_with(first));
+        assert_eq!(folder.read("out").lines().count(), results.lines().count());
+    }
+}

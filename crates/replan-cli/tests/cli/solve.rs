@@ -22,7 +22,7 @@ fn the_json_of_a_proven_placement() {
         "assignment": {"oslo": "oslo", "bern": "oslo", "cork": "cork"},
         "write_tree": [["oslo", "cork"]],
         "width": 1,
-        "read_distance": {"mean": 2.0 / 3.0, "worst": 2},
+        "read_distance": {"mean": 2.0 / 3.0, "p50": 0, "p95": 2, "p99": 2, "worst": 2},
         "per_replica": [replica("oslo", 2, -10), replica("cork", 1, -12)],
         "assumptions": [],
     });

@@ -22,13 +22,13 @@ pub fn write_assignment(
     placement: &Placement,
 ) -> io::Result<()> {
     let (network, names) = (problem.network(), problem.network().names());
-    let has_capacities = problem.constraints().capacity().is_some();
-    let has_roles = has_capacities || !network.is_routed() || placement.primary.is_some();
+    let may_split = problem.may_split();
+    let has_roles = may_split || !network.is_routed() || placement.primary.is_some();
     writeln!(
         out,
         "site,replica,distance,reads,writes,site_label,replica_label{}{}",
         if has_roles { ",role" } else { "" },
-        if has_capacities {
+        if may_split {
             ",share,replica_load,replica_capacity"
         } else {
             ""
@@ -51,13 +51,17 @@ pub fn write_assignment(
         if has_roles {
             write!(out, ",{}", role(placement, site))?;
         }
-        if let Some([load, capacity]) = replica.and_then(&usage) {
-            let share = service
-                .and_then(|it| it.3)
-                .map(|it| fraction(problem, site, it));
-            write!(out, ",{},{load},{capacity}", share.unwrap_or(1.0))?;
-        } else if has_capacities {
-            write!(out, ",,,")?;
+        if may_split {
+            let share = service.map(|it| it.3.map_or(1.0, |load| fraction(problem, site, load)));
+            write!(
+                out,
+                ",{}",
+                share.map(|it| it.to_string()).unwrap_or_default()
+            )?;
+            match replica.and_then(&usage) {
+                Some([load, capacity]) => write!(out, ",{load},{capacity}")?,
+                None => write!(out, ",,")?,
+            }
         }
         writeln!(out)
     };

@@ -71,7 +71,7 @@ pub fn write_graphml(
             "double",
             keys_if(has_capacities, &["replica_load", "replica_capacity"]),
         ),
-        ("node", "string", keys_if(has_capacities, &["shares"])),
+        ("node", "string", keys_if(problem.may_split(), &["shares"])),
         ("edge", "double", &["length"]),
         ("edge", "boolean", &["write_tree"]),
     ] {

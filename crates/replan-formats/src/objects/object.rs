@@ -80,10 +80,10 @@ impl Object {
         constraints: &mut Constraints,
     ) -> Result<(), RuleError> {
         let mut rules = self.rules.clone();
-        // A default primary gives way to an object's policy that has none.
+        // A default rule on the primary gives way to an object's policy that has none.
         let has_primary = self.policy.is_none_or(WritePolicy::has_primary);
         rules.fill(defaults, |option| {
-            has_primary || option != RuleOption::Primary
+            has_primary || !matches!(option, RuleOption::Primary | RuleOption::MaxCommit)
         });
         rules.apply(network, workload, constraints)?;
         (workload.migration.iter_mut()).for_each(|price| *price = *price * self.size());

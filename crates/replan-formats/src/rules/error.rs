@@ -14,6 +14,8 @@ pub enum RuleError {
     NeedsPrimary,
     /// This option needs today's replicas, which are not given.
     NeedsCurrent(RuleOption),
+    /// This option needs the one of this name, with such a value.
+    Needs(RuleOption, &'static str, &'static str),
 }
 
 impl RuleError {
@@ -24,6 +26,9 @@ impl RuleError {
             Self::NeedsPrimary => {
                 let [option, policy] = ["primary", "write_policy"].map(spell);
                 format!("{option} needs {policy} primary or quorum")
+            }
+            Self::Needs(option, other, value) => {
+                format!("{} needs {} {value}", spell(option.name()), spell(other))
             }
             Self::NeedsCurrent(option) => {
                 let [option, current] = [option.name(), "current"].map(spell);

@@ -1,7 +1,7 @@
 //! The options that state rules. Flags, a plan's keys, Python's keywords, an object's fields and the
 //! checksum of a batch all follow from this list.
 
-use replan_model::{Failure, Rule};
+use replan_model::{Coverage, Failure, Rule};
 
 use super::RuleError;
 use super::given::Given;
@@ -21,6 +21,8 @@ pub enum RuleValues {
     Count,
     /// `D`: a distance.
     Distance,
+    /// `PERCENT`: a share, from 0 to 100.
+    Percent,
     /// `X`: an attribute of the sites, or a number.
     Amount,
 }
@@ -96,6 +98,21 @@ rule_options! {
     Primary("primary", Sites) => |it| match it.policy.has_primary() {
         true => Ok(vec![Rule::Primary(it.sites())]),
         false => Err(RuleError::NeedsPrimary),
+    },
+    /// The distance that counts as near; the result says how much of the reads is served within it
+    Within("within", Distance) => |it| {
+        let percent = it.all.number(Self::Cover).unwrap_or_default();
+        Ok(vec![Rule::Cover(Coverage::percent(it.number(), percent))])
+    },
+    /// Serve at least this share of the reads within --within
+    Cover("cover", Percent) => |it| match it.all.is_set(Self::Within) {
+        true => Ok(Vec::new()),
+        false => Err(RuleError::Needs(Self::Cover, "within", "D, the distance that counts as near")),
+    },
+    /// How far the primary may be from its nearest majority; --survive then keeps a majority too
+    MaxCommit("max_commit", Distance) => |it| match it.policy.has_primary() {
+        true => Ok(vec![Rule::MaxCommit(it.number())]),
+        false => Err(RuleError::Needs(Self::MaxCommit, "write_policy", "primary or quorum")),
     },
 }
 

@@ -56,6 +56,10 @@ impl Value {
             }
             RuleValues::Count => Self::Count(count(only()?)?),
             RuleValues::Distance => Self::Number(number(only()?)?),
+            RuleValues::Percent => match number(only()?.trim_end().trim_end_matches('%'))? {
+                percent if percent > 100.into() => return Err(format!("{percent} is above 100")),
+                percent => Self::Number(percent),
+            },
             RuleValues::Amount => amount(only()?, network)?,
         })
     }

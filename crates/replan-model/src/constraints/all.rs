@@ -2,7 +2,7 @@
 
 use replan_graph::SiteId;
 
-use super::{Failure, Kind, Rule, SiteSet, Violation, per_value, roles};
+use super::{Coverage, Failure, Kind, Rule, SiteSet, Violation, per_value, roles};
 use crate::{Budget, Decimal, Network, Placement, Problem, ProblemError, Rows};
 
 /// Which placements are allowed. The default allows any with at least one replica.
@@ -73,6 +73,23 @@ impl Constraints {
             Rule::Capacity(capacity) => Some(&capacity[..]),
             _ => None,
         })
+    }
+
+    /// What is near and how much must be, if a rule says.
+    pub fn coverage(&self) -> Option<Coverage> {
+        self.rules.iter().find_map(|rule| match *rule {
+            Rule::Cover(coverage) => Some(coverage),
+            _ => None,
+        })
+    }
+
+    /// How far a majority may be from the primary, if a rule says.
+    pub fn max_commit(&self) -> Option<Decimal> {
+        let limits = self.rules.iter().filter_map(|rule| match *rule {
+            Rule::MaxCommit(limit) => Some(limit),
+            _ => None,
+        });
+        limits.min()
     }
 
     /// Whether the rules let `site` be the primary. Their lists must be sorted.

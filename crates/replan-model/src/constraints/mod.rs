@@ -5,7 +5,10 @@
 
 mod all;
 mod capacity;
+mod commit;
 mod count;
+mod coverage;
+mod differs;
 mod distance;
 mod migration;
 mod per_value;
@@ -22,6 +25,7 @@ pub use self::all::Constraints;
 #[allow(deprecated)]
 pub use self::all::Limits;
 pub(crate) use self::all::tidy;
+pub use self::coverage::Coverage;
 pub use self::site_set::SiteSet;
 pub use self::survive::{Failover, Failure};
 pub use self::violation::Violation;
@@ -80,6 +84,14 @@ pub enum Rule {
     Capacity(Vec<Decimal>),
     /// The primary is one of these sites.
     Primary(SiteSet),
+    /// Some share of the reads is served from nearby. A site may use a dearer replica for that, and
+    /// split its demand.
+    Cover(Coverage),
+    /// A majority of the replicas, the primary included, is within this distance of the primary. A
+    /// majority then also outlives every failure of [`Survive`](Self::Survive).
+    MaxCommit(Decimal),
+    /// At least this many sites are either among these or hold a replica, but not both.
+    Differs(SiteSet, usize),
 }
 
 impl Rule {
@@ -100,6 +112,9 @@ impl Rule {
             Self::MaxAdded(current, most) => Box::new(migration::MaxAdded(current, *most)),
             Self::Capacity(capacity) => Box::new(capacity::Capacity(capacity)),
             Self::Primary(set) => Box::new(primary::Primary(set)),
+            Self::Cover(coverage) => Box::new(coverage),
+            &Self::MaxCommit(limit) => Box::new(commit::MaxCommit(limit)),
+            Self::Differs(set, least) => Box::new(differs::Differs(set, *least)),
         }
     }
 
@@ -111,6 +126,7 @@ impl Rule {
             | Self::MinIn(set, _)
             | Self::MaxIn(set, _)
             | Self::MaxAdded(set, _)
+            | Self::Differs(set, _)
             | Self::Primary(set) => Some(&mut set.sites),
             Self::Min(_)
             | Self::Max(_)
@@ -118,8 +134,15 @@ impl Rule {
             | Self::MinPer(..)
             | Self::MaxPer(..)
             | Self::Survive(..)
+            | Self::Cover(_)
+            | Self::MaxCommit(_)
             | Self::Capacity(_) => None,
         }
+    }
+
+    /// Whether it can rule a placement out, and does not merely say what is near.
+    pub fn binds(&self) -> bool {
+        !matches!(self, Self::Cover(coverage) if !coverage.binds())
     }
 
     /// The rule as an option with its values, such as `max_per region 2`. `spell` turns an option's
@@ -146,6 +169,13 @@ impl Rule {
             Self::MaxAdded(_, count) => ("max_added", count.to_string()),
             Self::Capacity(_) => return spell("capacity"),
             Self::Primary(set) => ("primary", set.describe(names)),
+            Self::Cover(it) if !it.binds() => ("within", it.within.to_string()),
+            Self::Cover(it) => (
+                "cover",
+                format!("{} {} {}", it.least_percent(), spell("within"), it.within),
+            ),
+            Self::MaxCommit(limit) => ("max_commit", limit.to_string()),
+            Self::Differs(set, least) => ("differs", among(set, least)),
         };
         format!("{} {values}", spell(option))
     }

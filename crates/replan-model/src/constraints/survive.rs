@@ -13,7 +13,7 @@ use crate::rows::undominated;
 use crate::{Budget, Decimal, Placement, Problem, ProblemError, Role, Row, Rows};
 
 /// The sites that the first rows may list in all. Clients past that get theirs once they are stranded.
-const MOST_LISTED: usize = 8_000_000;
+pub(super) const MOST_LISTED: usize = 8_000_000;
 
 /// What can fail at once.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,7 +112,7 @@ impl Kind for Survive<'_> {
         let worst = problem.worst_failover(placement, self.0);
         let stranded = worst.filter(|worst| self.strands(worst.next));
         broken.extend(stranded.map(|worst| Violation::Failover(worst, self.1)));
-        if problem.policy().waits_for_majority() {
+        if problem.needs_majority() {
             let (domains, count) = (Domains::new(problem, self.0), placement.replicas.len());
             let lost = placement.replicas.iter().map(|&site| domains.holding(site));
             let largest = lost.max_by_key(|set| placement.count_among(&set.sites));
@@ -149,6 +149,14 @@ impl Kind for Survive<'_> {
         let domains = Domains::new(problem, self.0);
         for ball in undominated(balls, network.site_count()) {
             domains.cover(ball.sites, rows);
+        }
+        // A quorum gets these rows for each of its sizes, where they are simpler.
+        if problem.needs_majority() && !problem.policy().waits_for_majority() {
+            rows.count(3, usize::MAX);
+            for domain in domains.groups {
+                let outside = network.sites().filter(|&site| !domain.holds(site));
+                rows.add_signed(outside.collect(), domain.sites, 1, i64::MAX);
+            }
         }
     }
 

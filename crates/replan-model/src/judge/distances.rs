@@ -92,6 +92,18 @@ impl Network {
         }
     }
 
+    /// Gives the distance from `site` to another, in latency if the network has one.
+    pub(crate) fn distance_finder(
+        &self,
+        site: SiteId,
+    ) -> Box<dyn Fn(SiteId) -> Option<Decimal> + '_> {
+        if let Layout::Pairs(_) = self.layout() {
+            return Box::new(move |other| Some(self.way_finder(other)(site)?.distance));
+        }
+        let way_of = self.way_finder(site);
+        Box::new(move |other| Some(way_of(other)?.distance))
+    }
+
     /// Shows `visit` each site that is within `limit` of `replica`, with its way there. The time
     /// depends on how many those are.
     pub(super) fn each_way(

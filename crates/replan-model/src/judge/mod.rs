@@ -8,6 +8,7 @@ mod distances;
 mod exact;
 mod flow;
 mod losses;
+mod near;
 mod offers;
 mod primary;
 mod routes;
@@ -28,7 +29,8 @@ use crate::{Budget, Costs, Decimal, Placement, PriceError, Problem, WritePolicy}
 
 impl Problem {
     /// Prices `replicas`, whether or not they keep the constraints: [`check`](Self::check) tells that.
-    /// Each site uses its cheapest replica within the distance limit, or of all if none is.
+    /// Each site uses its cheapest replica within the distance limit, or of all if none is. Capacities
+    /// and a coverage then move as little cost as they must.
     ///
     /// It takes near-linear time, with two exceptions. Direct writes, a primary and a quorum take up to
     /// a pass over the network for each replica, and capacities take longer the more demand they displace.
@@ -71,6 +73,7 @@ impl Problem {
         let network = self.network();
         let cells = network.nearest(&placement.replicas, self.policy() == WritePolicy::Tree);
         self.assign(&mut placement, cells, budget)?;
+        self.meet_coverage(&mut placement, budget)?;
         self.price_updates(&mut placement, budget)?;
         let cost = &mut placement.cost;
         cost.total = cost.access + cost.update + cost.storage + cost.migration;

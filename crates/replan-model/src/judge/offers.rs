@@ -24,6 +24,7 @@ pub(super) struct Choice {
 }
 
 /// By site, its best choices in order.
+#[derive(Clone)]
 pub(super) struct Offers {
     /// Each site has a run of slots, of which it fills the first.
     pub slots: Vec<Choice>,
@@ -152,7 +153,7 @@ impl Problem {
         })
     }
 
-    fn choice(&self, site: SiteId, replica: SiteId, way: Way) -> Choice {
+    pub(super) fn choice(&self, site: SiteId, replica: SiteId, way: Way) -> Choice {
         let (reads, writes) = (self.reads(site), self.writes_to_own_replica(site));
         Choice {
             is_too_far: (self.constraints().max_distance).is_some_and(|limit| way.distance > limit),

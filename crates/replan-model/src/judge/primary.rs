@@ -34,11 +34,10 @@ impl Problem {
         let replicas = &placement.replicas;
         let mut allowed = replicas.clone();
         allowed.retain(|&site| self.constraints().may_lead(site));
-        let allowed = if allowed.is_empty() {
-            replicas
-        } else {
-            &allowed
-        };
+        if allowed.is_empty() {
+            allowed.clone_from(replicas);
+        }
+        let allowed = &self.quick_to_commit(allowed, replicas, budget)?;
         let mut best = Ok((Decimal::ZERO, allowed[0]));
         if !writers.total.is_zero() {
             self.try_primaries(replicas, allowed, writers, budget, &mut |trial| {
@@ -53,6 +52,32 @@ impl Problem {
         let (cost, primary) = best?;
         placement.primary = Some(primary);
         Ok(cost)
+    }
+
+    /// Those of `allowed` that have a majority within the limit, or else the one that comes nearest.
+    fn quick_to_commit(
+        &self,
+        allowed: Vec<SiteId>,
+        replicas: &[SiteId],
+        budget: &Budget,
+    ) -> Result<Vec<SiteId>, Stop> {
+        let Some(limit) = self.constraints().max_commit() else {
+            return Ok(allowed);
+        };
+        let wait = |site| {
+            budget
+                .check()
+                .map(|()| self.commit_from(site, replicas).map(|it| it.max(limit)))
+        };
+        let waits: Vec<_> = allowed
+            .iter()
+            .map(|&site| wait(site))
+            .collect::<Result<_, _>>()?;
+        let least = waits.iter().flatten().min();
+        Ok((allowed.into_iter().zip(&waits))
+            .filter(|it| it.1.as_ref() == least)
+            .map(|it| it.0)
+            .collect())
     }
 
     /// Shows `visit` the first of `allowed` as the primary of `replicas`, and then each other that may

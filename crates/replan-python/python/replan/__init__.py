@@ -13,7 +13,7 @@ from ._api import cost, decompose, solve, sweep
 from ._errors import InfeasibleError, InputError, InternalError, LimitError, ReplanError, ReplanWarning
 from ._native import VERSION as __version__
 from ._options import Keywords
-from ._results import Cost, Decomposition, NiceNode, Progress, Result, Sweep
+from ._results import Cost, Decomposition, NiceNode, Objective, Progress, Result, Sweep
 
 __all__ = [
     "Cost",
@@ -24,6 +24,7 @@ __all__ = [
     "Keywords",
     "LimitError",
     "NiceNode",
+    "Objective",
     "Progress",
     "ReplanError",
     "ReplanWarning",

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, Unpack
 from . import _native
 from ._errors import InfeasibleError, LimitError, ReplanWarning
 from ._keywords import converted
-from ._options import FileKeywords, Keywords, LimitKeywords, ProblemKeywords
+from ._options import FileKeywords, LimitKeywords, ProblemKeywords, SolveKeywords, SweepKeywords
 from ._results import Decomposition, NiceNode, Progress, Result, Sweep
 from ._sites import Sites
 from ._values import SiteList
@@ -25,9 +25,8 @@ def solve(
     network: Any = None,
     sites: Any = None,
     *,
-    explain: bool | None = None,
     progress: Callable[[Progress], object] | None = None,
-    **keywords: Unpack[Keywords],
+    **keywords: Unpack[SolveKeywords],
 ) -> Result:
     """Finds the cheapest placement, and proves it.
 
@@ -38,11 +37,12 @@ def solve(
             It may be left out if `plan`, a TOML file of options, names it.
         sites: A path or a frame with a row for each site: its `reads`, `writes` and `storage`, and
             attributes for rules to use.
-        explain: Solve again without each rule, and list the savings in `details["explain"]`.
         progress: Called now and then with a `Progress`, and once at the end. What it raises stops the search.
         **keywords: The command's flags, such as `max=3`, `write_policy="primary"`, `max_per={"region": 1}` or
             `time_limit=10`; see `Keywords`. An amount such as `reads` or `capacity` also takes a mapping or a
             Series by site, or an array in the order of the sites. A list of sites may be a mask of booleans.
+            `objective` is "worst", "coverage" or "count", `top=5` lists the `alternatives`, and `explain=True`
+            lists the saving without each rule in `details["explain"]`.
 
     Returns:
         The placement. If a limit ends the search it is the best so far, with a true lower bound.
@@ -53,7 +53,7 @@ def solve(
         LimitError: If a limit is hit before any placement is found.
         KeyboardInterrupt: After Ctrl-C. If there is a result so far, it is the exception's attribute `best`.
     """
-    return _ask(_native.solve, Result, network, {**keywords, "sites": sites, "explain": explain}, progress)
+    return _ask(_native.solve, Result, network, {**keywords, "sites": sites}, progress)
 
 
 def sweep(
@@ -61,12 +61,12 @@ def sweep(
     sites: Any = None,
     *,
     progress: Callable[[Progress], object] | None = None,
-    **keywords: Unpack[Keywords],
+    **keywords: Unpack[SweepKeywords],
 ) -> Sweep:
     """Finds the cheapest placement for each number of replicas from `min` to `max`.
 
     Without `max` it goes on while that is of use. The time limit is for all counts together. The arguments and
-    the exceptions are those of `solve`.
+    the exceptions are those of `solve`. With `over="distance"` it finds the cheapest for each worst distance instead.
     """
     return _ask(_native.sweep, Sweep, network, {**keywords, "sites": sites}, progress)
 

@@ -64,6 +64,9 @@ class ProblemKeywords(FileKeywords, total=False):
     add_cost: Amount | None
     capacity: Amount | None
     primary: SiteList | None
+    within: Real | None
+    cover: Real | None
+    max_commit: Real | None
     unit: str | None
 
 
@@ -71,3 +74,13 @@ class Keywords(ProblemKeywords, LimitKeywords, total=False):
     gap: Real | None
     engine: Literal["auto", "dp", "envelope", "heuristic", "paper"] | None
     decomposition: Path | None
+
+
+class SolveKeywords(Keywords, total=False):
+    objective: Literal["cost", "worst", "coverage", "count"] | None
+    top: int | None
+    explain: bool | None
+
+
+class SweepKeywords(Keywords, total=False):
+    over: Literal["count", "distance"] | None

@@ -24,6 +24,14 @@ class Cost(NamedTuple):
     migration: float = 0.0
 
 
+class Objective(NamedTuple):
+    """How far an objective was taken: the `value` reached, and a `bound` that no placement beats."""
+
+    name: str
+    value: float
+    bound: float
+
+
 class Progress(NamedTuple):
     """How a search stands."""
 
@@ -101,6 +109,14 @@ class Result(_Shown):
     write_tree: list[tuple[Any, Any]]
     faults: list[str]
     """The rules that a given placement breaks."""
+    objective: Objective | None
+    """`None` unless another objective than the cost was asked for."""
+    coverage: float | None
+    """The percentage of the reads that is served `within` the distance, if one was given."""
+    commit_distance: float | None
+    """From the primary to the farthest of its nearest majority, if there is a primary."""
+    alternatives: list["Result"]
+    """The `top` cheapest placements in order, this one first; empty if they were not asked for."""
 
     def __init__(self, answer: Answer, sites: Sites, details: dict[str, Any] | None = None) -> None:
         super().__init__(answer, sites, details)
@@ -113,6 +129,10 @@ class Result(_Shown):
         self.replicas = [site(replica) for replica in found["replicas"]]
         self.primary = site(found["primary"]) if "primary" in found else None
         self.write_tree = [(site(a), site(b)) for a, b in found["write_tree"]]
+        self.objective = Objective(**found["objective"]) if "objective" in found else None
+        self.coverage, self.commit_distance = found.get("coverage"), found.get("commit_distance")
+        each = map(answer.at, range(len(found.get("alternatives", []))))
+        self.alternatives = [Result(one, sites) for one in each if one]
 
     @cached_property
     def assignment(self) -> dict[Any, Any]:
@@ -133,35 +153,42 @@ class Result(_Shown):
 
 
 class Sweep(_Shown):
-    """The best placement at each replica count. `print` gives the command's table, and a notebook the chart."""
+    """The best placement at each count or distance. `print` gives the command's table, and a notebook the chart."""
 
-    placements: dict[int, Result]
-    """By count, for those that have a placement."""
+    placements: dict[Any, Result]
+    """By count, for those that have a placement; or by worst distance, the cheapest first."""
     cheapest: Result
     lower_bound: float
     """No allowed placement costs less, whatever its count."""
 
     def __init__(self, answer: Answer, sites: Sites) -> None:
         super().__init__(answer, sites)
+        self._key = "count" if "cheapest" in self.details else "max_distance"
         self.placements = {
-            found["count"]: Result(one, sites, {**found, "assumptions": self.details["assumptions"]})
-            for found in self.details["placements"]
-            if (one := answer.at_count(found["count"]))
+            found[self._key]: Result(one, sites, {**found, "assumptions": self.details["assumptions"]})
+            for position, found in enumerate(self.details["placements"])
+            if (one := answer.at(position))
         }
-        self.cheapest = self.placements[self.details["cheapest"]]
+        self.cheapest = self.placements[self.details.get("cheapest", next(iter(self.placements)))]
         self.lower_bound = float(self.details["lower_bound"])
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A row for each `count`, with its `status`, the parts of its cost, its `lower_bound` and its `replicas`."""
+        """A row for each `count` or `max_distance`.
+
+        It has the `status`, the parts of the cost, the `lower_bound`, the `replicas`, and the `mean_distance` and
+        `worst_distance` of the reads.
+        """
         import pandas
 
-        rows = {found["count"]: {"status": found["status"]} for found in self.details["placements"]}
-        for count, best in self.placements.items():
-            rows[count].update(best.cost._asdict(), lower_bound=best.lower_bound, replicas=best.replicas)
-        return pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name="count"))
+        rows = {found[self._key]: {"status": found["status"]} for found in self.details["placements"]}
+        for key, best in self.placements.items():
+            distance = best.details["read_distance"]
+            rows[key].update(best.cost._asdict(), lower_bound=best.lower_bound, replicas=best.replicas)
+            rows[key].update(mean_distance=distance["mean"], worst_distance=distance["worst"])
+        return pandas.DataFrame(list(rows.values()), index=pandas.Index(list(rows), name=self._key))
 
     def __repr__(self) -> str:
-        return f"Sweep(counts={list(self.placements)}, cheapest={self.cheapest!r})"
+        return f"Sweep({self._key}s={list(self.placements)}, cheapest={self.cheapest!r})"
 
 
 class NiceNode(NamedTuple):

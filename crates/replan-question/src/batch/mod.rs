@@ -32,11 +32,16 @@ use replan::{
 use replan_formats::{Entry, Loaded, Object, RuleOption, RuleOptions};
 
 pub(crate) use self::record::{Line, Moves, line_at_fault, place, placed_row};
+use replan_goals::{Objective, Reached};
+
 pub use self::record::{Record, Style, Tally, Verdict};
 pub use self::totals::Totals;
 pub use self::written::Written;
 use crate::warnings::on_marked_sites;
 use crate::{Purpose, QuestionError, Request};
+
+/// An object's problem, its solution, and how far its objective was taken.
+type Placed = (Problem, Solution, Option<Reached>);
 
 /// What all objects of a catalogue share.
 #[derive(Clone, Debug)]
@@ -51,6 +56,7 @@ pub struct Batch {
     /// Its other rules.
     pub rules: RuleOptions,
     has_capacity: bool,
+    objective: Objective,
     /// What messages call the catalogue.
     pub(crate) file: String,
     pub(crate) spell: fn(&str) -> String,
@@ -77,6 +83,7 @@ impl Batch {
             limits,
             rules,
             has_capacity: (request.rules.iter()).any(|it| it.0 == RuleOption::Capacity),
+            objective: request.objective,
             file: file.to_owned(),
             spell: request.speller(),
         })
@@ -141,7 +148,7 @@ impl Batch {
         entry.object.as_ref().ok()?.current(&self.rules)
     }
 
-    fn solve(&self, entry: &Entry, options: &Options) -> Result<(Problem, Solution), SolveError> {
+    fn solve(&self, entry: &Entry, options: &Options) -> Result<Placed, SolveError> {
         let object = entry
             .object
             .as_ref()
@@ -149,16 +156,19 @@ impl Batch {
         let problem =
             object.and_then(|it| self.problem(it).map_err(|why| why.describe(self.spell)));
         let problem = problem.map_err(SolveError::InvalidOptions)?;
-        let solution = match self.current(entry) {
-            // Today's replicas are then kept on a tie.
-            Some(current) => {
-                let mut options = options.clone();
-                options.start = current;
-                self.prepared.solve(&problem, &options)?
-            }
-            None => self.prepared.solve(&problem, options)?,
-        };
-        Ok((problem, solution))
+        // Today's replicas are then kept on a tie.
+        let from_today = self.current(entry).map(|current| {
+            let mut options = options.clone();
+            options.start = current;
+            options
+        });
+        let options = from_today.as_ref().unwrap_or(options);
+        if self.objective == Objective::Cost {
+            let solution = self.prepared.solve(&problem, options)?;
+            return Ok((problem, solution, None));
+        }
+        let optimum = replan_goals::optimise(&problem, self.objective, options)?;
+        Ok((optimum.problem, optimum.solution, optimum.reached))
     }
 
     pub(crate) fn problem(&self, object: &Object) -> Result<Problem, QuestionError> {

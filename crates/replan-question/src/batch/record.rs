@@ -1,6 +1,6 @@
 //! One object's result, as a line and as a part of the totals.
 
-use replan::{Costs, Decimal, Names, Placement, Problem, SiteId, Solution, SolveError};
+use replan::{Costs, Decimal, Names, Placement, SiteId, Solution, SolveError};
 use replan_formats::Entry;
 use replan_report::json::{Outcome, write_line};
 use replan_report::{printable, rounded};
@@ -105,11 +105,11 @@ impl Batch {
     pub(super) fn record(
         &self,
         entry: &Entry,
-        result: &Result<(Problem, Solution), SolveError>,
+        result: &Result<super::Placed, SolveError>,
         style: Style,
     ) -> Record {
         let tally = match result {
-            Ok((_, solution)) => Tally::of_solution(entry, solution),
+            Ok((_, solution, _)) => Tally::of_solution(entry, solution),
             Err(error) => {
                 let verdict = match error {
                     SolveError::Infeasible(_) => Verdict::Infeasible,
@@ -126,7 +126,9 @@ impl Batch {
             let fields = Line {
                 object: entry.name.as_deref(),
                 outcome: match result {
-                    Ok((problem, solution)) => Outcome::new(problem, Ok(solution)),
+                    Ok((problem, solution, reached)) => {
+                        Outcome::new(problem, Ok(solution)).with_objective(*reached)
+                    }
                     Err(error) => Outcome::failure(error),
                 },
                 moves: current.map(|it| Moves::new(names, &it, &tally.replicas)),
@@ -136,7 +138,7 @@ impl Batch {
         } else {
             let name = entry.name.as_deref();
             let text = match result {
-                Ok((_, best)) => placed_row(name, best.is_optimal(), &best.placement, names),
+                Ok((_, best, _)) => placed_row(name, best.is_optimal(), &best.placement, names),
                 Err(error) => {
                     let status = format!("{:?}", tally.verdict).to_lowercase();
                     let reason = format!("line {}: {error}", line_at_fault(entry));

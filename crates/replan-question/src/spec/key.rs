@@ -21,6 +21,12 @@ pub enum Group {
     Limit,
     /// How to search.
     Search,
+    /// What a placement is chosen for, where one placement is found.
+    Objective,
+    /// What `solve` adds to its answer.
+    Solve,
+    /// What `sweep` varies.
+    Sweep,
     /// What one command asks beyond that. The command defines the flag.
     Task,
     /// Where one command writes. The command defines the flag, and a saved plan leaves it out.

@@ -10,7 +10,14 @@ use super::rows::rule;
 use super::{Input, parse};
 
 pub(super) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
-    let groups = [input(), file(), constraints(), search(), commands()];
+    let groups = [
+        input(),
+        file(),
+        constraints(),
+        search(),
+        goals(),
+        commands(),
+    ];
     groups.into_iter().flatten().collect()
 });
 
@@ -124,12 +131,25 @@ fn search() -> Vec<Key> {
     ]
 }
 
+#[rustfmt::skip]
+fn goals() -> Vec<Key> {
+    vec![
+        Group::Objective.choice(("objective", "NAME"), "Tighten --max-distance (worst), --cover (coverage) or --max (count) as far as the other rules allow, and then find the cheapest [default: cost]",
+            |to, objective| to.request.objective = objective),
+        Group::Solve.parsed(("top", "K"), Shape::Count, "List the K cheapest placements that have no needless replica",
+            parse::count::<1>, |to, count| to.extras.top = Some(count)),
+        Group::Solve.switch("explain", "Solve again without each rule, in the time that is left, and list the saving",
+            |to| to.extras.explain = true),
+        Group::Sweep.choice(("over", "WHAT"), "Find the cheapest placement for each count of replicas, or for each worst distance [default: count]",
+            |to, over| to.over = over),
+    ]
+}
+
 /// The flags that commands define for themselves, so that a plan can hold them.
 fn commands() -> Vec<Key> {
     let (task, output) = (Group::Task, Group::Output);
     vec![
         task.own("replicas", Shape::Sites),
-        task.own("explain", Shape::Switch),
         task.own("unit", Shape::Word),
         task.own("objects", Shape::Path),
         task.own("objects_format", Shape::Word),

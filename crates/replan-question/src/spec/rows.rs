@@ -146,6 +146,7 @@ pub(super) fn rule(option: RuleOption) -> Key {
         RuleValues::Failure => (Shape::Words, "site|ATTRIBUTE"),
         RuleValues::Count => (Shape::Count, "N"),
         RuleValues::Distance => (Shape::Number, "D"),
+        RuleValues::Percent => (Shape::Number, "PERCENT"),
         RuleValues::Amount => (Shape::Amount, "X"),
     };
     let names = (option.name(), value_names);

@@ -7,7 +7,7 @@ use std::time::Duration;
 use replan::{Network, Options, TreeDecomposition};
 use replan_formats::{Assumption, Latency, Loaded, ReadOptions, Source, Topology, pace};
 
-use crate::{QuestionError, Request, Sheets};
+use crate::{Extras, Over, QuestionError, Request, Sheets};
 
 /// The time limit unless one is given.
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -53,6 +53,10 @@ pub struct Settings {
     pub request: Request,
     /// How to search. The time limit is 60 seconds by default.
     pub search: Options,
+    /// What `solve` adds to its answer.
+    pub extras: Extras,
+    /// What `sweep` varies.
+    pub over: Over,
     /// The file of a tree decomposition.
     pub decomposition: Option<PathBuf>,
     /// The columns of coordinates, which are yet to be paired.
@@ -71,6 +75,8 @@ impl Default for Settings {
             is_strict: false,
             request: Request::default(),
             search: Options::default().with_time_limit(TIME_LIMIT),
+            extras: Extras::default(),
+            over: Over::default(),
             decomposition: None,
             axes: Vec::new(),
         }

@@ -155,6 +155,12 @@ fn the_types_of_pythons_keywords_are_those_of_the_list() {
             "ProblemKeywords, LimitKeywords",
             &[Group::Search],
         ),
+        (
+            "SolveKeywords",
+            "Keywords",
+            &[Group::Objective, Group::Solve],
+        ),
+        ("SweepKeywords", "Keywords", &[Group::Sweep]),
     ] {
         text += &format!("\n\nclass {class}({bases}, total=False):\n");
         let is_listed = |key: &&Key| match key.name {

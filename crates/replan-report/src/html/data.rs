@@ -1,19 +1,17 @@
 //! The JSON that the page's script draws. Its size is bounded however large the result is.
 
-use replan::{Costs, Decimal, Names, Network, SiteId, SolveError};
+use replan::{Costs, Decimal, Names, Network, SiteId};
 use serde::Serialize;
 
-use super::map::{MOST_REPLICAS, Map, map};
-use super::rules::{Rules, limits};
+use super::map::MOST_REPLICAS;
+use super::rules::limits;
+use super::series::{Count, counts};
 use super::sketch::{Positions, Sketch};
 use crate::figures::{counted, rounded, whole};
-use crate::report::Plan;
 use crate::{Current, Report, printable};
 
 /// The sites that a list of moves names.
 const MOST_MOVES: usize = 40;
-/// A sweep has maps for the counts nearest the cheapest, until they hold this many dots and rows.
-const MOST_MAP_ITEMS: usize = 150_000;
 
 /// A number to compute with, and as it is shown.
 #[derive(Serialize)]
@@ -26,7 +24,7 @@ impl From<Decimal> for Figure {
 }
 
 /// The parts of `cost`, and last the total.
-fn parts(report: &Report, cost: Costs) -> Vec<Figure> {
+pub(super) fn parts(report: &Report, cost: Costs) -> Vec<Figure> {
     (report.parts(cost).into_iter().map(|part| part.1.into())).collect()
 }
 
@@ -45,7 +43,8 @@ pub(super) struct Page {
     unit: Option<String>,
     dots: Vec<Dot>,
     links: Vec<[u32; 2]>,
-    sweep: bool,
+    /// What the placements differ in, if there are several: "count", "distance" or "rank".
+    sweep: Option<&'static str>,
     counts: Vec<Count>,
     /// The position in `counts` of the cheapest.
     cheapest: usize,
@@ -59,6 +58,8 @@ pub(super) struct Page {
     limits: Vec<String>,
     assumptions: Vec<String>,
     notes: Vec<String>,
+    /// How far the objective was taken.
+    objective: Option<String>,
     /// Why the cheapest of a sweep might not be the cheapest of all.
     doubt: Option<String>,
 }
@@ -76,38 +77,6 @@ struct Dot {
 /// What a site is called on the map, and its id if that differs.
 #[derive(Serialize)]
 pub(super) struct Name(String, Option<String>);
-
-#[derive(Serialize)]
-struct Count {
-    count: usize,
-    /// "proven", "open" or "given"; without a placement, "infeasible" or "unknown".
-    status: &'static str,
-    /// The gap, or why there is no placement.
-    remark: Option<String>,
-    #[serde(flatten)]
-    figures: Option<Figures>,
-    map: Option<Map>,
-}
-
-#[derive(Serialize)]
-struct Figures {
-    cost: Vec<Figure>,
-    /// On one replica fewer.
-    saving: Option<Figure>,
-    mean: Figure,
-    worst: Figure,
-    worst_site: Option<Name>,
-    rules: Rules,
-    moves: Option<Moves>,
-}
-
-#[derive(Serialize)]
-struct Moves {
-    verdict: String,
-    add: Vec<String>,
-    remove: Vec<String>,
-    faults: Vec<String>,
-}
 
 impl Page {
     pub fn new(report: &Report, title: &str) -> Self {
@@ -131,7 +100,10 @@ impl Page {
             dense: sketch.is_dense,
             unit: report.unit.map(|unit| printable(unit).into_owned()),
             dots: dots(report, &sketch),
-            sweep: report.sweep.is_some(),
+            sweep: (report.sweep.map(|_| "count"))
+                .or(report.frontier.map(|_| "distance"))
+                .or(report.alternatives.map(|_| "rank")),
+            objective: report.objective(),
             counts,
             cheapest,
             mark: report.mark_of_chosen(),
@@ -152,7 +124,7 @@ impl Page {
                 &sketch,
                 "marked as the replica that serves most of it, or grey if the table does not list that one",
             ),
-            doubt: report.open_counts(),
+            doubt: report.open_counts().or_else(|| report.cut_short()),
             positions: sketch.positions,
             links: sketch.links,
         }
@@ -249,79 +221,4 @@ pub(super) fn notes(sketch: &Sketch, drawn: &str) -> Vec<String> {
         ));
     }
     notes
-}
-
-fn counts(report: &Report, sketch: &Sketch) -> (Vec<Count>, usize) {
-    let Some(sweep) = report.sweep else {
-        let mut only = count(report, &report.plan);
-        only.map = Some(map(report, sketch, &report.plan));
-        return (vec![only], 0);
-    };
-    let mut counts: Vec<Count> = (sweep.counts.iter())
-        .map(|at| match &at.result {
-            Ok(found) => count(report, &found.into()),
-            Err(error) => Count {
-                count: at.count,
-                status: if matches!(error, SolveError::Infeasible(_)) {
-                    "infeasible"
-                } else {
-                    "unknown"
-                },
-                remark: Some(printable(&error.to_string()).into_owned()),
-                figures: None,
-                map: None,
-            },
-        })
-        .collect();
-    let cheapest = report.plan.count() - counts[0].count;
-    let mut order: Vec<usize> = (0..counts.len()).collect();
-    order.sort_by_key(|at| at.abs_diff(cheapest));
-    let mut items = 0;
-    for at in order {
-        // Sorting a summary's sites into its dots takes time, so it counts for more.
-        if let (Ok(found), ..MOST_MAP_ITEMS) = (&sweep.counts[at].result, items) {
-            let map = map(report, sketch, &found.into());
-            items += map.size() + sketch.dot_of.len() / 20;
-            counts[at].map = Some(map);
-        }
-    }
-    (counts, cheapest)
-}
-
-fn count(report: &Report, plan: &Plan) -> Count {
-    let moves = report.current.map(|current| {
-        let [add, remove] = current
-            .moves(plan.placement)
-            .map(|sites| names(report, &sites));
-        Moves {
-            verdict: current.verdict(plan.placement),
-            add,
-            remove,
-            faults: (current
-                .faults
-                .iter()
-                .map(|fault| printable(fault).into_owned()))
-            .collect(),
-        }
-    });
-    let [mean, worst] = report.read_distances(&plan.service);
-    Count {
-        count: plan.count(),
-        status: match plan.solution {
-            Some(solution) if solution.is_optimal() => "proven",
-            Some(_) => "open",
-            None => "given",
-        },
-        remark: plan.open_gap(),
-        figures: Some(Figures {
-            cost: parts(report, plan.placement.cost),
-            rules: Rules::new(report, plan),
-            saving: report.saving_at(plan.count()).map(|it| Figure(it.0, it.1)),
-            mean: Figure(plan.service.mean_read_distance, mean),
-            worst: Figure(plan.service.worst_read_distance.to_f64(), worst),
-            worst_site: plan.service.worst_read.map(|[site, _]| name(report, site)),
-            moves,
-        }),
-        map: None,
-    }
 }

@@ -28,7 +28,9 @@ pub(super) struct Map {
     shares: Vec<[u32; 2]>,
     /// The dot of the site with the worst read distance.
     worst: Option<u32>,
-    /// The dots of today's replicas that go.
+    /// The dots of the sites that read from afar.
+    outside: Vec<u32>,
+    /// The dots of the replicas that go: today's, or those of the best if this is an alternative.
     removed: Vec<u32>,
 }
 
@@ -76,11 +78,9 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
             .max_by_key(|alike| alike.len())?;
         positions.get(&most[0].1?).copied()
     });
-    let [added, removed] =
-        (report.current).map_or_else(Default::default, |current| current.moves(placement));
-    let mut removed: Vec<u32> = removed.into_iter().map(dot).collect();
-    removed.sort_unstable();
-    removed.dedup();
+    let [added, removed] = report.changes(placement).unwrap_or_default();
+    let [removed, outside] = [removed, report.outside(plan).unwrap_or_default()]
+        .map(|sites| Vec::from_iter(BTreeSet::from_iter(sites.into_iter().map(dot))));
     let replica = |at: &ReplicaService| Replica {
         name: name(report, at.site),
         dot: dot(at.site),
@@ -114,6 +114,7 @@ pub(super) fn map(report: &Report, sketch: &Sketch, plan: &Plan) -> Map {
             placement.shares.iter().map(|it| [it.site, it.replica]),
         ),
         worst: plan.service.worst_read.map(|[site, _]| dot(site)),
+        outside,
         removed,
     }
 }

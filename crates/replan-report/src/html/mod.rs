@@ -8,6 +8,7 @@ mod layout;
 mod map;
 mod pack;
 mod rules;
+mod series;
 mod sketch;
 
 use std::io::{self, Write};
@@ -26,8 +27,9 @@ const MAP_SCRIPTS: [&str; 6] = [
     include_str!("../../assets/labels.js"),
     include_str!("../../assets/map.js"),
 ];
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 5] = [
     include_str!("../../assets/chart.js"),
+    include_str!("../../assets/frontier.js"),
     include_str!("../../assets/panels.js"),
     include_str!("../../assets/replicas.js"),
     include_str!("../../assets/main.js"),

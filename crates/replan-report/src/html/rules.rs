@@ -88,6 +88,10 @@ pub(super) fn limits(report: &Report) -> Vec<String> {
         list("Forbidden", &limits.forbidden),
         distance,
     ];
-    let others = limits.rules.iter().map(|rule| report.sentence(rule));
+    let others = limits
+        .rules
+        .iter()
+        .filter(|rule| rule.binds())
+        .map(|rule| report.sentence(rule));
     lines(all.into_iter().flatten().chain(others))
 }

@@ -18,7 +18,11 @@ impl Report<'_> {
         write_line(out, &Whole(self))
     }
 
-    fn plan_fields<M: SerializeMap>(&self, map: &mut M, plan: &Plan) -> Result<(), M::Error> {
+    pub(super) fn plan_fields<M: SerializeMap>(
+        &self,
+        map: &mut M,
+        plan: &Plan,
+    ) -> Result<(), M::Error> {
         let (names, placement) = (self.names(), plan.placement);
         if let Some(solution) = plan.solution {
             proof_fields(map, solution)?;
@@ -26,7 +30,11 @@ impl Report<'_> {
             map.serialize_entry("rounding_error", &error)?;
         }
         placement_fields(map, self.problem, placement)?;
+        let [p50, p95, p99] = self.percentiles(plan).map(Number);
         let distance = ReadDistance {
+            p50,
+            p95,
+            p99,
             mean: plan.service.mean_read_distance,
             worst: Number(plan.service.worst_read_distance),
         };
@@ -66,9 +74,10 @@ impl Serialize for Whole<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (report, mut map) = (self.0, serializer.serialize_map(None)?);
         map.serialize_entry("version", env!("CARGO_PKG_VERSION"))?;
-        match report.sweep {
-            None => report.plan_fields(&mut map, &report.plan)?,
-            Some(sweep) => {
+        match (report.sweep, report.frontier) {
+            (None, None) => report.plan_fields(&mut map, &report.plan)?,
+            (None, Some(frontier)) => report.frontier_fields(&mut map, frontier)?,
+            (Some(sweep), _) => {
                 map.serialize_entry("cheapest", &report.plan.count())?;
                 map.serialize_entry("lower_bound", &Number(sweep.lower_bound))?;
                 if let Some(saving) = sweep.next_saving {
@@ -78,6 +87,7 @@ impl Serialize for Whole<'_> {
                 map.serialize_entry("placements", &List(counts))?;
             }
         }
+        report.goal_fields(&mut map)?;
         report.explanation_field(&mut map)?;
         map.serialize_entry("assumptions", report.assumptions)?;
         map.end()
@@ -116,6 +126,9 @@ impl Serialize for Assignment<'_> {
 #[derive(serde::Serialize)]
 struct ReadDistance {
     mean: f64,
+    p50: Number,
+    p95: Number,
+    p99: Number,
     worst: Number,
 }
 

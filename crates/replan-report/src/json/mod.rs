@@ -1,6 +1,7 @@
 //! Results as JSON. The views borrow their data and stream it, so they take no memory of their own.
 
 mod full;
+mod goals;
 mod outcome;
 mod rules;
 mod writer;

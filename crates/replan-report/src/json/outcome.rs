@@ -1,14 +1,16 @@
 //! The fields of a placement and of its proof.
 
 use replan::{Costs, Names, Placement, Problem, SiteId, Solution, SolveError};
+use replan_goals::Reached;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Number;
+use super::goals::objective_field;
 
 /// How a search ended, without the site-by-site assignment. It serialises as a map, so
 /// `#[serde(flatten)]` can put other fields beside it.
 #[derive(Clone, Copy, Debug)]
-pub struct Outcome<'a>(Ending<'a>);
+pub struct Outcome<'a>(Ending<'a>, Option<Reached>);
 
 #[derive(Clone, Copy, Debug)]
 enum Ending<'a> {
@@ -21,17 +23,25 @@ enum Ending<'a> {
 impl<'a> Outcome<'a> {
     /// The view of what solving `problem` returned.
     pub fn new(problem: &'a Problem, result: Result<&'a Solution, &'a SolveError>) -> Self {
-        Self(result.map_or_else(Ending::Failed, |it| Ending::Solved(problem, it)))
+        Self(
+            result.map_or_else(Ending::Failed, |it| Ending::Solved(problem, it)),
+            None,
+        )
     }
 
     /// The view of one object of a packed catalogue. It has no bound of its own, and the status of the whole.
     pub fn of_part(problem: &'a Problem, placement: &'a Placement, is_optimal: bool) -> Self {
-        Self(Ending::Part(problem, placement, is_optimal))
+        Self(Ending::Part(problem, placement, is_optimal), None)
     }
 
     /// The view of a search that found no placement.
     pub fn failure(error: &'a SolveError) -> Self {
-        Self(Ending::Failed(error))
+        Self(Ending::Failed(error), None)
+    }
+
+    /// Says how far an objective was taken, if there was one.
+    pub fn with_objective(self, reached: Option<Reached>) -> Self {
+        Self(self.0, reached)
     }
 }
 
@@ -49,6 +59,7 @@ impl Serialize for Outcome<'_> {
             }
             Ending::Failed(error) => failure_fields(&mut map, error)?,
         }
+        objective_field(&mut map, self.1)?;
         map.end()
     }
 }
@@ -97,6 +108,13 @@ pub(super) fn placement_fields<M: SerializeMap>(
     map.serialize_entry("replicas", &ids(names, &placement.replicas))?;
     if let Some(primary) = placement.primary {
         map.serialize_entry("primary", names.id(primary))?;
+        map.serialize_entry(
+            "commit_distance",
+            &problem.commit_distance(placement).map(Number),
+        )?;
+    }
+    if let Some(percent) = problem.coverage(placement) {
+        map.serialize_entry("coverage", &Number(percent))?;
     }
     let links = placement.write_tree.iter();
     let ends = links.map(|link| link.replicas.map(|site| names.id(site)));

@@ -46,6 +46,9 @@ impl Report<'_> {
         if let Some(mean) = service.mean_write_distance {
             map.serialize_entry("write_distance", &Map([("mean", mean)]))?;
         }
+        if let Some(outside) = self.outside(plan) {
+            map.serialize_entry("outside", &ids(names, &outside))?;
+        }
         let groups = self.groups(plan);
         if !groups.is_empty() {
             let groups = groups.iter().map(|(name, replicas)| Group {
@@ -68,7 +71,7 @@ impl Report<'_> {
             });
             map.serialize_entry("failover", &List(failovers))?;
         }
-        if self.problem.constraints().capacity().is_some() {
+        if self.problem.may_split() {
             let fraction = |share: &Share| {
                 let all = self.problem.load(share.site);
                 (names.id(share.replica), share.load.to_f64() / all.to_f64())

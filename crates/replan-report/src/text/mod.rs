@@ -1,5 +1,6 @@
 //! The summary for a terminal, which stays short however large the result.
 
+mod goals;
 mod rules;
 mod sweep;
 pub(crate) mod table;
@@ -34,10 +35,19 @@ impl Report<'_> {
         if let Some(sweep) = self.sweep {
             self.write_counts(out, sweep, style)?;
         }
+        if let Some(frontier) = self.frontier {
+            self.write_frontier(out, frontier, style)?;
+        }
         self.write_verdict(out, style)?;
+        self.objective()
+            .iter()
+            .try_for_each(|sentence| writeln!(out, "{sentence}"))?;
         self.write_costs(out, style)?;
         self.write_replicas(out, style)?;
         self.write_rules(out, style)?;
+        if let Some(alternatives) = self.alternatives {
+            self.write_alternatives(out, alternatives, style)?;
+        }
         if let Some(current) = self.current {
             self.write_moves(out, current)?;
         }
@@ -134,10 +144,16 @@ impl Report<'_> {
         let room = LINE_WIDTH.saturating_sub(table.indent_of_last());
         table.append(shown.iter().map(|replica| {
             let own = replica.site;
-            let serves_itself = placement.assignment[own.index()] == Some(own)
-                || (placement.shares.iter()).any(|it| (it.site, it.replica) == (own, own));
-            let others = placement.services().filter(|it| it.1 == own && it.0 != own);
-            let names = others.map(|(site, ..)| shortened(&self.name(site)));
+            let is_other = |site| site != own && self.problem.has_demand(site);
+            let others = || {
+                placement
+                    .services()
+                    .filter(move |it| it.1 == own && is_other(it.0))
+            };
+            let serves_itself = self.problem.has_demand(own)
+                && (placement.assignment[own.index()] == Some(own)
+                    || (placement.shares.iter()).any(|it| (it.site, it.replica) == (own, own)));
+            let names = others().map(|(site, ..)| shortened(&self.name(site)));
             listed(names, replica.sites - usize::from(serves_itself), room)
         }));
         table.write(out, style.heading)?;

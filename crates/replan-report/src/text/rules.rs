@@ -49,7 +49,13 @@ impl Report<'_> {
         if !faults.is_empty() {
             let [on, off] = style.doubtful;
             writeln!(out, "\n{on}This placement is not allowed{off}:")?;
-        } else if !self.problem.constraints().all().is_empty() {
+        } else if self
+            .problem
+            .constraints()
+            .all()
+            .iter()
+            .any(|rule| rule.binds())
+        {
             writeln!(out, "\nThis placement keeps every rule.")?;
         }
         (faults.iter()).try_for_each(|fault| writeln!(out, "  {}", printable(fault)))

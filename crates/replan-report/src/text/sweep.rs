@@ -6,7 +6,8 @@ use replan::{SolveError, Sweep};
 
 use super::Style;
 use super::table::Table;
-use crate::figures::{percent, rounded, whole};
+use crate::figures::{rounded, whole};
+use crate::goals::proof;
 use crate::{Report, printable};
 
 /// A sweep's rows are what was asked for, so it may be far longer than other tables.
@@ -46,8 +47,7 @@ impl Report<'_> {
                         row.insert(2, saving.map_or("-".into(), |it| it.1));
                     }
                     row.extend(self.read_distances(service));
-                    let open = |stop| format!("gap {} ({stop})", percent(solution.gap()));
-                    let proof = solution.stopped.map_or("proven".into(), open);
+                    let proof = proof(solution);
                     let [on, off] = style.good;
                     match at.count == cheapest {
                         true => format!("{proof}  {on}<- {}{off}", self.mark_of_chosen()),

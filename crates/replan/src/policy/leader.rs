@@ -201,6 +201,7 @@ impl Chooser<'_> {
     fn place(&mut self, choice: &Choice) -> Result<(), SolveError> {
         let mut model = self.sized([choice.sizes[0]; 2], &self.writes.through(self.central).1);
         model.rows.add(sorted(&choice.primaries), 1, usize::MAX);
+        (self.writes.problem).add_commit_row(&choice.primaries[..1], &mut model.rows);
         self.search_model(&model, None, Effort::Glance).map(drop)
     }
 
@@ -256,6 +257,7 @@ impl Chooser<'_> {
             None => model.rows.decide(first, Role::Required),
             Some(_) => model.rows.add(sorted(&choice.primaries), 1, usize::MAX),
         }
+        (self.writes.problem).add_commit_row(&choice.primaries, &mut model.rows);
         // A radius is of no use once it takes what the rest leaves of the upper bound.
         let gap = self.upper_bound() - choice.bound;
         let [least, greatest] = choice.radii;

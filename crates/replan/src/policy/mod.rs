@@ -17,6 +17,7 @@ use crate::search::{Job, Outcome, Search};
 use crate::{SolveError, plan};
 
 /// A model with the writes that it leaves out.
+#[derive(Clone)]
 pub(crate) struct Writes<'a> {
     pub problem: &'a Problem,
     pub model: Model,
@@ -28,7 +29,7 @@ impl Writes<'_> {
     /// Finds the cheapest placement under the problem's policy.
     pub fn solve(&self, job: &Job, search: &Search) -> Result<Outcome, SolveError> {
         match self.problem.policy() {
-            policy if self.total() == 0 && !policy.waits_for_majority() => plan::solve(job, search),
+            _ if self.total() == 0 && !self.problem.needs_majority() => plan::solve(job, search),
             policy if policy.has_primary() => leader::solve(self, job, search),
             _ => direct::solve(self, job, search),
         }
@@ -77,24 +78,27 @@ impl Writes<'_> {
             let mut lengths: Vec<Length> = replicas.iter().map(|it| onward[it.index()]).collect();
             lengths.sort_unstable();
             let paid = match policy {
-                WritePolicy::Quorum => &lengths[replicas.len() / 2..][..1],
+                _ if policy.waits_for_majority() => &lengths[replicas.len() / 2..][..1],
                 _ => &lengths,
             };
             let arrives = paid.last().is_some_and(|&last| last < UNREACHABLE);
             arrives.then(|| Some(sent? + self.total() * paid.iter().sum::<Length>()))?
         };
-        if policy == WritePolicy::Quorum {
+        if policy.waits_for_majority() {
             let mut rows = replan_model::Rows::new(self.writes.len());
             self.problem.add_majority_rows(replicas.len(), &mut rows);
             rows.allow(replicas).then_some(())?;
         }
         found.cost += match policy {
-            _ if self.total() == 0 => 0,
+            _ if self.total() == 0 && self.problem.constraints().max_commit().is_none() => 0,
             WritePolicy::Direct => {
                 (replicas.iter().map(|&site| self.through(site).0)).sum::<Option<Cost>>()?
             }
             _ => {
-                let may_lead = |site: &&SiteId| self.problem.constraints().may_lead(**site);
+                let may_lead = |&&site: &&SiteId| {
+                    self.problem.constraints().may_lead(site)
+                        && self.problem.commits(site, replicas)
+                };
                 replicas.iter().filter(may_lead).filter_map(led_by).min()?
             }
         };

@@ -1,5 +1,6 @@
 //! From a problem to the integer model, and on to its write policy.
 
+mod coverage;
 mod model;
 
 use replan_graph::SiteId;
@@ -16,7 +17,7 @@ pub(crate) struct Question<'a> {
     pub options: &'a Options,
     pub scaled: &'a Scaled,
     pub rows: &'a Rows,
-    /// The capacities, if they count. Costs are then finer than those of `scaled`, by its refinement.
+    /// Set if demand may be split. Costs are then finer than those of `scaled`, by its refinement.
     pub shares: Option<&'a Shares>,
     /// A placement to start from, in ascending order. It may break a constraint.
     pub start: &'a [SiteId],
@@ -26,17 +27,16 @@ impl Question<'_> {
     /// What takes it beyond the paper's model on a graph, if anything.
     pub fn extension(&self) -> Option<&'static str> {
         let (network, constraints) = (self.problem.network(), self.problem.constraints());
-        let has_leader = match self.problem.policy() {
-            WritePolicy::Tree | WritePolicy::Direct => false,
-            WritePolicy::Primary => self.scaled.writes.iter().any(|&writes| writes > 0),
-            _ => true,
-        };
+        let has_writes = || self.scaled.writes.iter().any(|&writes| writes > 0);
+        let has_leader =
+            self.problem.needs_majority() || (self.problem.policy().has_primary() && has_writes());
         [
             (!network.is_routed(), "costs that are not routed"),
             (
                 network.latencies().is_some() && constraints.max_distance.is_some(),
                 "a limit on latency",
             ),
+            (self.problem.most_far_reads().is_some(), "a coverage"),
             (self.shares.is_some(), "capacities"),
             (has_leader, "writes through a primary or a quorum"),
             (
@@ -65,7 +65,11 @@ impl Question<'_> {
         };
         let (options, mut search) = (self.options, search.shifted(constant));
         search.memory = options.memory.clone().unwrap_or_default();
-        if !options.witness.is_empty() && self.problem.policy() == WritePolicy::Tree {
+        let most_far = self.problem.most_far_reads();
+        if !options.witness.is_empty()
+            && self.problem.policy() == WritePolicy::Tree
+            && most_far.is_none()
+        {
             search = search.watching(writes.evaluate(options.witness.clone()));
         }
         let job = Job {
@@ -74,7 +78,15 @@ impl Question<'_> {
                 .filter(|_| options.engine.takes_decomposition()),
             ..Job::of_engine(&writes.model, options.engine)
         };
-        Ok(writes.solve(&job, &search)?.plus(constant))
+        let outcome = match self.problem.constraints().coverage().zip(most_far) {
+            Some((rule, most)) => coverage::solve(
+                coverage::Pricer::new(writes.clone(), self, rule.within, most),
+                &job,
+                &search,
+            ),
+            None => writes.solve(&job, &search),
+        };
+        Ok(outcome?.plus(constant))
     }
 
     pub fn refinement(&self) -> Cost {

@@ -10,13 +10,15 @@ use replan_paths::UNREACHABLE;
 use super::Question;
 use crate::policy::Writes;
 
+/// Under a coverage the costs leave so many times their range to the surcharge on far reads.
+const SURCHARGE_ROOM: Cost = 16;
 /// Where loads cannot be exact they add up to at most this, which leaves as many digits for the cost
 /// of a unit.
 const COARSE_LOAD: u128 = 1 << 29;
 
-/// Loads and capacities in integers, with a unit of cost in which a unit of load has a whole price.
+/// For demand that may be split: any loads and capacities in integers, with a unit of cost in which a unit of load has a whole price.
 pub(crate) struct Shares {
-    capacities: Arc<Capacities>,
+    capacities: Option<Arc<Capacities>>,
     /// How many of these units make one of the problem's. It is a power of ten.
     pub refinement: Cost,
     /// How many of them a placement can be priced too low by, since the price of a unit is rounded down.
@@ -27,9 +29,20 @@ pub(crate) struct Shares {
 
 impl Shares {
     pub fn new(problem: &Problem, scaled: &Scaled) -> Option<Self> {
-        let exact = problem.exact_loads()?;
+        let covers = problem.may_split() && problem.most_far_reads().is_some();
+        let range = MAX_COST / if covers { SURCHARGE_ROOM } else { 1 };
+        let finest = (range / scaled.dearest().max(1)).max(1).ilog10();
+        // Each client's surcharge is rounded down, in the bound and in the search's cutoff.
+        let surcharge_error = Cost::from(covers) * 2 * (scaled.reads.len() as Cost + 4);
+        let Some(exact) = problem.exact_loads() else {
+            return covers.then(|| Self {
+                capacities: None,
+                refinement: 10i64.pow(finest),
+                error: surcharge_error,
+                is_coarse: false,
+            });
+        };
         let total: u128 = exact.load.iter().sum();
-        let finest = (MAX_COST / scaled.dearest().max(1)).max(1).ilog10();
         let is_tree = problem.policy() == WritePolicy::Tree;
         let divides = |refinement: Cost, site: usize| {
             let [reads, writes] = [
@@ -45,7 +58,7 @@ impl Shares {
                 |rate: Cost| ((rate * refinement) as u128).is_multiple_of(exact.load[site]);
             exact.load[site] == 0 || rates.into_iter().all(is_whole)
         };
-        let whole = (0..=finest)
+        let whole = (if covers { finest } else { 0 }..=finest)
             .map(|digits| 10i64.pow(digits))
             .find(|&refinement| {
                 total <= MAX_COST as u128
@@ -63,12 +76,18 @@ impl Shares {
             .iter()
             .map(|room| (room.div_ceil(unit) as i64).min(total));
         Some(Self {
-            capacities: Arc::new(Capacities {
+            capacities: Some(Arc::new(Capacities {
                 room: room.collect(),
                 load,
-            }),
+            })),
             refinement: whole.unwrap_or(10i64.pow(finest)),
-            error: if whole.is_some() { 0 } else { total },
+            error: surcharge_error
+                + total
+                    * if covers {
+                        3
+                    } else {
+                        Cost::from(whole.is_none())
+                    },
             is_coarse: unit > 1,
         })
     }
@@ -96,7 +115,7 @@ pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writ
         .sites()
         .map(|site| problem.has_demand(site))
         .collect();
-    model.capacities = question.shares.map(|shares| Arc::clone(&shares.capacities));
+    model.capacities = question.shares.and_then(|shares| shares.capacities.clone());
     if let Some(capacities) = &model.capacities {
         // The relaxations could buy just the fraction of a replica that the load needs.
         let mut room: Vec<i64> = model

@@ -39,7 +39,7 @@ pub struct Service {
 pub struct ReplicaService {
     /// Where it is.
     pub site: SiteId,
-    /// The number of sites that it serves, wholly or in part. That usually includes its own.
+    /// The number of sites with demand that it serves, wholly or in part. That usually includes its own.
     pub sites: usize,
     /// The reads of those sites; of a site that is split, its share.
     pub reads: Decimal,
@@ -122,7 +122,7 @@ impl Service {
             };
             let (replica, reads) = (position[replica.index()], part(problem.reads(site)));
             let replica = &mut self.replicas[replica as usize];
-            replica.sites += 1;
+            replica.sites += usize::from(problem.has_demand(site));
             replica.reads = replica.reads + reads;
             replica.writes = replica.writes + part(problem.writes(site));
             if !reads.is_zero() {

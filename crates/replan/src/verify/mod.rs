@@ -415,7 +415,7 @@ fn confirmed(
         Some(_) => problem.rounding_error(total),
         None => lost_digits(problem, total),
     };
-    let may_split = problem.constraints().capacity().is_some();
+    let may_split = problem.may_split();
     let may_differ = is_lowered || claim.is_coarse || (may_split && integers.ceiling.is_some());
     if difference > 1.001 * claim.error.unwrap_or(0.0) + lost.unwrap_or(0.0) && !may_differ {
         return Err(internal(format!(

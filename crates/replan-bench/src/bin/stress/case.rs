@@ -102,6 +102,9 @@ pub enum Rule {
     Survive(Option<usize>, Option<u64>),
     MaxAdded(usize),
     Capacity,
+    /// The distance that counts as near, and the reads that may be farther.
+    Cover(u64, u64),
+    MaxCommit(u64),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -152,6 +155,25 @@ impl Case {
             && self.rules.is_empty()
             && !self.has_any(Set::Unlisted)
             && !self.has_any(Set::Client)
+    }
+
+    /// The distance that counts as near, and the reads that may be farther.
+    pub fn coverage(&self) -> Option<(u64, u64)> {
+        self.rules.iter().find_map(|rule| match *rule {
+            Rule::Cover(within, far) => Some((within, far)),
+            _ => None,
+        })
+    }
+
+    pub fn max_commit(&self) -> Option<u64> {
+        self.rules.iter().find_map(|rule| match *rule {
+            Rule::MaxCommit(limit) => Some(limit),
+            _ => None,
+        })
+    }
+
+    pub fn may_split(&self) -> bool {
+        self.has_capacities() || self.coverage().is_some()
     }
 
     pub fn has_any(&self, set: Set) -> bool {
@@ -240,6 +262,19 @@ impl Case {
                 replan::Rule::Survive(failure(attribute), distance(within))
             }
             Rule::MaxAdded(count) => replan::Rule::MaxAdded(set(Set::Current), count),
+            Rule::Cover(within, far) => {
+                let all: u128 = self.sites.iter().map(|site| u128::from(site.reads)).sum();
+                let [near, all] = [all.saturating_sub(far.into()), all]
+                    .map(|it| Decimal::from_units(it, self.units[1].into()));
+                replan::Rule::Cover(replan::Coverage::of(
+                    Decimal::new(within, self.distance_unit()),
+                    near,
+                    all,
+                ))
+            }
+            Rule::MaxCommit(limit) => {
+                replan::Rule::MaxCommit(Decimal::new(limit, self.distance_unit()))
+            }
             Rule::Capacity => {
                 replan::Rule::Capacity(self.column(|it| it.capacity.into(), self.units[1]))
             }

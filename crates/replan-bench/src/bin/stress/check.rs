@@ -3,6 +3,8 @@
 //! Each placement is priced again. No bound may exceed the least price known, which on a small case
 //! is the optimum by exhaustive search, and a proof is a bound that meets its cost.
 
+use std::time::Duration;
+
 use replan::{Decimal, Engine, Options, Problem, Progress, Solution, SolveError, Stop};
 
 use super::case::{Case, Costs, Policy, Rounding, Rule};
@@ -12,6 +14,9 @@ use super::units::Unit;
 
 /// One small case in so many is also swept.
 const SWEEP_ONE_IN: u64 = 16;
+/// One case in so many is also asked for its objectives, alternatives and frontier, up to so many sites.
+const GOALS_ONE_IN: u64 = 8;
+const GOALS_UP_TO: usize = 8;
 /// Lengths, requests and costs up to these leave the solver's integers ample room.
 const MODEST_INPUT: u64 = 100_000;
 const MODEST_COST: u128 = 1_000_000_000_000;
@@ -30,6 +35,9 @@ pub struct Tally {
     pub with_rules: u64,
     pub with_primary: u64,
     pub with_capacities: u64,
+    pub with_levels: u64,
+    /// Cases that were asked for their objectives, alternatives and frontier.
+    pub goals: u64,
     /// Random replica sets, those that keep every rule, and those that split a site's demand.
     pub sets: u64,
     pub allowed: u64,
@@ -51,6 +59,7 @@ impl Tally {
         self.points += u64::from(matches!(case.costs, Costs::Points(_)));
         self.with_rules += u64::from(case.rules.iter().any(|&rule| rule != Rule::Capacity));
         self.with_primary += u64::from(matches!(case.policy, Policy::Primary | Policy::Quorum));
+        self.with_levels += u64::from(case.coverage().is_some() || case.max_commit().is_some());
         self.with_capacities += u64::from(case.has_capacities());
     }
 }
@@ -97,6 +106,11 @@ pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
         }
         verdict.map_err(|fault| format!("{}: {fault}", run.name))?;
     }
+    if case.sites.len() <= GOALS_UP_TO && case.seed % GOALS_ONE_IN == 1 {
+        let options = Options::default().with_time_limit(Duration::from_secs(60));
+        caught(|| judge.goals(&options))??;
+        tally.goals += 1;
+    }
     match optima.zip(runs.first()) {
         Some((optima, run)) if case.seed.is_multiple_of(SWEEP_ONE_IN) => {
             caught(|| judge.sweep(run, &optima))?.map_err(|fault| format!("sweep: {fault}"))
@@ -123,14 +137,14 @@ impl Judge<'_> {
 
     /// Fails unless `total` is the oracle's `price`, within the `error` that replan owns up to.
     pub fn same_cost(&self, total: Decimal, price: u128, error: Option<f64>) -> Result<(), String> {
-        let (total, unit) = (self.unit.count(total), self.unit);
-        match total.abs_diff(price) <= unit.tolerance(error) {
-            true => Ok(()),
-            false => Err(format!(
-                "the cost is {}, not {}",
-                unit.show(price),
-                unit.show(total)
-            )),
+        self.unit.same(total, price, error)
+    }
+
+    /// The unit of another oracle on the same numbers.
+    pub fn unit_of(&self, oracle: &Oracle) -> Unit {
+        Unit {
+            parts: oracle.parts,
+            ..self.unit
         }
     }
 
@@ -190,15 +204,14 @@ impl Judge<'_> {
             .ok_or(format!("{replicas:?} is not allowed"))?;
         let error = solution.rounding_error;
         self.same_cost(total, price, error)?;
-        let is_rounded = self.problem.rounding_error(total).is_some() || self.case.has_capacities();
+        let is_rounded = self.problem.rounding_error(total).is_some() || self.case.may_split();
         match solution.stopped {
             None if error.is_some_and(|error| error > 1e-9 * total.to_f64()) => Err(format!(
                 "{total} is called optimal with an error of {error:?}"
             )),
             // Only the default engine asks again with other numbers, and under capacities even it may fail.
             Some(Stop::Rounding)
-                if is_rounded
-                    && (run.options.engine != Engine::Auto || self.case.has_capacities()) =>
+                if is_rounded && (run.options.engine != Engine::Auto || self.case.may_split()) =>
             {
                 self.bound("the bound", solution.lower_bound, error, least)
             }

@@ -36,6 +36,8 @@ fn every_engine_agrees_with_exhaustive_search() {
         tally.with_rules,
         tally.with_primary,
         tally.with_capacities,
+        tally.with_levels,
+        tally.goals,
     ];
     assert!(kinds.iter().all(|&count| share(count) >= 8), "{tally:?}");
     assert!(
@@ -142,7 +144,9 @@ fn scaling_lengths_and_prices_scales_the_optimum() {
             site.add_cost *= factor;
         }
         for rule in &mut case.rules {
-            if let Rule::Survive(_, Some(limit)) = rule {
+            if let Rule::Survive(_, Some(limit)) | Rule::Cover(limit, _) | Rule::MaxCommit(limit) =
+                rule
+            {
                 *limit *= factor;
             }
         }

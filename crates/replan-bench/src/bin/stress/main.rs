@@ -3,6 +3,7 @@
 mod case;
 mod check;
 mod draw;
+mod goals;
 #[cfg(test)]
 mod laws;
 mod oracle;

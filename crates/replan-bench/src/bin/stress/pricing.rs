@@ -38,12 +38,12 @@ impl Judge<'_> {
                 }
                 Err(_) => {}
             }
-            // Rows say nothing of a quorum's size, and so nothing of its majority.
+            // Rows say nothing of a quorum's size, nor of which site is the primary.
             let breaks_rows = self
                 .oracle
                 .broken(&replicas)
                 .iter()
-                .any(|&it| it != Broken::Majority);
+                .any(|&it| it != Broken::Majority && it != Broken::Commit);
             match rows.allow(&sites) {
                 false if is_allowed => return Err(blame("the rows cut them off".into())),
                 true if breaks_rows && placement.is_ok() => {
@@ -60,12 +60,18 @@ impl Judge<'_> {
     fn priced(&self, placement: &Placement, replicas: &[usize]) -> Result<(), String> {
         let (problem, oracle) = (self.problem, &self.oracle);
         let (violations, broken) = (problem.check(placement), oracle.broken(replicas));
-        let kinds: Option<BTreeSet<_>> = violations.iter().map(kind).collect();
+        let mut kinds: Option<BTreeSet<_>> = violations.iter().map(kind).collect();
+        // A site with no replica within the distance limit has no say in what is near.
+        if broken.contains(&Broken::Distance) && broken.contains(&Broken::Coverage) {
+            kinds
+                .iter_mut()
+                .for_each(|kinds| _ = kinds.insert(Broken::Coverage));
+        }
         if kinds.as_ref() != Some(&broken) {
             return Err(format!("they break {broken:?}, not {violations:?}"));
         }
         // A price is still given where these are broken, for which the model has no definition.
-        if !broken.contains(&Broken::Distance) && !broken.contains(&Broken::Primary) {
+        if broken.is_disjoint(&[Broken::Distance, Broken::Primary, Broken::Commit].into()) {
             let cost = oracle.cost(replicas, self.case.has_capacities());
             let total = placement.cost.total;
             let cost = cost.ok_or(format!("they cannot work, but cost {total}"))?;
@@ -89,7 +95,11 @@ impl Judge<'_> {
 fn loads_add_up(problem: &Problem, placement: &Placement) -> Result<(), String> {
     let served: Decimal = placement.loads(problem).into_iter().sum();
     let asked: Decimal = problem.clients().map(|site| problem.load(site)).sum();
-    match served == asked {
+    // A coverage splits a load where no decimal may end.
+    let error = problem
+        .most_far_reads()
+        .map_or(0.0, |_| 1e-15 * asked.to_f64());
+    match served.max(asked).saturating_sub(served.min(asked)).to_f64() <= error {
         true => Ok(()),
         false => Err(format!("they serve a load of {served}, not {asked}")),
     }
@@ -108,6 +118,8 @@ fn kind(violation: &Violation) -> Option<Broken> {
         Violation::Failover(..) => Broken::Failover,
         Violation::NoMajority(_) => Broken::Majority,
         Violation::NoPrimary(_) => Broken::Primary,
+        Violation::Unmet(replan::Rule::Cover(_), _) => Broken::Coverage,
+        Violation::Unmet(replan::Rule::MaxCommit(_), _) => Broken::Commit,
         _ => return None,
     })
 }

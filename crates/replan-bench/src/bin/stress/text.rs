@@ -89,6 +89,8 @@ impl fmt::Display for Rule {
                 within.map_or(Ok(()), |within| write!(f, " {within}"))
             }
             Self::MaxAdded(count) => write!(f, "max-added {count}"),
+            Self::Cover(within, far) => write!(f, "cover {within} {far}"),
+            Self::MaxCommit(limit) => write!(f, "max-commit {limit}"),
             Self::Capacity => write!(f, "capacity"),
         }
     }
@@ -176,6 +178,8 @@ fn read_rule(words: &[&str]) -> Result<Rule, Box<dyn Error>> {
             within.first().map(|it| it.parse()).transpose()?,
         ),
         ["max-added", count] => Rule::MaxAdded(count.parse()?),
+        ["cover", within, far] => Rule::Cover(within.parse()?, far.parse()?),
+        ["max-commit", limit] => Rule::MaxCommit(limit.parse()?),
         ["capacity"] => Rule::Capacity,
         _ => return Err(unknown(&words.join(" ")).into()),
     })

@@ -34,6 +34,18 @@ impl Unit {
         error.map_or(0, |error| (1.000001 * units(error)).ceil() as u128)
     }
 
+    /// Fails unless `total` is `price`, within `error`.
+    pub fn same(self, total: Decimal, price: u128, error: Option<f64>) -> Result<(), String> {
+        match self.count(total).abs_diff(price) <= self.tolerance(error) {
+            true => Ok(()),
+            false => Err(format!(
+                "the cost is {}, not {}",
+                self.show(price),
+                self.show(self.count(total))
+            )),
+        }
+    }
+
     /// `count` for a message, in the case's own unit.
     pub fn show(self, count: u128) -> String {
         match count % self.parts {

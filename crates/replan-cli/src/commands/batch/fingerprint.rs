@@ -91,6 +91,7 @@ fn is_covered(key: &Key) -> bool {
                 || is_one_of("min max exactly require forbid max_distance")
         }
         Group::Search => is_one_of("engine gap decomposition"),
+        Group::Objective | Group::Solve | Group::Sweep => false,
         Group::Task => is_one_of("objects objects_format"),
     }
 }

@@ -22,6 +22,7 @@ use self::watch::Watch;
 use crate::context::Context;
 use crate::files::write_whole;
 use crate::flags::TimeLimit;
+use crate::flags::keys::flags_of;
 use crate::progress::ProgressLine;
 use crate::status::Status;
 use crate::stderr::write_above;
@@ -43,6 +44,8 @@ Objects:
 pub struct Batch {
     #[command(flatten)]
     args: CatalogueArgs,
+    #[command(flatten)]
+    _objective: ObjectiveArgs,
     /// Write the results to this file, as JSON Lines
     #[arg(long, short, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
@@ -53,6 +56,16 @@ pub struct Batch {
     #[arg(long, value_name = "FILE.json", help_heading = "Output")]
     summary: Option<PathBuf>,
 }
+
+/// The request has its value.
+struct ObjectiveArgs;
+
+flags_of!(
+    ObjectiveArgs,
+    "Goal",
+    [replan_question::Group::Objective],
+    |_| ObjectiveArgs
+);
 
 impl Batch {
     pub fn run(&self, context: &Context) -> Result<Status> {

@@ -62,6 +62,9 @@ fn attempt(rng: &mut Rng, seed: u64, is_general: bool) -> Case {
     if rng.u8(..16) == 0 {
         numbers::add_huge_prices(rng, &mut case);
     }
+    if is_general {
+        rules::add_levels(rng, &mut case);
+    }
     case
 }
 

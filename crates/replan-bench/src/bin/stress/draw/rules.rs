@@ -101,3 +101,25 @@ pub fn add_capacities(rng: &mut Rng, case: &mut Case) {
     }
     case.rules.push(Rule::Capacity);
 }
+
+/// A coverage and a limit on the commit distance, each now and then.
+pub fn add_levels(rng: &mut Rng, case: &mut Case) {
+    let reads = case
+        .sites
+        .iter()
+        .try_fold(0u64, |sum, site| sum.checked_add(site.reads));
+    // The oracle has no flow with a further row.
+    if let Some(reads @ ..1_000_000_000_000) = reads
+        && !case.has_capacities()
+        && rng.u8(..4) == 0
+    {
+        let one = case.sites[rng.usize(..case.sites.len())].reads;
+        let far = [0, one, reads / 10, rng.u64(..=reads / 2), reads][rng.usize(..5)];
+        case.rules
+            .extend(distance(rng, case, 1).map(|within| Rule::Cover(within, far)));
+    }
+    if matches!(case.policy, Policy::Primary | Policy::Quorum) && rng.u8(..3) == 0 {
+        case.rules
+            .extend(distance(rng, case, 1).map(Rule::MaxCommit));
+    }
+}

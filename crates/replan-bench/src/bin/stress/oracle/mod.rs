@@ -2,6 +2,7 @@
 //! rounds nothing.
 
 mod distances;
+mod levels;
 mod rules;
 mod transport;
 
@@ -42,8 +43,11 @@ impl<'a> Oracle<'a> {
             writes: sites.iter().map(|site| u128::from(site.writes)).sum(),
         };
         let mut parts = 2;
-        for &client in oracle.clients.iter().filter(|_| case.has_capacities()) {
-            let load = oracle.load(client).max(1);
+        for &client in oracle.clients.iter().filter(|_| case.may_split()) {
+            let load = match case.has_capacities() {
+                true => oracle.load(client).max(1),
+                false => sites[client].reads.max(1).into(),
+            };
             let trips = (0..n).filter_map(|replica| oracle.trip(client, replica));
             let needed = load / trips.fold(load, gcd);
             parts = needed.checked_mul(parts / gcd(parts, needed))?;
@@ -145,7 +149,7 @@ impl<'a> Oracle<'a> {
                 .map(|&at| self.case.sites[at].capacity.into());
             total += transport::cheapest(&loaded, room.collect())?;
         }
-        Some(total + self.update(replicas)?)
+        Some(total + self.bringing_near(replicas) + self.update(replicas)?)
     }
 
     fn update(&self, replicas: &[usize]) -> Option<u128> {
@@ -173,8 +177,10 @@ impl<'a> Oracle<'a> {
             }
             Policy::Direct => replicas.iter().map(|&it| sent_to(it)).sum::<Option<_>>()?,
             Policy::Primary | Policy::Quorum => {
-                let leaders = replicas.iter().filter(|&&at| !sites[at].is(Set::Follower));
-                leaders.filter_map(|&it| led_by(it)).min()?
+                let leaders = self
+                    .leaders(replicas)
+                    .filter(|&it| self.commits(it, replicas));
+                leaders.filter_map(led_by).min()?
             }
         };
         Some(self.parts * whole)

@@ -18,6 +18,8 @@ pub enum Broken {
     Failover,
     Majority,
     Primary,
+    Coverage,
+    Commit,
 }
 
 impl Oracle<'_> {
@@ -71,9 +73,24 @@ impl Oracle<'_> {
                     let is_stranded = worst.is_none_or(|it| within.is_some_and(|limit| it > limit));
                     (Broken::Failover, is_stranded)
                 }
+                Rule::Cover(within, far) => (
+                    Broken::Coverage,
+                    self.far_reads(replicas, within) > far.into(),
+                ),
+                // Where none may lead, any is tried.
+                Rule::MaxCommit(_) if held(Set::Follower) == count => (
+                    Broken::Commit,
+                    !replicas.iter().any(|&it| self.commits(it, replicas)),
+                ),
+                Rule::MaxCommit(_) => (
+                    Broken::Commit,
+                    !self.leaders(replicas).any(|it| self.commits(it, replicas)),
+                ),
                 Rule::Capacity => continue,
             });
-            if let (Rule::Survive(attribute, _), Policy::Quorum) = (*rule, case.policy) {
+            if let Rule::Survive(attribute, _) = *rule
+                && (case.policy == Policy::Quorum || case.max_commit().is_some())
+            {
                 let is_fatal = |left: Vec<usize>| 2 * left.len() <= count;
                 all.push((
                     Broken::Majority,
