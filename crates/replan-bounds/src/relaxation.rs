@@ -15,7 +15,16 @@ pub struct Setup<'a> {
     pub witness: Option<&'a ReplicaSet>,
 }
 
-impl Setup<'_> {
+impl<'a> Setup<'a> {
+    /// For a relaxation that only takes steps.
+    pub(crate) fn plain(model: &'a Model) -> Self {
+        Self {
+            model,
+            techniques: Techniques::NONE,
+            witness: None,
+        }
+    }
+
     /// Panics, naming `step`, unless the witness is still there.
     pub fn audit(&self, step: &str, keeps: impl FnOnce(&ReplicaSet) -> bool) {
         if let Some(witness) = self.witness {

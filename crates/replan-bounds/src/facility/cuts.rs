@@ -16,7 +16,7 @@ use replan_model::Cost;
 use super::lists::Lists;
 use super::sweep::Pull;
 
-/// Bids this close to a cost are taken to be at it.
+/// A λ this close to a cost is taken to be at it.
 const NEAR: f64 = 1e-7;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub(super) struct Cut {
 
 /// The costs that the cuts' multipliers leave, for the clients that are in any cut.
 pub(super) struct Lowered {
-    /// By client: its list's costs, then its outside cost. Empty for a client whose costs are the lists's.
+    /// By client: its list's costs, then its outside cost. Empty for a client whose costs are the lists'.
     pub costs: Vec<Vec<f64>>,
 }
 
@@ -79,18 +79,18 @@ struct Member<'a> {
     near: &'a [u32],
     /// How far they are from serving it.
     lack: f64,
-    /// How far its bid is above its first cost beyond the threshold.
+    /// How far its λ is above its first cost beyond the threshold.
     excess: f64,
 }
 
 impl Cut {
-    /// Takes a Newton step toward the multiplier that keeps the cut. A bid beyond a threshold moves
+    /// Takes a Newton step toward the multiplier that keeps the cut. A λ beyond a threshold moves
     /// with the costs there. `net` is scratch space by candidate. Returns the work.
     pub fn step(
         &mut self,
         lists: &Lists,
         lowered: &mut Lowered,
-        bids: &mut [f64],
+        lambdas: &mut [f64],
         pulls: &mut [Pull],
         net: &mut [f64],
     ) -> usize {
@@ -115,7 +115,7 @@ impl Cut {
                         .iter()
                         .map(|&at| pulls[at as usize].fraction())
                         .sum::<f64>(),
-                excess: bids[client as usize] - costs[count],
+                excess: lambdas[client as usize] - costs[count],
             }
         };
         let members: Vec<Member> = cycle.clients.iter().map(member).collect();
@@ -124,7 +124,7 @@ impl Cut {
             .iter()
             .map(|&(at, times)| f64::from(times) * pulls[at as usize].fraction());
         let lack = f64::from(cycle.least) - held.sum::<f64>();
-        // A bid that is just at the first cost beyond must fall with it, but need not rise with it.
+        // A λ that is just at the first cost beyond must fall with it, but need not rise with it.
         let follows = |it: &Member, rising: bool| {
             it.excess > NEAR || (it.excess >= -NEAR && (rising || it.lack > 0.0))
         };
@@ -163,7 +163,7 @@ impl Cut {
                 true => -shift,
                 false => (-member.excess - shift).min(0.0),
             };
-            bids[member.client] += change;
+            lambdas[member.client] += change;
             member
                 .near
                 .iter()

@@ -1,4 +1,4 @@
-//! Bids that outlive their search, to bound and to start problems that differ only in prices and rows.
+//! Multipliers that outlive their search, to bound and to start problems that differ only in prices and rows.
 
 use replan_graph::SiteId;
 use replan_model::{Budget, Cost, Role, Stop};
@@ -7,7 +7,7 @@ use super::Facility;
 use super::exact::{ceiling, value};
 use super::lists::Lists;
 use crate::model::NEVER;
-use crate::{Model, Relaxation, Setup, Techniques};
+use crate::{Model, Relaxation, Setup};
 
 /// The rounds that it takes. They bring the bound within about a percent of its best.
 const ROUNDS: usize = 8;
@@ -16,8 +16,8 @@ const ROUNDS: usize = 8;
 pub struct Dual {
     lists: Lists,
     /// By client.
-    bids: Vec<f64>,
-    /// By site: what the bids and the rows pay a replica there, as a value.
+    lambdas: Vec<f64>,
+    /// By site: what the λ and the rows pay a replica there, as a value.
     earnings: Vec<i128>,
     constant: i128,
 }
@@ -25,16 +25,7 @@ pub struct Dual {
 impl Dual {
     /// Finds multipliers for `model`.
     pub fn new(model: &Model, budget: &Budget) -> Result<Self, Stop> {
-        let (techniques, witness) = (Techniques::NONE, None);
-        let mut root = Facility::new(
-            Setup {
-                model,
-                techniques,
-                witness,
-            },
-            super::Warm::Cold,
-            budget,
-        )?;
+        let mut root = Facility::new(Setup::plain(model), super::Warm::Cold, budget)?;
         for _ in 0..ROUNDS {
             root.advance(model.dearest(), budget)?;
         }
@@ -45,14 +36,14 @@ impl Dual {
         }
         Ok(Self {
             lists: std::sync::Arc::unwrap_or_clone(root.lists),
-            bids: root.multipliers.bids,
+            lambdas: root.multipliers.lambdas,
             earnings,
             constant,
         })
     }
 
     pub(super) fn start(&self) -> (Lists, Vec<f64>) {
-        (self.lists.clone(), self.bids.clone())
+        (self.lists.clone(), self.lambdas.clone())
     }
 
     /// A lower bound on `model`, which must allow no more than the model that these multipliers are

@@ -2,7 +2,7 @@
 //!
 //! A placement costs at least the bound plus the *penalty* of any one choice that it makes against
 //! the relaxation's. So a choice can go when its penalty exceeds the *slack* between the bound and the
-//! upper bound. An assignment's penalty is that of its candidate, plus what it costs above the bid.
+//! upper bound. An assignment's penalty is that of its candidate, plus what it costs above the λ.
 
 use replan_model::{Cost, Role};
 
@@ -21,7 +21,7 @@ pub(super) fn value(cost: impl Into<i128>) -> i128 {
     cost.into() << PLACES
 }
 
-/// A multiplier as a value, cut so that no sum overflows.
+/// A multiplier as a value, clamped so that no sum overflows.
 pub(super) fn to_value(multiplier: f64) -> i128 {
     let multiplier = multiplier.clamp(-NEVER as f64, NEVER as f64);
     let whole = multiplier as i64;
@@ -37,8 +37,8 @@ pub(super) fn ceiling(value: i128) -> Cost {
 pub(super) struct Penalties {
     bound: i128,
     slack: i128,
-    /// With all that cuts can take off the client's costs added.
-    bids: Vec<i128>,
+    /// By client: its λ plus the multipliers of its cuts, which is the most that it pays without a penalty.
+    lambdas: Vec<i128>,
     /// By candidate: the penalties of being a replica and of being none.
     pub by_candidate: Vec<[i128; 2]>,
 }
@@ -57,28 +57,29 @@ impl Penalties {
     pub fn dearest_assignment(&self, at: usize, client: &Client) -> Cost {
         let most = NEVER - 1 - client.load;
         match client.load {
-            0 => ((self.bids[at] + self.slack) >> PLACES).min(most.into()) as Cost,
+            0 => ((self.lambdas[at] + self.slack) >> PLACES).min(most.into()) as Cost,
             _ => most,
         }
     }
 
     /// Whether a placement below the upper bound can have the client at `at` pay `cost` at `candidate`.
     pub fn allows(&self, at: usize, candidate: usize, cost: Cost) -> bool {
-        (value(cost) - self.bids[at]).max(0) + self.by_candidate[candidate][0] <= self.slack
+        (value(cost) - self.lambdas[at]).max(0) + self.by_candidate[candidate][0] <= self.slack
     }
 }
 
 impl Facility<'_> {
-    /// The bids as values, each candidate's reduced cost, and the rest of the bound. The first
+    /// The λ as values, each candidate's reduced cost, and the rest of the bound. The first
     /// `skipped` rows are left to the caller.
     pub(super) fn reduced_costs(&self, skipped: usize) -> (Vec<i128>, Vec<i128>, i128) {
         let lists = &*self.lists;
-        let bid = |(client, &bid): (&Client, &f64)| to_value(bid).min(value(client.outside));
-        let mut bids: Vec<i128> = lists
+        let lambda =
+            |(client, &lambda): (&Client, &f64)| to_value(lambda).min(value(client.outside));
+        let mut lambdas: Vec<i128> = lists
             .clients
             .iter()
-            .zip(&self.multipliers.bids)
-            .map(bid)
+            .zip(&self.multipliers.lambdas)
+            .map(lambda)
             .collect();
         let mut reduced: Vec<i128> = lists.prices.iter().map(|&price| value(price)).collect();
         // A multiplier on a capacity pays the candidate for its room, and charges each client for its load.
@@ -104,7 +105,7 @@ impl Facility<'_> {
         }
         discounts.sort_unstable();
         let mut discounts = &discounts[..];
-        for (at, (client, bid)) in lists.clients.iter().zip(&mut bids).enumerate() {
+        for (at, (client, lambda)) in lists.clients.iter().zip(&mut lambdas).enumerate() {
             let own;
             (own, discounts) =
                 discounts.split_at(discounts.iter().take_while(|it| it.0 == at).count());
@@ -114,9 +115,9 @@ impl Facility<'_> {
                     .map(|it| it.2)
                     .sum::<i128>()
             };
-            let least = (*bid).min(value(client.outside) - discount(client.outside));
-            (rest, *bid) = (rest + least, least + discount(NEVER));
-            let reach = ceiling(*bid);
+            let least = (*lambda).min(value(client.outside) - discount(client.outside));
+            (rest, *lambda) = (rest + least, least + discount(NEVER));
+            let reach = ceiling(*lambda);
             for (at, cost) in lists.list(client).take_while(|entry| entry.1 < reach) {
                 let charge = on_load.get(at).map_or(0, |it| it * i128::from(client.load));
                 reduced[at] -= (least - value(cost) + discount(cost) - charge).max(0);
@@ -134,12 +135,12 @@ impl Facility<'_> {
                 reduced[at] -= if sign { exact } else { -exact };
             }
         }
-        (bids, reduced, rest)
+        (lambdas, reduced, rest)
     }
 
     /// Fails if the bound leaves nothing below `upper_bound`.
     pub(super) fn exact_bound(&self, upper_bound: Cost) -> Result<Penalties, Exhausted> {
-        let (bids, reduced, mut bound) = self.reduced_costs(usize::from(self.volume.is_none()));
+        let (lambdas, reduced, mut bound) = self.reduced_costs(usize::from(self.volume.is_none()));
         bound += self
             .with_role(Role::Required)
             .map(|at| reduced[at])
@@ -159,7 +160,7 @@ impl Facility<'_> {
         let exact = Penalties {
             bound,
             slack,
-            bids,
+            lambdas,
             by_candidate: penalties,
         };
         (slack >= 0).then_some(exact).ok_or(Exhausted)

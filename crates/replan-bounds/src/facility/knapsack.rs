@@ -20,7 +20,7 @@ pub(super) struct Cover {
 }
 
 pub(super) struct Choice {
-    /// No set costs less. It is the cost of `chosen` unless the search was cut short.
+    /// No set costs less. It is the cost of `chosen` unless the search ended early.
     pub bound: i64,
     pub chosen: Vec<usize>,
 }

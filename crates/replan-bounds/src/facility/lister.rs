@@ -1,7 +1,7 @@
-//! Listing each client's cheapest candidates, only as far as its bid makes them matter.
+//! Listing each client's cheapest candidates, only as far as its λ makes them matter.
 //!
-//! A list that is cut lets its client pay the cost of the first missing entry instead, which can only
-//! lower a bound. Lists grow when bids reach their ends. Before the first split each grows to every
+//! A truncated list lets its client pay the cost of the first missing entry instead, which can only
+//! lower a bound. A list grows when λ reaches its end. Before the first split each grows to every
 //! entry whose reduced cost is within the slack, and is then as good as whole.
 
 use std::sync::Arc;
@@ -308,17 +308,18 @@ impl Facility<'_> {
         Ok(())
     }
 
-    /// Doubles each list whose end its bid has come near, once some bid has reached its end.
+    /// Doubles each list whose end its λ has come near, once some λ has reached its end.
     pub(super) fn lengthen_lists(&mut self, budget: &Budget) -> Result<(), Stop> {
         const NEAR: f64 = 0.9;
         if self.depth > 0 {
             return Ok(());
         }
-        let (lists, bids) = (Arc::clone(&self.lists), self.multipliers.bids.clone());
+        let (lists, lambdas) = (Arc::clone(&self.lists), self.multipliers.lambdas.clone());
         let reaches = |at: usize, share: f64| {
-            lists.clients[at].is_truncated && bids[at] >= share * lists.clients[at].outside as f64
+            lists.clients[at].is_truncated
+                && lambdas[at] >= share * lists.clients[at].outside as f64
         };
-        if !(0..bids.len()).any(|at| reaches(at, 1.0)) {
+        if !(0..lambdas.len()).any(|at| reaches(at, 1.0)) {
             return Ok(());
         }
         let longer = |lister: &Lister, client: &Client| match lister.is_by_candidate {
@@ -331,7 +332,7 @@ impl Facility<'_> {
         )
     }
 
-    /// Leaves no list cut.
+    /// Leaves no list truncated.
     pub(super) fn complete_lists(
         &mut self,
         exact: &Penalties,

@@ -12,11 +12,11 @@ use crate::model::Transport;
 #[derive(Clone, Debug)]
 pub(super) struct Client {
     pub site: SiteId,
-    /// Its entries, cheapest first. All cost less than `outside`, or as much if the list is cut.
+    /// Its entries, cheapest first. All cost less than `outside`, or as much if the list is truncated.
     pub list: Range<usize>,
     /// What it pays if no listed candidate serves it; `NEVER` if it has no other choice.
     pub outside: Cost,
-    /// Whether the list is cut short, so that `outside` is only the least that any other choice costs.
+    /// Whether the list is truncated, so that `outside` is only the least that any other choice costs.
     pub is_truncated: bool,
     pub load: i64,
 }
@@ -129,7 +129,7 @@ impl Lists {
             + size_of::<SiteId>() * self.settled.len()
     }
 
-    /// Whether a client with a list that is cut might use a replica which is not on it.
+    /// Whether a client with a truncated list might use a replica which is not on it.
     pub fn is_in_doubt(&self, open: &[bool]) -> bool {
         let is_beyond =
             |client: &Client| client.load > 0 || !self.list(client).any(|it| open[it.0]);

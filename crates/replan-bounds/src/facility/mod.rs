@@ -1,9 +1,9 @@
 //! The relaxation for problems without a write tree: facility location and p-median, under any rows
 //! and capacities. It holds only the assignments that are still in play.
 //!
-//! Each client *bids* for service, and *offers* each candidate what is left of its bid after the cost
-//! of that assignment. A candidate's reduced cost is its price less its offers and the multipliers of
-//! its rows. For any bids, their sum plus the reduced costs of the best candidates is a lower bound.
+//! Client `i` has a multiplier λ_i on being served once, and *contributes* w_ij = max(0, λ_i − c_ij) to
+//! candidate `j`. The candidate's reduced cost is its price less Σ_i w_ij and the multipliers of its
+//! rows. For any λ, their sum plus the reduced costs of the best candidates is a lower bound.
 
 mod branch;
 mod cuts;
@@ -42,8 +42,8 @@ use crate::{Relaxation, Setup, Split};
 /// The multipliers, in floating point. Any values give a true bound.
 #[derive(Clone, Debug, Default)]
 struct Multipliers {
-    /// By client.
-    bids: Vec<f64>,
+    /// By client: λ, what it is worth to the client to be served.
+    lambdas: Vec<f64>,
     /// By row: what it pays each of its replicas. It is negative where the row has too many.
     on_rows: Vec<f64>,
 }
@@ -131,7 +131,7 @@ impl Facility<'_> {
 
     fn lambdas_by_site(&self) -> Vec<f64> {
         let mut lambdas = vec![0.0; self.setup.model.site_count()];
-        for (client, &lambda) in self.lists.clients.iter().zip(&self.multipliers.bids) {
+        for (client, &lambda) in self.lists.clients.iter().zip(&self.multipliers.lambdas) {
             lambdas[client.site.index()] = lambda.min(client.outside as f64);
         }
         lambdas

@@ -181,12 +181,12 @@ impl Facility<'_> {
             }
         }
         let keep = |all: &Multipliers| Multipliers {
-            bids: pick(&all.bids, &clients),
+            lambdas: pick(&all.lambdas, &clients),
             on_rows: pick(&all.on_rows, &rows),
         };
         self.multipliers = keep(&self.multipliers);
-        for (bid, client) in self.multipliers.bids.iter_mut().zip(&lists.clients) {
-            *bid = bid.min(client.outside as f64);
+        for (lambda, client) in self.multipliers.lambdas.iter_mut().zip(&lists.clients) {
+            *lambda = lambda.min(client.outside as f64);
         }
         if let Some(volume) = &mut self.volume {
             volume.direction = keep(&volume.direction);

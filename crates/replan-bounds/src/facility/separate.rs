@@ -57,10 +57,10 @@ impl Facility<'_> {
             };
             // Of the thresholds between two fractional candidates, the one before the widest gap is best.
             let (mut served, mut widest, mut count) = (0.0, (0.0, 0), 0);
-            let mut offer =
+            let mut contribution =
                 |met: &[usize], served: f64, (gap, threshold): (f64, Cost), count: usize| {
                     let narrow = tuning::NARROW_GAP
-                        / (1.0 + 20.0 * gap / self.multipliers.bids[at].abs().max(1e-9));
+                        / (1.0 + 20.0 * gap / self.multipliers.lambdas[at].abs().max(1e-9));
                     let base = (1.0 - served).abs()
                         + served
                         + narrow
@@ -81,7 +81,7 @@ impl Facility<'_> {
             for (entry, (candidate, threshold)) in lists.list(client).enumerate() {
                 let fraction = self.fraction(candidate);
                 if fraction > FRACTIONAL {
-                    offer(&met, served, std::mem::take(&mut widest), count);
+                    contribution(&met, served, std::mem::take(&mut widest), count);
                     if fraction > 1.0 - FRACTIONAL
                         || served + fraction > 1.6
                         || met.len() == tuning::MOST_MET
@@ -98,7 +98,7 @@ impl Facility<'_> {
                     (widest, count) = ((gap, threshold), entry + 1);
                 }
             }
-            offer(&met, served, widest, count);
+            contribution(&met, served, widest, count);
         }
         found.sort_unstable_by(|a, b| {
             (a.0, a.1)
@@ -168,11 +168,11 @@ fn odd_cycle(
             continue;
         }
         for &(other, length, level) in &edges[vertex / 2] {
-            let (head, offer) = (2 * other + 1 - vertex % 2, distance + length.max(1e-4));
-            if offer < labels[head].0.min(LONGEST) {
-                labels[head] = (offer, vertex, level);
+            let (head, contribution) = (2 * other + 1 - vertex % 2, distance + length.max(1e-4));
+            if contribution < labels[head].0.min(LONGEST) {
+                labels[head] = (contribution, vertex, level);
                 touched.push(head);
-                queue.push(Reverse((offer.to_bits(), head)));
+                queue.push(Reverse((contribution.to_bits(), head)));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The root: its model, and first bids that are about the right size.
+//! The root: its lists, and first multipliers that are about the right size.
 
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ impl<'a> Facility<'a> {
     /// Relaxes the whole model, leaving out its write tree.
     pub fn new(setup: Setup<'a>, warm: Warm, budget: &Budget) -> Result<Self, Stop> {
         let model = setup.model;
-        let (mut lists, bids) = match warm {
+        let (mut lists, lambdas) = match warm {
             Warm::Cold => first_lists(model, None, budget)?,
             Warm::Multipliers(lambdas) => first_lists(model, Some(lambdas), budget)?,
             Warm::Dual(dual) => dual.start(),
@@ -47,7 +47,7 @@ impl<'a> Facility<'a> {
         let mut root = Self {
             setup,
             multipliers: Multipliers {
-                bids,
+                lambdas,
                 on_rows: vec![0.0; rows.len()],
             },
             fractions: vec![0.0; role.len()],
@@ -73,7 +73,7 @@ impl<'a> Facility<'a> {
     }
 }
 
-/// Lists that are about as long as the bids will need, and first bids.
+/// Lists that are about as long as the multipliers will need, and each client's first λ.
 fn first_lists(
     model: &Model,
     lambdas: Option<&[f64]>,
@@ -96,11 +96,11 @@ fn first_lists(
     };
     let lists = lister.relist(&empty, |at| Some(extent(at)), budget)?;
     let first = |it: &Client| {
-        let guess = || guess.bid(&lists.costs[it.list.clone()]);
+        let guess = || guess.lambda(&lists.costs[it.list.clone()]);
         lambda(it).unwrap_or_else(guess).min(it.outside as f64)
     };
-    let bids = lists.clients.iter().map(first).collect();
-    Ok((lists, bids))
+    let lambdas = lists.clients.iter().map(first).collect();
+    Ok((lists, lambdas))
 }
 
 /// The model's candidates and clients, with empty lists.
@@ -152,10 +152,10 @@ fn rows(model: &Model, lists: &Lists) -> Vec<Row> {
     std::iter::once(count).chain(others).collect()
 }
 
-/// A first bid as if all clients were alike: the one that would pay for a typical candidate (Mettu and
+/// A first λ as if all clients were alike: the one that would pay for a typical candidate (Mettu and
 /// Plaxton's radius), but that reaches as many candidates as the count leaves for each replica.
 struct Guess {
-    /// What one client's offers must add up to.
+    /// What one client's contributions must add up to.
     share: f64,
     fewest: usize,
     most: usize,
@@ -182,8 +182,8 @@ impl Guess {
         let sample = (empty.clients.iter().take(tuning::SAMPLED_CLIENTS)).map(|client| {
             let (_, list) = lister.list(client, Extent::Below(NEVER), &mut 0);
             let costs: Vec<Cost> = list.iter().map(|entry| entry.0).collect();
-            let bid = self.bid(&costs);
-            costs.partition_point(|&cost| (cost as f64) < bid)
+            let lambda = self.lambda(&costs);
+            costs.partition_point(|&cost| (cost as f64) < lambda)
         });
         let mut reached: Vec<usize> = sample.collect();
         reached.sort_unstable();
@@ -194,18 +194,18 @@ impl Guess {
         if is_small { usize::MAX } else { length }
     }
 
-    fn bid(&self, costs: &[Cost]) -> f64 {
+    fn lambda(&self, costs: &[Cost]) -> f64 {
         let cost = |at: usize| {
             costs
                 .get(at)
                 .or(costs.last())
                 .map_or(0.0, |&cost| cost as f64)
         };
-        let (mut sum, mut bid) = (self.share, 0.0);
+        let (mut sum, mut lambda) = (self.share, 0.0);
         for at in 0..costs.len() {
             sum += cost(at);
-            bid = sum / (at + 1) as f64;
-            if bid <= cost(at + 1) {
+            lambda = sum / (at + 1) as f64;
+            if lambda <= cost(at + 1) {
                 break;
             }
         }
@@ -214,6 +214,6 @@ impl Guess {
         } else {
             f64::MAX
         };
-        bid.min(most).max(cost(self.fewest))
+        lambda.min(most).max(cost(self.fewest))
     }
 }

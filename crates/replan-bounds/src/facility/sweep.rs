@@ -1,9 +1,9 @@
 //! Multipliers by coordinate ascent on the augmented Lagrangian.
 //!
-//! Each candidate *wants* its present fraction plus a step times its gain, cut to between 0 and 1. A
-//! sweep moves each client's bid in turn until the wanted fractions that it reaches add up to one, and
+//! Each candidate *wants* its present fraction plus a step times its gain, clamped to between 0 and 1. A
+//! sweep moves each client's λ in turn until the wanted fractions that it reaches add up to one, and
 //! each row's multiplier until the row is kept. The fractions then move to what is wanted. This
-//! converges to the optimum of the linear relaxation, and looks only at entries below the bids.
+//! converges to the optimum of the linear relaxation, and looks only at entries below the λ.
 
 use replan_model::{Budget, Cost, Role, Stop};
 
@@ -17,7 +17,7 @@ const DECIDED: f64 = 1e6;
 /// A candidate during a round.
 #[derive(Clone, Copy)]
 pub(super) struct Pull {
-    /// Before it is cut to between 0 and 1.
+    /// Before it is clamped to between 0 and 1.
     wanted: f64,
     /// How far a unit of gain moves that.
     pub step: f64,
@@ -46,31 +46,31 @@ impl Pull {
 }
 
 impl Facility<'_> {
-    /// By candidate: the sum of the offers to it, and what the cuts pay it.
-    fn offers(&self, lowered: &Lowered) -> Vec<f64> {
-        let mut offers = vec![0.0; self.role.len()];
-        for (at, (client, &bid)) in self
+    /// By candidate: the sum of the contributions to it, and what the cuts pay it.
+    fn contributions(&self, lowered: &Lowered) -> Vec<f64> {
+        let mut contributions = vec![0.0; self.role.len()];
+        for (at, (client, &lambda)) in self
             .lists
             .clients
             .iter()
-            .zip(&self.multipliers.bids)
+            .zip(&self.multipliers.lambdas)
             .enumerate()
         {
             let own = lowered.of(at);
             for (entry, (candidate, cost)) in self.lists.list(client).enumerate() {
-                let offer = bid - own.map_or(cost as f64, |own| own.0[entry]);
-                if offer <= 0.0 {
+                let contribution = lambda - own.map_or(cost as f64, |own| own.0[entry]);
+                if contribution <= 0.0 {
                     break;
                 }
-                offers[candidate] += offer;
+                contributions[candidate] += contribution;
             }
         }
         for cut in &self.cuts {
             for &(at, times) in &cut.cycle.candidates {
-                offers[at as usize] += f64::from(times) * cut.multiplier;
+                contributions[at as usize] += f64::from(times) * cut.multiplier;
             }
         }
-        offers
+        contributions
     }
 
     /// By candidate: what the multipliers pay it, less its price.
@@ -82,8 +82,8 @@ impl Facility<'_> {
     /// Sets the multiplier on the count to where the best candidates keep it, and takes those as the
     /// first fractions.
     pub(super) fn balance_count(&mut self) {
-        let offers = self.offers(&Lowered::new(&self.lists, &[]));
-        let gain = |at: usize| offers[at] - self.lists.prices[at] as f64;
+        let contributions = self.contributions(&Lowered::new(&self.lists, &[]));
+        let gain = |at: usize| contributions[at] - self.lists.prices[at] as f64;
         let mut free: Vec<usize> = self.with_role(Role::Free).collect();
         free.sort_by(|&a, &b| gain(b).total_cmp(&gain(a)));
         let (held, count) = (self.with_role(Role::Required).count(), &self.rows[0]);
@@ -103,7 +103,7 @@ impl Facility<'_> {
 
     /// Each candidate's gain, with a step that suits what is at stake there.
     fn gains_and_steps(&self, lowered: &Lowered) -> (Vec<f64>, Vec<f64>) {
-        let mut earned = self.offers(lowered);
+        let mut earned = self.contributions(lowered);
         let mut owed: Vec<f64> = self
             .lists
             .prices
@@ -129,9 +129,9 @@ impl Facility<'_> {
             logs += self.fractions[at] * stake(at).ln();
             weight += self.fractions[at];
         }
-        let mean_bid =
-            self.multipliers.bids.iter().sum::<f64>() / self.lists.clients.len().max(1) as f64;
-        let typical = (logs / weight).exp().max(0.1 * mean_bid).max(1.0);
+        let mean_lambda =
+            self.multipliers.lambdas.iter().sum::<f64>() / self.lists.clients.len().max(1) as f64;
+        let typical = (logs / weight).exp().max(0.1 * mean_lambda).max(1.0);
         let rounds = (self.steps / tuning::SWEEPS).min(8) as i32;
         let penalty = match self.depth {
             _ if self.is_cutting() => tuning::PENALTY_WITH_CUTS,
@@ -152,8 +152,10 @@ impl Facility<'_> {
             Lowered::new(&self.lists, &self.cuts),
             vec![0.0; self.role.len()],
         );
-        for (at, bid) in self.multipliers.bids.iter_mut().enumerate() {
-            *bid = lowered.of(at).map_or(*bid, |(_, outside)| bid.min(outside));
+        for (at, lambda) in self.multipliers.lambdas.iter_mut().enumerate() {
+            *lambda = lowered
+                .of(at)
+                .map_or(*lambda, |(_, outside)| lambda.min(outside));
         }
         let (mut gains, steps) = self.gains_and_steps(&lowered);
         let mut pulls: Vec<Pull> = steps
@@ -172,24 +174,31 @@ impl Facility<'_> {
                 pull.wanted = base(self.role[at], self.fractions[at]) + pull.step * gains[at];
             }
             let mut bound = lists.constant as f64;
-            let bids = &mut self.multipliers.bids;
-            for (at, (client, bid)) in lists.clients.iter().zip(bids.iter_mut()).enumerate() {
+            let lambdas = &mut self.multipliers.lambdas;
+            for (at, (client, lambda)) in lists.clients.iter().zip(lambdas.iter_mut()).enumerate() {
                 let candidates = &lists.candidates[client.list.clone()];
                 work += match lowered.of(at) {
                     Some((costs, outside)) => {
-                        move_bid(candidates, costs, outside, |it| it, bid, &mut pulls)
+                        move_lambda(candidates, costs, outside, |it| it, lambda, &mut pulls)
                     }
                     None => {
                         let (costs, outside) = (&lists.costs[client.list.clone()], client.outside);
-                        move_bid(candidates, costs, outside, |it| it as f64, bid, &mut pulls)
+                        move_lambda(
+                            candidates,
+                            costs,
+                            outside,
+                            |it| it as f64,
+                            lambda,
+                            &mut pulls,
+                        )
                     }
                 };
             }
             for cut in &mut self.cuts {
-                work += cut.step(lists, &mut lowered, bids, &mut pulls, &mut net);
+                work += cut.step(lists, &mut lowered, lambdas, &mut pulls, &mut net);
                 bound += cut.multiplier * f64::from(cut.cycle.least);
             }
-            bound += bids.iter().sum::<f64>();
+            bound += lambdas.iter().sum::<f64>();
             for (row, multiplier) in self.rows.iter().zip(&mut self.multipliers.on_rows).rev() {
                 work += move_multiplier(row, multiplier, &mut pulls);
                 bound += *multiplier * row.side(*multiplier);
@@ -216,18 +225,18 @@ impl Facility<'_> {
     }
 }
 
-/// Takes a Newton step toward the bid at which the client is served once. The sum of the fractions that
-/// a bid reaches jumps at each entry, and the step stops at a jump that passes one. Returns the work.
+/// Takes a Newton step toward the λ at which the client is served once. The sum of the fractions that
+/// a λ reaches jumps at each entry, and the step stops at a jump that passes one. Returns the work.
 #[inline]
-fn move_bid<C: Copy>(
+fn move_lambda<C: Copy>(
     candidates: &[u32],
     costs: &[C],
     outside: C,
     float: impl Fn(C) -> f64,
-    bid: &mut f64,
+    lambda: &mut f64,
     pulls: &mut [Pull],
 ) -> usize {
-    let (old, mut new) = (*bid, *bid);
+    let (old, mut new) = (*lambda, *lambda);
     let (mut served, mut slope, mut reached) = (0.0, 0.0, 0);
     for (&candidate, _) in candidates
         .iter()
@@ -238,10 +247,10 @@ fn move_bid<C: Copy>(
         (served, slope, reached) = (served + pull.fraction(), slope + pull.slope(), reached + 1);
     }
     let Some(least_slope) = candidates.first().map(|&at| pulls[at as usize].step) else {
-        *bid = float(outside);
+        *lambda = float(outside);
         return 1;
     };
-    let mut touched = reached;
+    let (mut touched, before) = (reached, served);
     if served < 1.0 {
         while served < 1.0 {
             let (slope_here, next) = (slope.max(least_slope), costs.get(reached));
@@ -269,13 +278,29 @@ fn move_bid<C: Copy>(
             (new, slope, reached) = (jump, slope - pull.slope(), reached - 1);
         }
     }
-    if new != old {
+    let mut shift = |from: f64, to: f64| {
+        let mut served = 0.0;
         for (&candidate, &cost) in candidates[..touched].iter().zip(costs) {
             // Neither is NaN, and a plain comparison is quicker than `max`.
-            let above = |bid: f64| if bid > float(cost) { bid } else { float(cost) };
-            pulls[candidate as usize].earn(above(new) - above(old));
+            let above = |lambda: f64| {
+                if lambda > float(cost) {
+                    lambda
+                } else {
+                    float(cost)
+                }
+            };
+            pulls[candidate as usize].earn(above(to) - above(from));
+            served += pulls[candidate as usize].fraction();
         }
-        *bid = new;
+        served
+    };
+    let after = if new != old { shift(old, new) } else { 1.0 };
+    *lambda = new;
+    // The step saw only the candidates that were nearly replicas, and may have woken many others. Left
+    // so, one remote client drives the count's multiplier up, and that every client's, without end.
+    if new > old && after > tuning::OVERSERVED {
+        *lambda = old + (new - old) * (1.0 - before) / (after - before);
+        shift(new, *lambda);
     }
     touched + 4
 }

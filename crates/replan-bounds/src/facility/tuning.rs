@@ -4,7 +4,7 @@ use super::Cutting;
 
 /// The clients whose whole lists suggest how long all lists must be.
 pub(super) const SAMPLED_CLIENTS: usize = 12;
-/// A first list is this many times as long as the sample's bids reach, and this many entries more.
+/// A first list is this many times as long as the sample's λ reach, and this many entries more.
 pub(super) const LIST_MARGIN: usize = 2;
 pub(super) const SHORTEST_LIST: usize = 24;
 /// A list that starts from a known multiplier reaches this many times as far.
@@ -17,14 +17,16 @@ pub(super) const REDUCE_AT: f64 = 0.8;
 
 /// The sweeps between two exact bounds.
 pub(super) const SWEEPS: usize = 8;
-/// A candidate's fraction moves by this much when its offers change by all that is at stake there.
-/// It starts low, while the bids are far off, and doubles each round.
+/// A candidate's fraction moves by this much when its contributions change by all that is at stake there.
+/// It starts low, while the λ are far off, and doubles each round.
 pub(super) const FIRST_PENALTY: f64 = 0.5;
 pub(super) const PENALTY: f64 = 4.0;
 /// Cuts are found from the fractions, so those must then settle sooner.
 pub(super) const PENALTY_WITH_CUTS: f64 = 12.0;
 /// How far past its target a fraction moves after each sweep. The method converges below about 1.6.
 pub(super) const OVERSHOOT: f64 = 1.4;
+/// A step after which its client is served this many times over is shortened.
+pub(super) const OVERSERVED: f64 = 1.5;
 /// A candidate this close to a positive fraction already damps a step.
 pub(super) const NEARLY_ACTIVE: f64 = -0.02;
 
@@ -61,6 +63,8 @@ pub(super) const SHORTLISTED: [usize; 2] = [4, 40];
 
 /// The steps of the volume algorithm between two exact bounds.
 pub(super) const VOLUME_STEPS: usize = 20;
+/// Its rounds where it only gives the relaxation with a write tree a start.
+pub(super) const ROUNDS_FOR_A_TREE: usize = 15;
 /// The share of the gap that its first step aims at, and how that grows on a gain and shrinks after
 /// so many steps without one.
 pub(super) const FIRST_STRIDE: f64 = 0.1;
@@ -69,7 +73,7 @@ pub(super) const SHRINKAGE: f64 = 0.66;
 pub(super) const FAILURES: usize = 5;
 /// A step aims at no less than this share of the bound, so that it does not vanish with the gap.
 pub(super) const LEAST_AIM: f64 = 0.0005;
-/// A bid's step is its client's load as a multiple of the mean, plus this, so that small clients move too.
+/// A λ's step is its client's load as a multiple of the mean, plus this, so that small clients move too.
 pub(super) const IDLE_WEIGHT: f64 = 1.0;
 /// A row's step is this share of the clients that one replica has.
 pub(super) const ROW_WEIGHT: f64 = 0.5;

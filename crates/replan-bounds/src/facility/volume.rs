@@ -1,13 +1,15 @@
 //! Multipliers under capacities, by deflected subgradient steps (Barahona and Anbil's volume algorithm).
 //!
-//! A candidate accepts only the offers that pay most for their load, until it is full, and the chosen
+//! A candidate accepts only the contributions that pay most for their load, until it is full, and the chosen
 //! candidates must have room for all the load. Those are knapsacks, whose kinks would stall a method
-//! that moves one bid at a time. The running mean of the choices estimates the relaxation's optimum.
+//! that moves one λ at a time. The running mean of the choices estimates the relaxation's optimum.
 
 use replan_model::{Budget, Cost, Role, Stop};
 
+use super::exact::value;
 use super::knapsack::{Cover, Item};
-use super::{Facility, Multipliers, tuning};
+use super::{Facility, Multipliers, Warm, tuning};
+use crate::{Model, Relaxation, Setup};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Volume {
@@ -19,9 +21,9 @@ pub(super) struct Volume {
     pub chosen: Vec<usize>,
 }
 
-/// A client's offer to a candidate.
+/// A client's contribution to a candidate.
 #[derive(Clone, Copy)]
-struct Offer {
+struct Contribution {
     client: u32,
     load: f64,
     gain: f64,
@@ -29,9 +31,9 @@ struct Offer {
     share: f64,
 }
 
-/// By candidate: the offers that it accepts, their worth, and the worth of one more unit of room.
+/// By candidate: the contributions that it accepts, their worth, and the worth of one more unit of room.
 struct Accepted {
-    offers: Vec<Vec<Offer>>,
+    contributions: Vec<Vec<Contribution>>,
     worth: Vec<f64>,
     congestion: Vec<f64>,
 }
@@ -39,7 +41,7 @@ struct Accepted {
 impl Accepted {
     fn new(candidates: usize) -> Self {
         Self {
-            offers: vec![Vec::new(); candidates],
+            contributions: vec![Vec::new(); candidates],
             worth: vec![0.0; candidates],
             congestion: vec![0.0; candidates],
         }
@@ -47,13 +49,48 @@ impl Accepted {
 }
 
 impl Facility<'_> {
-    /// By candidate: the best multiplier on its capacity for the present bids. Empty without capacities.
+    /// Multipliers from which the relaxation with a write tree can start: by site that on its capacity,
+    /// and by row, the count first. It is slow to find them where a little excess load has far to go.
+    pub(crate) fn multipliers_on_capacities(
+        model: &Model,
+        upper_bound: Cost,
+        budget: &Budget,
+    ) -> Result<(Vec<f64>, Vec<f64>), Stop> {
+        let mut root = Facility::new(Setup::plain(model), Warm::Cold, budget)?;
+        for _ in 0..tuning::ROUNDS_FOR_A_TREE {
+            root.advance(upper_bound, budget)?;
+        }
+        // The demand for enough room in all has a multiplier too, which counts on every capacity.
+        let (lists, (_, reduced, _)) = (&root.lists, root.reduced_costs(0));
+        let per_unit = |at: usize| {
+            (
+                reduced[at] as f64 / value(lists.room[at].max(1)) as f64,
+                lists.room[at],
+            )
+        };
+        let mut free: Vec<_> = root.with_role(Role::Free).map(per_unit).collect();
+        free.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut need = root.uncovered_load();
+        free.retain(|it| {
+            need -= it.1;
+            need + it.1 > 0
+        });
+        let (shared, mut by_site) = (
+            free.last().map_or(0.0, |it| it.0.max(0.0)),
+            vec![0.0; model.site_count()],
+        );
+        (lists.sites.iter().zip(root.congestion()))
+            .for_each(|(site, own)| by_site[site.index()] = own + shared);
+        Ok((by_site, root.multipliers.on_rows))
+    }
+
+    /// By candidate: the best multiplier on its capacity for the present λ. Empty without capacities.
     pub(super) fn congestion(&self) -> Vec<f64> {
         if self.volume.is_none() {
             return Vec::new();
         }
         let mut accepted = Accepted::new(self.role.len());
-        self.accept(&self.multipliers.bids, &mut accepted);
+        self.accept(&self.multipliers.lambdas, &mut accepted);
         // Past this the exact sums could overflow.
         let most = i64::MAX as f64
             / self
@@ -65,14 +102,18 @@ impl Facility<'_> {
         accepted.congestion.iter().map(|it| it.min(most)).collect()
     }
 
-    /// Solves each candidate's continuous knapsack. Returns the number of offers.
-    fn accept(&self, bids: &[f64], accepted: &mut Accepted) -> usize {
-        accepted.offers.iter_mut().for_each(Vec::clear);
-        for ((at, client), &bid) in (0..).zip(&self.lists.clients).zip(bids) {
-            for (candidate, cost) in self.lists.list(client).take_while(|it| (it.1 as f64) < bid) {
+    /// Solves each candidate's continuous knapsack. Returns the number of contributions.
+    fn accept(&self, lambdas: &[f64], accepted: &mut Accepted) -> usize {
+        accepted.contributions.iter_mut().for_each(Vec::clear);
+        for ((at, client), &lambda) in (0..).zip(&self.lists.clients).zip(lambdas) {
+            for (candidate, cost) in self
+                .lists
+                .list(client)
+                .take_while(|it| (it.1 as f64) < lambda)
+            {
                 if self.role[candidate] != Role::Forbidden {
-                    let (load, gain) = (client.load as f64, bid - cost as f64);
-                    accepted.offers[candidate].push(Offer {
+                    let (load, gain) = (client.load as f64, lambda - cost as f64);
+                    accepted.contributions[candidate].push(Contribution {
                         client: at,
                         load,
                         gain,
@@ -82,29 +123,31 @@ impl Facility<'_> {
             }
         }
         let mut count = 0;
-        for (at, offers) in accepted.offers.iter_mut().enumerate() {
+        for (at, contributions) in accepted.contributions.iter_mut().enumerate() {
             let mut excess =
-                offers.iter().map(|it| it.load).sum::<f64>() - self.lists.room[at] as f64;
-            (count, accepted.congestion[at]) = (count + offers.len(), 0.0);
+                contributions.iter().map(|it| it.load).sum::<f64>() - self.lists.room[at] as f64;
+            (count, accepted.congestion[at]) = (count + contributions.len(), 0.0);
             if excess > 0.0 {
-                // The bits of positive numbers are in their order, and an offer without load comes first.
-                offers.sort_unstable_by_key(|it| !(it.gain / it.load).to_bits());
-                while let Some(worst) = offers.last_mut().filter(|it| excess > 0.0 && it.load > 0.0)
+                // The bits of positive numbers are in their order, and an contribution without load comes first.
+                contributions.sort_unstable_by_key(|it| !(it.gain / it.load).to_bits());
+                while let Some(worst) = contributions
+                    .last_mut()
+                    .filter(|it| excess > 0.0 && it.load > 0.0)
                 {
                     accepted.congestion[at] = worst.gain / worst.load;
                     worst.share = 1.0 - excess / worst.load;
                     excess -= worst.load;
-                    offers.pop_if(|it| it.share <= 0.0);
+                    contributions.pop_if(|it| it.share <= 0.0);
                 }
             }
-            accepted.worth[at] = offers.iter().map(|it| it.share * it.gain).sum();
+            accepted.worth[at] = contributions.iter().map(|it| it.share * it.gain).sum();
         }
         count
     }
 
     /// The bound of `trial`, with the candidates that it chooses.
     fn choose(&self, trial: &Multipliers, accepted: &Accepted) -> (f64, Vec<usize>) {
-        let mut bound = self.lists.constant as f64 + trial.bids.iter().sum::<f64>();
+        let mut bound = self.lists.constant as f64 + trial.lambdas.iter().sum::<f64>();
         let prices = self.lists.prices.iter().zip(&accepted.worth);
         let mut reduced: Vec<f64> = prices.map(|(&price, worth)| price as f64 - worth).collect();
         for (row, &multiplier) in self
@@ -140,15 +183,20 @@ impl Facility<'_> {
         accepted: &Accepted,
         chosen: &[usize],
     ) -> Multipliers {
-        let (mut bids, mut is_chosen) = (vec![1.0; trial.bids.len()], vec![false; self.role.len()]);
+        let (mut lambdas, mut is_chosen) =
+            (vec![1.0; trial.lambdas.len()], vec![false; self.role.len()]);
         for &at in chosen {
             is_chosen[at] = true;
-            accepted.offers[at]
+            accepted.contributions[at]
                 .iter()
-                .for_each(|it| bids[it.client as usize] -= it.share);
+                .for_each(|it| lambdas[it.client as usize] -= it.share);
         }
-        for ((slope, client), &bid) in bids.iter_mut().zip(&self.lists.clients).zip(&trial.bids) {
-            *slope = if bid >= client.outside as f64 {
+        for ((slope, client), &lambda) in lambdas
+            .iter_mut()
+            .zip(&self.lists.clients)
+            .zip(&trial.lambdas)
+        {
+            *slope = if lambda >= client.outside as f64 {
                 slope.min(0.0)
             } else {
                 *slope
@@ -163,10 +211,10 @@ impl Facility<'_> {
             row.target(multiplier, sum) - sum
         };
         let on_rows = self.rows.iter().zip(&trial.on_rows).map(lack).collect();
-        Multipliers { bids, on_rows }
+        Multipliers { lambdas, on_rows }
     }
 
-    /// How far each multiplier moves for a unit of subgradient. A bid grows with its client's load, and
+    /// How far each multiplier moves for a unit of subgradient. A λ grows with its client's load, and
     /// a row's multiplier with the clients of a replica.
     fn weights(&self) -> Vec<f64> {
         let clients = &self.lists.clients;
@@ -174,10 +222,10 @@ impl Facility<'_> {
             clients.iter().map(|it| it.load as f64).sum::<f64>() / clients.len().max(1) as f64;
         let replicas = self.fractions.iter().sum::<f64>().max(1.0);
         let on_row = (tuning::ROW_WEIGHT * clients.len() as f64 / replicas).max(1.0);
-        let on_bids = clients
+        let on_lambdas = clients
             .iter()
             .map(|it| tuning::IDLE_WEIGHT + it.load as f64 / mean.max(1e-9));
-        on_bids.chain(self.rows.iter().map(|_| on_row)).collect()
+        on_lambdas.chain(self.rows.iter().map(|_| on_row)).collect()
     }
 
     /// Takes a round of steps, and keeps the best multipliers that it met. Returns the work done.
@@ -194,7 +242,7 @@ impl Facility<'_> {
         let mut accepted = Accepted::new(self.role.len());
         let (mut best, mut failures, mut work) = (f64::MIN, 0, 0);
         for step in 0..tuning::VOLUME_STEPS {
-            work += 2 * self.accept(&trial.bids, &mut accepted) + 8 * self.role.len();
+            work += 2 * self.accept(&trial.lambdas, &mut accepted) + 8 * self.role.len();
             let (bound, chosen) = self.choose(&trial, &accepted);
             let slope = self.subgradient(&trial, &accepted, &chosen);
             let (mix, agrees) = deflect(&mut volume.direction, &slope, &weights);
@@ -248,10 +296,10 @@ impl Facility<'_> {
         weights: &[f64],
         length: f64,
     ) {
-        let (best, on_rows) = (&self.multipliers, &weights[trial.bids.len()..]);
+        let (best, on_rows) = (&self.multipliers, &weights[trial.lambdas.len()..]);
         for (at, client) in self.lists.clients.iter().enumerate() {
-            let bid = best.bids[at] + length * weights[at] * direction.bids[at];
-            trial.bids[at] = bid.clamp(0.0, client.outside as f64);
+            let lambda = best.lambdas[at] + length * weights[at] * direction.lambdas[at];
+            trial.lambdas[at] = lambda.clamp(0.0, client.outside as f64);
         }
         for (at, row) in self.rows.iter().enumerate() {
             let (old, step) = (
@@ -272,7 +320,7 @@ impl Facility<'_> {
 
 impl Multipliers {
     fn all(&self) -> impl Iterator<Item = &f64> {
-        self.bids.iter().chain(&self.on_rows)
+        self.lambdas.iter().chain(&self.on_rows)
     }
 }
 
@@ -291,7 +339,7 @@ fn deflect(direction: &mut Multipliers, slope: &Multipliers, weights: &[f64]) ->
     }
     let shortest = (old - along) / f64::max(old + new - 2.0 * along, 1e-12);
     let mix = shortest.clamp(tuning::MIX[0], tuning::MIX[1]);
-    let means = direction.bids.iter_mut().chain(&mut direction.on_rows);
+    let means = direction.lambdas.iter_mut().chain(&mut direction.on_rows);
     means
         .zip(slope.all())
         .for_each(|(mean, slope)| *mean += mix * (slope - *mean));

@@ -41,7 +41,7 @@ impl Ascent {
         candidates: &[SiteId],
         anchor: SiteId,
         clients: &Clients,
-        charges: &[f32],
+        charges: (&[f32], &[f64]),
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut ascent = Self::new(dense, candidates, anchor, clients, charges);
@@ -62,7 +62,7 @@ impl Ascent {
         candidates: &[SiteId],
         anchor: SiteId,
         clients: &Clients,
-        charges: &[f32],
+        (charges, congestion): (&[f32], &[f64]),
     ) -> Self {
         let blocks = candidates.len().div_ceil(LANES);
         let never = |rows: usize| vec![Lanes::splat(NEVER); rows * blocks];
@@ -83,6 +83,14 @@ impl Ascent {
             match dense.role[site.index()] {
                 Role::Required => fill(row, candidates, |to| i64::from(to != site), 0, 0, 0.0),
                 _ => fill(row, candidates, access(site), rate, reach, 0.0),
+            }
+            for (at, to) in candidates
+                .iter()
+                .enumerate()
+                .take_while(|_| dense.load[site.index()] > 0)
+            {
+                *lane_mut(row, at) +=
+                    (congestion[to.index()] * dense.load[site.index()] as f64) as f32;
             }
         }
         for ((row, &site), charge) in arcs.chunks_exact_mut(blocks).zip(candidates).zip(charges) {

@@ -13,7 +13,7 @@ use super::scale::Scale;
 use super::tuning::{self, Patience};
 use super::{Dense, stages};
 use crate::relaxation::{Exhausted, History};
-use crate::{Relaxation, Setup, Split};
+use crate::{Facility, Relaxation, Setup, Split};
 
 /// A subproblem with a write tree.
 #[derive(Clone)]
@@ -82,9 +82,26 @@ impl<'a> TreeNode<'a> {
         } else if setup.techniques.ascent {
             let _span = tracing::debug_span!("ascent").entered();
             let savings = || dense.savings(guide, &candidates, upper_bound, budget);
-            let charges = flow.guess_multipliers(dense, savings);
+            let (charges, congestion) = match dense.model.capacities {
+                None => (flow.guess_multipliers(dense, savings), Vec::new()),
+                Some(_) => {
+                    let (congestion, on_rows) =
+                        Facility::multipliers_on_capacities(dense.model, upper_bound, budget)?;
+                    (
+                        flow.adopt_multipliers(dense, &congestion, &on_rows),
+                        congestion,
+                    )
+                }
+            };
             let clients = &flow.potentials.clients;
-            let ascent = Ascent::run(dense, &candidates, anchor, clients, &charges, budget)?;
+            let ascent = Ascent::run(
+                dense,
+                &candidates,
+                anchor,
+                clients,
+                (&charges, &congestion),
+                budget,
+            )?;
             flow.adopt(&ascent);
         }
         let mut node = Self {

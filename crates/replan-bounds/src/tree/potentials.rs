@@ -15,7 +15,7 @@ use super::lanes::*;
 /// The offset of a block that a row does not have.
 pub(super) const ABSENT: u16 = u16::MAX;
 
-/// The blocks of columns that each row has, in ascending order. A block in a row is a *cell*.
+/// The blocks of columns that each row has, in ascending order. A block in a row is a *tile*.
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
     starts: Vec<usize>,
@@ -39,19 +39,19 @@ impl Layout {
         self.starts.len() - 1
     }
 
-    /// The first cell of `row`, which may be one past the last.
+    /// The first tile of `row`, which may be one past the last.
     pub fn start(&self, row: usize) -> usize {
         self.starts[row]
     }
 
     #[inline(always)]
-    pub fn cells(&self, row: usize) -> Range<usize> {
+    pub fn tiles(&self, row: usize) -> Range<usize> {
         self.starts[row]..self.starts[row + 1]
     }
 
     #[inline(always)]
     pub fn blocks(&self, row: usize) -> &[u16] {
-        &self.blocks[self.cells(row)]
+        &self.blocks[self.tiles(row)]
     }
 
     /// Where `block` is within `row`.
@@ -68,7 +68,7 @@ impl Layout {
     }
 }
 
-/// A row for each candidate of a domain, in order. A potential without a cell is zero.
+/// A row for each candidate of a domain, in order. A potential without a tile is zero.
 #[derive(Clone, Debug)]
 pub(super) struct Potentials {
     pub clients: Clients,
@@ -76,7 +76,7 @@ pub(super) struct Potentials {
     /// weighs as much as its clients.
     pub weights: Vec<Lanes>,
     pub layout: Layout,
-    pub cells: Vec<Lanes>,
+    pub tiles: Vec<Lanes>,
 }
 
 impl Potentials {
@@ -92,7 +92,7 @@ impl Potentials {
         let mut layout = Layout::new();
         (0..rows).for_each(|_| layout.push(first as u16..weights.len() as u16));
         Self {
-            cells: vec![Lanes::ZERO; layout.start(rows)],
+            tiles: vec![Lanes::ZERO; layout.start(rows)],
             clients,
             weights,
             layout,
@@ -101,7 +101,7 @@ impl Potentials {
 
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[Lanes] {
-        &self.cells[self.layout.cells(row)]
+        &self.tiles[self.layout.tiles(row)]
     }
 
     /// For each of `candidates`, the blocks of clients to which it is among the `count` nearest.

@@ -73,7 +73,7 @@ impl Values<'_> {
         sites.map(|site| limit(SiteId::new(site))).unzip()
     }
 
-    /// Lists the assignments that have a cell or are nearly their site's cheapest.
+    /// Lists the assignments that have a tile or are nearly their site's cheapest.
     fn list_assignments(&self, domain: &mut Domain, budget: &Budget) -> Result<(), Stop> {
         let (limit, farthest) = self.limits(domain);
         // A site that pays nothing needs one assignment, and of two candidates one is not itself.
@@ -106,7 +106,7 @@ impl Values<'_> {
                     {
                         let site = SiteId::new(site);
                         if distance <= farthest
-                            && !head.has_cell(site)
+                            && !head.has_tile(site)
                             && self.may_serve(*at, site, distance)
                         {
                             let assignment = head.assignment(site, distance);

@@ -42,7 +42,7 @@ impl TreeNode<'_> {
     /// Enters the next stage if the last round has earned it.
     pub(super) fn review_stage(&mut self, upper_bound: Cost, budget: &Budget) -> Result<(), Stop> {
         if self.samples.is_empty() && !self.domain.is_guess {
-            let most = tuning::CHOICES_PER_CELL * self.flow.potentials.cells.len();
+            let most = tuning::CHOICES_PER_TILE * self.flow.potentials.tiles.len();
             return self.narrow(upper_bound, most, budget);
         }
         let choices = Choices::of(&self.domain);
@@ -85,7 +85,7 @@ impl TreeNode<'_> {
         self.domain.extend(self.dense, &candidates);
         (self.steps, self.latest, self.history) = (0, 0, History::default());
         // The first potentials are too rough to be worth an exact search.
-        self.arc_debt = tuning::FIRST_DEBT * self.flow.potentials.cells.len();
+        self.arc_debt = tuning::FIRST_DEBT * self.flow.potentials.tiles.len();
         self.assign_values(false, budget)
     }
 

@@ -31,8 +31,8 @@ pub(super) const SHARE_TOLERANCE: f32 = 0.02;
 pub(super) struct Pace {
     pub first_gain: f32,
     pub least_gain: f32,
-    /// Faster potentials are noisier, which looks like more way to go, so the gain could run away.
-    /// It has a ceiling, which after `hot_steps` falls in inverse proportion to the steps.
+    /// The gain rises when the potentials move far, but a higher gain itself makes them oscillate more.
+    /// This ceiling stops that feedback. After `hot_steps` it falls in inverse proportion to the steps.
     pub most_gain: f32,
     pub hot_steps: f32,
     /// The gain is steady when the flows move this many times as far as the potentials.
@@ -100,7 +100,7 @@ pub(super) const GROUPED_FROM: usize = 500;
 /// incumbent have to themselves, within these limits.
 pub(super) const NEARBY_REPLICAS: usize = 2;
 pub(super) const NEARBY_CANDIDATES: [usize; 2] = [64, 400];
-/// A candidate that serves this share of a client gets a cell for the client's block.
+/// A candidate that serves this share of a client gets a tile for the client's block.
 pub(super) const SERVING_SHARE: f32 = 0.02;
 
 /// So many grouped candidates or more are first solved on a sample of one in [`ONE_IN`].
@@ -123,16 +123,16 @@ pub(super) const BORROWED_ARCS: usize = 3;
 /// It also tries so many at random.
 pub(super) const RANDOM_TAILS: usize = 16;
 /// The exact search for them waits until the steps have matched the work of the last one. On a new
-/// sample it waits for this much work for each cell, which is a few rounds.
+/// sample it waits for this much work for each tile, which is a few rounds.
 pub(super) const FIRST_DEBT: usize = 500;
 /// And on any but the last, until the bound is within this share of the upper bound.
 pub(super) const EXACT_GAP: f64 = 0.05;
 /// It does not wait once the guessed gap is this many times smaller than before the last one, since
 /// it will then close many candidates.
 pub(super) const EXACT_AFTER_SHRINKING: f64 = 8.0;
-/// It is listed in full once that leaves this many choices for each cell of the potentials.
+/// It is listed in full once that leaves this many choices for each tile of the potentials.
 /// Valuing them then takes about as long as a few steps.
-pub(super) const CHOICES_PER_CELL: usize = 12;
+pub(super) const CHOICES_PER_TILE: usize = 12;
 /// The candidates whose choices are counted to estimate that.
 pub(super) const COUNTED_CANDIDATES: usize = 24;
 /// Until then, closing candidates is worth a new listing if one in this many goes.
@@ -146,7 +146,7 @@ pub(super) const READS_PER_OPERATION: usize = 1;
 
 /// What full rows hold at their largest for each pair of a candidate and a site.
 pub(super) const BYTES_PER_PAIR: usize = 130;
-/// What grouped clients take for each such pair, and for each candidate's own cells.
+/// What grouped clients take for each such pair, and for each candidate's own tiles.
 pub(super) const BYTES_PER_GROUPED_PAIR: usize = 4;
 pub(super) const BYTES_PER_ROW: usize = 32 << 10;
 

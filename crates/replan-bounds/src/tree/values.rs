@@ -8,7 +8,7 @@
 //! The same holds for a group's potential at the replica of any of its clients, and so for a
 //! weighted mean of those: each client is charged its part, and the arcs are credited once.
 //!
-//! Any potentials give a true bound, so they may come from floating point. Here they are cut to
+//! Any potentials give a true bound, so they may come from floating point. Here they are rounded to
 //! integers and summed exactly.
 
 use replan_graph::{Length, SiteId};
@@ -56,7 +56,7 @@ pub(super) struct Values<'a> {
     pub row_of: Vec<u32>,
     anchor: SiteId,
     charges: Charges,
-    cells: Vec<Lanes<i32>>,
+    tiles: Vec<Lanes<i32>>,
     /// By column. Those of a group sum to no more than the whole.
     parts: Vec<i64>,
     bits: u32,
@@ -72,7 +72,7 @@ impl<'a> Values<'a> {
         charges: Charges,
         scale: Scale,
     ) -> Self {
-        let (cells, bits) = vectorised!(simd => cut_to_integers(simd, potentials, scale));
+        let (tiles, bits) = vectorised!(simd => in_integers(simd, potentials, scale));
         let (clients, mut parts) = (&potentials.clients, Vec::new());
         for block in &potentials.weights[..clients.blocks() * usize::from(clients.are_grouped)] {
             let whole: f64 = block.0.iter().copied().map(f64::from).sum();
@@ -87,7 +87,7 @@ impl<'a> Values<'a> {
             row_of: slots(dense.site_count(), rows),
             anchor,
             charges,
-            cells,
+            tiles,
             parts,
             bits,
         }
@@ -96,7 +96,7 @@ impl<'a> Values<'a> {
     /// Sets the value of every assignment and arc.
     pub fn assign(&self, domain: &mut Domain, budget: &Budget) -> Result<(), Stop> {
         domain.constant = self.charges.constant;
-        let width = self.cells.len() / self.layout.row_count().max(1);
+        let width = self.tiles.len() / self.layout.row_count().max(1);
         let split = domain.arc_count() * width + domain.assignment_count() > 20 * PARALLEL_FROM;
         for_each_part(&mut domain.candidates, split, |candidates| {
             budget.check()?;
@@ -109,10 +109,10 @@ impl<'a> Values<'a> {
     #[inline(always)]
     fn row(&self, candidate: SiteId) -> (&[u16], &[Lanes<i32>]) {
         let row = self.row_of[candidate.index()] as usize;
-        (self.layout.blocks(row), &self.cells[self.layout.cells(row)])
+        (self.layout.blocks(row), &self.tiles[self.layout.tiles(row)])
     }
 
-    /// The cells of `candidate`.
+    /// The tiles of `candidate`.
     #[inline(always)]
     pub fn width(&self, candidate: SiteId) -> usize {
         self.row(candidate).0.len()
@@ -127,11 +127,11 @@ impl<'a> Values<'a> {
 
     /// What `site` is charged at `candidate`.
     pub fn potential(&self, site: SiteId, candidate: SiteId) -> Cost {
-        let (blocks, cells) = self.row(candidate);
+        let (blocks, tiles) = self.row(candidate);
         self.clients.column_of(site).map_or(0, |column| {
-            let cell = blocks.binary_search(&((column / LANES) as u16));
-            let own = cell.map_or(0, |at| cells[at].0[column % LANES]);
-            let groups = &cells[cells.len() - self.clients.group_blocks()..];
+            let tile = blocks.binary_search(&((column / LANES) as u16));
+            let own = tile.map_or(0, |at| tiles[at].0[column % LANES]);
+            let groups = &tiles[tiles.len() - self.clients.group_blocks()..];
             (Cost::from(own) << self.bits) + self.group_part(groups, column)
         })
     }
@@ -143,7 +143,7 @@ pub(super) struct Head<'a> {
     site: SiteId,
     /// By block.
     row: Vec<Lanes<i32>>,
-    has_cell: Vec<bool>,
+    has_tile: Vec<bool>,
     total: i32,
     /// What the multipliers and its own potential add to its being a replica.
     as_replica: Cost,
@@ -156,7 +156,7 @@ impl<'a> Head<'a> {
             values,
             site: SiteId::default(),
             row: vec![Lanes::default(); blocks],
-            has_cell: vec![false; blocks],
+            has_tile: vec![false; blocks],
             total: 0,
             as_replica: 0,
         }
@@ -164,17 +164,17 @@ impl<'a> Head<'a> {
 
     #[inline(always)]
     pub fn turn_to<S: Simd>(&mut self, simd: S, site: SiteId) {
-        let ((blocks, cells), mut sum) = (self.values.row(site), i32x16::splat(simd, 0));
-        if cells.len() < self.row.len() {
-            for (cell, is_set) in self.row.iter_mut().zip(&mut self.has_cell) {
+        let ((blocks, tiles), mut sum) = (self.values.row(site), i32x16::splat(simd, 0));
+        if tiles.len() < self.row.len() {
+            for (tile, is_set) in self.row.iter_mut().zip(&mut self.has_tile) {
                 if std::mem::take(is_set) {
-                    *cell = Lanes::default();
+                    *tile = Lanes::default();
                 }
             }
         }
-        for (&block, cell) in blocks.iter().zip(cells) {
-            (self.row[block as usize], self.has_cell[block as usize]) = (*cell, true);
-            sum += cell.load(simd);
+        for (&block, tile) in blocks.iter().zip(tiles) {
+            (self.row[block as usize], self.has_tile[block as usize]) = (*tile, true);
+            sum += tile.load(simd);
         }
         (self.site, self.total) = (site, sum.reduce_sum());
         self.as_replica = self.values.charges.on_replica[site.index()] + self.potential(site);
@@ -187,8 +187,8 @@ impl<'a> Head<'a> {
 
     /// Whether `site` has a potential of its own here.
     #[inline(always)]
-    pub fn has_cell(&self, site: SiteId) -> bool {
-        (self.values.clients.column_of(site)).is_some_and(|column| self.has_cell[column / LANES])
+    pub fn has_tile(&self, site: SiteId) -> bool {
+        (self.values.clients.column_of(site)).is_some_and(|column| self.has_tile[column / LANES])
     }
 
     /// The assignment of `site`, which is `distance` away.
@@ -217,9 +217,9 @@ impl<'a> Head<'a> {
     /// The sum of every column's rise along the arc from `tail`.
     #[inline(always)]
     pub fn rise<S: Simd>(&self, simd: S, tail: SiteId) -> Cost {
-        let ((blocks, cells), mut shared) = (self.values.row(tail), i32x16::splat(simd, 0));
-        for (&block, cell) in blocks.iter().zip(cells) {
-            shared += self.row[block as usize].load(simd).min(cell.load(simd));
+        let ((blocks, tiles), mut shared) = (self.values.row(tail), i32x16::splat(simd, 0));
+        for (&block, tile) in blocks.iter().zip(tiles) {
+            shared += self.row[block as usize].load(simd).min(tile.load(simd));
         }
         Cost::from(self.total - shared.reduce_sum()) << self.values.bits
     }
@@ -227,13 +227,13 @@ impl<'a> Head<'a> {
     /// No less than that, from the groups' columns alone. It is exact if the two are far apart.
     #[inline(always)]
     pub fn most_rise<S: Simd>(&self, simd: S, tail: SiteId) -> Cost {
-        let (groups, cells) = (
+        let (groups, tiles) = (
             &self.row[self.values.clients.blocks()..],
             self.values.row(tail).1,
         );
         let mut shared = i32x16::splat(simd, 0);
-        for (own, cell) in groups.iter().zip(&cells[cells.len() - groups.len()..]) {
-            shared += own.load(simd).min(cell.load(simd));
+        for (own, tile) in groups.iter().zip(&tiles[tiles.len() - groups.len()..]) {
+            shared += own.load(simd).min(tile.load(simd));
         }
         Cost::from(self.total - shared.reduce_sum()) << self.values.bits
     }
@@ -267,26 +267,22 @@ impl<'a> Head<'a> {
     }
 }
 
-/// Returns the cells in integers, and the bits by which their unit is coarser than that of values.
+/// Returns the tiles in integers, and the bits by which their unit is coarser than that of values.
 #[inline(always)]
-fn cut_to_integers<S: Simd>(
-    simd: S,
-    potentials: &Potentials,
-    scale: Scale,
-) -> (Vec<Lanes<i32>>, u32) {
+fn in_integers<S: Simd>(simd: S, potentials: &Potentials, scale: Scale) -> (Vec<Lanes<i32>>, u32) {
     const LARGEST_SUM: f32 = (1u32 << 30) as f32;
     /// Keeps every value below 2^59.
     const COARSEST: u32 = 28;
     let zero = Lanes::ZERO.load(simd);
-    let (mut largest, mut costs) = (1.0f32, Vec::with_capacity(potentials.cells.len()));
+    let (mut largest, mut costs) = (1.0f32, Vec::with_capacity(potentials.tiles.len()));
     for row in 0..potentials.layout.row_count() {
         let mut sum = zero;
-        for (cell, &block) in potentials
+        for (tile, &block) in potentials
             .row(row)
             .iter()
             .zip(potentials.layout.blocks(row))
         {
-            let cost = cell.load(simd) * potentials.weights[block as usize].load(simd);
+            let cost = tile.load(simd) * potentials.weights[block as usize].load(simd);
             // The comparison also turns NaN into zero.
             let cost = cost.simd_gt(zero).select(cost.min(1e30), zero);
             costs.push(Lanes(cost.to_array()));
@@ -297,10 +293,10 @@ fn cut_to_integers<S: Simd>(
     let finest = LARGEST_SUM / largest;
     let bits = ((scale.factor() as f32 / finest).log2().ceil() as u32).min(COARSEST);
     let per_cost = (scale.factor() as f32 / (1u32 << bits) as f32).min(finest);
-    let mut cells = Vec::with_capacity(costs.len());
+    let mut tiles = Vec::with_capacity(costs.len());
     for cost in &costs {
         let units = (cost.load(simd) * per_cost).to_int::<i32x16<S>>();
-        cells.push(Lanes(units.to_array()));
+        tiles.push(Lanes(units.to_array()));
     }
-    (cells, bits)
+    (tiles, bits)
 }

@@ -3,13 +3,16 @@
 use replan_bounds::{Model, Sifter, sparse};
 use replan_model::Stop;
 
-use super::tuning::{SIFTING_GAIN, SIFTING_ROUNDS, SPARSE_TURNS};
+use super::tuning::{LARGE_FROM, SIFTING_GAIN, SIFTING_ROUNDS, SPARSE_TURNS};
 use crate::Stage;
 use crate::search::{Effort, Job, Outcome, Search};
 
-/// Whether a last step goes on when it gains nothing. Without a limit on the time, it would never end.
+/// Whether a last step goes on when it gains nothing. Without a limit on the time it would never end,
+/// and on a small model it has nothing new to try.
 fn persists(job: &Job, search: &Search) -> bool {
-    job.effort == Effort::Proof && search.budget.deadline.is_some()
+    job.effort == Effort::Proof
+        && search.budget.deadline.is_some()
+        && job.model.site_count() >= LARGE_FROM
 }
 
 /// The search and the bound along the links, on as much of the model as they know.

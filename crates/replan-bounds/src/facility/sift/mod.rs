@@ -131,12 +131,6 @@ impl Sifter {
         let mut active = [&held[..], &self.active].concat();
         active.extend(self.spread(size.saturating_sub(active.len()).max(size / 4)));
         let restricted = confined(&relaxed, active);
-        let (techniques, witness) = (Techniques::NONE, None);
-        let setup = Setup {
-            model: &restricted,
-            techniques,
-            witness,
-        };
         // A client whose demand pays for the tree keeps its multiplier for later rounds.
         let kept =
             |site: SiteId| (relaxed.rate(site) + 1) as f64 / (self.model.rate(site) + 1) as f64;
@@ -144,7 +138,11 @@ impl Sifter {
             .sites()
             .map(|it| kept(it) * self.lambdas[it.index()])
             .collect();
-        let mut root = Facility::new(setup, Warm::Multipliers(&lambdas), budget)?;
+        let mut root = Facility::new(
+            Setup::plain(&restricted),
+            Warm::Multipliers(&lambdas),
+            budget,
+        )?;
         let upper_bound =
             |best: &Option<ReplicaSet>| best.as_ref().map_or(ceiling, |it| it.cost.min(ceiling));
         let target = upper_bound(best) - constant;

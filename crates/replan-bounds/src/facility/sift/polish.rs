@@ -4,8 +4,8 @@ use replan_graph::SiteId;
 use replan_model::{Budget, ReplicaSet, Role, Stop};
 
 use super::{Sifter, confined, relax};
+use crate::Setup;
 use crate::facility::{Facility, Warm};
-use crate::{Setup, Techniques};
 
 /// A list must hold a second replica, which is about this many times as far as the rim of the first one's clients.
 const SECOND: f64 = 1.6;
@@ -38,16 +38,8 @@ impl Sifter {
             sites.extend(self.neighbours(replicas, size / 4));
         }
         sites.extend(self.spread(size / 4));
-        let (model, techniques, witness) = (&confined(&self.model, sites), Techniques::NONE, None);
-        let lists = Facility::new(
-            Setup {
-                model,
-                techniques,
-                witness,
-            },
-            Warm::Multipliers(&lambdas),
-            budget,
-        )?;
+        let model = &confined(&self.model, sites);
+        let lists = Facility::new(Setup::plain(model), Warm::Multipliers(&lambdas), budget)?;
         let (sites, free) = (
             &lists.lists.sites,
             Vec::from_iter(lists.with_role(Role::Free)),

@@ -57,7 +57,7 @@ impl ArcStep<'_> {
                 arc.flow.resize(width, Pulled::default());
             }
             let (flows, wanted) = (&mut arc.flow[..width], &mut wanted[..width]);
-            let [into, out_of] = surplus.ends(layout.cells(arc.head), layout.cells(arc.tail));
+            let [into, out_of] = surplus.ends(layout.tiles(arc.head), layout.tiles(arc.tail));
             let next = ahead.iter().find(|it| !it.flow.is_empty());
             let (next_flows, next_tail) = (next.map_or(&[][..], |it| &it.flow), tail_of(next));
             for at in 0..width {
@@ -95,7 +95,7 @@ impl ArcStep<'_> {
                 let reflected =
                     mix.apply(now, start, wanted[at].load(simd).max(zero).min(arc.level));
                 into[at].store(into[at].load(simd) + reflected);
-                // A flow from a candidate without a cell for it needs no source.
+                // A flow from a candidate without a tile for it needs no source.
                 if let Some(out_of) = out_of.get_mut(offsets[at] as usize) {
                     out_of.store(out_of.load(simd) - reflected);
                 }

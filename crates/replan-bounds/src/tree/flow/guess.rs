@@ -10,6 +10,25 @@ use super::multipliers::Side;
 use crate::tree::{Dense, tuning};
 
 impl Flow {
+    /// Takes the multipliers on capacities by site, and those on rows as the relaxation without a tree
+    /// has them. Returns what they add to each slot's price.
+    pub fn adopt_multipliers(
+        &mut self,
+        dense: &Dense,
+        congestion: &[f64],
+        on_rows: &[f64],
+    ) -> Vec<f32> {
+        for slot in &mut self.slots {
+            slot.congestion = Pulled::at(congestion[slot.site.index()] as f32);
+        }
+        for side in &mut self.sides {
+            let pay = on_rows[side.row.map_or(0, |row| row + 1)] as f32;
+            side.multiplier = Pulled::at(if side.is_upper { -pay } else { pay }.max(0.0));
+        }
+        self.spread_multipliers(&self.members(dense));
+        self.slots.iter().map(|it| it.charge - it.reward).collect()
+    }
+
     /// Sets the multipliers, and returns what they add to each slot's price. `savings` gives, by
     /// site, what dropping it from the guide would save, or else adding it.
     pub fn guess_multipliers(

@@ -20,7 +20,7 @@ impl Flow {
     /// shares that are left.
     pub(super) fn fit_slots(&mut self, dense: &Dense, domain: &Domain) {
         if self.potentials.clients.are_grouped {
-            self.add_serving_cells();
+            self.add_serving_tiles();
         }
         let old_rows = self.drop_rows(domain);
         let potentials = &self.potentials;
@@ -68,11 +68,11 @@ impl Flow {
         });
         let (potentials, mut layout) = (&mut self.potentials, Layout::new());
         for (row, &old) in old_rows.iter().enumerate() {
-            (potentials.cells).copy_within(potentials.layout.cells(old), layout.start(row));
+            (potentials.tiles).copy_within(potentials.layout.tiles(old), layout.start(row));
             layout.push(potentials.layout.blocks(old).iter().copied());
             self.slots[row] = self.slots[old];
         }
-        potentials.cells.truncate(layout.start(old_rows.len()));
+        potentials.tiles.truncate(layout.start(old_rows.len()));
         potentials.layout = layout;
         self.slots.truncate(old_rows.len());
         old_rows
@@ -112,11 +112,11 @@ impl Flow {
                 }
             }
         }
-        self.match_cells();
+        self.match_tiles();
     }
 
-    /// Finds, for each cell of an arc's head, the same block at its tail.
-    fn match_cells(&mut self) {
+    /// Finds, for each tile of an arc's head, the same block at its tail.
+    fn match_tiles(&mut self) {
         let (layout, width) = (&self.potentials.layout, self.potentials.weights.len());
         // Arcs between rows of the same blocks share the first offsets.
         self.offsets = (0..width as u16).collect();

@@ -6,9 +6,11 @@
 //! for each client. It is solved by primal-dual hybrid gradient steps (Chambolle and Pock) with
 //! reflection and Halpern's pull toward the last restart. Only a core of the arcs carries flow; the
 //! exact values choose the core anew at each restart.
+//!
+//! The *reflection* of a variable is its extrapolation by a step: twice its new value less its old one.
+//! The dual variables respond to that, and not to the new value itself.
 
 mod arcs;
-mod cells;
 mod guess;
 mod layout;
 mod mix;
@@ -18,6 +20,7 @@ mod round;
 mod shares;
 mod start;
 mod step;
+mod tiles;
 
 use replan_graph::SiteId;
 use replan_model::Cost;
@@ -46,7 +49,7 @@ struct Arc {
     reflected: f32,
     /// Where its offsets start in [`Flow::offsets`].
     offsets: usize,
-    /// One for each cell of the head; empty until the arc first carries flow.
+    /// One for each tile of the head; empty until the arc first carries flow.
     flow: Vec<Pulled<Lanes>>,
 }
 
@@ -91,7 +94,7 @@ pub(in crate::tree) struct Flow {
     slots: Vec<Slot>,
     /// In the order of their heads.
     arcs: Vec<Arc>,
-    /// For each arc and each cell of its head, where the same block is in the row of its tail.
+    /// For each arc and each tile of its head, where the same block is in the row of its tail.
     offsets: Vec<u16>,
     shares: Shares,
     sides: Vec<Side>,
@@ -166,7 +169,7 @@ impl Flow {
         for block in &mut self.potentials.weights {
             block.0 = block.0.map(|weight| weight * factor);
         }
-        for block in (self.potentials.cells.iter_mut()).chain(self.shares.weighted()) {
+        for block in (self.potentials.tiles.iter_mut()).chain(self.shares.weighted()) {
             block.0 = block.0.map(|units| units * factor.recip());
         }
     }
@@ -190,13 +193,13 @@ impl Flow {
 
     pub fn bytes(&self) -> usize {
         let flows: usize = self.arcs.iter().map(|arc| 2 * arc.flow.len()).sum();
-        size_of::<Lanes>() * (flows + self.potentials.cells.len() + 3 * self.shares.block_count())
+        size_of::<Lanes>() * (flows + self.potentials.tiles.len() + 3 * self.shares.block_count())
     }
 
     /// The vector operations of one step.
     fn work(&self) -> usize {
         self.arcs.iter().map(|arc| arc.flow.len()).sum::<usize>()
-            + self.potentials.cells.len()
+            + self.potentials.tiles.len()
             + self.shares.block_count() / 4
             + self.shares.awake_count(0..self.slots.len())
     }

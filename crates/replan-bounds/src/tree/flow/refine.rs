@@ -16,7 +16,7 @@ impl Flow {
     /// Adds the rows of `candidates`, which include the present ones in their order.
     pub fn refine(&mut self, dense: &Dense, candidates: &[SiteId]) {
         let old_row = self.slot_of(dense);
-        let (mut layout, mut cells, mut new_slots) = (Layout::new(), Vec::new(), Vec::new());
+        let (mut layout, mut tiles, mut new_slots) = (Layout::new(), Vec::new(), Vec::new());
         for &site in candidates {
             let old = old_row[site.index()];
             let sources = match old {
@@ -32,7 +32,7 @@ impl Flow {
                         pairs.for_each(|(sum, potential)| *sum += part * potential);
                     }
                 }
-                cells.push(mean);
+                tiles.push(mean);
             }
             layout.push(potentials.layout.blocks(nearest).iter().copied());
             new_slots.push(match old {
@@ -51,7 +51,7 @@ impl Flow {
                 [arc.tail, arc.head].map(|row| new_row[self.slots[row].site.index()] as usize);
         }
         self.shares.spread(new_slots.iter().map(|slot| slot.is_new));
-        (self.potentials.layout, self.potentials.cells) = (layout, cells);
+        (self.potentials.layout, self.potentials.tiles) = (layout, tiles);
         (self.slots, self.age) = (new_slots, 0);
         self.reweigh(self.gain.recip().max(1.0));
     }

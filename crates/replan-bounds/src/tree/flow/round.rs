@@ -44,7 +44,7 @@ impl Flow {
         let weights = &self.potentials.weights[..self.potentials.clients.blocks()];
         let total_weight = weights.iter().flat_map(|it| it.0).sum::<f32>().max(1e-3);
         let mut round = Round {
-            start: self.potentials.cells.clone(),
+            start: self.potentials.tiles.clone(),
             halves: Halves::of(self),
             total_weight,
             stiffness: self.stiffness() * total_weight,
@@ -173,8 +173,8 @@ impl Flow {
         for (row, slot) in self.slots.iter_mut().enumerate() {
             slot.root.start = slot.root.now;
             slot.congestion.start = slot.congestion.now;
-            for (cell, &block) in layout.cells(row).zip(layout.blocks(row)) {
-                let moved = self.potentials.cells[cell].load(simd) - start[cell].load(simd);
+            for (tile, &block) in layout.tiles(row).zip(layout.blocks(row)) {
+                let moved = self.potentials.tiles[tile].load(simd) - start[tile].load(simd);
                 dual += moved * moved * weights[block as usize].load(simd) * slot.step.recip();
             }
         }

@@ -40,7 +40,7 @@ impl Costs {
     }
 }
 
-/// What one candidate serves after a step, reflected.
+/// What one candidate serves at the extrapolated point of a step: twice the new shares less the old.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Served {
     /// Its share of its own site.
@@ -50,7 +50,7 @@ pub(super) struct Served {
     pub inertia: f32,
 }
 
-/// The cells that hold any assignment, row after row.
+/// The tiles that hold any assignment, row after row.
 #[derive(Clone, Debug)]
 pub(super) struct Shares {
     blocks: Vec<Block>,
@@ -99,7 +99,7 @@ impl Shares {
     }
 
     /// Takes the rows of `layout`, which were `old_rows`. `describe(row, costs)` writes the costs of
-    /// that row's cells over prohibitive ones, and returns the column of the candidate itself.
+    /// that row's tiles over prohibitive ones, and returns the column of the candidate itself.
     pub fn refit(
         &mut self,
         layout: &Layout,
@@ -118,10 +118,10 @@ impl Shares {
         let mut costs = Costs(vec![PROHIBITIVE; width], vec![false; width]);
         for (row, &was) in old_rows.iter().enumerate() {
             let (own, mut old) = (describe(row, &mut costs), self.blocks_of(was).peekable());
-            let mut cells = (0..).zip(layout.blocks(row)).peekable();
+            let mut tiles = (0..).zip(layout.blocks(row)).peekable();
             for (block, (cost, is_set)) in (0..).zip(costs.0.iter_mut().zip(&mut costs.1)) {
                 let kept = old.next_if(|&at| self.places[at].block == block);
-                let cell = cells.next_if(|cell| *cell.1 == block);
+                let tile = tiles.next_if(|tile| *tile.1 == block);
                 if std::mem::take(is_set) {
                     new.blocks.push(Block {
                         cost: std::mem::replace(cost, PROHIBITIVE),
@@ -129,7 +129,7 @@ impl Shares {
                     });
                     new.places.push(Place {
                         block,
-                        offset: cell.map_or(ABSENT, |cell| cell.0),
+                        offset: tile.map_or(ABSENT, |tile| tile.0),
                         is_awake: true,
                     });
                 }
@@ -161,8 +161,8 @@ impl Shares {
             }
             let over =
                 vectorised!(simd => pull.over(simd, block, place, &self.thresholds).to_array());
-            let cell = &mut potentials.cells[potentials.layout.start(row) + place.offset as usize];
-            (cell.0.iter_mut().zip(over)).for_each(|(it, over)| *it += over.max(0.0));
+            let tile = &mut potentials.tiles[potentials.layout.start(row) + place.offset as usize];
+            (tile.0.iter_mut().zip(over)).for_each(|(it, over)| *it += over.max(0.0));
         }
     }
 
@@ -376,7 +376,7 @@ impl Rows<'_> {
         for row in self.rows.clone() {
             let (pull, surplus) = (
                 Pull::of(potentials, row),
-                surplus.row(potentials.layout.cells(row)),
+                surplus.row(potentials.layout.tiles(row)),
             );
             let (own, groups) = surplus.split_at_mut(pull.own.len());
             for (block, place) in blocks
@@ -395,8 +395,8 @@ impl Rows<'_> {
                     continue;
                 }
                 let reflected = mix.apply(&mut block.share.now, &block.share.start, over.max(zero));
-                if let Some(cell) = own.get_mut(place.offset as usize) {
-                    cell.store(cell.load(simd) - reflected);
+                if let Some(tile) = own.get_mut(place.offset as usize) {
+                    tile.store(tile.load(simd) - reflected);
                 }
                 if let Some(parts) = self.parts.get(place.block as usize) {
                     let mean = (reflected * parts.load(simd)).reduce_sum();
@@ -416,8 +416,8 @@ struct Pull<'a> {
 impl<'a> Pull<'a> {
     #[inline(always)]
     fn of(potentials: &'a Potentials, row: usize) -> Self {
-        let cells = potentials.row(row);
-        let (own, groups) = cells.split_at(cells.len() - potentials.clients.group_blocks());
+        let tiles = potentials.row(row);
+        let (own, groups) = tiles.split_at(tiles.len() - potentials.clients.group_blocks());
         Self { own, groups }
     }
 

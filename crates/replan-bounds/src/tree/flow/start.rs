@@ -76,13 +76,13 @@ impl Flow {
         let Potentials {
             clients,
             weights,
-            cells,
+            tiles,
             ..
         } = &mut self.potentials;
         for client in 0..clients.sites.len() {
             let per_weight = lane(weights, client).recip();
             for (candidate, potential) in ascent.potentials(client) {
-                *lane_mut(&mut cells[candidate * weights.len()..], client) = potential * per_weight;
+                *lane_mut(&mut tiles[candidate * weights.len()..], client) = potential * per_weight;
                 self.slots[candidate].total += potential;
             }
         }

@@ -11,12 +11,12 @@ use crate::tree::halves::{PARALLEL_FROM, both};
 use crate::tree::lanes::*;
 use crate::tree::potentials::Layout;
 
-/// For each cell of some rows: the flow that arrives, less what leaves or is used.
+/// For each tile of some rows: the flow that arrives, less what leaves or is used.
 pub(super) struct Surplus {
     rows: Range<usize>,
-    first_cell: usize,
-    cells: Vec<Lanes>,
-    /// What this half has taken from rows of the other, and those rows' cells.
+    first_tile: usize,
+    tiles: Vec<Lanes>,
+    /// What this half has taken from rows of the other, and those rows' tiles.
     taken: Vec<Lanes>,
     taken_from: Vec<Range<usize>>,
     /// Scratch space of the same thread, since aligned memory is slow to allocate at every step.
@@ -26,11 +26,11 @@ pub(super) struct Surplus {
 
 impl Surplus {
     fn new(layout: &Layout, rows: Range<usize>) -> Self {
-        let first_cell = layout.start(rows.start);
+        let first_tile = layout.start(rows.start);
         Self {
-            cells: vec![Lanes::ZERO; layout.start(rows.end) - first_cell],
+            tiles: vec![Lanes::ZERO; layout.start(rows.end) - first_tile],
             rows,
-            first_cell,
+            first_tile,
             taken: Vec::new(),
             taken_from: Vec::new(),
             wanted: Vec::new(),
@@ -39,30 +39,30 @@ impl Surplus {
     }
 
     #[inline(always)]
-    pub fn row(&mut self, cells: Range<usize>) -> &mut [Lanes] {
-        &mut self.cells[cells.start - self.first_cell..cells.end - self.first_cell]
+    pub fn row(&mut self, tiles: Range<usize>) -> &mut [Lanes] {
+        &mut self.tiles[tiles.start - self.first_tile..tiles.end - self.first_tile]
     }
 
     /// Where to add what an arc brings to its `head`, and takes from its `tail`.
     #[inline(always)]
     pub fn ends(&mut self, head: Range<usize>, tail: Range<usize>) -> [&mut [Lanes]; 2] {
-        let first = self.first_cell;
-        let own = |cells: &Range<usize>| cells.start - first..cells.end - first;
-        if (first..first + self.cells.len()).contains(&tail.start) {
-            let ends = self.cells.get_disjoint_mut([own(&head), own(&tail)]);
+        let first = self.first_tile;
+        let own = |tiles: &Range<usize>| tiles.start - first..tiles.end - first;
+        if (first..first + self.tiles.len()).contains(&tail.start) {
+            let ends = self.tiles.get_disjoint_mut([own(&head), own(&tail)]);
             return ends.expect("no arc is a loop");
         }
         let filled = self.taken.len();
         self.taken.resize(filled + tail.len(), Lanes::ZERO);
         self.taken_from.push(tail);
-        [&mut self.cells[own(&head)], &mut self.taken[filled..]]
+        [&mut self.tiles[own(&head)], &mut self.taken[filled..]]
     }
 
     #[inline(always)]
     fn settle_with<S: Simd>(&mut self, simd: S, other: &mut Self) {
         let mut taken = other.taken.drain(..);
-        for cells in other.taken_from.drain(..) {
-            for (sum, part) in self.row(cells).iter_mut().zip(&mut taken) {
+        for tiles in other.taken_from.drain(..) {
+            for (sum, part) in self.row(tiles).iter_mut().zip(&mut taken) {
                 sum.store(sum.load(simd) + part.load(simd));
             }
         }
@@ -78,7 +78,7 @@ impl Halves {
         let (layout, rows) = (&flow.potentials.layout, flow.slots.len());
         let mut middle = rows;
         if flow.work() >= PARALLEL_FROM {
-            let of_row = |row| layout.cells(row).len() + flow.shares.blocks_of(row).len() / 2;
+            let of_row = |row| layout.tiles(row).len() + flow.shares.blocks_of(row).len() / 2;
             let mut by_row: Vec<usize> = (0..rows).map(of_row).collect();
             (flow.arcs.iter()).for_each(|arc| by_row[arc.head] += arc.flow.len());
             let (work, mut done) = (by_row.iter().sum(), 0);
@@ -153,12 +153,12 @@ impl Flow {
             mix,
         };
         let slots = self.slots.split_at_mut(middle);
-        let cells = (self.potentials.cells).split_at_mut(rise.layout.start(middle));
+        let tiles = (self.potentials.tiles).split_at_mut(rise.layout.start(middle));
         let [first, second] = &mut halves.0;
         both(
             split,
-            || vectorised!(simd => rise.run(simd, slots.0, cells.0, first)),
-            || vectorised!(simd => rise.run(simd, slots.1, cells.1, second)),
+            || vectorised!(simd => rise.run(simd, slots.0, tiles.0, first)),
+            || vectorised!(simd => rise.run(simd, slots.1, tiles.1, second)),
         );
     }
 }
@@ -175,14 +175,14 @@ struct Rise<'a> {
 }
 
 impl Rise<'_> {
-    /// `slots` and `cells` are those of the rows of `surplus`.
+    /// `slots` and `tiles` are those of the rows of `surplus`.
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S, slots: &mut [Slot], cells: &mut [Lanes], surplus: &mut Surplus) {
+    fn run<S: Simd>(self, simd: S, slots: &mut [Slot], tiles: &mut [Lanes], surplus: &mut Surplus) {
         let (zero, mix) = (Lanes::ZERO.load(simd), self.mix.in_lanes(simd));
         for (row, slot) in surplus.rows.clone().zip(slots) {
-            let (range, blocks) = (self.layout.cells(row), self.layout.blocks(row));
+            let (range, blocks) = (self.layout.tiles(row), self.layout.blocks(row));
             let (width, root, mut total) = (blocks.len(), self.roots[row], zero);
-            let now = &mut cells[range.start - surplus.first_cell..][..width];
+            let now = &mut tiles[range.start - surplus.first_tile..][..width];
             let start = &self.start[range.start..][..width];
             let surplus = &mut surplus.row(range)[..width];
             for at in 0..width {

@@ -8,14 +8,14 @@ use crate::tree::potentials::{Layout, Potentials};
 use crate::tree::tuning::SERVING_SHARE;
 
 impl Flow {
-    /// Gives each block of clients a cell at its `count` nearest candidates.
+    /// Gives each block of clients a tile at its `count` nearest candidates.
     pub fn widen(&mut self, dense: &Dense, count: usize) {
         let sites: Vec<_> = self.slots.iter().map(|slot| slot.site).collect();
-        self.add_cells(self.potentials.nearby(dense, &sites, count));
+        self.add_tiles(self.potentials.nearby(dense, &sites, count));
     }
 
-    /// Gives a cell to each candidate's own block, and to each block that it serves in part.
-    pub(super) fn add_serving_cells(&mut self) {
+    /// Gives a tile to each candidate's own block, and to each block that it serves in part.
+    pub(super) fn add_serving_tiles(&mut self) {
         let Potentials {
             clients, layout, ..
         } = &self.potentials;
@@ -26,21 +26,21 @@ impl Flow {
         };
         let wanted: Vec<_> = self.slots.iter().enumerate().map(missing).collect();
         if wanted.iter().any(|blocks| !blocks.is_empty()) {
-            self.add_cells(wanted);
+            self.add_tiles(wanted);
         }
     }
 
     /// Adds the `wanted` blocks to each row. A client's new flows start as its group's.
-    fn add_cells(&mut self, wanted: Vec<Vec<u16>>) {
+    fn add_tiles(&mut self, wanted: Vec<Vec<u16>>) {
         let (old, own_blocks) = (&self.potentials, self.potentials.clients.blocks());
-        let (mut layout, mut cells) = (Layout::new(), Vec::new());
+        let (mut layout, mut tiles) = (Layout::new(), Vec::new());
         for (row, mut blocks) in wanted.into_iter().enumerate() {
             blocks.extend(old.layout.blocks(row));
             blocks.sort_unstable();
             blocks.dedup();
             let kept = |&block: &u16| old.layout.offset(row, block as usize);
-            let cell = |block| kept(block).map_or(Lanes::ZERO, |at| old.row(row)[at]);
-            cells.extend(blocks.iter().map(cell));
+            let tile = |block| kept(block).map_or(Lanes::ZERO, |at| old.row(row)[at]);
+            tiles.extend(blocks.iter().map(tile));
             layout.push(blocks);
         }
         for arc in &mut self.arcs {
@@ -57,6 +57,6 @@ impl Flow {
             };
             arc.flow = blocks.iter().map(|&block| flow(block as usize)).collect();
         }
-        (self.potentials.layout, self.potentials.cells) = (layout, cells);
+        (self.potentials.layout, self.potentials.tiles) = (layout, tiles);
     }
 }
