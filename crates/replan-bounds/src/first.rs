@@ -13,7 +13,8 @@ use replan_model::{Budget, Cost, Counted, ReplicaSet, Role};
 use crate::model::{NEVER, RowCounts};
 use crate::{Model, sparse};
 
-/// The covering search gives up after so many moves and passes over the clients.
+/// The covering search gives up after so many moves and passes over the clients, and sooner on a small
+/// model, where branch and bound settles it quickly.
 const MOST_MOVES: usize = 4000;
 const MOST_PASSES: usize = 60;
 /// The candidates that one move tries, and the missed clients that one pass makes rows of.
@@ -158,7 +159,11 @@ impl<'a> Cover<'a> {
     }
 
     fn search(mut self, budget: &Budget) -> Option<Vec<SiteId>> {
-        let (model, mut moves, mut last) = (self.model, 0..MOST_MOVES, [None; 2]);
+        let (model, mut moves, mut last) = (
+            self.model,
+            0..MOST_MOVES.min(2 * self.open.len() + 100),
+            [None; 2],
+        );
         let is_restricted = model.sites().any(|it| model.restricts(it));
         for pass in 0..MOST_PASSES {
             while !self.rows.are_kept() {

@@ -236,10 +236,11 @@ impl<'a> Lister<'a> {
         (0..clients.len())
             .filter(|&at| suffices(at))
             .for_each(|at| extents[at] = None);
-        let mut gathered = match self.is_by_candidate {
-            true => self.gather_by_candidate(clients, &extents, budget)?,
-            false => Vec::new(),
-        };
+        let mut gathered =
+            match self.is_by_candidate && self.live.len() < extents.iter().flatten().count() {
+                true => self.gather_by_candidate(clients, &extents, budget)?,
+                false => Vec::new(),
+            };
         let take = |it: &Client| gathered.get_mut(it.site.index()).map(std::mem::take);
         let mut made: Vec<_> = clients
             .iter()

@@ -1,7 +1,7 @@
 //! One subproblem of the search: a domain, its multipliers and the bound that they prove.
 
 use replan_graph::SiteId;
-use replan_model::{Budget, Cost, ReplicaSet, Role, Shortlist, Stop};
+use replan_model::{Budget, Cost, MAX_COST, ReplicaSet, Role, Shortlist, Stop};
 
 use super::ascent::Ascent;
 use super::choices::{Choices, Outcome};
@@ -104,10 +104,19 @@ impl<'a> TreeNode<'a> {
             )?;
             flow.adopt(&ascent);
         }
+        // A capacity may send just a sliver of a client's load far, so its whole cost there may well be
+        // more than a placement's. So may the multiplier on that capacity times all its room.
+        let dearest = match dense.model.capacities {
+            Some(_) => upper_bound
+                .saturating_mul(tuning::SLIVERS)
+                .min(MAX_COST)
+                .max(upper_bound),
+            None => upper_bound,
+        };
         let mut node = Self {
             dense,
             setup,
-            scale: Scale::below(upper_bound),
+            scale: Scale::below(dearest),
             domain,
             flow: Box::new(flow),
             certain: dense.model.rows.sites_with(Role::Required).collect(),

@@ -6,6 +6,8 @@ pub(super) const WEIGHT_SHARE: f64 = 0.3;
 pub(super) const IDLE_WEIGHT: f64 = 0.2;
 /// Under capacities a candidate's own flow carries the value of all its room, so it weighs more.
 pub(super) const CANDIDATE_WEIGHT: f64 = 2.0;
+/// Under capacities, values are exact up to this many times the upper bound.
+pub(super) const SLIVERS: i64 = 1024;
 /// How much of the clients' total weight resists a change in an arc's level.
 pub(super) const STIFFNESS: f32 = 0.01;
 /// The step of the multiplier on the count or on a capacity, as a share of the largest that is sure to converge.

@@ -87,6 +87,29 @@ mod tests {
     use crate::testing::{random_instance, random_points};
 
     #[test]
+    fn a_limit_on_points_is_exact_however_coarse_their_unit() {
+        let points = (0..40)
+            .map(|at| Some([f64::from(at) * 0.13, 0.0]))
+            .collect();
+        let places = crate::Coordinates::new(crate::CoordinateSystem::Plane, points);
+        let network = crate::Network::from_points(
+            replan_graph::Names::numbered(40),
+            places,
+            Default::default(),
+        )
+        .unwrap();
+        let (first, sites) = (SiteId::new(0), Vec::from_iter(network.sites()));
+        for limit in (0..60).map(|tenths| crate::Decimal::new(tenths, -1)) {
+            let (lengths, reach) = network.scaled(0).unwrap().lengths.exact_at(limit).unwrap();
+            let near = lengths
+                .links(first, &sites)
+                .into_iter()
+                .filter(|&it| it <= reach);
+            assert_eq!(near.count(), network.within(first, Some(limit)).len());
+        }
+    }
+
+    #[test]
     fn searches_agree_with_a_scan_of_all_pairs() {
         for seed in 0..60 {
             let mut rng = Rng::with_seed(seed);

@@ -7,9 +7,10 @@ use replan_graph::{Graph, Length, SiteId};
 use replan_paths::{Flood, UNREACHABLE, nearest_sources};
 
 use super::kd_tree::KdTree;
+use super::points::Unit;
 use super::{Pairs, Points};
-use crate::Metric;
 use crate::units::Rounding;
+use crate::{Decimal, Metric};
 
 /// The sizes of a network's lengths, from which a unit is chosen.
 #[derive(Clone, Copy, Debug)]
@@ -43,8 +44,7 @@ pub(super) enum Source {
     Routed(Arc<Metric>),
     /// With the length of each link.
     Pairs(Arc<Pairs>, Arc<[Length]>),
-    /// With the number of the points' own units in one of ours.
-    Points(Arc<Points>, i64),
+    Points(Arc<Points>, Unit),
 }
 
 impl From<Arc<Metric>> for Lengths {
@@ -70,7 +70,7 @@ impl Lengths {
                 lengths.fold(0, Length::saturating_add).min(UNREACHABLE)
             }
             Source::Pairs(_, lengths) => lengths.iter().copied().max().unwrap_or(0),
-            Source::Points(points, unit) => points.longest() / unit + 1,
+            Source::Points(points, unit) => unit.longest(points),
         }
     }
 
@@ -131,6 +131,20 @@ impl Lengths {
         }
     }
 
+    /// For points: the same lengths but for a unit just past `limit`, and a reach that holds exactly
+    /// the sites within `limit` as given.
+    pub fn exact_at(&self, limit: Decimal) -> Option<(Self, Length)> {
+        let Source::Points(points, unit) = &self.0 else {
+            return None;
+        };
+        let (unit, reach) = unit.limited(
+            limit
+                .floor_units(points.extent.finest)
+                .min(points.longest() as u128) as i64,
+        );
+        Some((Self(Source::Points(Arc::clone(points), unit)), reach))
+    }
+
     /// The number of sites.
     pub fn site_count(&self) -> usize {
         match &self.0 {
@@ -145,7 +159,7 @@ impl Lengths {
         match &self.0 {
             Source::Routed(_) => Some(0),
             Source::Pairs(..) => None,
-            Source::Points(..) => Some(3),
+            Source::Points(..) => Some(4),
         }
     }
 

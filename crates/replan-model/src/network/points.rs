@@ -42,6 +42,37 @@ pub enum PointDistance {
     TsplibGeo,
 }
 
+/// How engines round the lengths between points.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Unit {
+    /// In the points' own units.
+    size: i64,
+    /// No length above this is rounded to as little as this is.
+    limit: i64,
+}
+
+impl Unit {
+    #[inline]
+    fn round(self, length: i64) -> i64 {
+        match self.size {
+            1 => length,
+            size if length > self.limit => {
+                (length + size / 2).max(self.limit + size / 2 + size) / size
+            }
+            size => (length + size / 2) / size,
+        }
+    }
+
+    /// The same unit with a `limit`, and what that is rounded to.
+    pub fn limited(self, limit: i64) -> (Self, i64) {
+        (Self { limit, ..self }, Self { limit, ..self }.round(limit))
+    }
+
+    pub fn longest(self, points: &Points) -> i64 {
+        points.longest() / self.size + 2
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Points {
     pub distance: PointDistance,
@@ -166,8 +197,8 @@ impl Points {
     }
 
     /// No two places are farther apart in space if their length is at most `length` times `unit`.
-    pub(super) fn chord_in(&self, length: i64, unit: i64) -> f64 {
-        ((length as f64 + 1.0) * unit as f64 + 2.0) * self.chord_per_unit
+    pub(super) fn chord_in(&self, length: i64, unit: Unit) -> f64 {
+        ((length as f64 + 1.0) * unit.size as f64 + 2.0) * self.chord_per_unit
     }
 
     /// All sites in a k-d tree, which is built on the first call.
@@ -178,11 +209,8 @@ impl Points {
 
     /// The length between `a` and `b` in multiples of `unit`.
     #[inline]
-    pub(super) fn length_in(&self, unit: i64, a: SiteId, b: SiteId) -> i64 {
-        match (self.units(a, b), unit) {
-            (length, 1) => length,
-            (length, _) => (length + unit / 2) / unit,
-        }
+    pub(super) fn length_in(&self, unit: Unit, a: SiteId, b: SiteId) -> i64 {
+        unit.round(self.units(a, b))
     }
 
     pub(super) fn count(&self) -> usize {
@@ -246,7 +274,13 @@ impl Points {
             },
         };
         ScaledLengths {
-            lengths: Lengths(Source::Points(Arc::clone(self), unit)),
+            lengths: Lengths(Source::Points(
+                Arc::clone(self),
+                Unit {
+                    size: unit,
+                    limit: i64::MAX,
+                },
+            )),
             exponent,
             rounding,
         }

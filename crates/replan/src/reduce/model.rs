@@ -138,15 +138,22 @@ pub(super) fn build<'a>(question: &Question<'a>, budget: &Budget) -> Result<Writ
             writes,
         });
     };
+    let exact = scaled
+        .lengths
+        .exact_at(limit)
+        .filter(|_| network.latencies().is_none());
+    let is_exact = scaled.has_exact_lengths || exact.is_some();
     if network.latencies().is_none() {
-        let reach = scaled.reach(limit);
+        let reach;
+        (model.lengths, reach) =
+            exact.unwrap_or_else(|| (scaled.lengths.clone(), scaled.reach(limit)));
         problem
             .clients()
             .for_each(|site| model.reach[site.index()] = reach);
     }
     // Where a client takes its nearest replica, a reach that rounding has widened can be mended later.
     let may_go_farther = scaled.is_directed || question.shares.is_some();
-    if network.latencies().is_some() || (may_go_farther && !scaled.has_exact_lengths) {
+    if network.latencies().is_some() || (may_go_farther && !is_exact) {
         let mut listed = 0;
         let mut within = |site: SiteId| {
             let sites = if problem.has_demand(site) {

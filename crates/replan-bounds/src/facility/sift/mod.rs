@@ -23,6 +23,7 @@ use crate::{Model, Relaxation, Setup, Techniques};
 
 /// The rounds of sweeps on one set of active candidates, at most.
 const ROUNDS: usize = 12;
+const FIRST_THRIFT: usize = 8;
 /// The sweeps end, and the pass over all candidates, once they are within this share of the gap of their best.
 const GOOD_ENOUGH: f64 = 0.15;
 
@@ -49,6 +50,8 @@ pub struct Sifter {
     density: f64,
     /// The entries that lists may have.
     entries: usize,
+    /// The next round takes one part in this many of them, so that the first results come early.
+    thrift: usize,
     rng: Rng,
 }
 
@@ -76,6 +79,7 @@ impl Sifter {
             active: Vec::new(),
             density: 0.0,
             entries: if techniques.full_lists { entries } else { 0 },
+            thrift: FIRST_THRIFT,
             rng,
         };
         sifter.density = sifter.density_of(&sifter.lambdas.clone());
@@ -127,7 +131,7 @@ impl Sifter {
             .as_ref()
             .map_or(Vec::new(), |best| best.replicas.clone());
         let (relaxed, constant) = relax::without_tree(&self.model, &held);
-        let size = self.room(self.density);
+        let size = self.room(self.density * self.thrift as f64);
         let mut active = [&held[..], &self.active].concat();
         active.extend(self.spread(size.saturating_sub(active.len()).max(size / 4)));
         let restricted = confined(&relaxed, active);
@@ -204,6 +208,8 @@ impl Sifter {
             self.model.rows.role[site.index()] = Role::Forbidden;
         }
         end?;
+        self.thrift = self.thrift.div_ceil(3);
+        let size = self.room(self.density * self.thrift as f64);
         self.active = [
             used,
             self.cheapest_of_groups(size / 2, |site| pricing.reduced_cost(site)),

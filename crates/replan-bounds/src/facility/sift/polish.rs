@@ -33,7 +33,10 @@ impl Sifter {
         let mut lambdas = relax::lambdas_around(&self.model, start);
         lambdas.iter_mut().for_each(|lambda| *lambda *= SECOND);
         let density = self.density_of(&lambdas);
-        let (size, mut sites) = (self.room(density), [start, &held, likely].concat());
+        let (size, mut sites) = (
+            self.room(density * self.thrift as f64),
+            [start, &held, likely].concat(),
+        );
         for replicas in &starts {
             sites.extend(self.neighbours(replicas, size / 4));
         }
