@@ -36,7 +36,7 @@ pub fn alternatives(
     let mut others: Vec<Placement> = Vec::new();
     // No set that is not listed costs less than the bound, and once the search is in doubt it stays so.
     let (mut bound, mut stopped) = (Some(best.lower_bound), best.stopped);
-    while count > 1 {
+    loop {
         let found = &last.placement;
         // What is dearer than a full list's last is not worth a closer look.
         let dearest = others

@@ -3,11 +3,14 @@
 //! A client pays nothing to a candidate that is near it, and 1 a read to one further site that stands
 //! for all that is far. The least cost is then the fewest far reads. It keeps the rules that count
 //! replicas and the limit on distance, so no placement of the problem has fewer.
+//!
+//! Where the pairs are too many it keeps a sample of the sites, which gives replicas but no bound.
 
 use std::collections::BTreeMap;
 
 use replan::{
-    Constraints, Decimal, Names, Network, Options, Problem, Rule, SiteId, SolveError, Workload,
+    Constraints, Decimal, Names, Network, Options, Problem, Rule, SiteId, SolveError, Stop,
+    Workload,
 };
 use replan_model::{Budget, Role, Rows};
 
@@ -15,8 +18,16 @@ use crate::ask;
 
 /// What a pair of a client and a candidate takes, here and in the search.
 const BYTES_PER_PAIR: usize = 160;
+/// The pairs that can be listed and searched in a second, and the most without a time limit.
+const PAIRS_A_SECOND: f64 = 100_000.0;
+const MOST_PAIRS: f64 = 6e6;
+/// So many pairs take a moment, and are kept whatever the time limit.
+const FEW_PAIRS: f64 = 100_000.0;
+/// The clients from whom the number of pairs is estimated.
+const PROBES: usize = 32;
 
 pub(crate) struct Maximal {
+    is_sample: bool,
     problem: Problem,
     /// The site for all that is far, which follows the problem's own.
     far: SiteId,
@@ -25,7 +36,8 @@ pub(crate) struct Maximal {
 /// The best replicas that were found, their far reads, and a bound on those.
 pub(crate) struct Best {
     pub replicas: Vec<SiteId>,
-    pub far_reads: Decimal,
+    /// `None` if they were found for a sample.
+    pub far_reads: Option<Decimal>,
     pub bound: Decimal,
 }
 
@@ -33,10 +45,18 @@ impl Maximal {
     /// `None` if it does not fit the budget.
     pub fn new(problem: &Problem, rows: &Rows, within: Decimal, budget: &Budget) -> Option<Self> {
         let (network, far) = (problem.network(), SiteId::new(rows.role.len()));
+        let (stride, mut rng) = (
+            Self::stride(problem, within, budget),
+            fastrand::Rng::with_seed(0),
+        );
+        let is_kept = Vec::from_iter(rows.role.iter().map(|&role| match role {
+            Role::Free => rng.usize(..stride) == 0,
+            role => role == Role::Required,
+        }));
         let mut pairs = 0;
         let mut ball = |site, limit| {
             let mut sites = network.within(site, Some(limit));
-            sites.retain(|site| rows.role[site.index()] != Role::Forbidden);
+            sites.retain(|site| is_kept[site.index()]);
             pairs += sites.len();
             (budget
                 .check()
@@ -46,7 +66,7 @@ impl Maximal {
         };
         // Clients with the same near candidates are one.
         let (mut clients, mut rules) = (BTreeMap::<_, Decimal>::new(), Self::rules(rows, far));
-        for site in problem.clients() {
+        for site in problem.clients().filter(|_| rng.usize(..stride) == 0) {
             let reads = clients.entry(ball(site, within)?).or_default();
             *reads = *reads + problem.reads(site);
             if let Some(limit) = problem.constraints().max_distance {
@@ -63,14 +83,39 @@ impl Maximal {
         }
         let mut names = Names::default();
         (0..count).for_each(|site| _ = names.push(&site.to_string(), None));
-        let candidates = network
-            .sites()
-            .filter(|site| rows.role[site.index()] != Role::Forbidden);
+        let candidates = network.sites().filter(|site| is_kept[site.index()]);
         let table = Network::unrouted(names, links)
             .ok()?
             .with_candidates(candidates.chain([far]).collect());
         let problem = Problem::new(&table.ok()?, &workload, &Constraints::from_iter(rules)).ok()?;
-        Some(Self { problem, far })
+        Some(Self {
+            problem,
+            far,
+            is_sample: stride > 1,
+        })
+    }
+
+    /// Of how many clients, and candidates, one is kept.
+    fn stride(problem: &Problem, within: Decimal, budget: &Budget) -> usize {
+        let count = problem.clients().count();
+        let probes = problem.clients().step_by(count.div_ceil(PROBES).max(1));
+        let radius = problem
+            .constraints()
+            .max_distance
+            .map_or(within, |it| it.max(within));
+        let sizes =
+            Vec::from_iter(probes.map(|site| problem.network().within(site, Some(radius)).len()));
+        let pairs = (count * sizes.iter().sum::<usize>()) as f64 / sizes.len().max(1) as f64;
+        let in_time = budget.time_left().map_or(MOST_PAIRS, |left| {
+            (left.as_secs_f64() * PAIRS_A_SECOND).max(FEW_PAIRS)
+        });
+        let in_memory = budget
+            .memory
+            .map_or(MOST_PAIRS, |bytes| (bytes / BYTES_PER_PAIR / 2) as f64);
+        ((pairs / in_time.min(in_memory).clamp(1.0, MOST_PAIRS))
+            .sqrt()
+            .ceil() as usize)
+            .max(1)
     }
 
     fn rules(rows: &Rows, far: SiteId) -> Vec<Rule> {
@@ -98,13 +143,25 @@ impl Maximal {
         let mut own = ask::within(&Options::default(), budget, &[]);
         (own.threads, own.interrupt) = (options.threads, options.interrupt.clone());
         let solution = ask::cheapest(&self.problem.relaxed_to(constraints), own)?;
+        if self.is_sample {
+            let mut replicas = solution
+                .ok_or(SolveError::Stopped(Stop::HeuristicOnly))?
+                .placement
+                .replicas;
+            replicas.retain(|&site| site != self.far);
+            return Ok(Some(Best {
+                replicas,
+                far_reads: None,
+                bound: Decimal::ZERO,
+            }));
+        }
         Ok(solution.map(|mut solution| {
             solution.placement.replicas.retain(|&site| site != self.far);
             let error = solution
                 .rounding_error
                 .and_then(|it| Decimal::from_f64(it).ok());
             Best {
-                far_reads: solution.placement.cost.total,
+                far_reads: Some(solution.placement.cost.total),
                 bound: solution
                     .lower_bound
                     .saturating_sub(error.filter(|_| !solution.is_optimal()).unwrap_or_default()),

@@ -9,7 +9,7 @@ use replan_model::{Budget, Role, Rows};
 use crate::ask::{self, allowed};
 use crate::covering::{Covering, Effort, Outcome};
 use crate::descent::{Descent, Reply};
-use crate::maximal::Maximal;
+use crate::maximal::{Best, Maximal};
 use crate::measure::{Found, Measure};
 
 /// The share of the time for the value, if the cost is wanted within a gap too, and if it is not.
@@ -17,7 +17,7 @@ const VALUE_SHARE: [f64; 2] = [0.7, 0.97];
 /// The share of the time that is left for a step which others follow.
 const STEP_SHARE: f64 = 0.3;
 /// The share for the last question of a covering search. The rest is for a bound, if it stays open.
-const PROOF_SHARE: f64 = 0.95;
+const PROOF_SHARE: f64 = 0.9;
 
 /// What a placement is chosen for, before its cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -264,16 +264,18 @@ impl Search<'_> {
                 &to_prove,
             ))
         })?;
-        let mut open = descent.best.value;
-        while let Some(value) = descent
-            .between(descent.bound, open)
-            .filter(|_| own.check().is_ok())
-        {
-            match ask(Some(value), Effort::Bound, &own) {
-                Reply::Open => open = value,
-                reply => descent.learn(value, reply),
+        for effort in [Effort::Quick, Effort::Bound] {
+            let mut open = descent.best.value;
+            while let Some(value) = descent
+                .between(descent.bound, open)
+                .filter(|_| own.check().is_ok())
+            {
+                match ask(Some(value), effort, &own) {
+                    Reply::Open => open = value,
+                    reply => descent.learn(value, reply),
+                }
+                open = open.min(descent.best.value);
             }
-            open = open.min(descent.best.value);
         }
         if descent.best.value < judged {
             self.offer(&descent.best.replicas);
@@ -310,11 +312,23 @@ impl Search<'_> {
             return Ok(());
         };
         let allowance = self.problem.most_far_reads().unwrap_or_default();
+        let problem = self.problem;
+        let is_enough = |best: &Best| {
+            let priced = || {
+                problem
+                    .price(&best.replicas)
+                    .ok()
+                    .map(|it| problem.far_reads(&it, within))
+            };
+            best.far_reads
+                .or_else(priced)
+                .is_some_and(|far| far <= allowance)
+        };
         let ask = |below: Decimal, is_last: bool| {
             let share = own.share_of_time(if is_last { 1.0 } else { STEP_SHARE });
             Ok(
                 match maximal.solve(below.floor_units(0) as usize - 1, options, &share) {
-                    Ok(Some(best)) if best.far_reads <= allowance => Reply::Yes(Found {
+                    Ok(Some(best)) if is_enough(&best) => Reply::Yes(Found {
                         value: whole(best.replicas.len()),
                         replicas: best.replicas,
                     }),

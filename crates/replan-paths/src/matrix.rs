@@ -62,14 +62,12 @@ pub fn all_pairs_until(graph: &Graph, stop: impl Fn() -> bool + Sync) -> Option<
 
 impl DistanceMatrix {
     /// The memory that the matrix of `site_count` sites takes.
-
     pub fn bytes_for(site_count: usize) -> usize {
         site_count.saturating_pow(2).saturating_mul(12)
     }
 
     /// Takes stored rows, laid end to end, if they are exactly the distances and hops of `graph`.
     /// The check takes O(nm) time.
-
     pub fn from_rows(graph: &Graph, distances: Vec<Length>, hops: Vec<u32>) -> Option<Self> {
         let site_count = graph.site_count();
         let cells = site_count.checked_mul(site_count)?;

@@ -39,7 +39,7 @@ impl Given<'_> {
 
     pub fn per_value(&self, rule: fn(String, usize) -> Rule) -> Vec<Rule> {
         let rules = self.values().filter_map(|value| match value {
-            Value::PerValue(name, count) => Some(rule(name.clone(), *count)),
+            Value::Per(name, count) => Some(rule(name.clone(), *count)),
             _ => None,
         });
         rules.collect()

@@ -13,7 +13,7 @@ pub(super) enum Value {
     /// The option is stated as having no value, which lifts a default.
     Lifted,
     /// An attribute's name, and a count.
-    PerValue(String, usize),
+    Per(String, usize),
     Among(SiteSet, usize),
     Sites(SiteSet),
     Failure(Failure),
@@ -37,7 +37,7 @@ impl Value {
         Ok(match kind {
             RuleValues::Sites => Self::Sites(sites(words, finder)?),
             RuleValues::PerValue => match words {
-                [key, k] => Self::PerValue(name(key)?, count(k)?),
+                [key, k] => Self::Per(name(key)?, count(k)?),
                 _ => return Err("it takes an attribute and a count".into()),
             },
             RuleValues::Among => match words {
@@ -73,7 +73,7 @@ impl Value {
         };
         let exact = |x: &Decimal| (x.mantissa(), x.exponent());
         let text = match self {
-            Self::PerValue(name, k) => serde_json::to_vec(&(groups(name), k)),
+            Self::Per(name, k) => serde_json::to_vec(&(groups(name), k)),
             Self::Among(set, k) => serde_json::to_vec(&(of_set(set), k)),
             Self::Sites(set) => serde_json::to_vec(&of_set(set)),
             Self::Failure(Failure::Domain(name)) => serde_json::to_vec(&groups(name)),

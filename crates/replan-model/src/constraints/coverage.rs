@@ -127,8 +127,9 @@ impl Kind for &Coverage {
                 let (mut far, mut reads) =
                     (problem.far_readers(placement, self.within), Decimal::ZERO);
                 far.sort_by_key(|&site| std::cmp::Reverse(problem.reads(site)));
+                let most = problem.most_far_reads();
                 far.retain(|&site| {
-                    let is_needed = Some(reads) <= problem.most_far_reads();
+                    let is_needed = Some(reads) <= most;
                     reads = reads + problem.reads(site);
                     is_needed
                 });

@@ -53,8 +53,11 @@ struct Moves {
     faults: Vec<String>,
 }
 
-/// Each placement, or the count that has none and why; and the position of the cheapest.
-fn plans<'a>(report: &Report<'a>) -> (Vec<Result<Plan<'a>, (usize, &'a SolveError)>>, usize) {
+/// A placement, or the count that has none and why.
+type Entry<'a> = Result<Plan<'a>, (usize, &'a SolveError)>;
+
+/// The entries, and the position of the cheapest.
+fn plans<'a>(report: &Report<'a>) -> (Vec<Entry<'a>>, usize) {
     if let Some(sweep) = report.sweep {
         let each = sweep.counts.iter().map(|at| {
             at.result

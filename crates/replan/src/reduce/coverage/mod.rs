@@ -22,6 +22,8 @@ use crate::{SolveError, Stage};
 const MOST_STEPS: usize = 30;
 /// A node is branched on once another λ could close no more than this share of its gap.
 const LEAST_PROGRESS: f64 = 0.5;
+/// The share of the time that is left for a search which only finds λ and a placement.
+const ROUGH_SHARE: f64 = 0.3;
 /// What λ is multiplied by until some set is near enough.
 const GROWTH: f64 = 4.0;
 
@@ -152,6 +154,8 @@ impl Tree<'_> {
             } else {
                 &last
             };
+            let share = if node.is_thorough { 1.0 } else { ROUGH_SHARE };
+            let inner = inner.within(search.budget.share_of_time(share));
             let (outcome, line) = self.pricer.search(
                 rows,
                 lambda,
@@ -163,6 +167,8 @@ impl Tree<'_> {
                 },
                 &inner,
             )?;
+            line.iter()
+                .for_each(|it| self.pricer.judge(&it.replicas, &search.budget));
             node.bound = node.bound.max(outcome.bound);
             is_exact &= outcome.stopped.is_none();
             if node.bound >= self.cutoff() {

@@ -196,10 +196,7 @@ impl<'a> Pricer<'a> {
         };
         let line = outcome.best.take().map(|found| self.line(found, lambda));
         (self.writes.model.rows, self.writes.model.surcharge) = (original, None);
-        if let Some(line) = &line {
-            self.judge(&line.replicas, &search.budget);
-            self.lines.push(line.clone());
-        }
+        self.lines.extend(line.clone());
         Ok((outcome, line))
     }
 
@@ -258,11 +255,10 @@ impl<'a> Pricer<'a> {
             } else if round == 0 {
                 problem.add_broken_rows(&placement, &mut self.rows);
             }
-            let more = self
-                .best
-                .is_none()
-                .then(|| self.nearer(&placement, 1 << round))
-                .unwrap_or_default();
+            if self.best.is_some() {
+                return;
+            }
+            let more = self.nearer(&placement, 1 << round);
             if more.is_empty() || budget.check().is_err() {
                 return;
             }
