@@ -54,7 +54,10 @@ impl Axes {
                 has_rival: false,
             }
         };
-        let is_position = |&column: &usize| !is_table || position(sample(column)).is_some();
+        let is_position = |&column: &usize| {
+            let cell = sample(column);
+            !is_table || (cell.contains([' ', ',', ';']) && position(cell).is_some())
+        };
         let usual = (given.iter().find_map(|[x, y]| Some([alike(x)?, alike(y)?])))
             .or_else(|| both([&LONGITUDE, &LATITUDE]))
             .or_else(|| {

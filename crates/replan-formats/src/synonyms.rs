@@ -192,7 +192,19 @@ pub(crate) fn folded(name: &str) -> String {
 impl Synonyms {
     /// How well `name` fits: 0 for the canonical name, more for later synonyms; `None` if not at all.
     pub fn rank(&self, name: &str) -> Option<usize> {
-        if name.len() > 64 {
+        // Nearly every cell that is asked about fails on its first character, which spares folding it.
+        let first = name
+            .bytes()
+            .next()
+            .filter(u8::is_ascii_alphanumeric)
+            .map(|it| it.to_ascii_lowercase());
+        if name.len() > 64
+            || first.is_some_and(|first| {
+                self.names
+                    .iter()
+                    .all(|it| it.as_bytes().first() != Some(&first))
+            })
+        {
             return None;
         }
         // A remark in brackets, as in "Latency (one way)", is no part of the name.

@@ -32,8 +32,11 @@ pub(super) fn layout(
             .any(|it| is_number(it) || below.cells.iter().any(|cell| cell == it && !it.is_empty()));
         (SIDE_WORDS.iter().all(has) && !is_data).then_some(())
     };
-    let mut layout = match survey.headed(&[ENDS], has_sides) {
-        Some((layout, ())) => layout,
+    let mut layout = match survey.headed(&[], has_sides) {
+        // R leaves the corner out of its header, which only the usual layout mends.
+        Some((layout, ())) => Some(survey.layout(ENDS))
+            .filter(|it| it.first_row == layout.first_row && !it.header.is_empty())
+            .unwrap_or(layout),
         None if is_stated => survey.layout(ENDS),
         None => return Ok(None),
     };
