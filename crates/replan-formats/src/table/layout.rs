@@ -113,7 +113,15 @@ impl<'a> Sample<'a> {
         let merit = |row: &Row<'_>| {
             let has_number = (row.cells.iter().skip(keys.len()).take(8))
                 .any(|cell| is_amount(cell) || duration(cell).is_some());
-            1 + 2 * usize::from(has_number) + usize::from(is_even || Some(row.cells.len()) == usual)
+            // WKT is full of blanks and numbers, which are not the table's.
+            let is_wkt = |cell: &Cow<'_, str>| {
+                cell.ends_with(')')
+                    && ["POINT", "POLYGON", "LINESTRING", "MULTI"]
+                        .iter()
+                        .any(|it| cell.starts_with(it))
+            };
+            1 + 2 * usize::from(has_number || row.cells.iter().any(is_wkt))
+                + usize::from(is_even || Some(row.cells.len()) == usual)
         };
         let merits: usize = rows().filter(|row| row.cells.len() > 1).map(merit).sum();
         let splits_header = header.is_some() && usual > Some(1);

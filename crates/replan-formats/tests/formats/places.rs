@@ -68,6 +68,7 @@ fn degrees_come_under_many_names_and_in_many_forms() {
 #[test]
 fn a_plane_comes_under_many_names() {
     for text in [
+        ",name,geometry\n0,a,\"POLYGON ((1 -1, 1 1, -1 1, -1 -1, 1 -1))\"\n1,b,\"POLYGON ((301 399, 301 401, 299 401, 299 399, 301 399))\"\n",
         "name,POINT_X,POINT_Y\na,0,0\nb,300,400\n",
         "name,WKT\na,\"POLYGON ((-1 -1, 1 -1, 1 1, -1 1, -1 -1))\"\nb,POINT (300 400)\n",
         r#"{"a":{"x":0,"y":0},"b":{"x":300,"y":400}}"#,

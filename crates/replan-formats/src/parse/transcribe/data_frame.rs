@@ -5,10 +5,17 @@ use std::borrow::Cow;
 use hashbrown::HashMap;
 
 use super::sheet::Sheet;
+use crate::axes::Axes;
 use crate::parse::json::Json;
 use crate::text::Text;
 use crate::wording::counted;
 use crate::{Error, ReadOptions, Source};
+
+/// Whether the object at the scanner holds coordinates.
+fn is_place(mut json: Json<'_>) -> Result<bool, Error> {
+    let keys = Vec::from_iter(json.members()?.into_iter().take(10).map(|it| it.key));
+    Ok(Axes::find(&keys, &|_| "", &[], false).is_some())
+}
 
 /// A value, and whether JSON had it as a number.
 pub(super) struct Value<'a> {
@@ -86,7 +93,8 @@ impl<'a> DataFrame<'a> {
                 let mut members = json.object()?;
                 while let Some(key) = json.key(&mut members)? {
                     // In a record, `{"location": {"lat": 1}}` is a column `location.lat`.
-                    if self.rows.names.is_empty() && json.peek() == b'{' {
+                    if self.rows.names.is_empty() && json.peek() == b'{' && is_place(json.clone())?
+                    {
                         for mut inner in json.members()? {
                             let column =
                                 self.columns.position(format!("{key}.{}", inner.key).into());

@@ -60,7 +60,7 @@ pub(crate) fn transcribe(
     }
     for hidden in hidden_lines(source, &name).into_iter().flatten().flatten() {
         let message = format!(
-            "{}: {hidden} that the sheet hides or filters out still count; delete what should not",
+            "{}: what the sheet hides or filters out still counts: {hidden}; delete what should not",
             sheet.name()
         );
         notes.add(AssumptionKind::Layout, message).warn();
