@@ -35,6 +35,7 @@ mod parse;
 mod parts;
 mod policy;
 mod prepared;
+mod program;
 mod reapply;
 mod resolve;
 mod rules;
@@ -62,5 +63,6 @@ pub use options::{
 };
 pub use parse::transcribe::workbook::{is_zip, sheet_names};
 pub use prepared::to_prepared;
+pub use program::{Program, ProgramError, ProgramFormat};
 pub use rules::{RuleError, RuleOption, RuleOptions, RuleValues};
 pub use source::Source;

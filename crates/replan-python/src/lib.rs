@@ -10,6 +10,7 @@ mod decompose;
 mod errors;
 mod input;
 mod keywords;
+mod model;
 mod progress;
 mod worker;
 
@@ -23,6 +24,8 @@ mod _native {
     use crate::input::format_of_header;
     #[pymodule_export]
     use crate::keywords::shapes;
+    #[pymodule_export]
+    use crate::model::model;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

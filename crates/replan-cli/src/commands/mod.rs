@@ -6,6 +6,7 @@ mod cost;
 mod decompose;
 mod inspect;
 mod man;
+mod model;
 mod pack;
 mod prepare;
 mod solve;
@@ -22,6 +23,7 @@ pub enum Command {
     Solve(solve::Solve),
     Cost(cost::Cost),
     Sweep(sweep::Sweep),
+    Model(model::Model),
     Inspect(inspect::Inspect),
     Batch(batch::Batch),
     Pack(pack::Pack),
@@ -39,6 +41,7 @@ impl Command {
             Self::Solve(command) => command.run(context),
             Self::Cost(command) => command.run(context),
             Self::Sweep(command) => command.run(context),
+            Self::Model(command) => command.run(context),
             Self::Inspect(command) => command.run(context),
             Self::Batch(command) => command.run(context),
             Self::Pack(command) => command.run(context),

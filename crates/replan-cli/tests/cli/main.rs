@@ -10,6 +10,7 @@ mod goals;
 mod harness;
 mod input;
 mod memory;
+mod model;
 mod optima;
 mod outputs;
 mod pack;

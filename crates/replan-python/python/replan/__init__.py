@@ -9,7 +9,7 @@ Keywords are the flags of the `replan` command, and `Keywords` lists them. NumPy
 like are needed only to make their own objects.
 """
 
-from ._api import cost, decompose, solve, sweep
+from ._api import cost, decompose, model, solve, sweep
 from ._errors import InfeasibleError, InputError, InternalError, LimitError, ReplanError, ReplanWarning
 from ._native import VERSION as __version__
 from ._options import Keywords
@@ -33,6 +33,7 @@ __all__ = [
     "__version__",
     "cost",
     "decompose",
+    "model",
     "solve",
     "sweep",
 ]

@@ -1,6 +1,7 @@
-"""The four functions."""
+"""The functions on one network."""
 
 import math
+import os
 import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, Unpack
@@ -79,6 +80,18 @@ def cost(
     The other arguments are those of `solve`. It raises `InfeasibleError` if some demand reaches no replica.
     """
     return _ask(_native.cost, Result, network, {**keywords, "sites": sites, "replicas": replicas})
+
+
+def model(
+    network: Any = None, sites: Any = None, *, output: str | os.PathLike[str], **keywords: Unpack[ProblemKeywords]
+) -> dict[str, Any]:
+    """Writes the question as a mixed-integer program to `output`, whose name ends in `.lp` or `.mps`.
+
+    The other arguments are those of `cost`. It returns each site by the name of its binary variable.
+    """
+    given, objects = converted(network, {**keywords, "sites": sites})
+    names, interrupt = _native.model(given, os.fspath(output))
+    return _unless(interrupt, {name: objects.object(id_) for id_, name in names})
 
 
 def decompose(
