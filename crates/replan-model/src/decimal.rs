@@ -94,7 +94,6 @@ impl Decimal {
     }
 
     /// Reads back a cost as it displays. It is a product of inputs, so it may lie beyond their range.
-    #[doc(hidden)]
     pub fn from_result(text: &str) -> Result<Self, DecimalError> {
         let scaled = |power: i16| {
             let value: Self = format!("{text}e{power}").parse().ok()?;
@@ -130,7 +129,6 @@ impl Decimal {
     }
 
     /// Whether this is a number that parsing could give.
-    #[doc(hidden)]
     pub fn is_in_range(self) -> bool {
         self.is_zero() || (-RANGE..=RANGE).contains(&self.magnitude().into())
     }
@@ -147,7 +145,6 @@ impl Decimal {
     }
 
     /// The whole number of units of `10^exponent` in this, saturating.
-    #[doc(hidden)]
     pub fn floor_units(self, exponent: i32) -> u128 {
         let shift = self.exponent - exponent;
         let raised = || 10u128.saturating_pow(shift.unsigned_abs());
@@ -160,7 +157,6 @@ impl Decimal {
 
     /// `count` units of `10^exponent`. Past 19 digits it rounds up, so the result is at most any
     /// other `Decimal` just if the exact value is.
-    #[doc(hidden)]
     pub fn from_units(mut count: u128, mut exponent: i32) -> Self {
         while count >= 10u128.pow(DIGITS) {
             (count, exponent) = (count.div_ceil(10), exponent + 1);
@@ -169,7 +165,6 @@ impl Decimal {
     }
 
     /// `self / divisor` to 19 digits; `None` for a divisor of zero.
-    #[doc(hidden)]
     pub fn checked_div(self, divisor: Self) -> Option<Self> {
         let (room, by) = (
             2 * DIGITS - 1 - self.mantissa.checked_ilog10().unwrap_or(0),

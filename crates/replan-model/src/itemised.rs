@@ -18,7 +18,11 @@ const BYTES_PER_PAIR: usize = 100;
 
 impl Problem {
     /// The itemised problem, unless it is too large or `budget` ends. Some placement must cost `known`.
+    /// A problem with a coverage has none, since that rule weighs the sites by their reads.
     pub fn itemised(&self, known: Decimal, budget: &Budget) -> Option<Self> {
+        if self.most_far_reads().is_some() {
+            return None;
+        }
         let (network, sites) = (self.network(), self.network().site_count());
         let candidates: Vec<SiteId> = network
             .sites()

@@ -117,7 +117,6 @@ impl Problem {
 
     /// The same problem under some of its own rules, which need not make a question that a user could
     /// ask. A site without a value for an attribute is then in no group.
-    #[doc(hidden)]
     pub fn relaxed_to(&self, mut constraints: Constraints) -> Self {
         constraints.min = constraints.min.max(1);
         Self {
@@ -250,20 +249,17 @@ impl Problem {
     }
 
     /// The problem's numbers as integers.
-    #[doc(hidden)]
     pub fn scaled(&self) -> &Arc<Scaled> {
         &self.scaled
     }
 
     /// An integer cost in the unit of the input.
-    #[doc(hidden)]
     pub fn cost_value(&self, cost: Cost) -> Decimal {
         self.scaled.cost_value(cost)
     }
 
     /// A routed problem under the tree policy as an instance on the whole network, which the caller
     /// must still make connected. Of `rows` it has only the roles and the count.
-    #[doc(hidden)]
     pub fn instance(&self, scaled: &Scaled, rows: &Rows) -> Instance {
         let metric = scaled.lengths.metric().unwrap_or(self.network.metric());
         let mut instance = Instance::new(Arc::clone(metric));

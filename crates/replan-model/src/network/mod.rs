@@ -266,13 +266,11 @@ impl Network {
     }
 
     /// The graph with the distances that problems on this network share.
-    #[doc(hidden)]
     pub fn metric(&self) -> &Arc<Metric> {
         &self.shared.metric
     }
 
     /// The power of ten that is the finest unit of length, and that of [`graph`](Self::graph).
-    #[doc(hidden)]
     pub fn finest_exponent(&self) -> i32 {
         self.extent().finest
     }
