@@ -12,15 +12,15 @@ fn a_name_that_no_solver_takes_stays_in_a_comment() {
     assert_eq!([&answer["variables"], &answer["constraints"]], [6, 8]);
     let text = folder.read("out.lp");
     assert!(
-        text.contains("\\ x_Oslo \"Oslo\" 0\n\\ x1 \"São\\nEnd\" 1\n"),
+        text.contains("\\ x_Oslo \"Oslo\" 0\n\\ x1_S_o_End \"São\\nEnd\" 1\n"),
         "{text}"
     );
     assert!(
-        text.contains(" cost: + 7 x_Oslo + 7 x1 + 5 y_1_0\n   + 5 y_0_1\n"),
+        text.contains(" cost: + 7 x_Oslo + 7 x1_S_o_End + 5 y_1_0\n   + 5 y_0_1\n"),
         "{text}"
     );
     folder.run(&format!("{arguments} out.MPS")).succeeds();
-    assert!(folder.read("out.MPS").contains("\n x1 most 1\n"));
+    assert!(folder.read("out.MPS").contains("\n x1_S_o_End most 1\n"));
 }
 
 #[test]
@@ -33,7 +33,11 @@ fn an_infeasible_question_is_written_and_an_unfit_file_or_size_is_not() {
     folder
         .run("model links.csv --min 3 --output out.lp")
         .succeeds();
-    assert!(folder.read("out.lp").contains("fewest: + x_Oslo + x1 >= 3"));
+    assert!(
+        folder
+            .read("out.lp")
+            .contains("fewest: + x_Oslo + x1_S_o_End >= 3")
+    );
     folder
         .run("model links.csv --output out.txt")
         .ends(2, &["out.txt", ".lp or .mps"]);

@@ -78,11 +78,12 @@ pub fn program(problem: &Problem) -> Linear {
     builder.linear
 }
 
-/// `x_ID` if every format and solver takes that, and else `xPOSITION`.
+/// `x_ID` if every format and solver takes that, and else `xPOSITION_` with what they take of the id.
 fn variable_name(position: usize, id: &str) -> String {
-    match id.len() <= LONGEST_ID && id.chars().all(|it| it.is_ascii_alphanumeric() || it == '_') {
-        true => format!("x_{id}"),
-        false => format!("x{position}"),
+    let safe = |it: char| if it.is_ascii_alphanumeric() { it } else { '_' };
+    match String::from_iter(id.chars().take(LONGEST_ID).map(safe)) {
+        same if same == id => format!("x_{id}"),
+        other => format!("x{position}_{other}"),
     }
 }
 
