@@ -133,11 +133,10 @@ impl Recipe {
             .map(|_| usual * (0.7 + 0.6 * rng.f64()))
             .collect();
         let mut served = vec![1.0; distances.len()];
-        for site in 0..sites {
-            let nearest = (0..served.len())
-                .min_by(|&a, &b| distances[a][site].total_cmp(&distances[b][site]));
-            served[nearest.unwrap_or(0)] += load(site);
-        }
+        let nearest = |site: usize| {
+            (0..distances.len()).min_by(|&a, &b| distances[a][site].total_cmp(&distances[b][site]))
+        };
+        (0..sites).for_each(|site| served[nearest(site).unwrap_or(0)] += load(site));
         for (replica, served) in drawn.planted.iter().zip(served) {
             room[replica.index()] = room[replica.index()].max(served);
         }

@@ -217,9 +217,12 @@ impl<'a> Greedy<'a> {
     }
 }
 
+/// Sites with their weights.
+type Terms<'a> = Box<dyn Iterator<Item = (SiteId, i64)> + 'a>;
+
 /// A row on sites, as `low ≤ Σ weight × replica ≤ high`.
 struct Weighted<'a> {
-    terms: Box<dyn Fn() -> Box<dyn Iterator<Item = (SiteId, i64)> + 'a> + 'a>,
+    terms: Box<dyn Fn() -> Terms<'a> + 'a>,
     low: i64,
     high: i64,
 }
