@@ -2,9 +2,8 @@
 
 import highspy
 import pytest
-from support import FIXTURES, LINKS, SITES, line
-
 import replan
+from support import FIXTURES, LINKS, SITES, line
 
 ROUTED = {"network": LINKS, "sites": SITES}
 PRICES = {
