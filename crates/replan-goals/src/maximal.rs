@@ -23,6 +23,8 @@ const PAIRS_A_SECOND: f64 = 100_000.0;
 const MOST_PAIRS: f64 = 6e6;
 /// So many pairs take a moment, and are kept whatever the time limit.
 const FEW_PAIRS: f64 = 100_000.0;
+/// A sample keeps at least one candidate in so many.
+const MOST_CANDIDATE_STRIDE: f64 = 2.0;
 /// The clients from whom the number of pairs is estimated.
 const PROBES: usize = 32;
 
@@ -45,10 +47,8 @@ impl Maximal {
     /// `None` if it does not fit the budget.
     pub fn new(problem: &Problem, rows: &Rows, within: Decimal, budget: &Budget) -> Option<Self> {
         let (network, far) = (problem.network(), SiteId::new(rows.role.len()));
-        let (stride, mut rng) = (
-            Self::stride(problem, within, budget),
-            fastrand::Rng::with_seed(0),
-        );
+        let [client_stride, stride] = Self::strides(problem, within, budget);
+        let mut rng = fastrand::Rng::with_seed(0);
         let is_kept = Vec::from_iter(rows.role.iter().map(|&role| match role {
             Role::Free => rng.usize(..stride) == 0,
             role => role == Role::Required,
@@ -66,7 +66,10 @@ impl Maximal {
         };
         // Clients with the same near candidates are one.
         let (mut clients, mut rules) = (BTreeMap::<_, Decimal>::new(), Self::rules(rows, far));
-        for site in problem.clients().filter(|_| rng.usize(..stride) == 0) {
+        for site in problem
+            .clients()
+            .filter(|_| rng.usize(..client_stride) == 0)
+        {
             let reads = clients.entry(ball(site, within)?).or_default();
             *reads = *reads + problem.reads(site);
             if let Some(limit) = problem.constraints().max_distance {
@@ -91,12 +94,12 @@ impl Maximal {
         Some(Self {
             problem,
             far,
-            is_sample: stride > 1,
+            is_sample: client_stride > 1,
         })
     }
 
-    /// Of how many clients, and candidates, one is kept.
-    fn stride(problem: &Problem, within: Decimal, budget: &Budget) -> usize {
+    /// Of how many clients, and of how many candidates, one is kept.
+    fn strides(problem: &Problem, within: Decimal, budget: &Budget) -> [usize; 2] {
         let count = problem.clients().count();
         let probes = problem.clients().step_by(count.div_ceil(PROBES).max(1));
         let radius = problem
@@ -112,10 +115,13 @@ impl Maximal {
         let in_memory = budget
             .memory
             .map_or(MOST_PAIRS, |bytes| (bytes / BYTES_PER_PAIR / 2) as f64);
-        ((pairs / in_time.min(in_memory).clamp(1.0, MOST_PAIRS))
-            .sqrt()
-            .ceil() as usize)
-            .max(1)
+        let excess = (pairs / in_time.min(in_memory).clamp(1.0, MOST_PAIRS)).max(1.0);
+        // A client's near sites are all found before any is dropped, so mostly clients must go.
+        let of_candidates = excess.sqrt().floor().min(MOST_CANDIDATE_STRIDE);
+        [
+            (excess / of_candidates).ceil() as usize,
+            of_candidates as usize,
+        ]
     }
 
     fn rules(rows: &Rows, far: SiteId) -> Vec<Rule> {
