@@ -23,14 +23,18 @@ impl Bench {
                 .any(|x| x.split('=').next() == Some(word))
         };
         let (_, mut bench) = build()?;
-        bench.arg("run").args(&self.arguments);
+        // That suite is a task of its own.
+        let is_pack = self.arguments.first().is_some_and(|first| first == "pack");
+        bench
+            .args((!is_pack).then_some("run"))
+            .args(&self.arguments);
         if !is_given("--output") {
             bench.arg("--output").arg(target().join("bench"));
         }
         let is_any = |suites: &[&str]| suites.iter().any(|suite| is_given(suite));
         let requirements = match is_any(&["tables", "median"]) {
             true => Some("requirements-spopt.txt"),
-            false => is_any(&["highs", "rules", "policies", "capacity", "levels"])
+            false => is_any(&["highs", "rules", "policies", "capacity", "levels", "pack"])
                 .then_some("requirements.txt"),
         };
         if let Some(list) = requirements.filter(|_| !is_given("--python")) {

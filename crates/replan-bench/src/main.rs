@@ -7,6 +7,7 @@ mod generate;
 mod limits;
 mod measure;
 mod mixed;
+mod pack;
 mod plan;
 mod plot;
 mod record;
@@ -30,13 +31,15 @@ use suites::Suite;
 enum Task {
     /// Run benchmark suites, and print their tables in Markdown
     Run {
-        /// The suites to run [default: backbone, and classes to batch]
+        /// The suites to run [default: backbone, and classes to batch]. `pack` runs alone, with flags of its own
         suites: Vec<Suite>,
         #[command(flatten)]
         settings: Settings,
     },
     /// Measure how closely the command keeps its limits on time and memory
     Limits(limits::Limits),
+    /// Pack catalogues on shared space, beside HiGHS
+    Pack(pack::Pack),
     /// Write a seeded network with a workload, as node-link JSON
     Generate(generate::Recipe),
     /// Write seeded objects for `replan batch`
@@ -54,6 +57,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Run { suites, settings } => run(suites, &settings),
         Task::Limits(limits) => limits.run(),
+        Task::Pack(pack) => pack.run(),
         Task::Generate(recipe) => recipe.print(),
         Task::Objects(catalogue) => catalogue.print(),
         Task::Draw(draw) => draw.print(),

@@ -69,7 +69,7 @@ impl Pack {
             "give --space, as an attribute of the sites or a number; without a shared limit, `replan batch` places each object alone"
         );
         let outputs = [&self.output, &self.summary, &self.report, &self.assignment];
-        self.args.check_paths(outputs.into_iter().flatten())?;
+        self.args.check_paths(outputs.into_iter().flatten(), None)?;
         // Where standard output takes the objects' lines, a failure must not pass for one.
         let failing = Context {
             json: context.json && self.output.is_some(),

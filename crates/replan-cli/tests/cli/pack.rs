@@ -68,22 +68,14 @@ fn the_prices_prove_the_bound_through_batch() {
         [52, 4]
     );
     let number = |value: &Value| value.as_f64().unwrap();
-    let (mut priced, moved) = (
-        "site,storage\n".to_owned(),
-        number(&summary["moved"]["price"]),
-    );
-    let mut refund = 4.0 * moved;
-    for (site, fields) in summary["sites"].as_object().unwrap() {
-        priced += &format!("{site},{}\n", fields["price"]);
+    let mut refund = 4.0 * number(&summary["moved"]["price"]);
+    for fields in summary["sites"].as_object().unwrap().values() {
         refund += number(&fields["price"]) * number(&fields["space"]);
     }
-    let objects = OBJECTS.1.replace("1}}", "1}, \"current\": []}");
-    let folder = Folder::with(&[PATH, ("priced.csv", &priced), (OBJECTS.0, &objects)]);
-    let alone = format!(
-        "batch links.csv objects.jsonl --sites priced.csv --add-cost {moved} --summary all.json"
-    );
-    folder.run(&alone).succeeds();
-    let bound = number(&lines(&folder.read("all.json"))[0]["lower_bound"]) - refund;
+    let alone = "batch links.csv objects.jsonl --summary alone.json --prices";
+    (folder.run(&format!("{alone} links.csv"))).ends(2, &["--prices: it is no summary of `pack`"]);
+    folder.run(&format!("{alone} all.json")).succeeds();
+    let bound = number(&lines(&folder.read("alone.json"))[0]["lower_bound"]) - refund;
     assert!(
         (bound - number(&summary["lower_bound"])).abs() < 1e-6 && bound > 51.9,
         "{bound}"

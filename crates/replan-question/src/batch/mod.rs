@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
 //! ```
 
+mod prices;
 mod record;
 mod totals;
 mod written;
@@ -57,6 +58,7 @@ pub struct Batch {
     pub rules: RuleOptions,
     has_capacity: bool,
     objective: Objective,
+    prices: Option<prices::Prices>,
     /// What messages call the catalogue.
     pub(crate) file: String,
     pub(crate) spell: fn(&str) -> String,
@@ -84,6 +86,7 @@ impl Batch {
             rules,
             has_capacity: (request.rules.iter()).any(|it| it.0 == RuleOption::Capacity),
             objective: request.objective,
+            prices: None,
             file: file.to_owned(),
             spell: request.speller(),
         })
@@ -176,6 +179,10 @@ impl Batch {
             (object.workload(&self.workload), object.limits(&self.limits));
         let network = self.prepared.network();
         object.apply_rules(&self.rules, network, &mut workload, &mut limits)?;
+        if let Some(prices) = &self.prices {
+            let current = object.current(&self.rules).unwrap_or_default();
+            prices.charge(&mut workload, object.size(), &current);
+        }
         Ok(Problem::new(network, &workload, &limits)?)
     }
 }

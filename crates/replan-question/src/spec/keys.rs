@@ -153,6 +153,7 @@ fn commands() -> Vec<Key> {
         task.own("unit", Shape::Word),
         task.own("objects", Shape::Path),
         task.own("objects_format", Shape::Word),
+        task.own("prices", Shape::Path),
         task.own("space", Shape::Amount),
         task.own("max_moved", Shape::Number),
         output.own("report", Shape::Path),

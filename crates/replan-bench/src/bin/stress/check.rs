@@ -8,6 +8,7 @@ use std::time::Duration;
 use replan::{Decimal, Engine, Options, Problem, Progress, Solution, SolveError, Stop};
 
 use super::case::{Case, Costs, Policy, Rounding, Rule};
+use super::catalogue;
 use super::oracle::{EXHAUSTIVE_UP_TO, Oracle};
 use super::runs::{Duty, Run, caught, runs};
 use super::units::Unit;
@@ -47,6 +48,8 @@ pub struct Tally {
     pub stopped: u64,
     /// Cases in which rounding left the default engine without a proof.
     pub blurred: u64,
+    /// Catalogues that were packed, by their ending.
+    pub catalogues: [u64; 3],
 }
 
 impl Tally {
@@ -110,6 +113,13 @@ pub fn check(case: &Case, tally: &mut Tally) -> Result<(), String> {
         let options = Options::default().with_time_limit(Duration::from_secs(60));
         caught(|| judge.goals(&options))??;
         tally.goals += 1;
+    }
+    if case.sites.len() <= catalogue::MOST_SITES {
+        let ending = caught(|| catalogue::check(case, &problem))?;
+        let ending = ending.map_err(|fault| format!("pack: {fault}"))?;
+        ending
+            .into_iter()
+            .for_each(|it| tally.catalogues[it as usize] += 1);
     }
     match optima.zip(runs.first()) {
         Some((optima, run)) if case.seed.is_multiple_of(SWEEP_ONE_IN) => {

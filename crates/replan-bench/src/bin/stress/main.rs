@@ -1,6 +1,7 @@
 //! Solves seeded cases in every way, and shrinks any disagreement. Run it as `cargo xtask stress`.
 
 mod case;
+mod catalogue;
 mod check;
 mod draw;
 mod goals;
@@ -82,6 +83,10 @@ fn main() -> Result<()> {
     println!(
         "{} sets priced, {} of them allowed and {} with split demand",
         tally.sets, tally.allowed, tally.split
+    );
+    let [optimal, with_gap, infeasible] = tally.catalogues;
+    println!(
+        "catalogues packed: {optimal} optimal, {with_gap} with a gap and {infeasible} infeasible"
     );
     println!(
         "{} runs, {} of them stopped before a proof; {disagreements} disagreements",

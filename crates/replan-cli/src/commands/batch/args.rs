@@ -51,8 +51,13 @@ impl CatalogueArgs {
         inputs
     }
 
-    pub fn check_paths<'a>(&self, outputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
-        let inputs = self.paths();
+    /// The command also reads `other`.
+    pub fn check_paths<'a>(
+        &self,
+        outputs: impl Iterator<Item = &'a PathBuf>,
+        other: Option<&Path>,
+    ) -> Result<()> {
+        let inputs = Vec::from_iter(self.paths().into_iter().chain(other));
         let from_stdin = inputs.iter().filter(|&&path| path == "-").count();
         ensure!(from_stdin <= 1, "only one input can be standard input");
         check_outputs(&outputs.map(PathBuf::as_path).collect::<Vec<_>>(), &inputs)

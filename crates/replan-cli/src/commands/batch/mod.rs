@@ -10,7 +10,7 @@ mod watch;
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 use replan::SolveError;
 use replan_question::batch::{self, Style, Totals};
 use replan_report::json::write_line;
@@ -46,6 +46,14 @@ pub struct Batch {
     args: CatalogueArgs,
     #[command(flatten)]
     _objective: ObjectiveArgs,
+    /// Charge the prices of space and of moving in this summary of `replan pack`
+    #[arg(
+        long,
+        value_name = "FILE.json",
+        conflicts_with = "resume",
+        help_heading = "Input"
+    )]
+    prices: Option<PathBuf>,
     /// Write the results to this file, as JSON Lines
     #[arg(long, short, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
@@ -73,7 +81,10 @@ impl Batch {
             &self.args,
             self.output.as_deref().and_then(results::state_path),
         );
-        args.check_paths([&self.output, &self.summary, &state].into_iter().flatten())?;
+        args.check_paths(
+            [&self.output, &self.summary, &state].into_iter().flatten(),
+            self.prices.as_deref(),
+        )?;
         let progress = ProgressLine::start(context);
         // The time limit is for each object.
         let mut watchdog = args.search.watchdog(context);
@@ -88,7 +99,13 @@ impl Batch {
         );
         let mut options = args.search.options(context, given);
         options.time_limit = args.search.time_limit.0;
-        let placer = batch::Batch::new(&loaded, &request, catalogue.name(), &options)?;
+        let mut placer = batch::Batch::new(&loaded, &request, catalogue.name(), &options)?;
+        if let Some(path) = &self.prices {
+            let summary = std::fs::read_to_string(path);
+            placer = placer.with_prices(
+                &summary.with_context(|| format!("{}: cannot be read", path.display()))?,
+            )?;
+        }
         context.note_all(&placer.notes());
         let style = match context.json || self.output.is_some() {
             true => Style::Json,
