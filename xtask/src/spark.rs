@@ -111,7 +111,7 @@ fn check_packing(tools: &Path, folder: &Path, binary: &Path) -> Result<()> {
     let job = submit(tools, folder, binary, CLUSTER, &own)
         .args(LIMITS)
         .output()?;
-    let log = String::from_utf8_lossy(&job.stderr);
+    let log = String::from_utf8([&job.stdout[..], &job.stderr].concat())?;
     ensure!(job.status.success(), "Spark: {}\n{log}", job.status);
     let cost = cost_if_it_fits(&videos, &parts(&folder.join("packed"))?.concat())?;
     let totals = String::from_utf8(job.stdout)?;
@@ -137,7 +137,8 @@ fn check_packing(tools: &Path, folder: &Path, binary: &Path) -> Result<()> {
     let job = submit(tools, folder, binary, LOCAL, &own)
         .args(LIMITS)
         .output()?;
-    let log = String::from_utf8_lossy(&job.stderr);
+    // spark-submit passes the job's standard error on to its own standard output.
+    let log = String::from_utf8([job.stdout, job.stderr].concat())?;
     let is_refused =
         job.status.code() == Some(2) && log.contains(&format!("line {}, ", VIDEOS + 2));
     ensure!(

@@ -182,10 +182,6 @@ impl Catalogue {
         self.prepared.network()
     }
 
-    pub(crate) fn prepared(&self) -> &Prepared {
-        &self.prepared
-    }
-
     /// The size of the object with this number.
     pub fn size(&self, object: usize) -> Decimal {
         self.items[object].size

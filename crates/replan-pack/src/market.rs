@@ -19,6 +19,8 @@ const WIDTH: (usize, usize) = (10, 24);
 /// Likewise where memory is short, or there are more than [`MANY`] objects.
 const NARROW: (usize, usize) = (4, 8);
 const MANY: usize = 50_000;
+/// Objects keep their solvers between passes if they number at most this, times the sites.
+const KEPT_MULTIPLIERS: usize = 1 << 20;
 
 #[derive(Clone)]
 pub(crate) struct Market<'a> {
@@ -92,6 +94,7 @@ impl<'a> Market<'a> {
                     size,
                     weight,
                     pool,
+                    solver: Default::default(),
                 });
             }
         }
@@ -305,6 +308,8 @@ impl<'a> Market<'a> {
         budget: &Budget,
     ) -> Result<(), PackError> {
         let floats = prices.floats(self.resources.exponent);
+        let keeps_solvers =
+            self.width == WIDTH && self.buyers.len() * floats.len() <= KEPT_MULTIPLIERS;
         let place = |(buyer, floor): (&mut Buyer, &mut Floor)| {
             let (object, size) = (buyer.object, buyer.size);
             let bars = if self.is_strict {
@@ -313,10 +318,14 @@ impl<'a> Market<'a> {
                 Bars::default()
             };
             let alone = self.placer.alone(object, prices, bars);
+            alone.solver.set(std::mem::take(&mut buyer.solver));
             let start = buyer.pool.cheapest(size, &floats).map(|it| it.1.replicas);
             let item = &self.placer.catalogue.items[object];
             let (best, found) = (alone.best(start.unwrap_or(item.current()), effort, budget)?)
                 .ok_or_else(|| PackError::InfeasibleObject(object, String::new()))?;
+            if keeps_solvers {
+                buyer.solver = alone.solver.take();
+            }
             if found.bound >= floor.bound {
                 *floor = found;
             }

@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use crate::alone::KeptSolver;
 use crate::pool::{Column, Pool};
 
 /// Sums are taken over so many objects at a time, whatever the number of threads.
@@ -23,6 +24,7 @@ pub(crate) struct Buyer {
     /// How many objects it stands for.
     pub weight: f64,
     pub pool: Pool,
+    pub solver: KeptSolver,
 }
 
 impl Buyer {

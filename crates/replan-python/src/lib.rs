@@ -6,6 +6,7 @@
 
 mod answer;
 mod asked;
+mod catalogue;
 mod decompose;
 mod errors;
 mod input;
@@ -18,6 +19,8 @@ mod worker;
 mod _native {
     #[pymodule_export]
     use crate::answer::{Answer, cost, solve, sweep};
+    #[pymodule_export]
+    use crate::catalogue::{Placed, batch, pack};
     #[pymodule_export]
     use crate::decompose::decompose;
     #[pymodule_export]

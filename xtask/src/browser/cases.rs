@@ -16,7 +16,15 @@ const TO_SCALE: &str =
     "Math.abs(apart('0-0', '7-5') / apart('0-0', '0-5') - Math.hypot(7, 5) / 5) < 0.2";
 
 /// A name, the arguments that make its report, and what must be true of the page as it opens.
-pub const CASES: [(&str, &str, &[&str]); 18] = [
+pub const CASES: [(&str, &str, &[&str]); 19] = [
+    (
+        "pack",
+        "pack fixtures/examples/links.csv fixtures/examples/videos.jsonl --sites fixtures/examples/disks.csv --space disk --gap 1",
+        &[
+            "all('#map .disk').length === 14 && all('#replicas tbody tr').length === 14 && drawn('.link')",
+            "text('#findings').includes('More space pays most at Warsaw') && text('#findings').includes('This saves')",
+        ],
+    ),
     (
         "abilene",
         "solve fixtures/backbone/abilene-reads.json --unit <km>",

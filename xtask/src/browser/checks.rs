@@ -39,6 +39,10 @@ pub fn check(browser: &mut Chromium, page: &Path, answer: &Value, shows: &[&str]
             true,
         )?;
     }
+    if answer["object"].is_string() {
+        // The page of a catalogue has no one placement to compare with.
+        return check_zoom(browser).and_then(|()| expect_silence(browser));
+    }
     let assumptions = "all('#assumptions li').map(item => item.textContent)";
     for assumption in answer["assumptions"].as_array().context("no assumptions")? {
         expect(
@@ -75,6 +79,10 @@ pub fn check(browser: &mut Chromium, page: &Path, answer: &Value, shows: &[&str]
     }
     check_zoom(browser)?;
     check_sorting(browser)?;
+    expect_silence(browser)
+}
+
+fn expect_silence(browser: &mut Chromium) -> Result<()> {
     let complaints = browser.complaints()?;
     ensure!(complaints.is_empty(), "{}", complaints.join("\n"));
     Ok(())

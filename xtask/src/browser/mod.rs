@@ -57,7 +57,9 @@ impl Browser {
                 .current_dir(&folder)
                 .args(["--quiet", "--json", "--report"])
                 .arg(&page);
-            let answer = serde_json::from_str(&shell::capture(&mut command)?)?;
+            // `pack` prints a line for each object.
+            let printed = shell::capture(&mut command)?;
+            let answer = serde_json::from_str(printed.lines().next().unwrap_or_default())?;
             check(&mut browser, &page, &answer, shows)
                 .with_context(|| page.display().to_string())?;
             println!("{name}: {} bytes", page.metadata()?.len());

@@ -10,9 +10,9 @@ mod rules;
 mod table;
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
-use replan::{Constraints, Decimal, Options, Problem, Rule, SiteId, SolveError, Stop};
+use replan::{Constraints, Decimal, Options, Problem, Rule, SiteId, SolveError, Solver, Stop};
 use replan_model::Budget;
 
 use self::distances::{APART, Distances};
@@ -104,6 +104,8 @@ impl<'a> Placer<'a> {
         each.memory_limit =
             (options.memory_limit).map(|all| all / 2 / rayon::current_num_threads());
         (each.interrupt, each.spell) = (options.interrupt.clone(), options.spell);
+        // No width is reported, so none need be found.
+        each.known_width = Some(0);
         let mut placer = Self {
             catalogue,
             is_complete: distances.as_ref().is_some_and(reaches_all),
@@ -166,6 +168,7 @@ impl<'a> Placer<'a> {
             bars,
             table,
             problem: OnceCell::new(),
+            solver: Cell::default(),
         }
     }
 
@@ -184,6 +187,16 @@ impl<'a> Placer<'a> {
     }
 }
 
+/// The solver of an object that needed one, with the multipliers of its last prices. A copy starts afresh.
+#[derive(Default)]
+pub(crate) struct KeptSolver(Option<Box<Solver>>);
+
+impl Clone for KeptSolver {
+    fn clone(&self) -> Self {
+        Self(None)
+    }
+}
+
 /// One object at some prices, kept off what is barred.
 pub(crate) struct Alone<'a> {
     placer: &'a Placer<'a>,
@@ -194,6 +207,8 @@ pub(crate) struct Alone<'a> {
     table: Option<Table<'a>>,
     /// At no price for resources, for the judge.
     problem: OnceCell<Option<Problem>>,
+    /// A caller may lend it the one that placed the object last, and take it back.
+    pub solver: Cell<KeptSolver>,
 }
 
 impl Alone<'_> {
@@ -335,16 +350,18 @@ impl Alone<'_> {
         }
         let problem = Problem::new(catalogue.network(), &workload, &self.constraints()?)
             .map_err(|error| PackError::BadObject(object, error.to_string()))?;
-        let mut options = self.placer.options.clone();
+        let fresh = || Box::new(Solver::new(self.placer.options.clone()));
+        let mut solver = self.solver.take().0.unwrap_or_else(fresh);
+        let options = &mut solver.options;
         options.time_limit = budget.time_left().map(|left| left.mul_f64(SOLVER_SHARE));
         (options.start, options.is_terse) = (start.to_vec(), is_terse);
-        let solution =
-            (catalogue.prepared().solve(&problem, &options)).map_err(|error| match error {
-                SolveError::Infeasible(reason) => PackError::InfeasibleObject(object, reason),
-                SolveError::Stopped(stop) => PackError::Stopped(stop),
-                SolveError::Internal(fault) => PackError::Internal(fault),
-                other => PackError::BadObject(object, other.to_string()),
-            })?;
+        let solution = solver.solve(&problem).map_err(|error| match error {
+            SolveError::Infeasible(reason) => PackError::InfeasibleObject(object, reason),
+            SolveError::Stopped(stop) => PackError::Stopped(stop),
+            SolveError::Internal(fault) => PackError::Internal(fault),
+            other => PackError::BadObject(object, other.to_string()),
+        })?;
+        self.solver.set(KeptSolver(Some(solver)));
         if solution.stopped == Some(Stop::Interrupted) {
             return Err(Stop::Interrupted.into());
         }

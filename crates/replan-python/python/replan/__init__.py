@@ -9,13 +9,15 @@ Keywords are the flags of the `replan` command, and `Keywords` lists them. NumPy
 like are needed only to make their own objects.
 """
 
-from ._api import cost, decompose, model, solve, sweep
+from ._api import batch, cost, decompose, model, pack, solve, sweep
+from ._catalogues import Batch, Packing, PlacedObject
 from ._errors import InfeasibleError, InputError, InternalError, LimitError, ReplanError, ReplanWarning
 from ._native import VERSION as __version__
 from ._options import Keywords
 from ._results import Cost, Decomposition, NiceNode, Objective, Progress, Result, Sweep
 
 __all__ = [
+    "Batch",
     "Cost",
     "Decomposition",
     "InfeasibleError",
@@ -25,15 +27,19 @@ __all__ = [
     "LimitError",
     "NiceNode",
     "Objective",
+    "Packing",
+    "PlacedObject",
     "Progress",
     "ReplanError",
     "ReplanWarning",
     "Result",
     "Sweep",
     "__version__",
+    "batch",
     "cost",
     "decompose",
     "model",
+    "pack",
     "solve",
     "sweep",
 ]

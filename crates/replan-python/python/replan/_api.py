@@ -7,15 +7,17 @@ from collections.abc import Callable
 from typing import Any, TypeVar, Unpack
 
 from . import _native
+from ._catalogues import Batch, Packing
 from ._errors import InfeasibleError, LimitError, ReplanWarning
 from ._keywords import converted
-from ._options import FileKeywords, LimitKeywords, ProblemKeywords, SolveKeywords, SweepKeywords
+from ._options import FileKeywords, Keywords, LimitKeywords, ProblemKeywords, SolveKeywords, SweepKeywords
 from ._results import Decomposition, NiceNode, Progress, Result, Sweep
 from ._sites import Sites
-from ._values import SiteList
+from ._values import Amount, Real, SiteList
 
 T = TypeVar("T")
-Shown = TypeVar("Shown", Result, Sweep)
+Found = TypeVar("Found", _native.Answer, _native.Placed)
+Shown = TypeVar("Shown", Result, Sweep, Batch, Packing)
 
 
 class DecomposeKeywords(FileKeywords, LimitKeywords, total=False):
@@ -94,6 +96,48 @@ def model(
     return _unless(interrupt, {name: objects.object(id_) for id_, name in names})
 
 
+def batch(
+    network: Any = None,
+    objects: Any = None,
+    sites: Any = None,
+    *,
+    objective: str | None = None,
+    objects_format: str | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    **keywords: Unpack[Keywords],
+) -> Batch:
+    """Finds the cheapest placement of each of many objects, alone.
+
+    `objects` is a path, a frame or dicts. A dict is a whole object, such as
+    `{"object": "logo", "size": 2, "reads": {"oslo": 9}, "min": 2}`, or a row of `object`, `site`, `reads` and `writes`.
+    The other arguments are those of `solve`; the time limit and the gap are for each object. One that is bad or has
+    no placement gets a `reason`, with a warning, and the rest are placed.
+    """
+    given = {**keywords, "sites": sites, "objects": objects, "objects_format": objects_format}
+    return _ask(_native.batch, Batch, network, {**given, "objective": objective}, progress)
+
+
+def pack(
+    network: Any = None,
+    objects: Any = None,
+    sites: Any = None,
+    *,
+    space: Amount | None = None,
+    max_moved: Real | None = None,
+    objects_format: str | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    **keywords: Unpack[Keywords],
+) -> Packing:
+    """Places the objects of `batch` on sites whose space they share, at the least sum of their costs.
+
+    The sizes at a site add up to at most its `space`, which takes all that `storage` takes. Those of all replicas
+    that are not among their object's `current` add up to at most `max_moved`. The time limit and the gap, which is
+    0.1 by default, are for the whole catalogue. The exceptions are those of `solve`; a bad object is an `InputError`.
+    """
+    given = {**keywords, "sites": sites, "objects": objects, "objects_format": objects_format}
+    return _ask(_native.pack, Packing, network, {**given, "space": space, "max_moved": max_moved}, progress)
+
+
 def decompose(
     network: Any = None, *, heuristic: bool = False, nice: bool = False, **keywords: Unpack[DecomposeKeywords]
 ) -> Decomposition:
@@ -117,8 +161,8 @@ def decompose(
 
 
 def _ask(
-    function: Callable[[dict[str, Any]], tuple[_native.Answer, BaseException | None]],
-    kind: Callable[[_native.Answer, Sites], Shown],
+    function: Callable[[dict[str, Any]], tuple[Found, BaseException | None]],
+    kind: Callable[[Found, Sites], Shown],
     network: Any,
     keywords: dict[str, Any],
     progress: Callable[[Progress], object] | None = None,

@@ -11,6 +11,7 @@ from typing import Any
 from . import _native
 from ._errors import InputError
 from ._numbers import double, doubles, is_a, listed
+from ._objects import objects_source
 from ._sites import Sites
 from ._sources import are_places, clients_source, network_source, sites_source
 
@@ -21,6 +22,7 @@ Values = tuple[list[str] | None, object]
 """A buffer of the sites' own values, with their ids unless it is in their order."""
 
 _SHAPES = dict(_native.shapes())
+_SOURCES = {"sites": sites_source, "clients": clients_source, "objects": objects_source}
 
 
 def converted(network: Any, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Sites]:
@@ -41,7 +43,7 @@ def converted(network: Any, keywords: Mapping[str, Any]) -> tuple[dict[str, Any]
         _add_source(given, "latency", network_source("latency", latency, sites, {}))
     converter = _Converter(given, sites, context)
     # The tables name sites that the other keywords use, but a mask may add a column to `sites`.
-    for name in sorted(given, key=lambda name: (name != "clients", name == "sites")):
+    for name in sorted(given, key=lambda name: (name != "clients", name == "objects", name == "sites")):
         try:
             converter.convert(name)
         except TypeError as error:
@@ -68,8 +70,8 @@ class _Converter:
         given, value = self.given, self.given.get(name)
         if value is None or name not in _SHAPES:
             return
-        if name in ("sites", "clients"):
-            source = sites_source if name == "sites" else clients_source
+        if name in _SOURCES:
+            source = _SOURCES[name]
             _add_source(given, name, source(value, self.sites, self.original))
             if name in given:
                 given[name] = [[given[name]]]

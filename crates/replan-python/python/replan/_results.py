@@ -44,6 +44,19 @@ class Progress(NamedTuple):
     """In a sweep, the count that the figures are for."""
 
 
+def retitled(page: str, old: str, title: str) -> str:
+    """The title stands once in the page's head, and then in its data."""
+    in_data = json.dumps(title)[1:-1].replace("<", "\\u003c")
+    head, *data = page.split(old)
+    return head + html.escape(title) + in_data.join(data)
+
+
+def framed(page: str) -> str:
+    """In a frame of its own, a page can neither restyle a notebook nor reach into it."""
+    style = "width: 100%; height: 720px; border: 0"
+    return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
+
+
 class _Saved:
     """An answer's views as texts, which can be pickled where the problem behind them cannot."""
 
@@ -55,10 +68,7 @@ class _Saved:
         return self._text
 
     def html(self, title: str) -> str:
-        # The title stands once in the page's head, and then in its data.
-        in_data = json.dumps(title)[1:-1].replace("<", "\\u003c")
-        head, *data = self._page.split(self._title)
-        return head + html.escape(title) + in_data.join(data)
+        return retitled(self._page, self._title, title)
 
     def services(self) -> list[tuple[str, str, float, float]]:
         return self._services
@@ -88,9 +98,7 @@ class _Shown:
         return self._answer.html(title)
 
     def _repr_html_(self) -> str:
-        # In a frame of its own, the page can neither restyle the notebook nor reach into it.
-        style = "width: 100%; height: 720px; border: 0"
-        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return framed(self.to_html())
 
 
 class Result(_Shown):

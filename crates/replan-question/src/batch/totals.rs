@@ -73,6 +73,11 @@ impl Totals {
         self.cost
     }
 
+    /// No placements of the same objects cost less together.
+    pub fn lower_bound(&self) -> Decimal {
+        self.lower_bound
+    }
+
     /// The names of the sites.
     pub fn names(&self) -> &Names {
         self.network.names()

@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use replan::{Decimal, Options, Placement, Problem, SolveError};
+use replan::{Decimal, Network, Options, Placement, Problem, SolveError};
 use replan_formats::{READERS_HEADING, write_readers};
 use replan_pack::Packing;
 use replan_report::json::{Outcome, write_line};
@@ -48,9 +48,14 @@ impl Packed {
         &self.packing
     }
 
+    /// The network.
+    pub fn network(&self) -> &Network {
+        self.gathered.catalogue.network()
+    }
+
     /// The views of the whole.
     pub fn report(&self) -> PackReport<'_> {
-        PackReport::new(self.gathered.catalogue.network(), &self.packing).with_today(self.today)
+        PackReport::new(self.network(), &self.packing).with_today(self.today)
     }
 
     /// Why the placement may not be what was wanted, a line each.
@@ -113,7 +118,8 @@ impl Packed {
         self.each(rows, |text: Vec<u8>| out.write_all(&text))
     }
 
-    fn priced(&self, object: usize) -> io::Result<(Problem, Placement)> {
+    /// The problem and the placement of the object with this number.
+    pub fn priced(&self, object: usize) -> io::Result<(Problem, Placement)> {
         let problem = self
             .gathered
             .catalogue

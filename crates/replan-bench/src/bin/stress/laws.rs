@@ -21,6 +21,7 @@ fn every_engine_agrees_with_exhaustive_search() {
     (0..6000).for_each(|seed| assert_agreement(&draw(seed), &mut tally));
     let share = |count: u64| 100 * count / tally.cases;
     assert!(tally.exhaustive < tally.cases, "{tally:?}");
+    assert!(tally.catalogues.iter().all(|&it| it > 0), "{tally:?}");
     assert!((5..45).contains(&share(tally.infeasible)), "{tally:?}");
     assert!(
         share(tally.rounded) >= 2 && share(tally.disconnected) >= 5,
