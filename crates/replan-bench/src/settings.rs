@@ -12,6 +12,9 @@ pub struct Settings {
     /// Leave out the solvers whose name holds this text; may repeat
     #[arg(long, value_name = "TEXT")]
     pub skip: Vec<String>,
+    /// Also run replan without each of these steps or techniques
+    #[arg(long, value_name = "STEP", value_delimiter = ',', value_parser = replan::Techniques::default().switches().map(|it| it.0))]
+    pub without: Vec<String>,
     /// Seconds for each run, instead of the suite's own limit
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     pub time_limit: Option<f64>,

@@ -21,8 +21,8 @@ const REPEAT_WITHIN: f64 = 0.5;
 pub enum Program {
     /// The replan command, with this subcommand and these flags.
     Replan(&'static str),
-    /// The library, with one pruning stage off or none.
-    Library(Option<&'static str>),
+    /// `replan solve` with this step or technique off.
+    Without(&'static str),
     Exhaustive,
     /// This script under peers/, with these flags.
     Peer(&'static str, &'static [&'static str]),
@@ -109,15 +109,14 @@ impl Solver {
         let this = std::env::current_exe()?;
         let beside = this.with_file_name(format!("replan{}", std::env::consts::EXE_SUFFIX));
         let mut command = Command::new(match self.program {
-            Program::Replan(_) => settings.binary.as_ref().unwrap_or(&beside),
+            Program::Replan(_) | Program::Without(_) => settings.binary.as_ref().unwrap_or(&beside),
             Program::Peer(..) => &settings.python,
             _ => &this,
         });
         match self.program {
             Program::Replan(flags) => command.args(flags.split(' ')).arg("--json"),
-            Program::Library(None) => command.arg("solve"),
-            Program::Library(Some(stage)) => command.args(["solve", "--without", stage]),
-            Program::Exhaustive => command.args(["solve", "--exhaustive"]),
+            Program::Without(step) => command.args(["solve", "--json", "--without", step]),
+            Program::Exhaustive => command.args(["solve"]),
             Program::Peer(script, flags) => {
                 let script = root().join("crates/replan-bench/peers").join(script);
                 command.arg("-B").arg(script).args(flags)

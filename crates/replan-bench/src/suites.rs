@@ -50,7 +50,7 @@ pub enum Suite {
     Replicas,
     /// One thread against two
     Threads,
-    /// What each pruning stage buys
+    /// What each step and technique buys on a few middling cases
     Stages,
     /// Trees of 10,000 to 1,000,000 sites
     Large,
@@ -99,6 +99,11 @@ impl Suite {
         let mut runs = Vec::new();
         for case in self.cases(value.get_name(), settings)? {
             let mut solvers = self.solvers(&case);
+            let steps = Techniques::default().switches().map(|(name, _)| name);
+            let is_off =
+                |step: &&str| self == Self::Stages || settings.without.iter().any(|it| it == step);
+            let without = |step| Solver::new(format!("no {step}"), Program::Without(step));
+            solvers.extend(steps.into_iter().filter(is_off).map(without));
             solvers.retain(|solver| !settings.skip.iter().any(|text| solver.name.contains(text)));
             let is_named = settings.only.iter().any(|text| case.name.contains(text));
             if (is_named || settings.only.is_empty()) && !solvers.is_empty() {
@@ -230,7 +235,7 @@ impl Suite {
         let mut solvers = vec![match self {
             Self::Threads => replan("two threads", "solve --threads 2"),
             Self::Batch => replan("two threads", "batch --threads 2"),
-            Self::Stages => Solver::new("all stages", Program::Library(None)),
+
             _ => replan("replan", "solve"),
         }];
         match self {
@@ -253,12 +258,6 @@ impl Suite {
             Self::Threads => solvers.push(replan("one thread", "solve --threads 1")),
             Self::Batch if size <= 10_000 => {
                 solvers.push(replan("one thread", "batch --threads 1"))
-            }
-            Self::Stages => {
-                let stages = Techniques::default().switches().map(|(name, _)| name);
-                let without =
-                    |name| Solver::new(format!("no {name}"), Program::Library(Some(name)));
-                solvers.extend(stages.map(without));
             }
             _ if self.asks_questions() => solvers.extend(peers(case)),
             _ => {}

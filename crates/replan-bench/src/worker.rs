@@ -1,11 +1,10 @@
-//! Solvers that run in a process of their own, so that they are timed like the replan command.
+//! Exhaustive search in a process of its own, so that it is timed like the replan command.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use replan::{Constraints, Options, Problem, SolveError};
+use replan::{Constraints, Problem};
 use replan_formats::{ReadOptions, Source};
 use serde_json::json;
 
@@ -16,14 +15,9 @@ pub struct Job {
     min: usize,
     #[arg(long)]
     max: Option<usize>,
-    #[arg(long, value_parser = crate::settings::positive)]
-    time_limit: f64,
-    /// Switch this pruning stage off
-    #[arg(long, value_name = "STAGE")]
-    without: Option<String>,
-    /// Price every set of sites
+    /// Every solver is given one. This one is stopped from outside.
     #[arg(long)]
-    exhaustive: bool,
+    time_limit: Option<f64>,
 }
 
 impl Job {
@@ -33,42 +27,13 @@ impl Job {
         let mut limits = Constraints::default();
         (limits.min, limits.max) = (self.min, self.max);
         let problem = Problem::new(&loaded.network, &loaded.workload, &limits)?;
-        let (is_optimal, cost, bound) = if self.exhaustive {
-            let best = replan_model::testing::exhaustive(
-                &problem.instance(problem.scaled(), &problem.rows(&Default::default())),
-            );
-            let cost = problem.cost_value(best.context("no placement exists")?.cost);
-            (true, cost, cost)
-        } else {
-            match replan::solve(&problem, &self.options()?) {
-                Ok(found) => (
-                    found.is_optimal(),
-                    found.placement.cost.total,
-                    found.lower_bound,
-                ),
-                Err(SolveError::Stopped(_)) => std::process::exit(3),
-                Err(error) => return Err(error.into()),
-            }
-        };
-        let answer = json!({
-            "status": if is_optimal { "optimal" } else { "feasible" },
-            "cost": {"total": cost.to_f64()},
-            "lower_bound": bound.to_f64(),
-        });
-        println!("{answer}");
+        let instance = problem.instance(problem.scaled(), &problem.rows(&Default::default()));
+        let best = replan_model::testing::exhaustive(&instance).context("no placement exists")?;
+        let cost = problem.cost_value(best.cost).to_f64();
+        println!(
+            "{}",
+            json!({"status": "optimal", "cost": {"total": cost}, "lower_bound": cost})
+        );
         Ok(())
-    }
-
-    fn options(&self) -> Result<Options> {
-        let mut options = Options::default();
-        options.time_limit = Some(Duration::from_secs_f64(self.time_limit));
-        if let Some(stage) = &self.without {
-            let switch =
-                (options.techniques.switches().into_iter()).find(|(name, _)| name == stage);
-            *switch
-                .with_context(|| format!("no stage is called {stage}"))?
-                .1 = false;
-        }
-        Ok(options)
     }
 }

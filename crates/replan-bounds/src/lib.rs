@@ -14,11 +14,15 @@ mod techniques;
 mod tree;
 
 pub use entry::{TableBounds, TableError, bound_table};
-pub use facility::{Dual, Facility, Sifter, Warm, needs_sifting};
-pub use first::{first_bound, first_placement};
 pub use model::{Capacities, Model, NEVER, Surcharge};
-pub use relaxation::{Relaxation, Setup, Split};
 #[doc(no_inline)]
 pub use replan_model::Budget;
 pub use techniques::Techniques;
-pub use tree::{Dense, TreeNode};
+// The parts that `replan::Solver` is made of, which change with it.
+#[doc(hidden)]
+pub use {
+    facility::{Dual, Facility, Sifter, Warm, needs_sifting},
+    first::{first_bound, first_placement},
+    relaxation::{Relaxation, Setup, Split},
+    tree::{Dense, TreeNode},
+};

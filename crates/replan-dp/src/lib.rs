@@ -10,19 +10,19 @@ mod ring;
 mod trace;
 
 pub use entry::{Algorithm, DpError, solve};
-
 pub use envelope::{Envelope, EnvelopeError};
-
-pub use fold::{Kernel, solve_folded};
 pub use label::solve_labels;
-
-pub use label::{Verdict, solve_shortlist};
-
-pub use paper::solve_paper;
 pub use replan_graph::{Graph, Link, SiteId};
 #[allow(deprecated)]
 pub use replan_model::Candidate;
 pub use replan_model::{Budget, Instance, Metric, ReplicaSet, Role, Stop};
 pub use replan_treewidth::{TreeDecomposition, min_fill};
 
-pub use ring::{predicted_ring_work, solve_ring};
+// The steps of `replan::Solver`, which change with it.
+#[doc(hidden)]
+pub use {
+    fold::{Kernel, solve_folded},
+    label::{Verdict, solve_shortlist},
+    paper::solve_paper,
+    ring::{predicted_ring_work, solve_ring},
+};

@@ -57,11 +57,16 @@ pub use placement::{Costs, Placement, PriceError, Share, Shortfall, WriteLink};
 pub use problem::{Problem, ProblemError};
 pub use workload::{Workload, WritePolicy};
 pub use {
+    network::Lengths,
+    rows::{Row, Rows},
+    scaled::Scaled,
+};
+// What the steps of a search share, which changes with them.
+#[doc(hidden)]
+pub use {
     direct::weighted_distance_sums,
     judge::{Loads, Outage, Way},
     meter::{Halt, Meter},
-    network::{Balls, Lengths},
-    rows::{Row, Rows},
-    scaled::Scaled,
+    network::Balls,
     shortlist::{ListedLabel, ListedLink, Shortlist},
 };

@@ -27,7 +27,7 @@ pub use explain::{RuleCost, explain};
 
 pub use infeasible::{Conflict, Infeasibility};
 pub use options::{Engine, Options, Progress, ProgressCallback, Stage};
-pub use replan_bounds::{Model, Techniques};
+pub use replan_bounds::{Capacities, Model, Surcharge, Techniques};
 #[doc(hidden)]
 pub use replan_graph::wording;
 pub use replan_graph::{Graph, GraphError, Length, Link, NameError, Names, SiteId};

@@ -34,6 +34,8 @@ pub(crate) struct Job<'a> {
     pub start: &'a [SiteId],
     /// The best placement so far.
     pub incumbent: Option<&'a ReplicaSet>,
+    /// No placement costs less.
+    pub bound: Cost,
     /// Only placements that cost less are of interest. If there is none, the model counts as infeasible.
     pub upper_bound: Option<Cost>,
     /// Lists and multipliers from a model with the same clients.
@@ -50,6 +52,7 @@ impl<'a> Job<'a> {
             engine: Engine::Auto,
             start: &[],
             incumbent: None,
+            bound: 0,
             upper_bound: None,
             warm: None,
             decomposition: None,

@@ -1,7 +1,7 @@
 //! `replan solve`.
 
 use anyhow::Result;
-use replan::Options;
+use replan::{Options, Techniques};
 use replan_question::{Group, Purpose, Question};
 
 use crate::context::Context;
@@ -28,6 +28,9 @@ pub struct Solve {
     args: QuestionArgs,
     #[command(flatten)]
     goal: GoalArgs,
+    /// Switch these steps or techniques off, to measure what they buy. Their names may change.
+    #[arg(long, hide = true, value_name = "STEP", value_delimiter = ',', value_parser = Techniques::default().switches().map(|it| it.0))]
+    without: Vec<String>,
 }
 
 struct GoalArgs(&'static Stated);
@@ -37,7 +40,13 @@ flags_of!(GoalArgs, "Goal", [Group::Objective, Group::Solve], GoalArgs);
 impl Solve {
     pub fn run(&self, context: &Context) -> Result<Status> {
         let (args, extras) = (&self.args, self.goal.0.settings.extras);
-        let search = |question: &Question, options: &Options| question.answer(extras, options);
+        let search = |question: &Question, options: &Options| {
+            let mut options = options.clone();
+            for (name, is_on) in options.techniques.switches() {
+                *is_on = !self.without.iter().any(|it| it == name);
+            }
+            question.answer(extras, &options)
+        };
         let (question, answer, watchdog) = args.answer(context, Purpose::Solve, search)?;
         let (problem, solution) = (&answer.problem, &answer.solution);
         let to_write = args

@@ -50,8 +50,18 @@ pub(super) fn solve(job: &Job, whole: Instance, search: &Search) -> Result<Outco
         replicas: Vec::new(),
     }));
     parts.sort_by_key(Vec::len);
+    // A part that runs out of its share of the time leaves no proof of the whole. With a count to
+    // meet, half of the time is kept for the second solve.
+    let is_counted = whole.min > parts.len() || whole.limits_max();
+    let for_all = search
+        .budget
+        .share_of_time(if is_counted { 0.5 } else { 1.0 });
+    let mut sites_left: usize = parts.iter().map(Vec::len).sum();
     for sites in parts.iter().filter(|_| order.is_none()) {
-        let part = solve_part(job, &whole, sites, [1, sites.len()], None, &search.apart())?;
+        let share = (2.0 * sites.len() as f64 / sites_left as f64).clamp(0.1, 1.0);
+        let search = search.apart().within(for_all.share_of_time(share));
+        sites_left -= sites.len();
+        let part = solve_part(job, &whole, sites, [1, sites.len()], None, &search)?;
         apart.bound += part.bound;
         (apart.stopped, apart.width) =
             (apart.stopped.or(part.stopped), apart.width.max(part.width));

@@ -1,9 +1,9 @@
 //! The steps for models on which branch and bound is slow to start, or cannot.
 
 use replan_bounds::{Model, Sifter, sparse};
-use replan_model::Stop;
+use replan_model::{ReplicaSet, Stop};
 
-use super::tuning::{LARGE_FROM, SIFTING_GAIN, SIFTING_ROUNDS, SPARSE_TURNS};
+use super::tuning::{LARGE_FROM, SIFTING_FROM_GAP, SIFTING_GAIN, SIFTING_ROUNDS, SPARSE_TURNS};
 use crate::Stage;
 use crate::search::{Effort, Job, Outcome, Search};
 
@@ -58,6 +58,17 @@ pub(super) fn along_links(job: &Job, is_last: bool, search: &Search) -> Outcome 
 
 /// Sifts for as long as that pays. Returns the model without the candidates that it has closed.
 pub(super) fn sift(job: &Job, is_last: bool, search: &Search) -> (Outcome, Model) {
+    // Where replicas are many, the search along the links has already come closer than sifting would.
+    let is_close =
+        |best: &ReplicaSet| job.bound as f64 >= (1.0 - SIFTING_FROM_GAP) * best.cost as f64;
+    if !is_last
+        && job.model.is_instance()
+        && job.model.tree_rate > 0
+        && job.incumbent.is_some_and(is_close)
+        && search.techniques.full_lists
+    {
+        return (Outcome::nothing(), job.model.clone());
+    }
     let (_span, budget) = (tracing::info_span!("sift").entered(), &search.budget);
     let lambdas = search.memory.recall(job.model);
     let mut sifter = Sifter::new(job.model, lambdas.as_deref(), search.techniques, budget);

@@ -16,7 +16,7 @@ mod tuning;
 use std::borrow::Cow;
 
 use replan_bounds::{Dense, Model, first_bound, first_placement, needs_sifting};
-use replan_model::{Instance, Stop};
+use replan_model::{Instance, ReplicaSet, Stop};
 
 use self::tuning::*;
 use crate::search::{Effort, Job, Outcome, Search, cheaper};
@@ -95,12 +95,14 @@ fn plan(job: &Job, search: &Search) -> Vec<Step> {
     let is_wide = needs_sifting(model)
         || (has_tree && sites >= LARGE_FROM)
         || (has_capacities && sites >= LARGE_FROM / 2);
-    let sifting =
-        on.sifting && is_metric && (!on.full_lists || (is_wide && !(is_instance && has_tree)));
+    let sifting = on.sifting
+        && is_metric
+        && (!on.full_lists || (is_wide && !(is_instance && has_tree && is_small)));
     let branching = (!has_tree || fits_tree(model, search))
         && (job.effort > Effort::Glance || !(sifting || (sparse && !is_small)));
-    let persists = job.effort == Effort::Proof || !(branching || sifting);
+
     let ends_sparse = on.sparse && is_instance && (has_tree || is_vast);
+    let persists = job.effort == Effort::Proof || (!branching && (ends_sparse || !sifting));
 
     [
         (
@@ -122,10 +124,10 @@ fn plan(job: &Job, search: &Search) -> Vec<Step> {
         // Under a count the kernels may give no placement before the last.
         (Step::Sparse, sparse && is_counted && is_instance),
         (Step::Folding, on.folding && is_exact && sites >= FOLD_FROM),
-        (Step::Sifting, sifting && !(is_instance && is_vast)),
+        (Step::Sifting, sifting && !ends_sparse),
         (Step::Sparse, sparse && !(is_counted && is_instance)),
         (Step::LongEnvelope, on.envelope && is_thin && !is_small),
-        (Step::Sifting, sifting && is_instance && is_vast),
+        (Step::Sifting, sifting && ends_sparse),
         (
             Step::Uncapacitated,
             on.uncapacitated && has_capacities && job.effort > Effort::Glance,
@@ -183,11 +185,12 @@ pub(crate) fn solve(job: &Job, search: &Search) -> Result<Outcome, SolveError> {
             model: &model,
             start: &start,
             incumbent: known.best.as_ref(),
+            bound: known.bound,
             ..*job
         };
         let (outcome, narrowed) = run(step, &current, search)?;
         // Local search does better from nothing than from a first placement.
-        let is_better = |it: &&replan_model::ReplicaSet| {
+        let is_better = |it: &&ReplicaSet| {
             known
                 .best
                 .as_ref()
@@ -277,7 +280,8 @@ fn without_capacities(job: &Job, search: &Search) -> Result<Outcome, SolveError>
         ..*job
     };
     let mut apart = search.apart().remembering(&search.memory);
-    apart.techniques.sparse = false;
+    // Those steps have had their turn on the same bound.
+    (apart.techniques.sparse, apart.techniques.sifting) = (false, false);
     let outcome = solve(&relaxed, &apart)?.relaxing(|replicas| job.model.evaluate(replicas));
     Ok(Outcome {
         best: cheaper(job.incumbent.cloned(), outcome.best),

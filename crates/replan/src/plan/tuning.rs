@@ -9,6 +9,8 @@ pub(super) const DEFAULT_MEMORY: usize = 3 << 30;
 
 /// The turns of the sparse search before other steps have theirs.
 pub(super) const SPARSE_TURNS: usize = 20;
+/// After them, sifting follows only if the gap is this wide.
+pub(super) const SIFTING_FROM_GAP: f64 = 0.3;
 /// Sifting hands over once a round closes less than this share of the gap, or after this many.
 pub(super) const SIFTING_GAIN: f64 = 0.25;
 pub(super) const SIFTING_ROUNDS: usize = 8;

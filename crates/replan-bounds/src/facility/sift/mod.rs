@@ -131,6 +131,7 @@ impl Sifter {
             .as_ref()
             .map_or(Vec::new(), |best| best.replicas.clone());
         let (relaxed, constant) = relax::without_tree(&self.model, &held);
+        budget.check()?;
         let size = self.room(self.density * self.thrift as f64);
         let mut active = [&held[..], &self.active].concat();
         active.extend(self.spread(size.saturating_sub(active.len()).max(size / 4)));
@@ -184,6 +185,7 @@ impl Sifter {
         drop(root);
 
         self.polish(&rounded, &used, best, budget)?;
+        budget.check()?;
         let upper_bound = upper_bound(best);
         let mut pricing = Pricing::new(&relaxed, &lambdas, &on_rows, constant);
         let margin = (GOOD_ENOUGH * (upper_bound as f64 - estimate))

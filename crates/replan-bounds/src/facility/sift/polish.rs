@@ -38,16 +38,18 @@ impl Sifter {
             [start, &held, likely].concat(),
         );
         for replicas in &starts {
+            budget.check()?;
             sites.extend(self.neighbours(replicas, size / 4));
         }
         sites.extend(self.spread(size / 4));
+        budget.check()?;
         let model = &confined(&self.model, sites);
         let lists = Facility::new(Setup::plain(model), Warm::Multipliers(&lambdas), budget)?;
         let (sites, free) = (
             &lists.lists.sites,
             Vec::from_iter(lists.with_role(Role::Free)),
         );
-        for replicas in starts {
+        for replicas in starts.into_iter().take_while(|_| budget.check().is_ok()) {
             let open: Vec<bool> = sites
                 .iter()
                 .map(|it| replicas.binary_search(it).is_ok())
