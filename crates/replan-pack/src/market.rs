@@ -209,8 +209,9 @@ impl<'a> Market<'a> {
         let prices = self.shortest(&self.balanced, point.value - 0.01 * enough);
         let floors = self.pass(&prices, budget)?;
         let value = self.value_at(&prices.floats(self.resources.exponent));
-        // The new columns may show that the old prices were worse than they seemed.
-        self.value = self.value_at(&centre);
+        // The new columns may show that the old prices were worse than they seemed. They cannot show
+        // them better, though a full pool may have dropped the column that was cheapest there.
+        self.value = self.value.min(self.value_at(&centre));
         let (gain, hoped) = (value - self.value, point.value - self.value);
         if gain > 0.0 {
             (self.prices, self.floors, self.value) = (prices, floors, value);
@@ -294,7 +295,7 @@ impl<'a> Market<'a> {
     pub fn sharpen(&mut self, budget: &Budget) -> Result<(), PackError> {
         let mut floors = std::mem::take(&mut self.floors);
         let placed = self.place(&self.prices.clone(), Effort::Exact, &mut floors, budget);
-        let value = self.value_at(&self.floats());
+        let value = self.value.min(self.value_at(&self.floats()));
         (self.floors, self.doubt, self.value) = (floors, self.doubt + self.value - value, value);
         placed
     }
