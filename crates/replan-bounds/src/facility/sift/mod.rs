@@ -9,6 +9,7 @@
 mod polish;
 mod pricing;
 mod relax;
+mod sample;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,11 @@ use crate::{Model, Relaxation, Setup, Techniques};
 /// The rounds of sweeps on one set of active candidates, at most.
 const ROUNDS: usize = 12;
 const FIRST_THRIFT: usize = 8;
+/// The clients are sampled if their lists would be shorter than this, but a replica keeps this many.
+const SHORTEST_LISTS: usize = 40;
+const FEWEST_CLIENTS: f64 = 30.0;
+/// The groups that one pass over all candidates may search for each active one, in the first round.
+const FIRST_SEARCHES: usize = 4;
 /// The sweeps end, and the pass over all candidates, once they are within this share of the gap of their best.
 const GOOD_ENOUGH: f64 = 0.15;
 
@@ -52,6 +58,8 @@ pub struct Sifter {
     entries: usize,
     /// The next round takes one part in this many of them, so that the first results come early.
     thrift: usize,
+    /// The groups that it may search for each active candidate.
+    searches: usize,
     rng: Rng,
 }
 
@@ -80,6 +88,7 @@ impl Sifter {
             density: 0.0,
             entries: if techniques.full_lists { entries } else { 0 },
             thrift: FIRST_THRIFT,
+            searches: FIRST_SEARCHES,
             rng,
         };
         sifter.density = sifter.density_of(&sifter.lambdas.clone());
@@ -113,6 +122,19 @@ impl Sifter {
             .max(4)
     }
 
+    /// For the next round at this `density`: one in how many clients it takes, and how many candidates.
+    fn sizes(&self, density: f64) -> (usize, usize) {
+        let clients = self.model.clients().count();
+        let wanted = (SHORTEST_LISTS * clients * self.thrift).div_ceil(self.entries.max(1));
+        let stride = wanted
+            .min((density * clients as f64 / FEWEST_CLIENTS) as usize)
+            .max(1);
+        (
+            stride,
+            self.room(density * self.thrift as f64 / stride as f64),
+        )
+    }
+
     /// Whether the lists of all candidates that are left would fit `times` over.
     pub fn fits(&self, times: usize) -> bool {
         self.model.candidates().count() <= times * self.room(self.density)
@@ -132,17 +154,11 @@ impl Sifter {
             .map_or(Vec::new(), |best| best.replicas.clone());
         let (relaxed, constant) = relax::without_tree(&self.model, &held);
         budget.check()?;
-        let size = self.room(self.density * self.thrift as f64);
+        let (stride, size) = self.sizes(self.density);
         let mut active = [&held[..], &self.active].concat();
         active.extend(self.spread(size.saturating_sub(active.len()).max(size / 4)));
-        let restricted = confined(&relaxed, active);
-        // A client whose demand pays for the tree keeps its multiplier for later rounds.
-        let kept =
-            |site: SiteId| (relaxed.rate(site) + 1) as f64 / (self.model.rate(site) + 1) as f64;
-        let lambdas: Vec<f64> = relaxed
-            .sites()
-            .map(|it| kept(it) * self.lambdas[it.index()])
-            .collect();
+        let restricted = sample::of_clients(confined(&relaxed, active), stride, &mut self.rng);
+        let lambdas = sample::carry_over(&self.lambdas, &self.model, &restricted);
         let mut root = Facility::new(
             Setup::plain(&restricted),
             Warm::Multipliers(&lambdas),
@@ -161,13 +177,8 @@ impl Sifter {
                 break;
             }
         }
-        let lambdas = root.lambdas_by_site();
-        for site in relaxed
-            .sites()
-            .filter(|&it| relaxed.rate(it) == self.model.rate(it))
-        {
-            self.lambdas[site.index()] = lambdas[site.index()];
-        }
+        let lambdas = sample::carry_over(&root.lambdas_by_site(), &restricted, &relaxed);
+        self.lambdas = sample::carry_over(&lambdas, &relaxed, &self.model);
         self.density = (root.lists.costs.len() + 1) as f64
             / (root.role.len() * root.lists.clients.len().max(1)) as f64;
         let sites = &root.lists.sites;
@@ -191,7 +202,13 @@ impl Sifter {
         let margin = (GOOD_ENOUGH * (upper_bound as f64 - estimate))
             .min(0.05 * estimate)
             .max(gap * estimate);
-        let end = pricing.refine(&listed, upper_bound, margin as Cost, &mut self.rng, budget);
+        let end = pricing.refine(
+            &listed,
+            upper_bound,
+            (margin as Cost, self.searches),
+            &mut self.rng,
+            budget,
+        );
         let (bound, is_too_dear) = pricing.bound(upper_bound);
         self.bound = self.bound.max(bound);
         tracing::debug!(
@@ -211,7 +228,8 @@ impl Sifter {
         }
         end?;
         self.thrift = self.thrift.div_ceil(3);
-        let size = self.room(self.density * self.thrift as f64);
+        self.searches = self.searches.saturating_mul(2);
+        let (_, size) = self.sizes(self.density);
         self.active = [
             used,
             self.cheapest_of_groups(size / 2, |site| pricing.reduced_cost(site)),

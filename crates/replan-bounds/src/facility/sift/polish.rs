@@ -3,7 +3,7 @@
 use replan_graph::SiteId;
 use replan_model::{Budget, ReplicaSet, Role, Stop};
 
-use super::{Sifter, confined, relax};
+use super::{Sifter, confined, relax, sample};
 use crate::Setup;
 use crate::facility::{Facility, Warm};
 
@@ -33,17 +33,15 @@ impl Sifter {
         let mut lambdas = relax::lambdas_around(&self.model, start);
         lambdas.iter_mut().for_each(|lambda| *lambda *= SECOND);
         let density = self.density_of(&lambdas);
-        let (size, mut sites) = (
-            self.room(density * self.thrift as f64),
-            [start, &held, likely].concat(),
-        );
+        let ((stride, size), mut sites) = (self.sizes(density), [start, &held, likely].concat());
         for replicas in &starts {
             budget.check()?;
             sites.extend(self.neighbours(replicas, size / 4));
         }
         sites.extend(self.spread(size / 4));
         budget.check()?;
-        let model = &confined(&self.model, sites);
+        let model = &sample::of_clients(confined(&self.model, sites), stride, &mut self.rng);
+        let lambdas = sample::carry_over(&lambdas, &self.model, model);
         let lists = Facility::new(Setup::plain(model), Warm::Multipliers(&lambdas), budget)?;
         let (sites, free) = (
             &lists.lists.sites,
@@ -55,7 +53,7 @@ impl Sifter {
                 .map(|it| replicas.binary_search(it).is_ok())
                 .collect();
             let open = lists.local_search(&open, &free, budget);
-            let found = model.evaluate(
+            let found = self.model.evaluate(
                 (0..open.len())
                     .filter(|&at| open[at])
                     .map(|at| sites[at])

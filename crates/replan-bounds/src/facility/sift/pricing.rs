@@ -13,9 +13,11 @@ use replan_paths::UNREACHABLE;
 use crate::Model;
 use crate::facility::exact::{ceiling, choose_by_count, to_value, value};
 
-/// The groups of the first pass, for each active candidate. And how much smaller each pass makes them.
-const FIRST_GROUPS: usize = 1;
+/// How much smaller each pass makes the groups. It may always search this many.
 const SHRINKING: usize = 4;
+const FEW_GROUPS: usize = 500;
+/// One group in this many has its cheapest member searched alone.
+const PROBED: usize = 16;
 /// Below this share of the cost, a gap is small enough for many candidates to close.
 const CLOSING_GAP: i128 = 500;
 
@@ -78,8 +80,14 @@ impl<'a> Pricing<'a> {
         sites
     }
 
-    /// Bounds the contributions to each of `groups`, for as long as `budget` lasts.
-    fn search(&mut self, groups: &[Vec<SiteId>], budget: &Budget) -> Result<(), Stop> {
+    /// Bounds the contributions to each of `groups`, for as long as `budget` lasts. A lone member gets its
+    /// role in `known`.
+    fn search(
+        &mut self,
+        groups: &[Vec<SiteId>],
+        known: &mut [Role],
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let (model, lambdas) = (self.model, &self.lambdas);
         let contribution = |group: &Vec<SiteId>| {
             budget.check().ok()?;
@@ -97,6 +105,9 @@ impl<'a> Pricing<'a> {
         for (group, sum) in groups.iter().zip(sums) {
             for held in group.iter().map(|site| site.index()) {
                 self.contributions[held] = self.contributions[held].min(sum.unwrap_or(i128::MAX));
+                if group.len() == 1 {
+                    known[held] = model.rows.role[held];
+                }
             }
         }
         budget.check()
@@ -130,64 +141,70 @@ impl<'a> Pricing<'a> {
         Some((self.constant + free + required.sum::<i128>(), penalties))
     }
 
-    /// Searches until the bound is within about `margin` of what the `active` candidates alone would give.
+    /// Searches until the bound is within about `margin` of its best, or within a small share of the gap
+    /// that is left. A pass may search so many `groups` for each of the `active` candidates.
     pub fn refine(
         &mut self,
         active: &[SiteId],
         upper_bound: Cost,
-        margin: Cost,
+        (margin, groups): (Cost, usize),
         rng: &mut Rng,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let _span = tracing::debug_span!("pricing").entered();
-        let mut doubtful: Vec<SiteId> = self
-            .model
+        let (model, most) = (
+            self.model,
+            groups.saturating_mul(active.len()).max(FEW_GROUPS),
+        );
+        let mut doubtful: Vec<SiteId> = model
             .candidates()
             .filter(|it| active.binary_search(it).is_err())
             .collect();
-        let mut size = doubtful.len().div_ceil(FIRST_GROUPS * active.len().max(1));
-        let mut is_exact = vec![false; self.prices.len()];
-        self.search(&self.model.lengths.groups(active, active.len()), budget)?;
-        active.iter().for_each(|site| is_exact[site.index()] = true);
-        while !doubtful.is_empty() {
+        let mut size = doubtful.len().div_ceil(active.len().max(1));
+        // The roles of the candidates whose reduced costs are exact.
+        let mut known = vec![Role::Forbidden; self.prices.len()];
+        self.search(
+            &model.lengths.groups(active, active.len()),
+            &mut known,
+            budget,
+        )?;
+        while !doubtful.is_empty() && doubtful.len() / size <= most {
             rng.shuffle(&mut doubtful);
-            let groups = self
-                .model
+            let groups = model
                 .lengths
                 .groups(&doubtful, doubtful.len().div_ceil(size));
-            self.search(&groups, budget)?;
-            (groups.iter().filter(|it| it.len() == 1))
-                .for_each(|it| is_exact[it[0].index()] = true);
-            let known =
-                |(&role, &is_exact): (&Role, &bool)| if is_exact { role } else { Role::Forbidden };
-            let role: Vec<Role> = self
-                .model
-                .rows
-                .role
+            self.search(&groups, &mut known, budget)?;
+            // The worst groups show how good the bound can get with these multipliers.
+            let worst = groups
                 .iter()
-                .zip(&is_exact)
-                .map(known)
-                .collect();
+                .filter(|it| it.len() > 1)
+                .filter_map(|it| it.iter().copied().min_by_key(|&it| self.reduced_cost(it)));
+            let worst = self.cheapest_of(worst.collect(), groups.len().div_ceil(PROBED));
+            self.search(
+                &model.lengths.groups(&worst, worst.len()),
+                &mut known,
+                budget,
+            )?;
             // A candidate matters if it could take the place of one that is known, at a notable gain.
             let threshold =
-                self.choose(&role, upper_bound)
+                self.choose(&known, upper_bound)
                     .map_or(i128::MAX, |(bound, penalties)| {
-                        let free = || {
-                            self.model
-                                .sites()
-                                .filter(|it| role[it.index()] == Role::Free)
-                        };
-                        let entry = free()
+                        let free = model.sites().filter(|it| known[it.index()] == Role::Free);
+                        let entry = free
                             .map(|it| self.reduced_cost(it) - penalties[it.index()][0])
                             .max();
                         let replicas = self.count(upper_bound)[1].max(1) as i128;
                         let (entry, slack) = (entry.unwrap_or(0), value(upper_bound) - bound);
                         match slack * CLOSING_GAP < bound && margin <= ceiling(slack) {
                             true => entry + slack,
-                            false => entry - value(margin) / replicas,
+                            false => {
+                                entry - value(margin).max((slack / 8).min(bound / 50)) / replicas
+                            }
                         }
                     });
-            doubtful.retain(|&it| !is_exact[it.index()] && self.reduced_cost(it) < threshold);
+            doubtful.retain(|&it| {
+                known[it.index()] == Role::Forbidden && self.reduced_cost(it) < threshold
+            });
             tracing::trace!(size, groups = groups.len(), doubtful = doubtful.len());
             size = size.div_ceil(SHRINKING);
         }
