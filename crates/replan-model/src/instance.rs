@@ -109,20 +109,17 @@ impl Instance {
     }
 
     /// Whether any site limits the distance to its replica.
-
     pub fn limits_reach(&self) -> bool {
         self.reach.iter().any(|&reach| reach < UNREACHABLE)
     }
 
     /// Whether `max` rules out any set that the roles allow.
-
     pub fn limits_max(&self) -> bool {
         self.max < self.site_count() - self.sites_with(Role::Forbidden).count()
     }
 
     /// The same costs, roles and reach on the connected, ascending `sites` alone, with no limit on
     /// the count. `sites[i]` becomes site `i`.
-
     pub fn induced(&self, sites: &[SiteId]) -> Self {
         fn pick<T: Copy>(values: &[T], sites: &[SiteId]) -> Vec<T> {
             sites.iter().map(|site| values[site.index()]).collect()

@@ -32,7 +32,6 @@ impl Metric {
     }
 
     /// The components, found on the first call, and how long that pass over the graph took.
-
     pub fn components(&self) -> &(Components, Duration) {
         self.components.get_or_init(|| {
             let started = Instant::now();
@@ -41,7 +40,6 @@ impl Metric {
     }
 
     /// The distance matrix, computed on the first call if the budget allows.
-
     pub fn distances(&self, budget: &Budget) -> Result<&DistanceMatrix, Stop> {
         if let Some(known) = self.distances.get() {
             return Ok(known);
@@ -55,13 +53,11 @@ impl Metric {
     }
 
     /// The distance matrix if it is already there.
-
     pub fn known_distances(&self) -> Option<&DistanceMatrix> {
         self.distances.get()
     }
 
     /// Adopts stored rows; returns false, and adopts nothing, if they are not this graph's.
-
     pub fn adopt_distances(&self, distances: Vec<i64>, hops: Vec<u32>) -> bool {
         let matrix = DistanceMatrix::from_rows(&self.graph, distances, hops);
         matrix

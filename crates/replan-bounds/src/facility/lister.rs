@@ -37,6 +37,8 @@ pub(super) enum Extent {
 
 /// An entry's cost and candidate.
 type Entry = (Cost, u32);
+/// A client, after its new entries if it has any yet.
+type Made = (Option<Vec<Entry>>, Client);
 
 pub(super) struct Lister<'a> {
     model: &'a Model,
@@ -247,27 +249,26 @@ impl<'a> Lister<'a> {
             .map(take)
             .zip(clients.iter().cloned())
             .collect();
-        let list_chunk =
-            |(made, extents): (&mut [(Option<Vec<Entry>>, Client)], &[Option<Extent>])| {
-                let mut radius = 1;
-                for ((entries, client), extent) in made.iter_mut().zip(extents) {
-                    let list;
-                    (*client, list) = match (entries.take(), *extent) {
-                        (_, None) => continue,
-                        (Some(entries), Some(it @ (Extent::Below(_) | Extent::UpTo(_)))) => {
-                            self.finish(client, it, entries)
-                        }
-                        (_, Some(extent)) => self.list(client, extent, &mut radius),
-                    };
-                    budget.check()?;
-                    budget.check_memory(
-                        (count.fetch_add(list.len(), Relaxed) + list.len())
-                            * Lists::PEAK_BYTES_PER_ENTRY,
-                    )?;
-                    *entries = Some(list);
-                }
-                Ok::<_, Stop>(())
-            };
+        let list_chunk = |(made, extents): (&mut [Made], &[Option<Extent>])| {
+            let mut radius = 1;
+            for ((entries, client), extent) in made.iter_mut().zip(extents) {
+                let list;
+                (*client, list) = match (entries.take(), *extent) {
+                    (_, None) => continue,
+                    (Some(entries), Some(it @ (Extent::Below(_) | Extent::UpTo(_)))) => {
+                        self.finish(client, it, entries)
+                    }
+                    (_, Some(extent)) => self.list(client, extent, &mut radius),
+                };
+                budget.check()?;
+                budget.check_memory(
+                    (count.fetch_add(list.len(), Relaxed) + list.len())
+                        * Lists::PEAK_BYTES_PER_ENTRY,
+                )?;
+                *entries = Some(list);
+            }
+            Ok::<_, Stop>(())
+        };
         match clients.len() > 2 * CHUNK {
             true => (made.par_chunks_mut(CHUNK).zip(extents.par_chunks(CHUNK)))
                 .try_for_each(list_chunk)?,

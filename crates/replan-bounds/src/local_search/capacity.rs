@@ -110,9 +110,9 @@ impl<C: Costs> Search<'_, C> {
             loss[first.1] += second.0 - first.0;
         }
         let mut moves: Vec<Move> = Vec::new();
-        for at in 0..count {
+        for (at, loss) in loss.iter().enumerate() {
             moves.push((
-                loss[at] + self.fixed_change(None, Some(at)) as f64,
+                loss + self.fixed_change(None, Some(at)) as f64,
                 None,
                 Some(self.replicas[at]),
             ));

@@ -43,7 +43,6 @@ pub fn bracket(
 }
 
 /// As [`bracket`], but if it `persists` it goes on when neither gains any more.
-
 pub fn bracket_with(
     instance: &Instance,
     start: Option<ReplicaSet>,

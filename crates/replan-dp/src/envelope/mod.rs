@@ -45,7 +45,6 @@ pub enum EnvelopeError {
     #[error("the envelope engine takes only networks of treewidth 1 or 2")]
     TooWide,
     /// It needed more work than was allowed.
-
     #[error("work limit")]
     WorkLimit,
     /// The budget ran out.
@@ -115,13 +114,11 @@ impl<'a> Envelope<'a> {
     }
 
     /// About the most memory that [`new`](Self::new) takes.
-
     pub fn bytes_to_plan(instance: &Instance) -> usize {
         plan::Planner::bytes_for(instance.graph())
     }
 
     /// A guess, in linear time, at the work that [`solve`](Self::solve) needs. It can be ten times off.
-
     pub fn predicted_work(&self) -> u64 {
         forecast::predicted_work(self.instance, &self.steps)
     }
@@ -129,21 +126,18 @@ impl<'a> Envelope<'a> {
     /// Makes [`solve`](Self::solve) give up after this much work. Work is the same on every machine;
     /// a unit is about one table entry made or compared.
     #[must_use]
-
     pub fn with_work_limit(mut self, work: u64) -> Self {
         self.work_limit = work;
         self
     }
 
     /// The work that the last call of [`solve`](Self::solve) did.
-
     pub fn work(&self) -> u64 {
         self.work
     }
 
     /// After [`solve`](Self::solve) has failed: the best placement that it saw, and a lower bound.
     /// Only a search under limits on the count has either to show before its end.
-
     pub fn into_partial(self) -> (Option<ReplicaSet>, Cost) {
         (self.known.best, self.known.bound)
     }

@@ -70,7 +70,9 @@ impl Step {
 fn plan(job: &Job, search: &Search) -> Vec<Step> {
     let (model, on, sites) = (job.model, search.techniques, job.model.site_count());
     let (has_tree, has_capacities) = (model.tree_rate > 0, model.capacities.is_some());
-    let is_requested = !matches!(job.engine, Engine::Auto | Engine::Heuristic);
+    // Rows that the judge has added are beyond a dynamic program, even one that was asked for.
+    let is_requested =
+        !matches!(job.engine, Engine::Auto | Engine::Heuristic) && model.is_instance();
     let is_instance = model.is_instance() && job.upper_bound.is_none();
     if is_instance && !model.is_complete() && (on.components || is_requested) {
         return vec![Step::Components];

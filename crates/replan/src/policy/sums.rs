@@ -38,6 +38,10 @@ impl<'a> Sums<'a> {
             model.lengths.metric(),
         );
         let may_be_exact = search.techniques.exact_prices;
+        if writes.total() == 0 {
+            sums.is_exact.fill(true);
+            return sums;
+        }
         if let Some(metric) = metric.filter(|_| may_be_exact)
             && let Ok(Some(least)) = thin_sums::if_quick(metric, &writes.writes, &budget)
         {
