@@ -28,8 +28,8 @@ const FIRST_THRIFT: usize = 8;
 /// The clients are sampled if their lists would be shorter than this, but a replica keeps this many.
 const SHORTEST_LISTS: usize = 40;
 const FEWEST_CLIENTS: f64 = 30.0;
-/// The groups that one pass over all candidates may search for each active one, in the first round.
-const FIRST_SEARCHES: usize = 4;
+/// The passes over groups of candidates in the first round. Each round doubles them.
+const FIRST_PASSES: usize = 12;
 /// The sweeps end, and the pass over all candidates, once they are within this share of the gap of their best.
 const GOOD_ENOUGH: f64 = 0.15;
 
@@ -58,8 +58,8 @@ pub struct Sifter {
     entries: usize,
     /// The next round takes one part in this many of them, so that the first results come early.
     thrift: usize,
-    /// The groups that it may search for each active candidate.
-    searches: usize,
+    /// Its passes over groups of candidates.
+    passes: usize,
     rng: Rng,
 }
 
@@ -88,7 +88,7 @@ impl Sifter {
             density: 0.0,
             entries: if techniques.full_lists { entries } else { 0 },
             thrift: FIRST_THRIFT,
-            searches: FIRST_SEARCHES,
+            passes: FIRST_PASSES,
             rng,
         };
         sifter.density = sifter.density_of(&sifter.lambdas.clone());
@@ -205,7 +205,7 @@ impl Sifter {
         let end = pricing.refine(
             &listed,
             upper_bound,
-            (margin as Cost, self.searches),
+            (margin as Cost, self.passes),
             &mut self.rng,
             budget,
         );
@@ -228,7 +228,7 @@ impl Sifter {
         }
         end?;
         self.thrift = self.thrift.div_ceil(3);
-        self.searches = self.searches.saturating_mul(2);
+        self.passes = self.passes.saturating_mul(2);
         let (_, size) = self.sizes(self.density);
         self.active = [
             used,

@@ -13,10 +13,10 @@ use replan_paths::UNREACHABLE;
 use crate::Model;
 use crate::facility::exact::{ceiling, choose_by_count, to_value, value};
 
-/// How much smaller each pass makes the groups. It may always search this many.
-const SHRINKING: usize = 4;
-const FEW_GROUPS: usize = 500;
-/// One group in this many has its cheapest member searched alone.
+/// The parts that a group is split in, and the groups that a pass may always search.
+const PARTS: usize = 4;
+const FEW_GROUPS: usize = 128;
+/// One search in this many is of a lone candidate that looks cheapest.
 const PROBED: usize = 16;
 /// Below this share of the cost, a gap is small enough for many candidates to close.
 const CLOSING_GAP: i128 = 500;
@@ -141,74 +141,77 @@ impl<'a> Pricing<'a> {
         Some((self.constant + free + required.sum::<i128>(), penalties))
     }
 
-    /// Searches until the bound is within about `margin` of its best, or within a small share of the gap
-    /// that is left. A pass may search so many `groups` for each of the `active` candidates.
+    /// Splits the worst groups again and again, until the bound is within about `margin` of its best or
+    /// there have been so many `passes`. Each takes about as long as searching the `active` candidates.
     pub fn refine(
         &mut self,
         active: &[SiteId],
         upper_bound: Cost,
-        (margin, groups): (Cost, usize),
+        (margin, passes): (Cost, usize),
         rng: &mut Rng,
         budget: &Budget,
     ) -> Result<(), Stop> {
         let _span = tracing::debug_span!("pricing").entered();
-        let (model, most) = (
-            self.model,
-            groups.saturating_mul(active.len()).max(FEW_GROUPS),
-        );
-        let mut doubtful: Vec<SiteId> = model
+        let (lengths, batch) = (&self.model.lengths, active.len().max(FEW_GROUPS));
+        let mut others: Vec<SiteId> = self
+            .model
             .candidates()
             .filter(|it| active.binary_search(it).is_err())
             .collect();
-        let mut size = doubtful.len().div_ceil(active.len().max(1));
+        rng.shuffle(&mut others);
         // The roles of the candidates whose reduced costs are exact.
         let mut known = vec![Role::Forbidden; self.prices.len()];
-        self.search(
-            &model.lengths.groups(active, active.len()),
-            &mut known,
-            budget,
-        )?;
-        while !doubtful.is_empty() && doubtful.len() / size <= most {
-            rng.shuffle(&mut doubtful);
-            let groups = model
-                .lengths
-                .groups(&doubtful, doubtful.len().div_ceil(size));
-            self.search(&groups, &mut known, budget)?;
-            // The worst groups show how good the bound can get with these multipliers.
-            let worst = groups
-                .iter()
-                .filter(|it| it.len() > 1)
-                .filter_map(|it| it.iter().copied().min_by_key(|&it| self.reduced_cost(it)));
-            let worst = self.cheapest_of(worst.collect(), groups.len().div_ceil(PROBED));
-            self.search(
-                &model.lengths.groups(&worst, worst.len()),
-                &mut known,
-                budget,
-            )?;
-            // A candidate matters if it could take the place of one that is known, at a notable gain.
-            let threshold =
-                self.choose(&known, upper_bound)
-                    .map_or(i128::MAX, |(bound, penalties)| {
-                        let free = model.sites().filter(|it| known[it.index()] == Role::Free);
-                        let entry = free
-                            .map(|it| self.reduced_cost(it) - penalties[it.index()][0])
-                            .max();
-                        let replicas = self.count(upper_bound)[1].max(1) as i128;
-                        let (entry, slack) = (entry.unwrap_or(0), value(upper_bound) - bound);
-                        match slack * CLOSING_GAP < bound && margin <= ceiling(slack) {
-                            true => entry + slack,
-                            false => {
-                                entry - value(margin).max((slack / 8).min(bound / 50)) / replicas
-                            }
-                        }
-                    });
-            doubtful.retain(|&it| {
-                known[it.index()] == Role::Forbidden && self.reduced_cost(it) < threshold
-            });
-            tracing::trace!(size, groups = groups.len(), doubtful = doubtful.len());
-            size = size.div_ceil(SHRINKING);
+        let (mut fresh, mut open) = (lengths.groups(&others, batch), Vec::new());
+        fresh.extend(lengths.groups(active, active.len()));
+        for _ in 0..passes {
+            self.search(&fresh, &mut known, budget)?;
+            open.append(&mut fresh);
+            let threshold = self.threshold(&known, upper_bound, margin);
+            for group in &mut open {
+                group.retain(|&it| {
+                    known[it.index()] == Role::Forbidden && self.reduced_cost(it) < threshold
+                });
+            }
+            open.retain(|group| !group.is_empty());
+            open.sort_by_cached_key(|group| group.iter().map(|&it| self.reduced_cost(it)).min());
+            // The cheapest members of the very worst show how good the bound can get with these multipliers.
+            for group in open.iter_mut().take(batch / PROBED) {
+                group.sort_by_key(|&it| std::cmp::Reverse(self.reduced_cost(it)));
+                fresh.extend(group.pop().map(|site| vec![site]));
+            }
+            let (mut centres, mut rest) = (Vec::new(), Vec::new());
+            for mut group in open.drain(..open.len().min(batch / PARTS)) {
+                rng.shuffle(&mut group);
+                rest.extend(group.drain(group.len().min(PARTS)..));
+                centres.append(&mut group);
+            }
+            fresh.extend(lengths.groups(&[&centres[..], &rest].concat(), centres.len()));
+            if fresh.is_empty() {
+                break;
+            }
         }
         Ok(())
+    }
+
+    /// The reduced cost below which a candidate matters: it could take the place of one that is `known`
+    /// at a notable gain, or would stay open where the gap is small enough to close many.
+    fn threshold(&self, known: &[Role], upper_bound: Cost, margin: Cost) -> i128 {
+        let Some((bound, penalties)) = self.choose(known, upper_bound) else {
+            return i128::MAX;
+        };
+        let free = self
+            .model
+            .sites()
+            .filter(|it| known[it.index()] == Role::Free);
+        let entry = free
+            .map(|it| self.reduced_cost(it) - penalties[it.index()][0])
+            .max();
+        let replicas = self.count(upper_bound)[1].max(1) as i128;
+        let (entry, slack) = (entry.unwrap_or(0), value(upper_bound) - bound);
+        match slack * CLOSING_GAP < bound && margin <= ceiling(slack) {
+            true => entry + slack,
+            false => entry - value(margin).max((slack / 8).min(bound / 50)) / replicas,
+        }
     }
 
     /// The bound on placements below `upper_bound`, and the free candidates that none of them has.
