@@ -24,9 +24,12 @@ use crate::worker::{self, Interrupt, guarded};
 /// What reading and placing objects can fail with.
 type Failure = Box<dyn Error + Send + Sync>;
 
+/// A row of [`Placed::services`].
+type Service<'a> = (usize, &'a str, &'a str, f64, f64);
+
 enum Found {
     /// With the objects' lines.
-    Alone(Totals, Vec<u8>),
+    Alone(Box<Totals>, Vec<u8>),
     Packed(Box<Packed>),
 }
 
@@ -82,7 +85,7 @@ pub fn batch(keywords: Bound<'_, PyDict>) -> PyResult<(Placed, Interrupt)> {
             let mut warnings = opened.batch.warnings(&totals);
             warnings.extend(totals.failure().map(|(_, reason)| reason));
             let notes = opened.batch.notes();
-            Ok(opened.placed(Found::Alone(totals, lines), notes, warnings))
+            Ok(opened.placed(Found::Alone(totals.into(), lines), notes, warnings))
         },
     )
 }
@@ -289,7 +292,7 @@ impl Placed {
 
     /// An object's number, a site that uses it, its replica, their distance, and the load that this replica
     /// takes of the site's. There are none unless the objects were packed.
-    fn services(&self, py: Python<'_>) -> PyResult<Vec<(usize, &str, &str, f64, f64)>> {
+    fn services(&self, py: Python<'_>) -> PyResult<Vec<Service<'_>>> {
         let (Found::Packed(packed), mut rows) = (&self.found, Vec::new()) else {
             return Ok(Vec::new());
         };
