@@ -1,5 +1,6 @@
 //! Placing objects one at a time, each in the room that the others leave.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 use replan::SiteId;
@@ -149,6 +150,27 @@ impl<'a> Layout<'a> {
         found.map(drop)
     }
 
+    /// What `object` would cost more at `prices` in the cheapest set that there is room for.
+    fn loss(&mut self, object: usize, prices: &Prices, budget: &Budget) -> Result<f64, PackError> {
+        let (catalogue, moved) = (self.placer.catalogue, self.resources.moved());
+        let value = |it: &Choice| {
+            let held: f64 = it
+                .replicas
+                .iter()
+                .map(|site| prices.of(site.index()).to_f64())
+                .sum();
+            let added = catalogue.items[object].added(&it.replicas) as f64;
+            it.cost + catalogue.size(object).to_f64() * (held + added * prices.of(moved).to_f64())
+        };
+        let loss = Cell::new(f64::INFINITY);
+        let note = |new: &Choice, old: &Choice| {
+            loss.set(value(new) - value(old));
+            false
+        };
+        self.replace(object, prices, note, budget)?;
+        Ok(loss.get())
+    }
+
     /// Moves objects off each resource that is overdrawn, as far as they find room. Those with most replicas
     /// go first, since they can often just drop one.
     pub fn repair(&mut self, prices: &Prices, budget: &Budget) -> Result<(), PackError> {
@@ -170,6 +192,17 @@ impl<'a> Layout<'a> {
                 .collect();
             let short = -self.room[resource];
             users.sort_by_key(|&it| (replicas(it).len() == 1, sizes[it].abs_diff(short)));
+            // In a large catalogue, size alone could pick an object that loses far more than the next.
+            let tried = (users.len() / 64).min(PATIENCE);
+            let mut losses = Vec::with_capacity(tried);
+            for &object in &users[..tried] {
+                losses.push((
+                    self.loss(object, prices, budget)? / sizes[object].min(short) as f64,
+                    object,
+                ));
+            }
+            losses.sort_by(|a, b| a.0.total_cmp(&b.0));
+            users.splice(..tried, losses.iter().map(|it| it.1));
             let mut failures = 0;
             for object in users {
                 let before = self.room[resource];

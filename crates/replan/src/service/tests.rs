@@ -54,7 +54,10 @@ fn every_figure_equals_pricing_from_scratch() {
             priced += usize::from(rest.is_some());
             stranding += usize::from(rest.is_none() && !others.is_empty());
             let own = || sites().filter(|v| placement.assignment[v.index()] == Some(replica.site));
-            assert_eq!(replica.sites, own().count());
+            assert_eq!(
+                replica.sites,
+                own().filter(|&v| problem.has_demand(v)).count()
+            );
             assert_eq!(replica.reads, own().map(|v| problem.reads(v)).sum());
             assert_eq!(replica.writes, own().map(|v| problem.writes(v)).sum());
         }
