@@ -285,8 +285,9 @@ fn without_capacities(job: &Job, search: &Search) -> Result<Outcome, SolveError>
     // Those steps have had their turn on the same bound.
     (apart.techniques.sparse, apart.techniques.sifting) = (false, false);
     let outcome = solve(&relaxed, &apart)?.relaxing(|replicas| job.model.evaluate(replicas));
-    Ok(Outcome {
-        best: cheaper(job.incumbent.cloned(), outcome.best),
-        ..outcome
+    // Under capacities costs are rounded down, so the incumbent may cost a hair less than this bound.
+    Ok(match outcome.stopped {
+        None => Outcome::proven(cheaper(job.incumbent.cloned(), outcome.best)),
+        Some(_) => outcome,
     })
 }
